@@ -1,0 +1,120 @@
+"""Life data. Every censoring scheme comes down to times, flags and counts."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from analytic.errors import InvalidInput, require_count, require_positive
+from analytic.special import Floats
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class LifeData:
+    """`counts[i]` units failed at `times[i]` if `failed[i]`, and were otherwise still running then."""
+
+    times: Floats
+    failed: NDArray[np.bool_]
+    counts: Floats
+
+    def __init__(
+        self, times: ArrayLike, failed: ArrayLike | None = None, counts: ArrayLike | None = None
+    ) -> None:
+        time = _column("times", times)
+        flag = np.ones_like(time) if failed is None else _column("failed", failed, len(time))
+        count = np.ones_like(time) if counts is None else _column("counts", counts, len(time))
+        _refuse(~np.isfinite(time) | (time < 0), time, "times must be finite and not negative")
+        _refuse((flag != 0) & (flag != 1), flag, "failed must be 1 (failed) or 0 (still running)")
+        _refuse((time == 0) & (flag == 1), time, "a failure must come after time zero")
+        whole = np.isfinite(count) & (count >= 0) & (count == np.floor(count))
+        _refuse(~whole, count, "counts must be whole and not negative")
+        if not count.any():
+            raise InvalidInput("There are no units in the data: give at least one time.")
+        for name, column in (("times", time), ("failed", flag == 1), ("counts", count)):
+            kept = column[count > 0]
+            kept.flags.writeable = False
+            object.__setattr__(self, name, kept)
+
+    @classmethod
+    def type_ii(cls, failure_times: ArrayLike, *, units: int) -> Self:
+        """A test of `units` units, stopped at the last failure."""
+        return cls(failure_times).with_survivors(units)
+
+    @classmethod
+    def type_i(cls, failure_times: ArrayLike, *, units: int, stop_time: float) -> Self:
+        """A test of `units` units, stopped at a time fixed beforehand. There may be no failures."""
+        if np.size(failure_times) == 0:
+            return cls([stop_time], [False], [units])
+        return cls(failure_times).with_survivors(units, stop_time)
+
+    @classmethod
+    def progressive(cls, failure_times: ArrayLike, *, removals: ArrayLike) -> Self:
+        """At each failure, that many running units were taken off the test."""
+        time = _column("failure_times", failure_times)
+        removed = _column("removals", removals, len(time))
+        flags = np.repeat([True, False], len(time))
+        return cls(np.tile(time, 2), flags, np.concatenate([np.ones_like(time), removed]))
+
+    @property
+    def units(self) -> int:
+        return int(self.counts.sum())
+
+    @property
+    def failures(self) -> int:
+        return int(self.counts[self.failed].sum())
+
+    @property
+    def censored(self) -> int:
+        return self.units - self.failures
+
+    def with_survivors(self, units: int, stop_time: float | None = None) -> Self:
+        """Fill up to `units` with units still running at `stop_time`, or else at the last failure."""
+        require_count("The number of units", units)
+        if units < self.units:
+            raise InvalidInput(f"The data hold {self.units} units, so there were not just {units} on test.")
+        last_failure = float(self.times[self.failed].max(initial=0.0))
+        if stop_time is None:
+            if not self.failures and units > self.units:
+                raise InvalidInput("With no failure to stop the test at, give its stop time.")
+            stop_time = last_failure
+        else:
+            require_positive("The stop time", stop_time)
+        if stop_time < last_failure:
+            raise InvalidInput(
+                f"The stop time {stop_time:g} is before the last failure, at {last_failure:g}: "
+                "give the time at which the test ended."
+            )
+        survivors = units - self.units
+        return type(self)(
+            np.append(self.times, stop_time), np.append(self.failed, False), np.append(self.counts, survivors)
+        )
+
+    def flipped(self) -> Self:
+        """The same test as the censoring times saw it: a withdrawal is the event, a failure hides it."""
+        return type(self)(self.times, ~self.failed, self.counts)
+
+    def merged(self) -> Self:
+        """The same data in order of time, with tied rows as one row and a count."""
+        order = np.lexsort((~self.failed, self.times))
+        time, flag = self.times[order], self.failed[order]
+        starts = np.flatnonzero(np.append(True, (time[1:] != time[:-1]) | (flag[1:] != flag[:-1])))
+        return type(self)(time[starts], flag[starts], np.add.reduceat(self.counts[order], starts))
+
+
+def _column(name: str, values: Any, length: int | None = None) -> Floats:
+    try:
+        column = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        raise InvalidInput(f"{name} must be a list of numbers.") from None
+    if column.ndim != 1:
+        raise InvalidInput(f"{name} must be one-dimensional, not of shape {column.shape}.")
+    if length is not None and len(column) != length:
+        raise InvalidInput(f"{name} has {len(column)} entries for {length} times: give one for each.")
+    return column
+
+
+def _refuse(bad: NDArray[np.bool_], values: Floats, rule: str) -> None:
+    if bad.any():
+        row = int(bad.argmax())
+        raise InvalidInput(f"Entry {row + 1} is {values[row]:g}, but {rule}.")

@@ -1,0 +1,57 @@
+"""From data, a family and a prior to the posterior."""
+
+from dataclasses import dataclass
+
+from analytic import life_quantities, priors
+from analytic.data import LifeData
+from analytic.errors import ImproperPosterior, InvalidInput
+from analytic.families import Family
+from analytic.gamma_power import SHAPE_ROUNDING, GammaPower
+from analytic.life_quantities import FunctionOfRate
+from analytic.predictive import Predictive
+
+
+@dataclass(frozen=True, kw_only=True)
+class Posterior(GammaPower):
+    """The posterior of a family's parameter. The family's rate is Gamma(`shape`, rate=`exposure`)."""
+
+    family: Family
+    exposure: float
+
+    def reliability(self, time: float) -> FunctionOfRate:
+        """The posterior of the probability that a unit outlives `time`."""
+        return life_quantities.reliability(self.predictive(), time)
+
+    def hazard(self, time: float) -> GammaPower | FunctionOfRate:
+        """The posterior of the failure rate at age `time`."""
+        return life_quantities.hazard(self.predictive(), time)
+
+    def b_life(self, fraction: float = 0.1) -> GammaPower | FunctionOfRate:
+        """The posterior of the age by which `fraction` of all units fail: 0.1 gives the B10 life."""
+        return life_quantities.b_life(self.predictive(), fraction)
+
+    def predictive(self) -> Predictive:
+        """The distribution of a new unit's lifetime."""
+        return Predictive(self.family, self.shape, self.exposure)
+
+
+def posterior(data: LifeData, family: Family, prior: priors.Prior | None = None) -> Posterior:
+    """The posterior of `family.parameter`. The prior is a density of it, Jeffreys's unless given."""
+    return update(family, prior or priors.jeffreys(), data.failures, family.total_exposure(data))
+
+
+def update(family: Family, prior: priors.Prior, failures: int, exposure: float) -> Posterior:
+    prior_shape, prior_exposure = prior.in_rate(family)
+    shape, exposure = prior_shape + failures, prior_exposure + exposure
+    if shape <= SHAPE_ROUNDING:
+        raise ImproperPosterior(
+            f"The posterior is improper: this prior needs more than {abs(prior_shape):g} failures, and the "
+            f"data have {failures}. Use a proper prior, or test until more units fail."
+        )
+    if exposure <= 0:
+        raise ImproperPosterior("The posterior is improper: no unit ran for any time. Use a proper prior.")
+    try:
+        scale = family.value_of(1 / exposure)
+    except OverflowError:
+        raise InvalidInput("The parameter is beyond floating point: use another time unit.") from None
+    return Posterior(shape=shape, scale=scale, power=family.power, family=family, exposure=exposure)
