@@ -18,12 +18,9 @@ class LifeData:
     failed: NDArray[np.bool_]
     counts: Floats
 
-    def __init__(
-        self, times: ArrayLike, failed: ArrayLike | None = None, counts: ArrayLike | None = None
-    ) -> None:
+    def __init__(self, times: ArrayLike, failed: ArrayLike = True, counts: ArrayLike = 1) -> None:
         time = _column("times", times)
-        flag = np.ones_like(time) if failed is None else _column("failed", failed, len(time))
-        count = np.ones_like(time) if counts is None else _column("counts", counts, len(time))
+        flag, count = _column("failed", failed, len(time)), _column("counts", counts, len(time))
         _refuse(~np.isfinite(time) | (time < 0), time, "times must be finite and not negative")
         _refuse((flag != 0) & (flag != 1), flag, "failed must be 1 (failed) or 0 (still running)")
         _refuse((time == 0) & (flag == 1), time, "a failure must come after time zero")
@@ -109,6 +106,8 @@ def _column(name: str, values: Any, length: int | None = None) -> Floats:
         raise InvalidInput(f"{name} must be a list of numbers.") from None
     if column.ndim != 1:
         raise InvalidInput(f"{name} must be one-dimensional, not of shape {column.shape}.")
+    if length is not None and np.ndim(values) == 0:
+        return np.repeat(column, length)
     if length is not None and len(column) != length:
         raise InvalidInput(f"{name} has {len(column)} entries for {length} times: give one for each.")
     return column

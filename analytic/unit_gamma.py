@@ -15,7 +15,8 @@ _FAR_TAIL = 4.0
 
 def log_density(shape: float, v: Any) -> Any:
     """Log-density of v = log(G / shape)."""
-    return 0.5 * math.log(shape / (2 * math.pi)) - stirling_error(shape) - shape * expm1mx(v)
+    with np.errstate(over="ignore"):
+        return 0.5 * math.log(shape / (2 * math.pi)) - stirling_error(shape) - shape * expm1mx(v)
 
 
 def lower_tail(shape: float, g: Any) -> Any:

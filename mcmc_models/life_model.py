@@ -1,0 +1,92 @@
+"""The PyMC model of a life test."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import astuple, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mcmc_models import stated_priors
+from mcmc_models.lifetimes import BurrX, lifetime
+from mcmc_models.problem import Problem
+
+_CENSORING, _ = lifetime("rayleigh", "scale")
+
+
+class LifeModel(Problem):
+    """Raw observations and stated priors, named as on the command line.
+
+    `counts[i]` units failed at `times[i]` if `failed[i]`, and were otherwise still running. Several
+    priors multiply. `censor_prior` models the censoring times as Rayleigh, with parameter `censor-scale`.
+    """
+
+    def __init__(
+        self,
+        times: ArrayLike,
+        failed: ArrayLike = True,
+        counts: ArrayLike = 1,
+        *,
+        family: str = "rayleigh",
+        parameter: str | None = None,
+        prior: str | Sequence[str] = "jeffreys",
+        censor_prior: str | Sequence[str] = (),
+    ) -> None:
+        self._lifetime, name = lifetime(family, parameter)
+        self._parameters = (name, "censor-scale") if censor_prior else (name,)
+        self._observations = _observations(times, failed, counts)
+        if isinstance(self._lifetime, BurrX) and not self._observations[1].all():
+            raise ValueError("The Burr X model takes complete samples only.")
+        self._priors = [
+            (*stated_priors.density_row(one), owner)
+            for owner, stated in enumerate((prior, censor_prior))
+            for one in ([stated] if isinstance(stated, str) else stated)
+        ]
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return self._parameters
+
+    @property
+    def structure(self) -> Hashable:
+        return type(self), type(self._lifetime), len(self._parameters)
+
+    def inputs(self) -> dict[str, Any]:
+        priors = np.reshape(self._priors, (-1, 4)).T
+        time, failed, count = self._observations
+        rows = [self._lifetime.prepare(time), failed, count, _CENSORING.prepare(time)]
+        return {"observations": rows, "family": astuple(self._lifetime), "priors": priors}
+
+    def log_likelihood(self, xp: Any, values: Sequence[Any], inputs: Mapping[str, Any]) -> Any:
+        time, failed, count, censor_time = (inputs["observations"][row] for row in range(4))
+        life = type(self._lifetime)(*(inputs["family"][i] for i in range(len(fields(self._lifetime)))))
+        per_unit = life.log_likelihood(xp, values[0], time, failed)
+        if len(values) == 2:
+            # A unit that failed outlived its censoring time; one that was withdrawn met it.
+            per_unit = per_unit + _CENSORING.log_likelihood(xp, values[1], censor_time, 1 - failed)
+        return (count * per_unit).sum(axis=-1)
+
+    def log_prior(self, xp: Any, values: Sequence[Any], inputs: Mapping[str, Any]) -> Any:
+        priors = inputs["priors"]
+        theta = values[0] if len(values) == 1 else xp.where(priors[3] > 0, values[1], values[0])
+        return stated_priors.log_density(xp, theta, priors).sum(axis=-1)
+
+    def survival(self, draws: Mapping[str, Any], time: float) -> Any:
+        """The probability of outliving `time`, for each draw."""
+        with np.errstate(all="ignore"):
+            return self._lifetime.survival(draws[self._parameters[0]], time)
+
+    def simulate(self, draws: Mapping[str, Any], rng: np.random.Generator) -> list[Any]:
+        """A new unit's lifetime for each draw, then its censoring time if that is modelled."""
+        with np.errstate(all="ignore"):
+            pairs = zip((self._lifetime, _CENSORING), self._parameters, strict=False)
+            return [distribution.simulate(rng, draws[name]) for distribution, name in pairs]
+
+
+def _observations(times: ArrayLike, failed: ArrayLike, counts: ArrayLike) -> Any:
+    rows = np.array(np.broadcast_arrays(np.atleast_1d(times), failed, counts), dtype=float)
+    time, flag, count = rows
+    valid = np.isfinite(rows).all() and (rows >= 0).all() and np.isin(flag, (0, 1)).all()
+    if not valid or (flag[time == 0] == 1).any():
+        raise ValueError("Times must be finite, failure times positive, flags 0 or 1, and counts not negative.")
+    return rows[:, (time > 0) & (count > 0)]  # a unit withdrawn at time zero says nothing

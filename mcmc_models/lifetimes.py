@@ -1,0 +1,83 @@
+"""Lifetime distributions as textbooks give them, one observation at a time.
+
+`prepare` does the part that is free of θ once, rather than at each of NUTS's steps, and
+`log_likelihood` leaves out the terms that are free of θ.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Weibull:
+    """Survival exp(-(t / η)^shape), where the Weibull scale η is factor · θ^exponent."""
+
+    shape: Any
+    factor: Any
+    exponent: Any
+
+    def prepare(self, time: Any) -> Any:
+        return np.log(time)
+
+    def log_likelihood(self, xp: Any, theta: Any, log_time: Any, failed: Any) -> Any:
+        # Not pm.Censored: it takes a failure at the censoring time for a survivor, and its gradient
+        # is NaN far in the tail. The hazard is shape / t times the cumulative hazard.
+        log_cumulative_hazard = self.shape * (log_time - xp.log(self.factor) - self.exponent * xp.log(theta))
+        return failed * log_cumulative_hazard - xp.exp(log_cumulative_hazard)
+
+    def survival(self, theta: Any, time: float) -> Any:
+        return np.exp(-((time / (self.factor * theta**self.exponent)) ** self.shape))
+
+    def simulate(self, rng: Any, theta: Any) -> Any:
+        return self.factor * theta**self.exponent * rng.weibull(self.shape, theta.shape)
+
+
+@dataclass(frozen=True)
+class BurrX:
+    """Cdf F(t)^θ, where F(t) = 1 - exp(-(λt)²) and λ = `scale` is known. Complete samples only."""
+
+    scale: Any
+
+    def prepare(self, time: Any) -> Any:
+        return _log1mexp((self.scale * time) ** 2)
+
+    def log_likelihood(self, xp: Any, theta: Any, log_base_cdf: Any, failed: Any) -> Any:
+        return xp.log(theta) + (theta - 1) * log_base_cdf
+
+    def survival(self, theta: Any, time: float) -> Any:
+        return -np.expm1(theta * self.prepare(time))
+
+    def simulate(self, rng: Any, theta: Any) -> Any:
+        return np.sqrt(-_log1mexp(-np.log(rng.random(theta.shape)) / theta)) / self.scale
+
+
+def lifetime(family: str, parameter: str | None) -> tuple[Weibull | BurrX, str]:
+    """The distribution that a family and parameter name, and the parameter's name."""
+    name, _, constant = family.partition(":")
+    choices: dict[str, Weibull | BurrX]
+    if name == "rayleigh":
+        choices = {
+            "sigma": Weibull(2.0, math.sqrt(2), 1.0),
+            "scale": Weibull(2.0, 1.0, 1.0),
+            "mean-square": Weibull(2.0, 1.0, 0.5),
+            "rate": Weibull(2.0, 1.0, -0.5),
+        }
+    elif name in ("exponential", "weibull"):
+        shape = 1.0 if name == "exponential" else float(constant)
+        choices = {"scale": Weibull(shape, 1.0, 1.0), "rate": Weibull(shape, 1.0, -1 / shape)}
+    elif name == "burr-x":
+        choices = {"shape": BurrX(float(constant))}
+    else:
+        raise ValueError(f"Unknown family {family!r}: use rayleigh, exponential, weibull:K or burr-x:LAMBDA.")
+    parameter = parameter or next(iter(choices))
+    if parameter not in choices:
+        raise ValueError(f"{name} has no parameter {parameter!r}: choose from {', '.join(choices)}.")
+    return choices[parameter], parameter
+
+
+def _log1mexp(x: Any) -> Any:
+    with np.errstate(divide="ignore"):
+        return np.where(x < 0.7, np.log(-np.expm1(-x)), np.log1p(-np.exp(-x)))

@@ -1,0 +1,1 @@
+"""Cases, each put to all three routes."""

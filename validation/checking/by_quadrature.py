@@ -1,0 +1,88 @@
+"""The route that integrates prior times likelihood."""
+
+import math
+from collections.abc import Sequence
+from functools import cache, partial
+
+from validation import names
+from validation.checking.case import CENSOR_PARAMETER, Case
+from validation.checking.quantities import Quantity
+from validation.comparing.judge import Integrated
+from validation.numerics.decisions import DECISIONS
+from validation.numerics.intervals import shortest_interval
+from validation.quadrature import summaries
+from validation.quadrature.distribution import Function
+from validation.quadrature.life_models import Lifetime
+from validation.quadrature.panels import Divergent, Unsure
+from validation.quadrature.ranges import Range
+from validation.quadrature.transformed import Transformed
+
+
+class Quadrature:
+    def __init__(self, case: Case) -> None:
+        family, constants = names.split(case.family, names.FAMILIES, "family")
+        data, self._life = case.data, case.parameters[0]
+        self._lifetimes = {self._life: Lifetime(family, self._life, *constants)}
+        stated = {self._life: (data.failed, case.prior)}
+        if case.censor_prior:
+            # Lifetime and censoring time are independent, so the double integral is a product of two.
+            self._lifetimes[CENSOR_PARAMETER] = Lifetime("rayleigh", "scale")
+            stated[CENSOR_PARAMETER] = (~data.failed, case.censor_prior)
+        self._posteriors = {
+            name: self._lifetimes[name].posterior(
+                data.times, events, data.counts, [names.split(one, names.PRIORS, "prior") for one in priors]
+            )
+            for name, (events, priors) in stated.items()
+        }
+        self._typical_time = float(data.times.max()) or 1.0
+        self._interval = cache(lambda parameter: shortest_interval(self._posteriors[parameter], case.level))
+
+    def mean(self, parameter: str) -> float:
+        return summaries.mean(self._posteriors[parameter])
+
+    def variance(self, parameter: str) -> float:
+        return summaries.variance(self._posteriors[parameter])
+
+    def estimate(self, parameter: str, loss: str) -> float:
+        name, constants = names.split(loss, names.LOSSES, "loss")
+        return summaries.estimate(self._posteriors[parameter], DECISIONS[name](*constants))
+
+    def quantile(self, parameter: str, probability: float) -> float:
+        return self._posteriors[parameter].ppf(probability)
+
+    def hpd(self, parameter: str, end: int) -> float:
+        return self._interval(parameter)[end]
+
+    def reliability(self, time: float) -> float:
+        return summaries.expected_value(self._posteriors[self._life], self._survival_at(time))
+
+    def reliability_quantile(self, time: float, probability: float) -> float:
+        return Transformed(self._posteriors[self._life], self._survival_at(time)).ppf(probability)
+
+    def lifetime_quantile(self, probability: float) -> float:
+        return self._first_event_quantile([self._life], probability)
+
+    def observation_quantile(self, probability: float) -> float:
+        return self._first_event_quantile(list(self._lifetimes), probability)
+
+    def answer(self, quantity: Quantity) -> tuple[Integrated | None, str | None]:
+        try:
+            value = float(quantity.ask(self))
+        except Divergent:
+            return Integrated(None), None
+        except Unsure as reason:
+            return None, f"Quadrature is unsure: {reason}."
+        posterior = self._posteriors.get(quantity.arguments[0], self._posteriors[self._life])
+        if quantity.kind == "reliability" and 0 < value < 1:
+            size = value * max(1.0, -math.log(value))  # a tiny probability magnifies any error in θ
+        else:
+            # An interval or a mode may lie at zero, where no relative error can be had.
+            size = abs(value) + (0.01 * posterior.spread if quantity.kind in ("hpd", "estimate") else 0.0)
+        return Integrated(value, posterior.accuracy * size), None
+
+    def _first_event_quantile(self, parameters: Sequence[str], probability: float) -> float:
+        risks = [(self._posteriors[name], self._lifetimes[name].survival) for name in parameters]
+        return summaries.predictive_quantile(risks, probability, self._typical_time, Range())
+
+    def _survival_at(self, time: float) -> Function:
+        return partial(self._lifetimes[self._life].survival, time=time)

@@ -1,0 +1,84 @@
+"""The route through `mcmc_models`: statistics of NUTS draws and of lifetimes simulated from them."""
+
+from collections.abc import Mapping
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from validation import names
+from validation.checking.by_closed_form import ClosedForm
+from validation.checking.case import Case
+from validation.comparing.statistics import Sample, Statistic
+from validation.numerics.decisions import DECISIONS, WeightedSquare
+
+if TYPE_CHECKING:
+    from mcmc_models import LifeModel
+
+
+def life_model(case: Case) -> "LifeModel":
+    from mcmc_models import LifeModel
+
+    data = case.data.merged()  # NUTS pays for every row
+    return LifeModel(
+        data.times,
+        data.failed,
+        data.counts,
+        family=case.family,
+        parameter=case.parameter,
+        prior=case.prior,
+        censor_prior=case.censor_prior,
+    )
+
+
+class Sampled:
+    """`exact` shapes the error bars only; every value comes from `draws` and the model."""
+
+    def __init__(
+        self, model: "LifeModel", draws: Mapping[str, Any], exact: ClosedForm, level: float, seed: int
+    ) -> None:
+        self._model, self._draws, self._exact, self._seed = model, draws, exact, seed
+        self.samples = {name: Sample(draws[name], law) for name, law in exact.posteriors.items()}
+        self._interval = cache(lambda name: self.samples[name].hpd(level, exact.interval(name)))
+        self._survival = cache(lambda time: Sample(model.survival(draws, time), exact.life.reliability(time)))
+
+    def mean(self, parameter: str) -> Statistic:
+        return self.samples[parameter].mean()
+
+    def variance(self, parameter: str) -> Statistic:
+        return self.samples[parameter].variance()
+
+    def estimate(self, parameter: str, loss: str) -> Statistic:
+        name, constants = names.split(loss, names.LOSSES, "loss")
+        decision = DECISIONS[name](*constants)
+        return self.mean(parameter) if decision == WeightedSquare(0.0) else self.samples[parameter].estimate(decision)
+
+    def quantile(self, parameter: str, probability: float) -> Statistic:
+        return self.samples[parameter].quantile(probability)
+
+    def hpd(self, parameter: str, end: int) -> Statistic:
+        return self._interval(parameter)[end]
+
+    def reliability(self, time: float) -> Statistic:
+        return self._survival(time).mean()
+
+    def reliability_quantile(self, time: float, probability: float) -> Statistic:
+        return self._survival(time).quantile(probability)
+
+    def lifetime_quantile(self, probability: float) -> Statistic:
+        return self._lifetimes.quantile(probability)
+
+    def observation_quantile(self, probability: float) -> Statistic:
+        return self._observations.quantile(probability)
+
+    @cached_property
+    def _simulated(self) -> list[Any]:
+        return self._model.simulate(self._draws, np.random.default_rng(self._seed))
+
+    @cached_property
+    def _lifetimes(self) -> Sample:
+        return Sample(self._simulated[0], self._exact.life.predictive())
+
+    @cached_property
+    def _observations(self) -> Sample:
+        return Sample(np.minimum(*self._simulated), self._exact.next_observation())

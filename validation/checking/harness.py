@@ -1,0 +1,117 @@
+"""Put cases to all three routes."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from analytic import InvalidInput
+from validation.checking.by_closed_form import ClosedForm
+from validation.checking.by_quadrature import Quadrature
+from validation.checking.by_sampling import Sampled, life_model
+from validation.checking.case import Case
+from validation.checking.quantities import Quantity, quantities
+from validation.comparing.judge import Item, Run, judge_in_stages
+from validation.comparing.plan import FALSE_ALARM_BUDGET, Plan, derive_seed
+from validation.comparing.results import Result
+from validation.comparing.runs import summarise
+from validation.defaults import RESOLUTION, SEED
+from validation.quadrature.panels import Divergent, Unsure
+
+Formulas = Callable[[Case], Mapping[str, float | None]]
+
+
+@dataclass(frozen=True)
+class Routes:
+    formulas: Formulas | None = None
+    model: Callable[[Case], Any] = life_model
+    quadrature: bool = True
+
+
+def check(
+    cases: Sequence[Case],
+    *,
+    seed: int = SEED,
+    resolution: float = RESOLUTION,
+    sampler: str = "nutpie",
+    cores: int | None = None,
+    quadrature: bool = True,
+    formulas: Formulas | None = None,
+    model: Callable[[Case], Any] = life_model,
+    on_result: Callable[[Result], None] | None = None,
+) -> list[Result]:
+    """One result for each case. The chance that a correct run holds any `disagree` is at most 0.1%.
+
+    `formulas(case)` gives values to test in place of `analytic`'s, keyed as in `closed_form(case)`.
+    `model(case)` gives the `LifeModel` to sample. A case that crashes is `inconclusive`, with the error.
+    """
+    plan = Plan(seed=seed, resolution=resolution, sampler=sampler, budget=FALSE_ALARM_BUDGET / max(len(cases), 1))
+    routes = Routes(formulas, model, quadrature)
+    cores = cores or available_cores()
+    # nutpie releases the GIL, so one thread's comparisons overlap another's sampling.
+    workers = max(min(cores, len(cases), 4), 1) if sampler == "nutpie" else 1
+    plan = replace(plan, cores=max(cores // workers, 1))
+
+    def guarded(case: Case) -> Result:
+        try:
+            result = check_case(case, plan, routes)
+        except Exception as error:
+            note = f"The case crashed with {type(error).__name__}: {error}"
+            result = Result(name=case.name, paper=case.paper, verdict="inconclusive", note=note)
+        if on_result:
+            on_result(result)
+        return result
+
+    if workers == 1:
+        return [guarded(case) for case in cases]
+    pool = ThreadPoolExecutor(workers)
+    try:
+        futures = [pool.submit(guarded, case) for case in cases]
+        for future in as_completed(futures):
+            future.result()
+        return [future.result() for future in futures]
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def check_case(case: Case, plan: Plan, routes: Routes | None = None) -> Result:
+    from mcmc_models.sampling import Sampler
+
+    routes = routes or Routes()
+    exact, asked = ClosedForm(case), quantities(case)
+    items = _items(case, asked, exact, routes)
+    model = routes.model(case)
+    sampler = Sampler(model, sampler=plan.sampler, cores=plan.cores)
+    existing = [quantity for quantity, item in zip(asked, items, strict=True) if item.exact is not None]
+
+    def sample(stage: str, draws: int, accept: float) -> Run:
+        batch = sampler.draw(draws, seed=derive_seed(plan.seed, case.name, stage), target_accept=accept)
+        route = Sampled(model, batch.values, exact, case.level, derive_seed(plan.seed, case.name, stage, "new"))
+        questions = {quantity.name: partial(quantity.ask, route) for quantity in existing}
+        return summarise(route.samples, questions, int(batch.diverging.sum()))
+
+    return replace(judge_in_stages(items, sample, plan), name=case.name, paper=case.paper)
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _items(case: Case, asked: Sequence[Quantity], exact: ClosedForm, routes: Routes) -> list[Item]:
+    replaced = routes.formulas(case) if routes.formulas else {}
+    if unknown := set(replaced) - {quantity.name for quantity in asked}:
+        raise InvalidInput(f"The case has no quantity {min(unknown)!r}: see closed_form(case) for the names.")
+    integrator, trouble = None, None
+    try:
+        integrator = Quadrature(case) if routes.quadrature else None
+    except (Divergent, Unsure):
+        trouble = "Quadrature could not integrate this posterior."
+    items = []
+    for quantity in asked:
+        value, reason = (replaced[quantity.name], None) if quantity.name in replaced else exact.answer(quantity)
+        integrated, doubt = integrator.answer(quantity) if integrator else (None, trouble)
+        if value is not None or routes.quadrature:
+            items.append(Item(quantity.name, quantity.kind, value, integrated, reason or doubt))
+    return items

@@ -1,0 +1,1 @@
+"""Monte Carlo tolerances, and the verdicts that follow from them."""

@@ -1,0 +1,170 @@
+"""The harness for users' own PyMC models, draws and distributions."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from analytic import BayescheckError, InvalidInput
+from validation.comparing.judge import Item, Run, judge_in_stages, judge_once
+from validation.comparing.plan import Plan, derive_seed
+from validation.comparing.results import Result
+from validation.comparing.runs import summarise
+from validation.comparing.statistics import Sample, Statistic, has_honest_average, probit_nodes, tail_index
+from validation.defaults import RESOLUTION, SEED
+from validation.numerics.intervals import shortest_interval
+
+_LEVEL = 0.95
+_QUANTILES = {
+    "95% equal-tailed, lower": ("equal-tailed", 0.025),
+    "lower quartile": ("quantile", 0.25),
+    "median": ("quantile", 0.5),
+    "upper quartile": ("quantile", 0.75),
+    "95% equal-tailed, upper": ("equal-tailed", 0.975),
+}
+
+
+def compare_draws(draws: Any, exact: Any, *, divergences: int = 0, moments: bool = True) -> Result:
+    """Compare an array (chain, draw) from any sampler with a frozen SciPy distribution or a posterior.
+
+    `moments=False` compares quantiles and intervals only, which suits a distribution with no variance.
+    """
+    laws = Laws({"draws": exact}, moments)
+    return laws.qualify(judge_once(laws.items, laws.summarise({"draws": draws}, divergences)))
+
+
+def crosscheck(
+    model: Any,
+    exact: Mapping[str, Any],
+    *,
+    seed: int = SEED,
+    resolution: float = RESOLUTION,
+    sampler: str = "nutpie",
+    moments: bool = True,
+) -> Result:
+    """Sample a `pm.Model` by NUTS, and compare each named scalar variable with its exact distribution."""
+    plan = Plan(seed=seed, resolution=resolution, sampler=sampler)
+    if not isinstance(exact, Mapping) or not exact:
+        raise InvalidInput('Name each variable with its exact distribution, as in {"theta": gamma(3)}.')
+    laws = Laws(exact, moments)
+    from mcmc_models.sampling import variables
+
+    known = variables(model)
+    if unknown := [name for name in exact if name not in known]:
+        raise InvalidInput(f"The model has no variable {unknown[0]!r}: it has {', '.join(known) or 'none'}.")
+    return laws.qualify(laws.sample_and_judge(model, plan, "crosscheck"))
+
+
+def assert_agrees(model: Any, exact: Mapping[str, Any], **options: Any) -> Result:
+    """`crosscheck`, raising an `AssertionError` with the table of what differs unless all agrees."""
+    __tracebackhide__ = True
+    result = crosscheck(model, exact, **options)
+    if result.verdict != "agree":
+        raise AssertionError(f"The model and the exact distribution do not agree.\n{result}")
+    return result
+
+
+class Laws:
+    """The distributions that named variables should follow, and the quantities to compare them by."""
+
+    def __init__(self, laws: Mapping[str, Any], moments: bool = True) -> None:
+        self._laws = {name: _as_law(name, law) for name, law in laws.items()}
+        self._moments = moments
+        self._intervals = {name: _hpd(law) for name, law in self._laws.items()}
+        self.items = [item for name in laws for item in self._items(name)]
+
+    def sample_and_judge(self, model: Any, plan: Plan, label: object) -> Result:
+        from mcmc_models.sampling import Sampler, SamplingFailed
+
+        sampler = cache(lambda: Sampler(model, sampler=plan.sampler, cores=plan.cores))
+
+        def sample(stage: str, draws: int, accept: float) -> Run:
+            try:
+                batch = sampler().draw(draws, seed=derive_seed(plan.seed, label, stage), target_accept=accept)
+            except SamplingFailed as error:
+                return Run(problem=str(error))
+            return self.summarise(batch.values, int(batch.diverging.sum()))
+
+        return judge_in_stages(self.items, sample, plan)
+
+    def summarise(self, draws: Mapping[str, Any], divergences: int) -> Run:
+        samples = {name: Sample(_as_chains(name, draws[name]), law) for name, law in self._laws.items()}
+        questions: dict[str, Callable[[], Statistic]] = {}
+        for name, sample in samples.items():
+            ends = cache(partial(sample.hpd, _LEVEL, self._intervals[name]))
+            asked = {"mean": sample.mean, "variance": sample.variance}
+            asked |= {label: partial(sample.quantile, p) for label, (_, p) in _QUANTILES.items()}
+            asked |= {f"95% HPD, {end}": partial(_pick, ends, i) for i, end in enumerate(("lower", "upper"))}
+            questions |= {f"{name}: {label}": question for label, question in asked.items()}
+        wanted = {item.name: questions[item.name] for item in self.items}
+        return summarise(samples, wanted, divergences)
+
+    def qualify(self, result: Result) -> Result:
+        """With no variance there is no Monte Carlo error to state, and no third route here to step in."""
+        heavy = [name for name, law in self._laws.items() if tail_index(probit_nodes(law)) < 2.05]
+        if not (heavy and self._moments and result.verdict == "agree"):
+            return result
+        note = (
+            f"{heavy[0]}: the quantiles agree, but the tail is too heavy for sampling to judge a mean. "
+            "Compare its logarithm or reciprocal, or pass moments=False to rest on the quantiles."
+        )
+        return replace(result, verdict="inconclusive", note=note)
+
+    def _items(self, name: str) -> list[Item]:
+        law, items = self._laws[name], []
+        nodes = probit_nodes(law)
+        # SciPy returns numbers for some moments that do not exist, so the tails are asked first.
+        if self._moments and has_honest_average(nodes):
+            items.append(Item(f"{name}: mean", "mean", mean := float(law.mean())))
+            if has_honest_average((nodes - mean) ** 2):
+                items.append(Item(f"{name}: variance", "variance", float(law.var())))
+        items += [Item(f"{name}: {label}", kind, float(law.ppf(p))) for label, (kind, p) in _QUANTILES.items()]
+        ends = zip(("lower", "upper"), self._intervals[name], strict=True)
+        return items + [Item(f"{name}: 95% HPD, {end}", "hpd", value) for end, value in ends]
+
+
+class _ClassicNames:
+    """SciPy's newer distribution classes, under the older method names."""
+
+    def __init__(self, law: Any) -> None:
+        self.ppf, self.isf, self.cdf, self.logpdf = law.icdf, law.iccdf, law.cdf, law.logpdf
+        self.mean, self.var = law.mean, law.variance
+
+
+def _pick(pair: Callable[[], tuple[Statistic, Statistic]], index: int) -> Statistic:
+    return pair()[index]
+
+
+def _hpd(law: Any) -> tuple[float, float]:
+    return law.hpd(_LEVEL) if hasattr(law, "hpd") else shortest_interval(law, _LEVEL)
+
+
+def _as_law(name: str, law: Any) -> Any:
+    try:
+        law = _ClassicNames(law) if hasattr(law, "icdf") else law
+        median = law.ppf(0.5)
+        usable = np.ndim(median) == 0 and math.isfinite(median) and not math.isnan(law.logpdf(median))
+    except (AttributeError, TypeError, BayescheckError):
+        usable = False
+    if not usable:
+        raise InvalidInput(
+            f"{name}: the exact answer must be one continuous distribution with valid parameters, such as "
+            "scipy.stats.gamma(12, scale=1/7) or a posterior from analytic."
+        )
+    return law
+
+
+def _as_chains(name: str, draws: Any) -> Any:
+    try:
+        chains = np.array(draws, dtype=float, ndmin=2)
+    except (TypeError, ValueError):
+        raise InvalidInput(f"{name}: give the draws as numbers, in chains of equal length.") from None
+    if chains.ndim != 2 or not chains.size:
+        raise InvalidInput(
+            f"{name}: expected draws of one scalar as (chain, draw), not shape {chains.shape}. "
+            "Compare the elements of an array one by one, each as a pm.Deterministic."
+        )
+    return chains

@@ -1,0 +1,1 @@
+"""Arithmetic that holds for any posterior, and so may be shared by quadrature and sampling."""

@@ -1,0 +1,131 @@
+"""The named losses as they are defined, and the Bayes rule of each in terms of expectations.
+
+The rules hold for any posterior. Their terms are written about a central value, which keeps the digits
+when the posterior is narrow or the loss's constant is small.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from validation.numerics.log_numbers import LogNumber
+
+Term = Callable[[Any], Any]
+"""Works on a `LogNumber` and on a plain array."""
+
+
+class Decision(ABC):
+    @abstractmethod
+    def loss(self, estimate: float, theta: LogNumber) -> LogNumber: ...
+
+
+class MomentRule(Decision):
+    @abstractmethod
+    def terms(self, centre: float) -> Sequence[Term]:
+        """The functions of θ whose expectations the rule needs."""
+
+    @abstractmethod
+    def estimate(self, centre: float, expectations: Sequence[LogNumber]) -> float: ...
+
+
+@dataclass(frozen=True)
+class WeightedSquare(MomentRule):
+    power: float
+
+    def loss(self, estimate: float, theta: LogNumber) -> LogNumber:
+        return theta**self.power * (theta - estimate) ** 2
+
+    def terms(self, centre: float) -> Sequence[Term]:
+        if self.power == 0:
+            return [lambda theta: theta - centre]
+
+        def weight(theta: Any) -> Any:
+            return (theta / (abs(centre) or 1.0)) ** self.power
+
+        return [lambda theta: weight(theta) * (theta - centre), weight]
+
+    def estimate(self, centre: float, expectations: Sequence[LogNumber]) -> float:
+        shift = expectations[0] if self.power == 0 else expectations[0] / expectations[1]
+        return centre + float(shift.value)
+
+
+@dataclass(frozen=True)
+class Entropy(MomentRule):
+    k: float
+
+    def loss(self, estimate: float, theta: LogNumber) -> LogNumber:
+        return _convex(LogNumber.of(-self.k * (theta / estimate).ln()))
+
+    def terms(self, centre: float) -> Sequence[Term]:
+        return [lambda theta: (theta / centre) ** -self.k - 1]
+
+    def estimate(self, centre: float, expectations: Sequence[LogNumber]) -> float:
+        return centre * float(((expectations[0] + 1) ** (-1 / self.k)).value)
+
+
+@dataclass(frozen=True)
+class Precautionary(Entropy):
+    """Its own loss, but the same rule as entropy at k = -2: the root of E[θ²]."""
+
+    k: float = -2.0
+
+    def loss(self, estimate: float, theta: LogNumber) -> LogNumber:
+        return (theta - estimate) ** 2 / estimate
+
+
+@dataclass(frozen=True)
+class Linex(MomentRule):
+    k: float
+
+    def loss(self, estimate: float, theta: LogNumber) -> LogNumber:
+        return _convex((theta - estimate) * -self.k)
+
+    def terms(self, centre: float) -> Sequence[Term]:
+        return [lambda theta: _expm1((theta - centre) * -self.k)]
+
+    def estimate(self, centre: float, expectations: Sequence[LogNumber]) -> float:
+        return centre - float((expectations[0] + 1).ln()) / self.k
+
+
+class Absolute(Decision):
+    def loss(self, estimate: float, theta: LogNumber) -> LogNumber:
+        return abs(theta - estimate)
+
+
+class ZeroOne(Decision):
+    def loss(self, estimate: float, theta: LogNumber) -> LogNumber:
+        return theta**0
+
+
+@dataclass(frozen=True)
+class Custom(Decision):
+    """A loss with no known rule, and its derivative in the estimate."""
+
+    function: Callable[[float, LogNumber], LogNumber]
+    slope: Callable[[float, LogNumber], LogNumber]
+
+    def loss(self, estimate: float, theta: LogNumber) -> LogNumber:
+        return self.function(estimate, theta)
+
+
+DECISIONS: dict[str, Callable[..., Decision]] = {
+    "squared": lambda: WeightedSquare(0.0),
+    "quadratic": lambda: WeightedSquare(-2.0),
+    "al-bayyati": WeightedSquare,
+    "entropy": Entropy,
+    "precautionary": Precautionary,
+    "linex": Linex,
+    "absolute": Absolute,
+    "zero-one": ZeroOne,
+}
+
+
+def _convex(error: LogNumber) -> LogNumber:
+    return _expm1(error) - error
+
+
+def _expm1(exponent: Any) -> Any:
+    return exponent.exp() - 1 if isinstance(exponent, LogNumber) else np.expm1(exponent)

@@ -1,0 +1,82 @@
+"""Arrays held as a sign and a logarithm, so that a likelihood of hundreds of factors cannot overflow."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class LogNumber:
+    """Callers silence NumPy's warnings: log(0) and exp(huge) are meant."""
+
+    sign: Any
+    log: Any
+
+    __array_ufunc__ = None  # so that `array * LogNumber` comes here
+
+    @staticmethod
+    def of(value: Any) -> "LogNumber":
+        if isinstance(value, LogNumber):
+            return value
+        return LogNumber(np.copysign(1.0, value), np.log(np.abs(value)))
+
+    @property
+    def value(self) -> Any:
+        return self.sign * np.exp(self.log)
+
+    def __neg__(self) -> "LogNumber":
+        return LogNumber(-self.sign, self.log)
+
+    def __abs__(self) -> "LogNumber":
+        return LogNumber(1.0, self.log)
+
+    def __add__(self, other: Any) -> "LogNumber":
+        other = LogNumber.of(other)
+        gap = np.where(self.log == other.log, 0.0, -np.abs(self.log - other.log))
+        difference = np.where(gap > -0.7, np.log(-np.expm1(gap)), np.log1p(-np.exp(gap)))
+        correction = np.where(self.sign == other.sign, np.log1p(np.exp(gap)), difference)
+        sign = np.where(self.log >= other.log, self.sign, other.sign)
+        return LogNumber(sign, np.maximum(self.log, other.log) + correction)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Any) -> "LogNumber":
+        return self + -LogNumber.of(other)
+
+    def __rsub__(self, other: Any) -> "LogNumber":
+        return -self + other
+
+    def __mul__(self, other: Any) -> "LogNumber":
+        other = LogNumber.of(other)
+        return LogNumber(self.sign * other.sign, self.log + other.log)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Any) -> "LogNumber":
+        other = LogNumber.of(other)
+        return LogNumber(self.sign * other.sign, self.log - other.log)
+
+    def __pow__(self, exponent: Any) -> "LogNumber":
+        power = exponent.value if isinstance(exponent, LogNumber) else exponent
+        log = np.where((power == 0) | (self.log == 0), 0.0, power * self.log)
+        if np.all(self.sign > 0):
+            return LogNumber(1.0, log)
+        whole = np.abs(power - np.round(power)) < 1e-12  # exp(log(3)) is not quite 3
+        real = whole | (self.sign > 0) | (self.log == -np.inf)
+        return LogNumber(self.sign ** np.round(power), np.where(real, log, np.nan))
+
+    def exp(self) -> "LogNumber":
+        return LogNumber(1.0, self.value)
+
+    def ln(self) -> Any:
+        """The logarithm as a plain array: NaN where the number is negative."""
+        return np.where((self.sign > 0) | (self.log == -np.inf), self.log, np.nan)
+
+    def sum(self) -> "LogNumber":
+        """Over the last axis, which is kept."""
+        sign, log = np.broadcast_arrays(self.sign, self.log)
+        peak = np.max(log, axis=-1, keepdims=True, initial=-np.inf)
+        peak = np.where(np.isfinite(peak), peak, 0.0)
+        total = LogNumber.of(np.sum(sign * np.exp(log - peak), axis=-1, keepdims=True))
+        return LogNumber(total.sign, total.log + peak)

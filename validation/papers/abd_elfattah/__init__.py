@@ -1,0 +1,1 @@
+"""Bayes and maximum-likelihood risk under type-II censoring."""

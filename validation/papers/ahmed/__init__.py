@@ -1,0 +1,1 @@
+"""The extended Jeffreys prior and Al-Bayyati's loss."""

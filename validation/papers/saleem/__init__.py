@@ -1,0 +1,1 @@
+"""Rayleigh lifetimes with Rayleigh censoring times."""

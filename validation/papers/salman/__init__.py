@@ -1,0 +1,1 @@
+"""Single, double and triple priors for the Rayleigh rate."""

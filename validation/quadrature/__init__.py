@@ -1,0 +1,1 @@
+"""The third route: prior times likelihood, integrated numerically, with no algebra."""

@@ -1,0 +1,74 @@
+"""The built-in families and priors, written a third time, for quadrature alone."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from validation.numerics.log_numbers import LogNumber
+from validation.quadrature.distribution import NumericDistribution
+
+_BLOCK = 2_000_000  # likelihood terms held in memory at once
+
+# Log-densities up to a constant, as functions of log θ.
+_PRIORS: dict[str, Callable[..., Any]] = {
+    "uniform": lambda u: 0 * u,
+    "jeffreys": lambda u: -u,
+    "hartigan": lambda u: -3 * u,
+    "extended-jeffreys": lambda u, c: c * (-2 * u),
+    "power": lambda u, r: -r * u,
+    "gamma": lambda u, shape, rate: (shape - 1) * u - rate * np.exp(u),
+    "exponential": lambda u, rate: -rate * np.exp(u),
+    "chi-square": lambda u, df: (df / 2 - 1) * u - np.exp(u) / 2,
+    "inverse-gamma": lambda u, shape, scale: -(shape + 1) * u - scale * np.exp(-u),
+    "srig": lambda u, a, b: -(2 * a + 1) * u - b * np.exp(-2 * u),
+}
+
+# The logarithm of -log S(t), from log θ, log t and the shape.
+_CUMULATIVE_HAZARDS: dict[str, Callable[[Any, Any, float], Any]] = {
+    "sigma": lambda u, log_time, shape: 2 * log_time - math.log(2) - 2 * u,
+    "scale": lambda u, log_time, shape: shape * (log_time - u),
+    "mean-square": lambda u, log_time, shape: 2 * log_time - u,
+    "rate": lambda u, log_time, shape: u + shape * log_time,
+}
+
+
+@dataclass(frozen=True)
+class Lifetime:
+    family: str
+    parameter: str
+    constant: float | None = None
+
+    def survival(self, theta: LogNumber, time: Any) -> LogNumber:
+        if self.family == "burr-x":
+            return 1 - self._rayleigh_cdf(time) ** theta
+        return LogNumber(1.0, -np.exp(self._log_cumulative_hazard(theta, time)))
+
+    def log_likelihood(self, theta: LogNumber, time: Any, failed: Any) -> Any:
+        """Of single units, leaving out factors that are free of θ."""
+        if self.family == "burr-x":
+            return theta.log + theta.value * self._rayleigh_cdf(time).log
+        log_cumulative = self._log_cumulative_hazard(theta, time)
+        return np.where(failed, log_cumulative, 0.0) - np.exp(log_cumulative)
+
+    def posterior(
+        self, times: Any, failed: Any, counts: Any, priors: Sequence[tuple[str, Sequence[float]]]
+    ) -> NumericDistribution:
+        def log_density(theta: LogNumber) -> Any:
+            total = sum(_PRIORS[name](theta.log, *constants) for name, constants in priors)
+            column, rows = LogNumber(1.0, theta.log[:, None]), max(_BLOCK // len(theta.log), 1)
+            for start in range(0, len(times), rows):
+                part = slice(start, start + rows)
+                total = total + (self.log_likelihood(column, times[part], failed[part]) * counts[part]).sum(-1)
+            return total
+
+        return NumericDistribution(log_density)
+
+    def _log_cumulative_hazard(self, theta: LogNumber, time: Any) -> Any:
+        shape = self.constant or {"rayleigh": 2.0, "exponential": 1.0}[self.family]
+        return _CUMULATIVE_HAZARDS[self.parameter](theta.log, np.log(time), shape)
+
+    def _rayleigh_cdf(self, time: Any) -> LogNumber:
+        return 1 - LogNumber(1.0, -((self.constant * time) ** 2))
