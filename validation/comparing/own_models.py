@@ -76,7 +76,8 @@ class Laws:
         self._intervals = {name: _hpd(law) for name, law in self._laws.items()}
         self.items = [item for name in laws for item in self._items(name)]
 
-    def sample_and_judge(self, model: Any, plan: Plan, label: object) -> Result:
+    def sample_and_judge(self, model: Any, plan: Plan, label: object, rename: str | None = None) -> Result:
+        """`rename` is the model's own name for the variable, if there is one law and the names differ."""
         from mcmc_models.sampling import Sampler, SamplingFailed
 
         sampler = cache(lambda: Sampler(model, sampler=plan.sampler, cores=plan.cores))
@@ -86,7 +87,8 @@ class Laws:
                 batch = sampler().draw(draws, seed=derive_seed(plan.seed, label, stage), target_accept=accept)
             except SamplingFailed as error:
                 return Run(problem=str(error))
-            return self.summarise(batch.values, int(batch.diverging.sum()))
+            values = {name: batch.values[rename or name] for name in self._laws}
+            return self.summarise(values, int(batch.diverging.sum()))
 
         return judge_in_stages(self.items, sample, plan)
 

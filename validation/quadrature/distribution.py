@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import optimize
 
 from validation.numerics.log_numbers import LogNumber
 from validation.quadrature import panels as rule
 from validation.quadrature.panels import Divergent, Panels, Unsure, integrate
+from validation.quadrature.peak import bracket_peak, find_peak
 from validation.quadrature.ranges import Range
 
 ACCURACY = 1e-8
@@ -94,31 +94,8 @@ class NumericDistribution:
     def spread(self) -> float:
         return float(self.isf(0.25) - self.ppf(0.25))
 
-    @np.errstate(all="ignore")
     def mode(self) -> float:
-        u = self._panels.nodes.ravel()
-        log = np.nan_to_num(self._panels.log_density.ravel() - self.support.log_slope(u), nan=-np.inf)
-        level = log.max() - 1e-11 * (1 + abs(log.max()))
-        if max(log[0], log[-1]) >= level:
-            return self.support.lower if log[0] >= log[-1] else self.support.upper
-        peak = u[log.argmax()]
-        width = min(float(np.diff(self.support.to_line(self.ppf(np.array([0.25, 0.75]))))[0]), 1.0)
-
-        def slope(at: float, step: float) -> float:
-            heights = self._log_density(self.support.from_line(at + step * np.array([-2.0, -1, 1, 2])))
-            return float(heights @ [1, -8, 8, -1])
-
-        # The root of the slope has twice the digits of the highest point. Two steps expose a kink.
-        try:
-            roots = [
-                optimize.brentq(slope, peak - width, peak + width, args=(width * step,), xtol=1e-13 * width)
-                for step in (0.002, 0.005)
-            ]
-        except ValueError:
-            raise Unsure("the density has no smooth peak") from None
-        if abs(roots[0] - roots[1]) > self.accuracy:
-            raise Unsure("the density has no smooth peak")
-        return float(self.support.from_line(roots[0]).value)
+        return find_peak(self._log_density, self.support)
 
     def is_unimodal(self) -> bool:
         with np.errstate(all="ignore"):
@@ -132,20 +109,10 @@ class NumericDistribution:
     def _edges(self) -> Any:
         """Panels that double in width from the peak out to the limits of floating point."""
         first, last = self.support.limits()
-        grid = np.sinh(np.linspace(math.asinh(first), math.asinh(last), 97))
-        for _ in range(14):
-            heights = np.nan_to_num(self._on_line(grid), nan=-np.inf, neginf=-np.inf)
-            if heights.max() == -np.inf:
-                raise Unsure("the density is zero or undefined wherever it was tried")
-            near = np.flatnonzero(heights >= heights.max() - 1)
-            peak = grid[heights.argmax()]
-            left, right = grid[max(near[0] - 1, 0)], grid[min(near[-1] + 1, len(grid) - 1)]
-            if len(near) > 3:
-                break
-            grid = np.linspace(left, right, 17)
+        peak, width = bracket_peak(self._on_line, (first, last))
         if peak in (first, last):
             raise Divergent
-        steps = min(max(right - left, 1e-12), 2.0) * 2.0 ** np.arange(52)
+        steps = width * 2.0 ** np.arange(52)
         inner = np.concatenate([peak - steps[::-1], [peak], peak + steps])
         return np.concatenate([[first], inner[(inner > first + 2) & (inner < last - 2)], [last]])
 

@@ -1,0 +1,64 @@
+"""What was found of a claim."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from validation.comparing.results import Result
+from validation.expressions.tree import Node
+
+ClaimVerdict = Literal["holds", "refuted", "undecided"]
+
+
+@dataclass(frozen=True)
+class SampledView:
+    """What NUTS says of a counter-example."""
+
+    value: float | None
+    tolerance: float | None
+    resolves: bool
+    """Whether the claimed value is outside the tolerance and the reference inside it."""
+    note: str | None = None
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    claimed: float | None
+    reference: float | None
+    inputs: Mapping[str, Any]
+    part: str = "formula"
+    nuts: SampledView | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    label: str
+    quantity: str
+    verdict: ClaimVerdict
+    checks: int = 0
+    """How many values were compared."""
+    reason: str | None = None
+    hint: str | None = None
+    counterexample: Counterexample | None = None
+    formulas: Mapping[str, Node] = field(default_factory=dict, repr=False)
+    definitions: Mapping[str, Node] = field(default_factory=dict, repr=False)
+
+    def __str__(self) -> str:
+        lines = [f"{self.label}: {self.verdict}"]
+        if example := self.counterexample:
+            inputs = ", ".join(f"{name} = {value}" for name, value in example.inputs.items())
+            lines.append(f"claimed {example.claimed}, reference {example.reference}, at {inputs}")
+        return "\n  ".join(filter(None, [*lines, self.reason, self.hint]))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification:
+    title: str
+    claims: tuple[Finding, ...]
+    reference_checks: tuple[Result, ...] = ()
+    """NUTS against the quadrature posterior, at a few settings."""
+
+    @property
+    def verdict(self) -> ClaimVerdict:
+        seen = {claim.verdict for claim in self.claims}
+        return "refuted" if "refuted" in seen else "undecided" if "undecided" in seen else "holds"

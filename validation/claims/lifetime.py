@@ -1,0 +1,206 @@
+"""A stated model as functions: density, survival, simulation and the posterior by quadrature."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from analytic import InvalidInput, LifeData
+from validation.claims.scope import Scope
+from validation.claims.spec import Model
+from validation.expressions.arrays import FLOATS, in_logarithms
+from validation.expressions.tree import Node, Number, apply, names_in, one_minus
+from validation.names import suggest
+from validation.numerics.log_numbers import LogNumber
+from validation.quadrature.distribution import NumericDistribution
+from validation.quadrature.panels import Unsure
+from validation.quadrature.ranges import Range
+
+CENSORING = ("none", "type-I", "type-II", "random")
+_BLOCK = 200_000
+
+
+@dataclass(frozen=True)
+class ModelTrees:
+    parameter: str
+    pdf: Node
+    cdf: Node
+    survival: Node
+    prior: Node | None
+    censoring: str
+    stop_time: Node | None
+    parameter_range: tuple[Node, ...]
+    x_range: tuple[Node, ...]
+
+    @staticmethod
+    def of(model: Model, scope: Scope) -> "ModelTrees":
+        constants, theta = [*scope.constants], scope.parameter
+        if (model.cdf is None) == (model.survival is None):
+            raise InvalidInput("[model] needs either cdf or survival, and not both.")
+        field = "cdf" if model.survival is None else "survival"
+        pdf, tail = (scope.expand(getattr(model, f), f"[model] {f}", [*constants, theta, "x"]) for f in ("pdf", field))
+        x_range = _range(model.x_range, "x_range", scope, [*constants, theta])
+        if theta not in names_in(apply("+", pdf, *x_range)):
+            raise InvalidInput(f"[model] pdf does not contain the parameter {theta}: check its name.")
+        censoring = _censoring(model.censoring)
+        if model.stop_time is not None and censoring != "type-I":
+            raise InvalidInput('[model] stop_time goes with censoring = "type-I" only.')
+
+        def optional(name: str, allowed: list[str]) -> Node | None:
+            stated = getattr(model, name)
+            return None if stated is None else scope.expand(stated, f"[model] {name}", allowed)
+
+        return ModelTrees(
+            theta,
+            pdf,
+            *((tail, one_minus(tail)) if field == "cdf" else (one_minus(tail), tail)),
+            optional("prior", [*constants, theta, "n", "d"]),
+            censoring,
+            optional("stop_time", constants),
+            _range(model.parameter_range, "parameter_range", scope, constants),
+            x_range,
+        )
+
+    def names(self, *, with_prior: bool) -> frozenset[str]:
+        parts = [self.pdf, self.cdf, self.stop_time, *self.parameter_range, *self.x_range]
+        return frozenset().union(*(names_in(one) for one in [*parts, with_prior and self.prior] if one))
+
+
+class Lifetime:
+    """The model at one choice of constants."""
+
+    def __init__(self, trees: ModelTrees, constants: Mapping[str, float]) -> None:
+        self.trees, self.constants = trees, constants
+        self.parameter_range = self._range(trees.parameter_range, "parameter_range", 0.0)
+
+    def at(self, node: Node, theta: Any, x: Any = 1.0, **more: Any) -> LogNumber:
+        values = {**self.constants, self.trees.parameter: theta, "x": x, **more}
+        used = names_in(node) | {self.trees.parameter, "x"}
+        return in_logarithms(node, {name: values[name] for name in used})
+
+    def pdf(self, theta: Any, x: Any) -> LogNumber:
+        return self._within_support(self.trees.pdf, theta, x, -np.inf, -np.inf)
+
+    def survival(self, theta: Any, x: Any) -> LogNumber:
+        return self._within_support(self.trees.survival, theta, x, 0.0, -np.inf)
+
+    def cdf(self, theta: Any, x: Any) -> LogNumber:
+        return self._within_support(self.trees.cdf, theta, x, -np.inf, 0.0)
+
+    def x_range(self, theta: float) -> Range:
+        return self._range(self.trees.x_range, "x_range", theta)
+
+    @np.errstate(all="ignore")
+    def number(self, node: Node, theta: Any = 0.0) -> Any:
+        values = {name: np.float64(value) for name, value in self.constants.items()}
+        return FLOATS.evaluate(node, values | {self.trees.parameter: np.asarray(theta)})
+
+    @np.errstate(all="ignore")
+    def time_at(self, theta: float, log_odds: Any) -> Any:
+        """Where log(cdf / survival) takes these values: the cdf inverted by bisection."""
+        support = self.x_range(theta)
+        left, right = (np.full(np.shape(log_odds), math.asinh(limit)) for limit in support.limits())
+        for _ in range(54):
+            middle = (left + right) / 2
+            x = support.from_line(np.sinh(middle))
+            below, above = (self.at(node, theta, x) for node in (self.trees.cdf, self.trees.survival))
+            odds = np.where(below.sign < 0, -np.inf, np.where(above.sign < 0, np.inf, below.log - above.log))
+            past = np.where(np.isnan(odds), middle > 0, odds > log_odds)
+            left, right = np.where(past, left, middle), np.where(past, middle, right)
+        return support.from_line(np.sinh((left + right) / 2)).value
+
+    def quantile(self, theta: float, probability: Any) -> Any:
+        return self.time_at(theta, np.log(probability) - np.log1p(-np.asarray(probability)))
+
+    @np.errstate(all="ignore")
+    def log_likelihood(self, theta: LogNumber, data: LifeData) -> Any:
+        column = LogNumber(np.asarray(theta.sign)[..., None], theta.log[:, None])
+        total, rows = np.zeros(len(theta.log)), max(_BLOCK // len(theta.log), 1)
+        for function, kept in ((self.pdf, data.failed), (self.survival, ~data.failed)):
+            times, counts = data.times[kept], data.counts[kept]
+            for start in range(0, len(times), rows):
+                terms = function(column, times[start : start + rows])
+                # Rounding can leave a vanishing tail a hair below zero.
+                log = np.where((terms.sign < 0) & (terms.log < -30), -np.inf, terms.ln())
+                total = total + (log * counts[start : start + rows]).sum(axis=-1)
+        return total
+
+    @np.errstate(all="ignore")
+    def log_prior(self, theta: LogNumber, data: LifeData) -> Any:
+        assert self.trees.prior is not None
+        return self.at(self.trees.prior, theta, n=data.units, d=data.failures).ln()
+
+    def posterior(self, data: LifeData) -> NumericDistribution:
+        return NumericDistribution(
+            lambda theta: self.log_likelihood(theta, data) + self.log_prior(theta, data), self.possible_range(data)
+        )
+
+    @np.errstate(all="ignore")
+    def possible_range(self, data: LifeData) -> Range:
+        """The parameter values under which these times can occur. Narrower only if they bound `x`."""
+        whole = self.parameter_range
+        if not self.support_moves:
+            return whole
+
+        def possible(u: Any) -> Any:
+            lower, upper = (self.number(end, whole.from_line(u).value) for end in self.trees.x_range)
+            return (lower <= data.times[data.failed].min(initial=np.inf)) & (upper >= data.times.max())
+
+        grid = np.sinh(np.linspace(*np.arcsinh(whole.limits()), 20_001))
+        inside = np.flatnonzero(possible(grid))
+        if not len(inside):
+            raise Unsure("no value of the parameter allows these times")
+
+        def edge(index: int, way: int, default: float) -> float:
+            if not 0 <= index + way < len(grid):
+                return default
+            good, bad = grid[index], grid[index + way]
+            for _ in range(60):
+                middle = (good + bad) / 2
+                good, bad = (middle, bad) if possible(middle) else (good, middle)
+            return float(whole.from_line(good).value)
+
+        return Range(edge(inside[0], -1, whole.lower), edge(inside[-1], 1, whole.upper))
+
+    @property
+    def support_moves(self) -> bool:
+        return any(self.trees.parameter in names_in(end) for end in self.trees.x_range)
+
+    @np.errstate(all="ignore")
+    def _within_support(self, node: Node, theta: Any, x: Any, log_below: float, log_above: float) -> LogNumber:
+        inner = self.at(node, theta, x)
+        values = LogNumber.of(theta).value if self.support_moves else 0.0
+        lower, upper = (self.number(end, values) for end in self.trees.x_range)
+        time = x.value if isinstance(x, LogNumber) else x
+        below, above = time < lower - 1e-14 * np.abs(lower), time > upper + 1e-14 * np.abs(upper)
+        if not (np.any(below) or np.any(above)):
+            return inner
+        log = np.where(below, log_below, np.where(above, log_above, inner.log))
+        return LogNumber(np.where(below | above, 1.0, inner.sign), log)
+
+    def _range(self, ends: Sequence[Node], name: str, theta: float) -> Range:
+        lower, upper = (float(self.number(end, theta)) for end in ends)
+        if not lower < upper:
+            raise InvalidInput(f"[model] {name} runs from {lower:g} to {upper:g}: put the lower end first.")
+        return Range(lower, upper)
+
+
+def _censoring(stated: Any) -> str:
+    spelled = str(stated).lower().replace(" ", "-").replace("_", "-").replace("-2", "-ii").replace("-1", "-i")
+    for known in CENSORING:
+        if spelled == known.lower():
+            return known
+    hint = suggest(str(stated), CENSORING)
+    raise InvalidInput(f"[model] censoring cannot be {stated!r}.{hint} Choose from {', '.join(CENSORING)}.")
+
+
+def _range(stated: Any, name: str, scope: Scope, allowed: list[str]) -> tuple[Node, ...]:
+    if isinstance(stated, str) or not isinstance(stated, Sequence) or len(stated) != 2:
+        raise InvalidInput(f"[model] {name} must be a pair, such as [0, inf].")
+    texts = [str(end).strip().lstrip("+").replace("∞", "inf") for end in stated]
+    return tuple(
+        Number(text) if text in ("inf", "-inf") else scope.expand(end, f"[model] {name}", allowed)
+        for end, text in zip(stated, texts, strict=True)
+    )

@@ -1,0 +1,107 @@
+"""NUTS as the second route behind a verdict."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from validation.claims.findings import SampledView
+from validation.claims.model_check import describe
+from validation.claims.outcomes import Outcome
+from validation.claims.trials import LARGE, Design, Improper, Trial
+from validation.comparing.health import diagnose
+from validation.comparing.own_models import Laws
+from validation.comparing.plan import CONFIRMING_FACTOR, Plan, derive_seed
+from validation.comparing.results import Result
+from validation.comparing.statistics import CannotJudge, Sample
+from validation.expressions.precise import mp
+from validation.quadrature import summaries
+from validation.quadrature.distribution import NumericDistribution
+from validation.quadrature.panels import Unsure
+
+_SETTINGS_CHECKED = 3
+_RESOLVING_Z = 4.0
+
+Build = Callable[[Trial], Any]
+
+
+def stated_problem(trial: Trial) -> Any:
+    from validation.claims.stated_problem import StatedProblem
+
+    return StatedProblem(trial)
+
+
+class Nuts:
+    def __init__(self, plan: Plan, build: Build = stated_problem) -> None:
+        self._plan, self._build = plan, build
+
+    def check_reference(self, design: Design) -> list[Result]:
+        """Sample a few of the posteriors that quadrature found, and compare."""
+        usable = [trial for trial in design.trials(frozenset()) if 8 <= trial.data.units < LARGE and _is_known(trial)]
+        chosen = _spread(usable)
+        plan = replace(self._plan, budget=self._plan.budget / max(len(chosen), 1))
+        results = []
+        for trial in chosen:
+            name = describe({"n": trial.data.units, **trial.lifetime.constants})
+            try:
+                problem = self._build(trial)
+                laws = Laws({design.trees.parameter: _AsLaw(trial.posterior)})
+                result = laws.sample_and_judge(problem, plan, name, rename=problem.parameters[0])
+            except (NotImplementedError, Unsure) as error:
+                result = Result(verdict="inconclusive", note=f"NUTS could not be run on this model: {error}")
+            results.append(replace(result, name=name))
+        return results
+
+    def second_opinion(self, outcome: Outcome) -> SampledView | None:
+        probe = outcome.probe
+        if probe is None or probe.sampled is None:
+            return None
+        try:
+            with np.errstate(all="ignore"):
+                statistic = probe.sampled(self._draws)
+        except (CannotJudge, NotImplementedError, Unsure) as reason:
+            return SampledView(None, None, False, str(reason))
+
+        def reach(value: float) -> float:
+            return statistic.reach(_RESOLVING_Z if statistic.value >= value else -_RESOLVING_Z)
+
+        claimed, reference = float(mp.re(outcome.claimed)), float(probe.value)
+        near_claim, near_reference = (abs(statistic.value - one) <= reach(one) for one in (claimed, reference))
+        return SampledView(statistic.value, reach(claimed), near_reference and not near_claim)
+
+    def _draws(self, trial: Trial) -> Sample:
+        from mcmc_models.sampling import Sampler, SamplingFailed
+
+        def draw() -> Sample:
+            problem = self._build(trial)
+            seed = derive_seed(self._plan.seed, "counter-example", trial.design.of_censoring)
+            try:
+                sampler = Sampler(problem, sampler=self._plan.sampler)
+                batch = sampler.draw(CONFIRMING_FACTOR * self._plan.draws // 2, seed=seed, target_accept=0.99)
+            except SamplingFailed as error:
+                raise CannotJudge(str(error)) from None
+            draws = batch.values[problem.parameters[0]]
+            if problem_found := diagnose(draws, int(batch.diverging.sum())):
+                raise CannotJudge(problem_found)
+            return Sample(draws, trial.posterior)
+
+        return trial.remembered("draws", draw)
+
+
+class _AsLaw:
+    def __init__(self, posterior: NumericDistribution) -> None:
+        self.ppf, self.isf, self.cdf, self.logpdf = posterior.ppf, posterior.isf, posterior.cdf, posterior.logpdf
+        self.mean, self.var = lambda: summaries.mean(posterior), lambda: summaries.variance(posterior)
+
+
+def _is_known(trial: Trial) -> bool:
+    try:
+        return trial.posterior is not None
+    except (Improper, Unsure):
+        return False
+
+
+def _spread(trials: Sequence[Trial]) -> list[Trial]:
+    picks = np.linspace(0, len(trials) - 1, min(_SETTINGS_CHECKED, len(trials))).round().astype(int)
+    return [trials[index] for index in picks]

@@ -1,0 +1,144 @@
+"""References for `mse` and `bias`: an estimator's distribution over repeated tests."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from validation.claims.posterior_references import Target
+from validation.claims.probes import Probe
+from validation.claims.scope import Compiled
+from validation.claims.trials import Trial
+from validation.claims.values import on_many_tests
+from validation.comparing.plan import derive_seed
+from validation.quadrature.panels import Divergent, Unsure
+
+_REPLICATES = 16
+_POINTS = 4096
+_SIMULATED_SIZES = range(8, 41)
+# Student's t with 15 degrees of freedom passes this once in two million.
+_STANDARD_ERRORS = 8.4
+
+
+@dataclass(frozen=True)
+class Average:
+    value: float
+    error: float
+    simulated: bool
+
+
+def error_moment(estimator: Compiled, order: int, target: Target, trial: Trial) -> Iterator[Probe]:
+    with np.errstate(all="ignore"):
+        truth = float(target.at(trial, trial.truth).value)
+    average = expectation(estimator, trial, lambda estimates: (estimates - truth) ** order)
+    if average:
+        point = {trial.design.trees.parameter: trial.truth}
+        yield Probe(average.value, point, slack=average.error, simulated=average.simulated)
+
+
+def expectation(estimator: Compiled, trial: Trial, function: Callable[[Any], Any]) -> Average | None:
+    """E[function(estimate)] over tests of the trial's size. None if this size is not one to simulate at."""
+    trees = trial.design.trees
+    if trees.censoring == "random" or (trees.censoring == "type-I" and trees.stop_time is None):
+        raise Unsure("the censoring times' distribution is not stated (a type-I test needs stop_time)")
+    if trial.own_data:
+        return None
+
+    def estimates(times: Any) -> Any:
+        return _estimates(estimator, trial, times)
+
+    for reverse in {"none": (False, True), "type-II": (False,)}.get(trees.censoring, ()):
+        if _depends_on_total_only(estimates, trial, reverse):
+            return _over_total(lambda times: function(estimates(times)), trial, reverse)
+    if trial.data.units not in _SIMULATED_SIZES:
+        return None
+    return _by_simulation(lambda times: function(estimates(times)), trial)
+
+
+def _estimates(estimator: Compiled, trial: Trial, times: Any) -> Any:
+    """`times` holds the sorted lifetimes of one test in each row."""
+    trees, units = trial.design.trees, trial.data.units
+    stop = None if trees.stop_time is None else float(trial.lifetime.number(trees.stop_time))
+    counts = np.full(len(times), trial.data.failures) if stop is None else (times <= stop).sum(axis=1)
+    result = np.empty(len(times))
+    for failures in np.unique(counts):
+        rows = times[counts == failures]
+        until = rows[:, failures - 1 : failures] if stop is None else stop
+        data = {"x": rows[:, :failures], "xc": np.broadcast_to(until, (len(rows), units - failures))}
+        given = {**trial.constants, **data, "n": units, "d": int(failures)}
+        result[counts == failures] = on_many_tests(trial.design.scope, estimator, given)
+    return result
+
+
+def _times(trial: Trial, exposures: Any, reverse: bool) -> Any:
+    """The times at which -log survival, or in reverse -log cdf, takes these values."""
+    log_odds = exposures + np.log(-np.expm1(-exposures))
+    return trial.lifetime.time_at(trial.truth, -log_odds if reverse else log_odds)
+
+
+def _depends_on_total_only(estimates: Callable[[Any], Any], trial: Trial, reverse: bool) -> bool:
+    """Whether the estimate is unchanged by sharing the same total exposure out differently."""
+    units, failures = trial.data.units, trial.data.failures
+
+    def tests() -> Any:
+        shares = np.random.default_rng(0).dirichlet(np.ones(failures), (4, 5))
+        shares[:, 0] = np.arange(failures) == 0
+        totals = failures * np.array([0.2, 0.7, 1.3, 3.0])[:, None, None]
+        exposures = np.cumsum(totals * shares / (units - np.arange(failures)), axis=-1)
+        return np.sort(_times(trial, exposures, reverse), axis=-1).reshape(-1, failures)
+
+    found = estimates(trial.remembered(("shared", reverse), tests)).reshape(4, 5)
+    return bool(np.allclose(found, found[:, :1], rtol=1e-9, atol=0))
+
+
+def _over_total(integrand: Callable[[Any], Any], trial: Trial, reverse: bool) -> Average:
+    """For any continuous model the total exposure is Gamma(d), so one integral gives ten digits."""
+    units, failures = trial.data.units, trial.data.failures
+    step = min(0.08, 0.25 / math.sqrt(failures))
+    reach = 12 / math.sqrt(failures)
+    v = np.arange(-min(reach + 75 / failures, 18), math.log1p(reach + 50 / failures), step)
+    total = failures * np.exp(v)
+    weights = step * np.exp(failures * np.log(total) - total - math.lgamma(failures))
+    times = trial.remembered(("total", reverse), lambda: _times(trial, total / units, reverse))
+    with np.errstate(all="ignore"):
+        terms = weights * integrand(np.repeat(times[:, None], failures, axis=1))
+    if not np.isfinite(terms).all():
+        raise Unsure("the estimator is undefined in some tests")
+    size = np.abs(terms).sum()
+    ends = [terms[:: way][[0, 10]] for way in (1, -1)]
+    if any(abs(outer) > max(0.999 * abs(inner), 1e-12 * size) for outer, inner in ends):
+        raise Divergent
+    beyond = sum(abs(outer) / (1 - min(abs(outer / inner), 0.999) ** 0.1) for outer, inner in ends if inner)
+    error = 3 * beyond + 10 * abs(terms.sum() - 2 * terms[::2].sum())
+    if error > 1e-5 * size:
+        raise Unsure("the sampling distribution could not be integrated")
+    return Average(float(terms.sum()), float(error + 1e-9 * size), simulated=False)
+
+
+def _by_simulation(integrand: Callable[[Any], Any], trial: Trial) -> Average:
+    """Randomised quasi-Monte Carlo, whose error is measured across independent scramblings."""
+    values = np.array([integrand(times) for times in trial.remembered("simulated", lambda: _simulate(trial))])
+    if not np.isfinite(values).all():
+        raise Unsure("the estimator is undefined in some tests")
+    largest = np.sort(np.abs(values - np.median(values)), axis=None)[-101:]
+    if largest[0] > 0 and np.log(largest[1:] / largest[0]).mean() > 1 / 2.5:  # Hill's estimate of the tail
+        raise Unsure("the estimator's tail is too heavy to simulate")
+    error = _STANDARD_ERRORS * values.mean(axis=1).std(ddof=1) / math.sqrt(_REPLICATES)
+    if error > 0.1 * np.abs(values).mean():
+        raise Unsure("simulation cannot reach 10% here")
+    return Average(float(values.mean()), float(error), simulated=True)
+
+
+def _simulate(trial: Trial) -> list[Any]:
+    from scipy import interpolate, stats
+
+    support = trial.lifetime.x_range(trial.truth)
+    log_odds = np.linspace(-22, 22, 881)
+    with np.errstate(all="ignore"):
+        table = interpolate.PchipInterpolator(log_odds, support.to_line(trial.lifetime.time_at(trial.truth, log_odds)))
+        rng = np.random.default_rng(derive_seed(trial.design.seed, "repeated", trial.data.units))
+        uniforms = (stats.qmc.Sobol(trial.data.units, rng=rng).random(_POINTS) for _ in range(_REPLICATES))
+        return [np.sort(support.from_line(table(special.logit(u).clip(-22, 22))).value, axis=1) for u in uniforms]

@@ -1,0 +1,68 @@
+"""The PyMC model of a stated model, from its expressions and the raw times."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from mcmc_models.problem import Problem
+from validation.claims.trials import Trial
+from validation.expressions.arrays import floats, log_of
+from validation.expressions.tree import Node
+
+
+class StatedProblem(Problem):
+    def __init__(self, trial: Trial) -> None:
+        self._trees, self._data = trial.design.trees, trial.events
+        self._range = trial.lifetime.possible_range(self._data)
+        self._constants = {**trial.lifetime.constants, "n": trial.data.units, "d": trial.data.failures}
+        self._support_moves = trial.lifetime.support_moves
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return ("parameter",)
+
+    @property
+    def structure(self) -> Hashable:
+        return self._trees, tuple(self._constants), self._range.bounded, bool(self._data.censored)
+
+    def inputs(self) -> dict[str, Any]:
+        data = self._data.merged()
+        rows = {"failures": data.failed, "survivors": ~data.failed}
+        return {
+            "constants": [self._range.lower, self._range.upper, *self._constants.values()],
+            **{name: [data.times[kept], data.counts[kept]] for name, kept in rows.items()},
+        }
+
+    def constrain(self, xp: Any, free: Any, inputs: Mapping[str, Any]) -> tuple[Any, Any]:
+        lower, upper = inputs["constants"][0], inputs["constants"][1]
+        match self._range.bounded:
+            case True, True:
+                share = 1 / (1 + xp.exp(-free))
+                return lower + (upper - lower) * share, 2 * xp.log(share) - free
+            case True, False:
+                return lower + xp.exp(free), free
+            case False, True:
+                return upper - xp.exp(free), free
+        return xp.sinh(free), xp.log(xp.cosh(free))
+
+    def log_likelihood(self, xp: Any, values: Sequence[Any], inputs: Mapping[str, Any]) -> Any:
+        times, counts = inputs["failures"][0], inputs["failures"][1]
+        total = (counts * self._log(xp, self._trees.pdf, values[0], inputs, times)).sum(axis=-1)
+        if self._data.censored:
+            times, counts = inputs["survivors"][0], inputs["survivors"][1]
+            log_survival = self._log(xp, self._trees.survival, values[0], inputs, times)
+            if self._support_moves:
+                log_survival = xp.minimum(log_survival, 0.0)  # before the support begins, all survive
+            total = total + (counts * log_survival).sum(axis=-1)
+        return total
+
+    def log_prior(self, xp: Any, values: Sequence[Any], inputs: Mapping[str, Any]) -> Any:
+        assert self._trees.prior is not None
+        return self._log(xp, self._trees.prior, values[0], inputs, None).sum(axis=-1)
+
+    def _log(self, xp: Any, node: Node, theta: Any, inputs: Mapping[str, Any], x: Any) -> Any:
+        values = {name: inputs["constants"][index] for index, name in enumerate(self._constants, 2)}
+        values |= {self._trees.parameter: theta, "x": x}
+        return log_of(node, values, xp, floats(xp, special if xp is np else xp)) + xp.zeros_like(theta)

@@ -1,0 +1,1 @@
+"""Typed formulas: parsed into a whitelisted tree, and never handed to `eval`."""

@@ -1,0 +1,109 @@
+"""Vectorised arithmetics: plain floats for NumPy or PyTensor, and logarithms for quadrature."""
+
+from collections.abc import Callable, Mapping
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from validation.expressions.evaluate import PLAIN_OPERATORS, Arithmetic
+from validation.expressions.tree import ONE, Apply, Node
+from validation.numerics.log_numbers import LogNumber
+
+
+def floats(xp: Any, xspecial: Any) -> Arithmetic:
+    """Vectors lie along the last axis."""
+    operations: dict[str, Any] = PLAIN_OPERATORS | {
+        **{name: getattr(xp, name) for name in ("exp", "log", "sqrt", "abs", "sign")},
+        "min": lambda *values: reduce(xp.minimum, values),
+        "max": lambda *values: reduce(xp.maximum, values),
+        "gamma": xspecial.gamma,
+        "factorial": lambda x: xspecial.gamma(x + 1),
+        "beta": lambda a, b: xp.exp(xspecial.gammaln(a) + xspecial.gammaln(b) - xspecial.gammaln(a + b)),
+        "lgamma": xspecial.gammaln,
+        "digamma": xspecial.psi,
+        "gammainc": xspecial.gammainc,
+        "gamma_ppf": lambda probability, shape: xspecial.gammaincinv(shape, probability),
+        "chi2_ppf": lambda probability, df: 2 * xspecial.gammaincinv(df / 2, probability),
+    }
+    reductions = {name: partial(getattr(xp, name), axis=-1, keepdims=True) for name in ("sum", "prod", "min", "max")}
+    return Arithmetic(np.float64, operations, reductions)
+
+
+FLOATS = floats(np, special)
+
+
+def log_of(node: Node, values: Mapping[str, Any], xp: Any, plain: Arithmetic) -> Any:
+    """log |node| in floats, taken through products and powers so that a density does not underflow."""
+    log, value = partial(log_of, values=values, xp=xp, plain=plain), partial(plain.evaluate, values=values)
+    match node:
+        case Apply("*", (left, right)):
+            return log(left) + log(right)
+        case Apply("/", (left, right)):
+            return log(left) - log(right)
+        case Apply("^", (base, exponent)):
+            return value(exponent) * log(base)
+        case Apply("exp", (exponent,)):
+            return value(exponent)
+        case Apply("sqrt", (inner,)):
+            return log(inner) / 2
+        case Apply("neg", (inner,)):
+            return log(inner)
+        case Apply("gamma", (inner,)):
+            return plain.operations["lgamma"](value(inner))
+        case Apply("-", (left, Apply("exp", (exponent,)))) if left == ONE:
+            return xp.log(xp.abs(xp.expm1(value(exponent))))
+    return xp.log(xp.abs(value(node)))
+
+
+def _through_floats(name: str) -> Callable[..., LogNumber]:
+    return lambda *arguments: LogNumber.of(FLOATS.operations[name](*(one.value for one in arguments)))
+
+
+def _gamma(x: LogNumber) -> LogNumber:
+    return LogNumber(special.gammasgn(x.value), special.gammaln(x.value))
+
+
+def _gammainc(a: LogNumber, x: LogNumber) -> LogNumber:
+    lower, upper = special.gammainc(a.value, x.value), special.gammaincc(a.value, x.value)
+    series = a.value * x.log - special.gammaln(a.value + 1) - x.value
+    return LogNumber(1.0, np.where(lower > 0.5, np.log1p(-upper), np.where(lower > 0, np.log(lower), series)))
+
+
+def _extreme(way: float) -> Callable[..., LogNumber]:
+    def pick(left: LogNumber, right: LogNumber) -> LogNumber:
+        first = (left - right).sign == way
+        return LogNumber(np.where(first, left.sign, right.sign), np.where(first, left.log, right.log))
+
+    return lambda *values: reduce(pick, values)
+
+
+LOGARITHMS = Arithmetic(
+    lambda text: LogNumber.of(np.float64(text)),
+    PLAIN_OPERATORS
+    | {name: _through_floats(name) for name in ("lgamma", "digamma", "gamma_ppf", "chi2_ppf")}
+    | {
+        "exp": LogNumber.exp,
+        "log": lambda x: LogNumber.of(x.ln()),
+        "sqrt": lambda x: x**0.5,
+        "abs": abs,
+        "sign": lambda x: LogNumber(x.sign, np.zeros_like(x.log)),
+        "min": _extreme(-1.0),
+        "max": _extreme(1.0),
+        "gamma": _gamma,
+        "factorial": lambda x: _gamma(x + 1),
+        "beta": lambda a, b: LogNumber(1.0, special.betaln(a.value, b.value)),
+        "gammainc": _gammainc,
+    },
+    {},
+)
+
+
+@np.errstate(all="ignore")
+def in_logarithms(node: Node, values: Mapping[str, Any]) -> LogNumber:
+    """The result has the shape of all the values together, even those that `node` does not use."""
+    numbers = {name: LogNumber.of(value) for name, value in values.items()}
+    result = LOGARITHMS.evaluate(node, numbers)
+    shape = np.broadcast_shapes(*(np.shape(number.log) for number in numbers.values()))
+    return LogNumber(result.sign, np.broadcast_to(result.log, shape))

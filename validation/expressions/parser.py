@@ -1,0 +1,125 @@
+"""From tokens to a tree. `^` binds as in print: -x^2 is -(x^2), and a^b^c is a^(b^c)."""
+
+from collections.abc import Callable
+
+from validation.expressions.tokens import ExpressionError, Token, tokenise
+from validation.expressions.tree import FUNCTIONS, Apply, Name, Node, Number
+from validation.names import suggest
+
+LONGEST = 2000
+DEEPEST_NESTING = 40
+DEEPEST_TREE = 120
+
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_ALIASES = {"ln": "log", "Gamma": "gamma", "psi": "digamma", "Sigma": "sum", "Pi": "prod"}
+
+
+def parse(text: str) -> Node:
+    if len(text) > LONGEST:
+        raise ExpressionError(f"an expression may have {LONGEST} characters; move parts into [define].", LONGEST)
+    parser = _Parser(tokenise(text))
+    tree = parser.sum()
+    parser.expect("end")
+    if depth(tree) > DEEPEST_TREE:
+        raise ExpressionError(f"more than {DEEPEST_TREE} operations in a row; move parts into [define].", 0)
+    return tree
+
+
+def depth(tree: Node) -> int:
+    level, count = [tree], 0
+    while level:
+        below = {id(child): child for node in level if isinstance(node, Apply) for child in node.arguments}
+        level, count = list(below.values()), count + 1
+    return count
+
+
+class _Parser:
+    def __init__(self, tokens: list[Token]) -> None:
+        self._tokens, self._next, self._nesting = tokens, 0, 0
+
+    def sum(self) -> Node:
+        return self._chain(("+", "-"), self._product)
+
+    def expect(self, kind: str) -> None:
+        found, before = self._peek(), self._tokens[self._next - 1]
+        if found.kind == kind:
+            self._next += 1
+            return
+        if found.kind in ("number", "name", *_CLOSING):
+            problem = f"an operator is missing; for a product write {before.text}*{found.text}."
+        elif found.kind == ",":
+            problem = "a comma only separates a function's arguments; write decimals with a point."
+        elif kind == "end":
+            problem = f"this {found.text!r} closes nothing; remove it or open a bracket."
+        else:
+            problem = f"a closing {kind!r} is missing."
+        raise ExpressionError(problem, found.position)
+
+    def _product(self) -> Node:
+        return self._chain(("*", "/"), self._signed)
+
+    def _chain(self, operators: tuple[str, ...], operand: Callable[[], Node]) -> Node:
+        left = operand()
+        while self._peek().kind in operators:
+            operator = self._take()
+            left = Apply(operator.kind, (left, operand()), operator.position)
+        return left
+
+    def _signed(self) -> Node:
+        self._nesting += 1
+        if self._nesting > DEEPEST_NESTING:
+            problem = f"nested more than {DEEPEST_NESTING} deep; move parts into [define]."
+            raise ExpressionError(problem, self._peek().position)
+        if self._peek().kind in ("+", "-"):
+            sign, operand = self._take(), self._signed()
+            node = Apply("neg", (operand,), sign.position) if sign.kind == "-" else operand
+        else:
+            node = self._atom()
+            if self._peek().kind == "^":
+                position = self._take().position
+                node = Apply("^", (node, self._signed()), position)
+        self._nesting -= 1
+        return node
+
+    def _atom(self) -> Node:
+        token = self._take()
+        if token.kind == "number":
+            exponent = token.text.lower().partition("e")[2]
+            if len(token.text) > 60 or abs(int(exponent or 0)) > 300 or float(token.text) > 1e300:
+                raise ExpressionError("a number may have 60 digits, and an exponent up to 300.", token.position)
+            return Number(token.text)
+        if token.kind == "name":
+            is_call = self._peek().kind == "(" or (self._peek().kind in _CLOSING and token.text in FUNCTIONS)
+            return self._call(token) if is_call else Name(token.text, token.position)
+        if token.kind in _CLOSING:
+            inner = self.sum()
+            self.expect(_CLOSING[token.kind])
+            return inner
+        found = token.text if token.kind == "end" else repr(token.text)
+        raise ExpressionError(f"expected a number, a name or a bracket, but found {found}.", token.position)
+
+    def _call(self, token: Token) -> Node:
+        name = _ALIASES.get(token.text, token.text)
+        product = f"For a product write {token.text}*(…)."
+        if name not in FUNCTIONS:
+            hint = suggest(name, [*FUNCTIONS, "ln"])
+            raise ExpressionError(f"{token.text!r} is not a function.{hint} {product}", token.position)
+        closing = _CLOSING[self._take().kind]
+        arguments = [self.sum()]
+        while self._peek().kind == ",":
+            self._take()
+            arguments.append(self.sum())
+        self.expect(closing)
+        least, most = FUNCTIONS[name]
+        if not least <= len(arguments) <= most:
+            wanted = f"{least} to {most} arguments" if least < most else f"{least} argument{'s' * (least > 1)}"
+            advice = f" {product}" if name == "beta" else ""
+            raise ExpressionError(f"{name} takes {wanted}, not {len(arguments)}.{advice}", token.position)
+        return Apply(name, tuple(arguments), token.position)
+
+    def _peek(self) -> Token:
+        return self._tokens[self._next]
+
+    def _take(self) -> Token:
+        self._next += 1
+        return self._tokens[self._next - 1]

@@ -1,0 +1,77 @@
+"""The nodes that an expression can be made of."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+OPERATORS = ("+", "-", "*", "/", "^")
+REDUCTIONS = ("sum", "prod", "min", "max")
+FUNCTIONS = {
+    **dict.fromkeys(("exp", "log", "sqrt", "abs", "gamma", "lgamma", "digamma", "factorial"), (1, 1)),
+    **dict.fromkeys(("beta", "gammainc", "chi2_ppf", "gamma_ppf"), (2, 2)),
+    **dict.fromkeys(("sum", "prod"), (1, 1)),
+    **dict.fromkeys(("min", "max"), (1, 10)),
+}
+"""The least and most arguments of each."""
+
+
+@dataclass(frozen=True)
+class Number:
+    text: str
+    """As typed, so that 0.1 is exact at any precision."""
+
+
+@dataclass(frozen=True)
+class Name:
+    name: str
+    position: int = field(default=0, compare=False)
+
+
+@dataclass(frozen=True)
+class Apply:
+    """An operator, `neg`, or a function."""
+
+    head: str
+    arguments: tuple["Node", ...]
+    position: int = field(default=0, compare=False)
+
+    @property
+    def reduces(self) -> bool:
+        return self.head in REDUCTIONS and len(self.arguments) == 1
+
+
+Node = Number | Name | Apply
+
+ZERO, ONE, TWO = Number("0"), Number("1"), Number("2")
+
+
+def apply(head: str, *arguments: Node) -> Apply:
+    return Apply(head, arguments)
+
+
+def walk(node: Node) -> Iterator[Node]:
+    pending = [node]
+    while pending:
+        yield (current := pending.pop())
+        if isinstance(current, Apply):
+            pending.extend(reversed(current.arguments))
+
+
+def names_in(node: Node) -> frozenset[str]:
+    return frozenset(one.name for one in walk(node) if isinstance(one, Name))
+
+
+def substitute(node: Node, values: Mapping[str, Node]) -> Node:
+    if isinstance(node, Apply):
+        return replace(node, arguments=tuple(substitute(one, values) for one in node.arguments))
+    return values.get(node.name, node) if isinstance(node, Name) else node
+
+
+def one_minus(node: Node) -> Node:
+    """1 - node. Undoing a `1 - …` keeps a far tail that subtracting twice would round away."""
+    if isinstance(node, Apply) and node.head == "-" and _is_one(node.arguments[0]):
+        return node.arguments[1]
+    return apply("-", ONE, node)
+
+
+def _is_one(node: Node) -> bool:
+    return isinstance(node, Number) and float(node.text) == 1
