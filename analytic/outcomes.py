@@ -47,7 +47,7 @@ def fixed_time(units: int, rate: float, stop_exposure: float) -> Iterator[Outcom
     tilt = rate * stop_exposure
     counts = np.arange(units + 1)
     chances = np.exp(_log_binomial(units, counts, math.log(-math.expm1(-tilt)), -tilt))
-    t = np.arange(-256, 257) / 64
+    t = np.arange(-84, 85) / 24
     offsets = special.expit(math.pi * np.sinh(t))  # tanh-sinh nodes within each knot interval
     offset_weights = offsets * offsets[::-1] * np.cosh(t)
     yield Outcome(0, np.array([units * stop_exposure]), chances[:1], units * stop_exposure, 0)

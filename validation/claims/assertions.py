@@ -18,7 +18,7 @@ from validation.claims.scope import DATA, Compiled, Scope, located
 from validation.claims.spec import Claim
 from validation.claims.trials import Trial
 from validation.expressions.derivative import derivative
-from validation.expressions.tree import Node, names_in
+from validation.expressions.tree import Name, Node, names_in, replace_subtree
 from validation.numerics.decisions import DECISIONS, Custom, Decision
 from validation.numerics.log_numbers import LogNumber
 from validation.quadrature.panels import Unsure
@@ -150,6 +150,8 @@ class _Builder:
 
     def _custom_decision(self, loss: Node, target: Target) -> Callable[[Trial], Decision]:
         theta = self._scope.parameter
+        if target.of is not None:
+            loss = replace_subtree(loss, target.of, Name(theta))  # the function may be spelled out in the loss
         with located(f"{self._where}, loss"):
             if not {theta, "estimate"} <= names_in(loss):
                 raise InvalidInput(f"a loss must contain both estimate and {theta}.")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from validation.comparing.results import Result
+from validation.comparing.results import Overlay, Result
 from validation.expressions.tree import Node
 
 ClaimVerdict = Literal["holds", "refuted", "undecided"]
@@ -19,6 +19,7 @@ class SampledView:
     resolves: bool
     """Whether the claimed value is outside the tolerance and the reference inside it."""
     note: str | None = None
+    overlay: Overlay | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True)

@@ -86,8 +86,8 @@ def _holds(claim: Assertion, trials: Sequence[Trial]) -> bool:
     matched = 0
     for trial in trials:
         try:
-            statuses = {one.status for one in try_claim(claim, trial)}
-        except InvalidInput:  # a special value that the model or the loss does not allow
+            statuses = {one.status for one in try_claim(claim, trial) if one.probe and one.probe.value}
+        except (InvalidInput, ArithmeticError):  # a special value that the model or the loss does not allow
             return False
         if Status.DIFFERS in statuses:
             return False
@@ -106,7 +106,7 @@ def _is_constant(values: Sequence[Any]) -> bool:
 
 
 def _tidy(value: Any) -> str:
-    if not 1e-6 < abs(value) < 1e6:
+    if value and not 1e-6 < abs(value) < 1e6:
         return mp.nstr(mp.mpf(value), 6)
     fraction = Fraction(float(value)).limit_denominator(12)
-    return str(fraction) if abs(fraction - float(value)) < 5e-8 * abs(value) else f"{float(value):.9g}"
+    return str(fraction) if abs(fraction - float(value)) <= 5e-8 * abs(value) else f"{float(value):.9g}"

@@ -14,6 +14,7 @@ from validation.comparing.health import diagnose
 from validation.comparing.own_models import Laws
 from validation.comparing.plan import CONFIRMING_FACTOR, Plan, derive_seed
 from validation.comparing.results import Result
+from validation.comparing.runs import overlay
 from validation.comparing.statistics import CannotJudge, Sample
 from validation.expressions.precise import mp
 from validation.quadrature import summaries
@@ -68,7 +69,8 @@ class Nuts:
 
         claimed, reference = float(mp.re(outcome.claimed)), float(probe.value)
         near_claim, near_reference = (abs(statistic.value - one) <= reach(one) for one in (claimed, reference))
-        return SampledView(statistic.value, reach(claimed), near_reference and not near_claim)
+        picture = overlay(outcome.trial.design.trees.parameter, self._draws(outcome.trial))
+        return SampledView(statistic.value, reach(claimed), near_reference and not near_claim, overlay=picture)
 
     def _draws(self, trial: Trial) -> Sample:
         from mcmc_models.sampling import Sampler, SamplingFailed

@@ -8,9 +8,11 @@ import numpy as np
 
 from analytic import LifeData
 from validation.claims.scope import Compiled, Scope
-from validation.expressions.arrays import FLOATS
+from validation.expressions.arrays import FLOATS, LOGARITHMS
 from validation.expressions.precise import PRECISE, mp
 from validation.expressions.tokens import canonical
+
+_SIMULATION_ROWS = 1000
 
 
 class NoValue(ArithmeticError):
@@ -53,14 +55,16 @@ def on_many_tests(scope: Scope, formula: Compiled, given: Mapping[str, Any]) -> 
     steps = [(name, one) for name, one in scope.defined.items() if name in formula.needs]
     if any(callable(one.source) for one in (formula, *dict(steps).values())):
         return np.array([_one_test(scope, formula, given, row) for row in range(rows)])
-    values = {name: np.asarray(value, dtype=float) for name, value in given.items()}
+    # Logarithms keep the far tails that an integral reaches. A simulation has no need of them, and no time.
+    arithmetic = LOGARITHMS if rows < _SIMULATION_ROWS else FLOATS
+    values = {name: arithmetic.number(value) for name, value in given.items()}
     try:
         for name, one in [*steps, ("", formula)]:
             assert not callable(one.source)
-            values[name] = FLOATS.evaluate(one.source, values)
+            values[name] = arithmetic.evaluate(one.source, values)
     except ValueError:  # the least or greatest of no times
         return np.full(rows, np.nan)
-    return np.broadcast_to(values[""], (rows, 1))[:, 0]
+    return np.broadcast_to(getattr(values[""], "value", values[""]), (rows, 1))[:, 0]
 
 
 def _one_test(scope: Scope, formula: Compiled, given: Mapping[str, Any], row: int) -> float:

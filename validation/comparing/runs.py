@@ -24,7 +24,7 @@ def summarise(
         run,
         statistics={name: _answer(question) for name, question in questions.items()},
         effective_size=min((mean.effective_size for mean in means if isinstance(mean, Statistic)), default=0),
-        overlays=tuple(_overlay(name, sample) for name, sample in parameters.items()),
+        overlays=tuple(overlay(name, sample) for name, sample in parameters.items()),
     )
 
 
@@ -35,7 +35,7 @@ def _answer(question: Callable[[], Statistic]) -> Any:
         return str(reason)
 
 
-def _overlay(name: str, sample: Sample) -> Overlay:
+def overlay(name: str, sample: Sample) -> Overlay:
     lower, first, third, upper = sample.law.ppf(np.array([0.001, 0.25, 0.75, 0.999]))
     lower, upper = max(lower, first - 5 * (third - first)), min(upper, third + 5 * (third - first))
     counts, edges = np.histogram(sample.draws, 40, (lower, upper))

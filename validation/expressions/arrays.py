@@ -79,6 +79,11 @@ def _extreme(way: float) -> Callable[..., LogNumber]:
     return lambda *values: reduce(pick, values)
 
 
+def _product(x: LogNumber) -> LogNumber:
+    signs = np.broadcast_to(x.sign, x.log.shape)
+    return LogNumber(signs.prod(axis=-1, keepdims=True), x.log.sum(axis=-1, keepdims=True))
+
+
 LOGARITHMS = Arithmetic(
     lambda text: LogNumber.of(np.float64(text)),
     PLAIN_OPERATORS
@@ -96,7 +101,12 @@ LOGARITHMS = Arithmetic(
         "beta": lambda a, b: LogNumber(1.0, special.betaln(a.value, b.value)),
         "gammainc": _gammainc,
     },
-    {},
+    {
+        "sum": LogNumber.sum,
+        "prod": _product,
+        "min": lambda x: LogNumber.of(x.value.min(axis=-1, keepdims=True)),
+        "max": lambda x: LogNumber.of(x.value.max(axis=-1, keepdims=True)),
+    },
 )
 
 

@@ -66,6 +66,12 @@ def substitute(node: Node, values: Mapping[str, Node]) -> Node:
     return values.get(node.name, node) if isinstance(node, Name) else node
 
 
+def replace_subtree(node: Node, old: Node, new: Node) -> Node:
+    if isinstance(node, Apply) and node != old:
+        return replace(node, arguments=tuple(replace_subtree(one, old, new) for one in node.arguments))
+    return new if node == old else node
+
+
 def one_minus(node: Node) -> Node:
     """1 - node. Undoing a `1 - …` keeps a far tail that subtracting twice would round away."""
     if isinstance(node, Apply) and node.head == "-" and _is_one(node.arguments[0]):

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from analytic import LifeData, Progressive, TypeII
 from validation import datasets
 from validation.checking.case import Case
+from validation.papers.abd_elfattah.study import PRIORS
 from validation.papers.settings import FEW_TIMES, Cases
 
 _MAKE = Cases("abd-elfattah", "rayleigh", "mean-square")
-_TABULATED_PRIORS = [(0, 1), (1, 0), (1, 1), (2, 3), (3, 2), (5, 7), (7, 5), (1, 10), (10, 1)]
 
 
 def cases() -> Iterator[Case]:
     sizes = [10, 15, 20, 25, 30]
-    priors = ["jeffreys"] + [f"inverse-gamma:{alpha},{beta}" for alpha, beta in _TABULATED_PRIORS]
+    priors = ["jeffreys"] + [f"inverse-gamma:{alpha},{beta}" for alpha, beta in PRIORS[1:]]
     for n, prior in zip(sizes * 2, priors, strict=True):
         yield _MAKE.simulated(f"{n // 2} of {n}", TypeII(units=n, failures=n // 2), 2, prior)
     for n, prior in zip(sizes, priors[::2], strict=True):

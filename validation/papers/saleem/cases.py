@@ -5,13 +5,10 @@ from collections.abc import Iterator
 from analytic import LifeData, RandomCensoring
 from validation import datasets
 from validation.checking.case import Case
+from validation.papers.saleem.study import SETTINGS, SHAPE
 from validation.papers.settings import FEW_TIMES, Cases
 
 _MAKE = Cases("saleem", "rayleigh", "scale")
-
-# The paper does not print its hyper-parameters. These reproduce Tables 7.1-7.4.
-SHAPE = 4.5
-SETTINGS = {(1.0, 0.7): (6, 2), (5.0, 3.5): (90, 50), (10.0, 7.0): (400, 200), (15.0, 10.5): (800, 400)}
 
 
 def cases() -> Iterator[Case]:

@@ -1,0 +1,1 @@
+"""Judging a paper: its printed formulas, its conclusions and its tables."""

@@ -1,0 +1,22 @@
+"""The settings of the simulation study."""
+
+from functools import cache
+
+from analytic import AlBayyati, Bayes, Complete, MaximumLikelihood, Rayleigh, SamplingDistribution, priors
+from analytic.risk import Estimator
+
+FAMILY = Rayleigh("sigma")
+REPLICATIONS = 5000
+SIZES = (25, 50, 100)
+EXTENSIONS = (0.5, 1.0, 1.5, 2.0)
+LOSS_CONSTANTS = (None, 0, 1, -1, 2, -2)
+"""The columns: None is maximum likelihood, 0 squared error."""
+
+
+def estimator(c1: float, c2: float | None) -> Estimator:
+    return MaximumLikelihood() if c2 is None else Bayes(priors.extended_jeffreys(c1), AlBayyati(c2))
+
+
+@cache
+def sampling(n: int, theta: float, c1: float, c2: float | None) -> SamplingDistribution:
+    return SamplingDistribution(estimator(c1, c2), FAMILY, theta, Complete(units=n))

@@ -1,0 +1,54 @@
+"""References for the distribution of M and for the general Bayes rules."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from validation.claims.model_check import lifetime_distribution
+from validation.claims.posterior_references import evaluate
+from validation.claims.probes import Evaluate, Probe, Reference
+from validation.claims.trials import LARGE, Trial
+from validation.expressions.derivative import derivative
+from validation.expressions.parser import parse
+from validation.expressions.tree import Node, names_in
+from validation.numerics.decisions import Custom
+from validation.numerics.log_numbers import LogNumber
+from validation.quadrature import summaries
+
+
+def laplace_transform(trial: Trial) -> Iterator[Probe]:
+    """M is a sum of n terms, so its transform is one lifetime's to the power n."""
+    if trial.data.units >= LARGE:
+        return
+    lives, rate = lifetime_distribution(trial.lifetime, trial.truth), 0.5
+    one_term = float(lives.expect(lambda x: (1 - (-(x**2)).exp()) ** rate).value)
+    totals = np.exp(np.arange(-14, 6, 0.08))
+
+    def claimed(density: Evaluate) -> Any:
+        return sum(0.08 * m * np.exp(-rate * m) * density({"m": m, "alpha": trial.truth}) for m in totals.tolist())
+
+    yield Probe(one_term**trial.data.units, {"alpha": trial.truth}, claimed=claimed)
+
+
+def _moments(trial: Trial, names: Sequence[str]) -> dict[str, float]:
+    powers = {"E1": 1.0, "E2": 2.0, "Ek": -trial.constants["k"]}
+    wanted = {name: partial(LogNumber.__pow__, exponent=power) for name, power in powers.items() if name in names}
+    return {name: summaries.expected_value(trial.posterior, function) for name, function in wanted.items()}
+
+
+def in_moments(loss: str, *moments: str, risk: bool = False) -> Reference:
+    """A general rule, with E1 = E[α], E2 = E[α²] and Ek = E[α^-k], against the loss minimised numerically."""
+    node = parse(loss)
+    slope = derivative(node, "estimate")
+
+    def probes(trial: Trial) -> Iterator[Probe]:
+        decision = Custom(*(partial(_at, one, trial) for one in (node, slope)))
+        yield Probe((summaries.risk if risk else summaries.estimate)(trial.posterior, decision), _moments(trial, moments))
+
+    return Reference("least expected loss" if risk else "minimiser of the expected loss", probes, moments, names_in(node) & {"k"})
+
+
+def _at(node: Node, trial: Trial, guess: float, alpha: LogNumber) -> LogNumber:
+    return evaluate(node, trial, estimate=guess, alpha=alpha)
