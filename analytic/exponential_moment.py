@@ -50,9 +50,7 @@ def _require_finite(posterior: GammaPower, k: float) -> None:
             "any exponential: LINEX needs a positive constant here."
         )
     if k * posterior.scale <= -1:
-        raise DoesNotExist(
-            f"E[exp({-k:g}·θ)] is infinite: LINEX needs a constant above {-1 / posterior.scale:g} here."
-        )
+        raise DoesNotExist(f"E[exp({-k:g}·θ)] is infinite: LINEX needs a constant above {-1 / posterior.scale:g} here.")
 
 
 def _typical(posterior: GammaPower) -> float:

@@ -77,8 +77,7 @@ class Weibull(Family):
         require_positive("The Weibull shape", self.shape)
         if self.parameter not in self._powers():
             raise InvalidInput(
-                f"{type(self).__name__} has no parameter {self.parameter!r}: "
-                f"choose from {', '.join(self._powers())}."
+                f"{type(self).__name__} has no parameter {self.parameter!r}: choose from {', '.join(self._powers())}."
             )
 
     @property

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -70,6 +71,6 @@ def _gamma_nodes(shape: int, rate: float) -> tuple[Floats, Floats]:
     return shape / rate * np.exp(v[kept]), np.exp(log_weights[kept])
 
 
-def _log_binomial(trials: int, counts: Floats, log_yes: float, log_no: float) -> Floats:
+def _log_binomial(trials: int, counts: Any, log_yes: float, log_no: float) -> Floats:
     log_choose = -special.betaln(counts + 1, trials - counts + 1) - math.log(trials + 1)
     return log_choose + counts * log_yes + (trials - counts) * log_no

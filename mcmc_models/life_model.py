@@ -1,6 +1,6 @@
 """The PyMC model of a life test."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, fields
 from typing import Any
 
@@ -48,8 +48,8 @@ class LifeModel(Problem):
         return self._parameters
 
     @property
-    def structure(self) -> Hashable:
-        return type(self), type(self._lifetime), len(self._parameters)
+    def structure(self) -> tuple[object, ...]:
+        return type(self), type(self._lifetime).__name__, len(self._parameters)
 
     def inputs(self) -> dict[str, Any]:
         priors = np.reshape(self._priors, (-1, 4)).T

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ class Problem(ABC):
 
     @property
     @abstractmethod
-    def structure(self) -> Hashable:
+    def structure(self) -> tuple[object, ...]:
         """Problems of equal structure differ only in `inputs`, and share one compilation."""
 
     @abstractmethod

@@ -1,0 +1,58 @@
+"""Cross-checks of Bayesian formulas: closed form against NUTS against quadrature.
+
+Names are imported on first use, so that `bayescheck --help` does not wait for SciPy or PyMC.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from validation.auditing.audit import audit
+    from validation.checking.by_closed_form import closed_form
+    from validation.checking.case import Case
+    from validation.checking.harness import check
+    from validation.claims.spec import Claim, ClaimSet, Model
+    from validation.claims.verification import claim_tests, verify
+    from validation.comparing.own_models import assert_agrees, compare_draws, crosscheck
+    from validation.fitting.analysis import fit
+    from validation.papers import suite
+
+_MODULES = {
+    "auditing.audit": ("audit",),
+    "checking.by_closed_form": ("closed_form",),
+    "checking.case": ("Case",),
+    "checking.harness": ("check",),
+    "claims.spec": ("Claim", "ClaimSet", "Model"),
+    "claims.verification": ("claim_tests", "verify"),
+    "comparing.own_models": ("assert_agrees", "compare_draws", "crosscheck"),
+    "fitting.analysis": ("fit",),
+    "papers": ("suite",),
+}
+
+__all__ = [
+    "Case",
+    "Claim",
+    "ClaimSet",
+    "Model",
+    "assert_agrees",
+    "audit",
+    "check",
+    "claim_tests",
+    "closed_form",
+    "compare_draws",
+    "crosscheck",
+    "fit",
+    "suite",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, exported in _MODULES.items():
+        if name in exported:
+            return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

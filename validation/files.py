@@ -13,7 +13,9 @@ def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
     except OSError as error:
         raise InvalidInput(f"Cannot read {path}: {error.strerror}. Check the file's name and folder.") from None
     if len(raw) > limit:
-        raise InvalidInput(f"{path} is larger than the limit of {limit // 1_000_000} MB: check that it is the right file.")
+        raise InvalidInput(
+            f"{path} is larger than the limit of {limit // 1_000_000} MB: check that it is the right file."
+        )
     return raw
 
 

@@ -80,7 +80,9 @@ def _judge_section(section: Section, plan: Plan, mcmc: bool) -> Iterator[Entry]:
     for printed in section.printed:
         entry = Entry(judged(printed, printed.formula, opinion), printed.note)
         if entry.finding.verdict == "refuted":
-            entry = replace(entry, impact=printed.impact, correction=judged(printed, printed.fix) if printed.fix else None)
+            entry = replace(
+                entry, impact=printed.impact, correction=judged(printed, printed.fix) if printed.fix else None
+            )
         yield entry
 
 

@@ -46,7 +46,14 @@ def of_time(kind: str, theta: str, time: str = "y") -> Reference:
 
 
 def of_parameter(
-    title: str, theta: str, function: Function, *, up_to: str | None = None, from_data: bool = True, **more: Any
+    title: str,
+    theta: str,
+    function: Function,
+    *,
+    up_to: str | None = None,
+    uses: frozenset[str] = frozenset(),
+    from_posterior: bool = False,
+    from_data: bool = True,
 ) -> Reference:
     """A function of the parameter. `up_to` is `factor` or `term` if a constant one is left open."""
 
@@ -66,7 +73,7 @@ def of_parameter(
             yield Probe(relative(partial(function, trial), at), {theta: at}, claimed=claimed)
 
     shown = title if up_to is None else f"{title}, relative to its value at {theta} = 1"
-    return Reference(shown, probes, (theta,), from_data=from_data, **{"from_posterior": False} | more)
+    return Reference(shown, probes, (theta,), uses, from_posterior, from_data)
 
 
 def log_likelihood(trial: Trial, theta: float) -> Any:
@@ -102,7 +109,10 @@ def log_likelihood_slope(order: int) -> Function:
     def total(trial: Trial, theta: float) -> float:
         data, trees = trial.events, trial.design.trees
         return sum(
-            float(trial.lifetime.at(slope(node, trees.parameter, order), theta, data.times[kept]).value @ data.counts[kept])
+            float(
+                trial.lifetime.at(slope(node, trees.parameter, order), theta, data.times[kept]).value
+                @ data.counts[kept]
+            )
             for node, kept in ((trees.pdf, data.failed), (trees.survival, ~data.failed))
         )
 
@@ -130,7 +140,9 @@ def sample_information(trial: Trial, theta: float) -> float:
     """Minus the log-likelihood's curvature, averaged over complete or type-II tests."""
     trees = trial.design.trees
     failures, survivors = (
-        apply("sum", substitute(slope(node, trees.parameter, 2), {trees.parameter: Number(repr(theta)), "x": Name(times)}))
+        apply(
+            "sum", substitute(slope(node, trees.parameter, 2), {trees.parameter: Number(repr(theta)), "x": Name(times)})
+        )
         for node, times in ((trees.pdf, "x"), (trees.survival, "xc"))
     )
     total = apply("+", failures, survivors)
@@ -151,7 +163,9 @@ def expected_loss(decision: Callable[[Trial], Decision], uses: str = "", weight:
 
             yield Probe(factor * precise(trial.posterior.expect(loss)), {"theta_hat": guess}, sampled=sampled)
 
-    return Reference("posterior expected loss", probes, ("theta_hat",), frozenset(filter(None, (*uses.split(), weight))))
+    return Reference(
+        "posterior expected loss", probes, ("theta_hat",), frozenset(filter(None, (*uses.split(), weight)))
+    )
 
 
 def sampling_mean(estimator: str, trial: Trial, function: Callable[[Any], Any] = lambda values: values) -> float:

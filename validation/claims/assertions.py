@@ -106,14 +106,18 @@ class _Builder:
             case "predictive-quantile":
                 probes, options["variables"] = posterior.predictive_quantile, ("p",)
             case "mse" | "bias":
-                estimator = self._scope.compile(claim.estimator, f"{self._where}, estimator", {*DATA, *self._scope.constants})
+                estimator = self._scope.compile(
+                    claim.estimator, f"{self._where}, estimator", {*DATA, *self._scope.constants}
+                )
                 self._uses |= estimator.needs
                 probes = partial(error_moment, estimator, 2 if claim.quantity == "mse" else 1, target)
                 options = {"variables": (theta,), "from_posterior": False, "from_data": False}
             case simple:
                 probes = partial(getattr(posterior, simple), target)
                 options["from_posterior"] = simple != "mle"
-        title = claim.quantity + (f" of {claim.of}" if claim.of else "") + (f", loss {claim.loss}" if claim.loss else "")
+        title = (
+            claim.quantity + (f" of {claim.of}" if claim.of else "") + (f", loss {claim.loss}" if claim.loss else "")
+        )
         return Reference(title, probes, uses=frozenset(self._uses), **options)
 
     def _expand(self, formula: Any, field: str, *variables: str) -> Node:
@@ -166,7 +170,9 @@ class _Builder:
                     truth = target.at(trial, trial.truth).value
                     around = function(loss, truth * np.array([0.99, 1, 1.01]), truth).value
                 if around.argmin() != 1:
-                    raise Unsure(f"with `of`, {theta} in the loss stands for that function, and this loss is not least there")
+                    raise Unsure(
+                        f"with `of`, {theta} in the loss stands for that function, and this loss is not least there"
+                    )
             return Custom(partial(function, loss), partial(function, slope))
 
         return decide

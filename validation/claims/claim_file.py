@@ -24,7 +24,9 @@ def load_claims(path: str | os.PathLike[str]) -> ClaimSet:
     document = _parse(read_bytes(path, LARGEST_FILE))
     _table(document, "The file", ("format", "title", "model", "constants", "define", "claim"), ("model", "claim"))
     if document.get("format", FORMAT) != FORMAT:
-        raise InvalidInput(f"The file has format {document['format']!r}; this release reads {FORMAT}. Upgrade bayescheck.")
+        raise InvalidInput(
+            f"The file has format {document['format']!r}; this release reads {FORMAT}. Upgrade bayescheck."
+        )
     if not isinstance(document["claim"], list):
         raise InvalidInput("Start each claim with [[claim]], in double brackets.")
     claims = []
@@ -65,12 +67,16 @@ def _keys(stated: Any) -> list[str]:
     return [field.name for field in fields(stated)]
 
 
-def _table(value: Any, where: str, known: Collection[str] | None = None, needed: Collection[str] = ()) -> dict[str, Any]:
+def _table(
+    value: Any, where: str, known: Collection[str] | None = None, needed: Collection[str] = ()
+) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise InvalidInput(f"{where} must be a section of key = value lines; `bayescheck new` shows the layout.")
     for key in value:
         if known is not None and key not in known:
-            raise InvalidInput(f"{where} has an unknown key {key!r}.{suggest(key, known)} Its keys are {', '.join(known)}.")
+            raise InvalidInput(
+                f"{where} has an unknown key {key!r}.{suggest(key, known)} Its keys are {', '.join(known)}."
+            )
     for key in needed:
         if key not in value:
             raise InvalidInput(f"{where} has no {key}: add it. `bayescheck new` writes an example.")

@@ -39,7 +39,9 @@ def _patterns(claim: Assertion, compared: Sequence[Outcome], wrong: Sequence[Out
         yield f"Off by a constant: the formula gives the right value plus {_tidy(offsets[0])}."
         return
     by_trial = [list(group) for _, group in groupby(compared, lambda one: one.trial)]
-    ratio_rows = [[one.claimed / one.probe.value for one in group if one.probe and one.probe.value] for group in by_trial]
+    ratio_rows = [
+        [one.claimed / one.probe.value for one in group if one.probe and one.probe.value] for group in by_trial
+    ]
     if claim.reference.variables and all(len(row) > 2 and _is_constant(row) for row in ratio_rows):
         yield f"The shape in {claim.reference.variables[0]} is right; only the constant in front is wrong."
     parts = {one.probe.part for one in wrong if one.probe}

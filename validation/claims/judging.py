@@ -94,7 +94,9 @@ def _smallest(claim: Assertion, wrong: Sequence[Outcome]) -> Outcome:
     first = next(filter(shows, wrong), wrong[0])
     if first.probe and first.probe.simulated:
         return first
-    smaller = (trial for trial in first.trial.design.plain(first.trial) if trial.data.units <= max(first.trial.data.units, 4))
+    smaller = (
+        trial for trial in first.trial.design.plain(first.trial) if trial.data.units <= max(first.trial.data.units, 4)
+    )
     return next((outcome for trial in smaller for outcome in try_claim(claim, trial) if shows(outcome)), first)
 
 

@@ -148,7 +148,7 @@ class Lifetime:
             lower, upper = (self.number(end, whole.from_line(u).value) for end in self.trees.x_range)
             return (lower <= data.times[data.failed].min(initial=np.inf)) & (upper >= data.times.max())
 
-        grid = np.sinh(np.linspace(*np.arcsinh(whole.limits()), 20_001))
+        grid = whole.scan(20_001)
         inside = np.flatnonzero(possible(grid))
         if not len(inside):
             raise Unsure("no value of the parameter allows these times")

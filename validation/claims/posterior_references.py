@@ -117,9 +117,7 @@ def posterior_pdf(target: Target, trial: Trial) -> Iterator[Probe]:
         yield Probe(mp.exp(float(law.logpdf(point))), {trial.design.trees.parameter: point}, sampled=sampled)
 
 
-def interval(
-    level_of: Callable[[Trial], float], shortest: bool, target: Target, trial: Trial
-) -> Iterator[Probe]:
+def interval(level_of: Callable[[Trial], float], shortest: bool, target: Target, trial: Trial) -> Iterator[Probe]:
     law, level = target.law(trial), level_of(trial)
     if not 0 < level < 1:
         raise InvalidInput(f"A level must lie strictly between 0 and 1 (0.95 for 95%), not {level:g}.")
@@ -158,7 +156,7 @@ def first_event_quantile(risks: Sequence[Trial], probability: float, **more: Any
     support = _EVERYWHERE if first.lifetime.support_moves else first.lifetime.x_range(first.truth)
     survivals = [(one.posterior, lambda theta, time, one=one: one.lifetime.survival(theta, time)) for one in risks]
     typical = float(np.median(first.data.times))
-    value = summaries.predictive_quantile(survivals, probability, typical, support)  # type: ignore[arg-type]
+    value = summaries.predictive_quantile(survivals, probability, typical, support)
 
     def sampled(draws: Draws) -> Statistic:
         def survival(time: float) -> Any:

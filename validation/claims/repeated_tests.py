@@ -108,7 +108,7 @@ def _over_total(integrand: Callable[[Any], Any], trial: Trial, reverse: bool) ->
     if not np.isfinite(terms).all():
         raise Unsure("the estimator is undefined in some tests")
     size = np.abs(terms).sum()
-    ends = [terms[:: way][[0, 10]] for way in (1, -1)]
+    ends = [terms[::way][[0, 10]] for way in (1, -1)]
     if any(abs(outer) > max(0.999 * abs(inner), 1e-12 * size) for outer, inner in ends):
         raise Divergent
     beyond = sum(abs(outer) / (1 - min(abs(outer / inner), 0.999) ** 0.1) for outer, inner in ends if inner)

@@ -1,6 +1,6 @@
 """The PyMC model of a stated model, from its expressions and the raw times."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,7 @@ class StatedProblem(Problem):
         return ("parameter",)
 
     @property
-    def structure(self) -> Hashable:
+    def structure(self) -> tuple[object, ...]:
         return self._trees, tuple(self._constants), self._range.bounded, bool(self._data.censored)
 
     def inputs(self) -> dict[str, Any]:

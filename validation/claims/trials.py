@@ -179,8 +179,12 @@ class Design:
         _require_scheme(data, self.trees.censoring, self._stop_time(reference.lifetime))
         support = reference.lifetime.x_range(reference.truth)
         fixed = not reference.lifetime.support_moves
-        if fixed and not (support.lower <= data.times[data.failed].min(initial=np.inf) and data.times.max() <= support.upper):
-            raise InvalidInput(f"Your data lie outside x_range, {support.lower:g} to {support.upper:g}: check their unit.")
+        if fixed and not (
+            support.lower <= data.times[data.failed].min(initial=np.inf) and data.times.max() <= support.upper
+        ):
+            raise InvalidInput(
+                f"Your data lie outside x_range, {support.lower:g} to {support.upper:g}: check their unit."
+            )
         return replace(reference, data=data, own_data=True)
 
 

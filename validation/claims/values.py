@@ -20,7 +20,9 @@ class NoValue(ArithmeticError):
 
 
 def data_values(data: LifeData) -> dict[str, Any]:
-    x, xc = (np.sort(np.repeat(data.times[kept], data.counts[kept].astype(int))) for kept in (data.failed, ~data.failed))
+    x, xc = (
+        np.sort(np.repeat(data.times[kept], data.counts[kept].astype(int))) for kept in (data.failed, ~data.failed)
+    )
     return {"x": x, "xc": xc, "n": data.units, "d": data.failures}
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from validation.expressions.tree import Name, Node, Number
 
-PLAIN_OPERATORS = {
+PLAIN_OPERATORS: dict[str, Any] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,

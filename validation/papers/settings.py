@@ -32,7 +32,7 @@ class Cases:
         typical = float(np.median(data.times))
         # LINEX's constant has the parameter's inverse unit.
         size = family.value_of(max(data.failures, 1) / family.total_exposure(data))
-        settings = {
+        settings: dict[str, Any] = {
             "family": self.family,
             "losses": (*_COMMON_LOSSES, *self.losses, f"linex:{1 / size:.1g}"),
             "at": (float(f"{typical:.2g}"),),

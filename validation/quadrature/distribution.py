@@ -23,7 +23,9 @@ class NumericDistribution:
     """`log_density` takes a one-dimensional `LogNumber`. An infinite total raises `Divergent`."""
 
     @np.errstate(all="ignore")
-    def __init__(self, log_density: Callable[[LogNumber], Any], support: Range | None = None, accuracy: float = ACCURACY) -> None:
+    def __init__(
+        self, log_density: Callable[[LogNumber], Any], support: Range | None = None, accuracy: float = ACCURACY
+    ) -> None:
         self.support = support or Range()
         self._log_density = log_density
         edges = self._edges()
@@ -109,7 +111,7 @@ class NumericDistribution:
     def _edges(self) -> Any:
         """Panels that double in width from the peak out to the limits of floating point."""
         first, last = self.support.limits()
-        peak, width = bracket_peak(self._on_line, (first, last))
+        peak, width = bracket_peak(self._on_line, self.support)
         if peak in (first, last):
             raise Divergent
         steps = width * 2.0 ** np.arange(52)

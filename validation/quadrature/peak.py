@@ -11,10 +11,9 @@ from validation.quadrature.panels import Unsure
 from validation.quadrature.ranges import Range
 
 
-def bracket_peak(height: Callable[[Any], Any], limits: tuple[float, float]) -> tuple[float, float]:
+def bracket_peak(height: Callable[[Any], Any], support: Range) -> tuple[float, float]:
     """The highest point on the line, roughly, and the width over which the height falls by 1."""
-    grid = np.sinh(np.linspace(*np.arcsinh(limits), 97))
-    grid[[0, -1]] = limits
+    grid = support.scan(97)
     for _ in range(14):
         heights = np.nan_to_num(height(grid), nan=-np.inf, neginf=-np.inf)
         if heights.max() == -np.inf:
@@ -36,7 +35,7 @@ def find_peak(log_function: Callable[[LogNumber], Any], support: Range) -> float
         return np.nan_to_num(log_function(support.from_line(np.atleast_1d(u))), nan=-np.inf, neginf=-np.inf)
 
     first, last = support.limits()
-    peak, width = bracket_peak(height, (first, last))
+    peak, width = bracket_peak(height, support)
     grid = np.clip(peak + width * np.linspace(-2, 2, 81), first, last)
     peak, top = grid[height(grid).argmax()], height(grid).max()
     at_ends = height(np.array([first, last]))

@@ -30,6 +30,11 @@ class Range:
         ]
         return -near[0], near[1]
 
+    def scan(self, points: int) -> Any:
+        """Points on the line from limit to limit, closest together in the middle."""
+        first, last = self.limits()
+        return np.clip(np.sinh(np.linspace(math.asinh(first), math.asinh(last), points)) * (1 + 1e-12), first, last)
+
     def from_line(self, u: Any) -> LogNumber:
         match self.bounded:
             case True, True:

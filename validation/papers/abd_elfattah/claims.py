@@ -38,7 +38,10 @@ def _spacings(trial: ref.Trial) -> float:
 
 _INFORMATION = _of_lambda("Fisher information", ref.sample_information, from_data=False)
 _JEFFREYS = _of_lambda(
-    "root of the information", lambda trial, at: ref.sample_information(trial, at) ** 0.5, up_to="factor", from_data=False
+    "root of the information",
+    lambda trial, at: ref.sample_information(trial, at) ** 0.5,
+    up_to="factor",
+    from_data=False,
 )
 
 SECTIONS = [
@@ -48,7 +51,9 @@ SECTIONS = [
         printed=[
             Printed("(1) density", ref.of_time("density", "lambda"), "2*y/lambda * exp(-y^2/lambda)"),
             Printed("Cdf", ref.of_time("cdf", "lambda"), "1 - exp(-y^2/lambda)"),
-            Printed("(2) likelihood", _of_lambda("likelihood", ref.likelihood), "(2/lambda)^n * prod(x*exp(-x^2/lambda))"),
+            Printed(
+                "(2) likelihood", _of_lambda("likelihood", ref.likelihood), "(2/lambda)^n * prod(x*exp(-x^2/lambda))"
+            ),
             Printed(
                 "Log-likelihood",
                 _of_lambda("log-likelihood", ref.log_likelihood),
@@ -60,7 +65,9 @@ SECTIONS = [
             Printed("(3) risk of the MLE", mse("s2/n"), "lambda^2/n"),
             Printed("Information, complete", _INFORMATION, "n/lambda^2"),
             Printed("Jeffreys prior, complete", _JEFFREYS, "1/lambda"),
-            Printed("Jeffreys posterior, complete", "posterior-pdf", "s2^n/gamma(n) * lambda^(-(n + 1)) * exp(-s2/lambda)"),
+            Printed(
+                "Jeffreys posterior, complete", "posterior-pdf", "s2^n/gamma(n) * lambda^(-(n + 1)) * exp(-s2/lambda)"
+            ),
             Printed("Jeffreys estimator, complete", "mean", "s2/(n - 1)"),
             Printed("(9) Jeffreys risk", mse("s2/(n - 1)"), "lambda^2*(n + 1)/(n - 1)^2"),
         ],
@@ -81,7 +88,9 @@ SECTIONS = [
             Printed("(5) risk of the censored MLE", mse("s2/k"), "lambda^2/k"),
             Printed("Information, censored", _INFORMATION, "k/lambda^2"),
             Printed("Jeffreys prior, censored", _JEFFREYS, "1/lambda"),
-            Printed("Jeffreys posterior, censored", "posterior-pdf", "s2^k/gamma(k) * lambda^(-(k + 1)) * exp(-s2/lambda)"),
+            Printed(
+                "Jeffreys posterior, censored", "posterior-pdf", "s2^k/gamma(k) * lambda^(-(k + 1)) * exp(-s2/lambda)"
+            ),
             Printed("Jeffreys estimator, censored", "mean", "s2/(k - 1)"),
             Printed("(10) Jeffreys risk, censored", mse("s2/(k - 1)"), "lambda^2*(k + 1)/(k - 1)^2"),
             Printed(
@@ -97,7 +106,11 @@ SECTIONS = [
         constants=_CONSTANTS,
         define=_COMPLETE,
         printed=[
-            Printed("(6) inverted gamma prior", ref.stated_density("lambda", "invgamma", a="alpha", scale="beta"), _CONJUGATE),
+            Printed(
+                "(6) inverted gamma prior",
+                ref.stated_density("lambda", "invgamma", a="alpha", scale="beta"),
+                _CONJUGATE,
+            ),
             Printed(
                 "Conjugate posterior, complete",
                 "posterior-pdf",

@@ -23,7 +23,9 @@ def _falls_with_k() -> Iterator[Ordering]:
         yield _setting(prior, TRUTH, k=k), risk(prior, next_k), risk(prior, k)
 
 
-def _beats_ml(priors: Sequence[Prior], sizes: Sequence[int] = _SIZES, truths: Sequence[float] = (TRUTH,)) -> Iterator[Ordering]:
+def _beats_ml(
+    priors: Sequence[Prior], sizes: Sequence[int] = _SIZES, truths: Sequence[float] = (TRUTH,)
+) -> Iterator[Ordering]:
     for prior, truth, k in product(priors, truths, sizes):
         yield _setting(prior, truth, k=k), risk(prior, k, truth), risk(None, k, truth)
 
@@ -68,7 +70,11 @@ CONCLUSIONS = [
             partial(_complete_is_better, [None, (0, 0)], (TRUTH, 1 / 9, 10)),
         ),
     ),
-    Conclusion("Point (i): in Table 1, censoring raises the risk", _RISKS, partial(_complete_is_better, [None, *PRIORS], [TRUTH])),
+    Conclusion(
+        "Point (i): in Table 1, censoring raises the risk",
+        _RISKS,
+        partial(_complete_is_better, [None, *PRIORS], [TRUTH]),
+    ),
     Conclusion(
         "Points (ii), (v): moderate or large hyper-parameters beat the MLE",
         _AGAINST_ML,
@@ -93,7 +99,9 @@ CONCLUSIONS = [
         "Point (viii): the ratio has no trend in beta",
         "least growth factor of the ratio as beta steps from 0 to 10, and 1",
         _no_trend,
-        fix=Conclusion("For alpha up to 1 it rises with beta throughout", "1, and the least growth factor", _rises_with_beta),
+        fix=Conclusion(
+            "For alpha up to 1 it rises with beta throughout", "1, and the least growth factor", _rises_with_beta
+        ),
     ),
 ]
 
@@ -103,7 +111,9 @@ def figures() -> list[Figure]:
     y_label = "censored risk / complete risk"
 
     def by_k(title: str, priors: Sequence[Prior]) -> Panel:
-        curves = {f"α, β = {prior[0]}, {prior[1]}" if prior else "MLE": [_ratio(prior, k) for k in ks] for prior in priors}
+        curves = {
+            f"α, β = {prior[0]}, {prior[1]}" if prior else "MLE": [_ratio(prior, k) for k in ks] for prior in priors
+        }
         return Panel(title, "failures k, of n = 10", y_label, list(ks), curves)
 
     by_beta = {f"α = {alpha}": [_ratio((alpha, beta)) for beta in grid] for alpha in (0, 1, 2, 3, 5)}

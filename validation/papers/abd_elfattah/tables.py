@@ -41,8 +41,12 @@ def tables(seed: int) -> list[Table]:
             if abs(cells[i].value - curve) > 0.0015:
                 cells[i] = replace(cells[i], misprint_of=curve)
     explanations = [
-        Explanation("In each sample the estimate Σx²/(n - 1) took the place of λ, and the ratios were averaged.", as_headed),
-        Explanation(f"Besides, {changed} column blocks used a whole-number β other than the one in their heading.", best),
+        Explanation(
+            "In each sample the estimate Σx²/(n - 1) took the place of λ, and the ratios were averaged.", as_headed
+        ),
+        Explanation(
+            f"Besides, {changed} column blocks used a whole-number β other than the one in their heading.", best
+        ),
     ]
     assumed = (
         "The true λ is not printed; 2 is assumed. The paper's risks are formulas, so only rounding is allowed for."

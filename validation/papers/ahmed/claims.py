@@ -46,7 +46,9 @@ SECTIONS = [
         define=_DEFINE,
         printed=[
             Printed("(1.1) density", ref.of_time("density", "theta"), "y/theta^2 * exp(-y^2/(2*theta^2))"),
-            Printed("Likelihood", ref.of_parameter("likelihood", "theta", ref.likelihood), f"prod(x)/theta^(2*n) * {_DECAY}"),
+            Printed(
+                "Likelihood", ref.of_parameter("likelihood", "theta", ref.likelihood), f"prod(x)/theta^(2*n) * {_DECAY}"
+            ),
             Printed(
                 "Log-likelihood",
                 ref.of_parameter("log-likelihood", "theta", ref.log_likelihood),
@@ -57,13 +59,16 @@ SECTIONS = [
             Printed("Jeffreys prior", ref.information_prior("theta"), "1/theta"),
             Printed("1/k, Jeffreys", _INTEGRAL, "gamma(n) / (2^(1 - n) * S^n)"),
             Printed("k, Jeffreys", _CONSTANT, "2^(1 - n) * S^n / gamma(n)"),
-            Printed("(2.2) Jeffreys posterior", "posterior-pdf", f"2*(S/2)^n / (theta^(2*n + 1) * gamma(n)) * {_DECAY}"),
+            Printed(
+                "(2.2) Jeffreys posterior", "posterior-pdf", f"2*(S/2)^n / (theta^(2*n + 1) * gamma(n)) * {_DECAY}"
+            ),
             Printed("Squared-error risk, Jeffreys", _SQUARED_RISK, _JEFFREYS_RISK),
             Printed("(2.3) Jeffreys estimator", estimate("squared"), "gamma((2*n - 1)/2)/gamma(n) * sqrt(S/2)"),
             Printed(
                 "Al-Bayyati risk, Jeffreys",
                 _WEIGHTED_RISK,
-                "theta_hat^2*gamma((2*n - c2)/2)/gamma(n)*(S/2)^(c2/2) + gamma((2*n - c2 - 2)/2)/gamma(n)*(S/2)^((c2 + 2)/2)"
+                "theta_hat^2*gamma((2*n - c2)/2)/gamma(n)*(S/2)^(c2/2) + gamma((2*n - c2 - "
+                "2)/2)/gamma(n)*(S/2)^((c2 + 2)/2)"
                 " - 2*theta_hat*gamma((2*n - c2 - 1)/2)/gamma(n)*(S/2)^((c2 + 1)/2)",
             ),
             Printed(
@@ -71,7 +76,11 @@ SECTIONS = [
                 estimate("al-bayyati:c2"),
                 "gamma((2*n - c2 - 1)/2)/gamma((2*n - c2)/2) * sqrt(S/2)",
             ),
-            Printed("Remark 2: c2 = -2 is quadratic loss", estimate("quadratic"), "gamma((2*n + 2 - 1)/2)/gamma((2*n + 2)/2) * sqrt(S/2)"),
+            Printed(
+                "Remark 2: c2 = -2 is quadratic loss",
+                estimate("quadratic"),
+                "gamma((2*n + 2 - 1)/2)/gamma((2*n + 2)/2) * sqrt(S/2)",
+            ),
         ],
     ),
     Section(
@@ -90,7 +99,14 @@ SECTIONS = [
                 "harmless",
                 _NOT_CARRIED,
             ),
-            Printed("k, extended Jeffreys", _CONSTANT, _PRINTED_K, f"2*(S/2)^{_SHAPE} / gamma{_SHAPE}", "harmless", _NOT_CARRIED),
+            Printed(
+                "k, extended Jeffreys",
+                _CONSTANT,
+                _PRINTED_K,
+                f"2*(S/2)^{_SHAPE} / gamma{_SHAPE}",
+                "harmless",
+                _NOT_CARRIED,
+            ),
             Printed(
                 "(2.5) posterior, first form",
                 "posterior-pdf",
@@ -106,8 +122,16 @@ SECTIONS = [
                 note=f"Any probability integrated from it is wrong. {_NOT_CARRIED}",
             ),
             Printed("Squared-error risk, extended, first line", _SQUARED_RISK, _EXTENDED_RISK),
-            Printed("Squared-error risk, extended, second line", _SQUARED_RISK, _JEFFREYS_RISK, _EXTENDED_RISK, note="It repeats the Jeffreys case."),
-            Printed("(2.6) extended estimator", estimate("squared"), "gamma(n + c1 - 1)/gamma(n + c1 - 1/2) * sqrt(S/2)"),
+            Printed(
+                "Squared-error risk, extended, second line",
+                _SQUARED_RISK,
+                _JEFFREYS_RISK,
+                _EXTENDED_RISK,
+                note="It repeats the Jeffreys case.",
+            ),
+            Printed(
+                "(2.6) extended estimator", estimate("squared"), "gamma(n + c1 - 1)/gamma(n + c1 - 1/2) * sqrt(S/2)"
+            ),
             Printed(
                 "Al-Bayyati risk, extended",
                 _WEIGHTED_RISK,
@@ -125,13 +149,19 @@ SECTIONS = [
     Section(
         model=_model("1/theta^3"),
         define=_DEFINE,
-        printed=[Printed("Remark 1: c1 = 3/2 is Hartigan's prior", "mean", "gamma(n + 3/2 - 1)/gamma(n + 3/2 - 1/2) * sqrt(S/2)")],
+        printed=[
+            Printed(
+                "Remark 1: c1 = 3/2 is Hartigan's prior", "mean", "gamma(n + 3/2 - 1)/gamma(n + 3/2 - 1/2) * sqrt(S/2)"
+            )
+        ],
     ),
     Section(
         model=_model("1"),
         define=_DEFINE,
         printed=[
-            Printed("Remarks 1, 3: c1 = 0 is the uniform prior", "mean", "gamma(n + 0 - 1)/gamma(n + 0 - 1/2) * sqrt(S/2)"),
+            Printed(
+                "Remarks 1, 3: c1 = 0 is the uniform prior", "mean", "gamma(n + 0 - 1)/gamma(n + 0 - 1/2) * sqrt(S/2)"
+            ),
             Printed(
                 "Remark 2: c2 = 1 gives the uniform prior's estimator",
                 "mean",

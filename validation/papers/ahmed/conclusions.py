@@ -45,7 +45,9 @@ _BEST = Conclusion("The MSE is least where 2·c1 - c2 = 3", "that MSE, and the l
 _COSTS = "the lesser and the greater loss of an error upwards and downwards"
 
 CONCLUSIONS = [
-    Conclusion("c2 = 2 or -2 gives the least MSE", "their lesser MSE, and the least of all", _extremes_are_best, True, _BEST),
+    Conclusion(
+        "c2 = 2 or -2 gives the least MSE", "their lesser MSE, and the least of all", _extremes_are_best, True, _BEST
+    ),
     Conclusion("The Remarks column names the best estimator", "its MSE, and the least of all", _remarks, True, _BEST),
     Conclusion("The MSE falls as n grows", "MSE at the larger n, and at the smaller", _falls_with_n),
     Conclusion(

@@ -21,7 +21,12 @@ class _Key(NamedTuple):
 def tables(seed: int) -> list[Table]:
     rows = printed_rows(__package__, "tables1-2.csv")
     keys = [
-        _Key(int(r["n"]), float(r["theta"]), float(r["c1"] or 0.5), None if r["estimator"] == "ML" else float(r["c2"] or 0))
+        _Key(
+            int(r["n"]),
+            float(r["theta"]),
+            float(r["c1"] or 0.5),
+            None if r["estimator"] == "ML" else float(r["c2"] or 0),
+        )
         for r in rows
     ]
     cells = [_cell(key, row, seed) for key, row in zip(keys, rows, strict=True)]
@@ -42,7 +47,11 @@ def tables(seed: int) -> list[Table]:
         explained,
     )
     assumed = f"Nothing: {REPLICATIONS:,} replications are stated."
-    return [Table(label="Tables 1-2", caption="Mean squared errors", assumed=assumed, cells=cells, explanations=[explanation])]
+    return [
+        Table(
+            label="Tables 1-2", caption="Mean squared errors", assumed=assumed, cells=cells, explanations=[explanation]
+        )
+    ]
 
 
 def _cell(key: _Key, row: dict[str, str], seed: int) -> Cell:

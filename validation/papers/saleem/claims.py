@@ -42,7 +42,14 @@ def _sampled_as(trial: ref.Trial) -> dict[str, str]:
 
 def _section(side: _Side, prior: str, constants: Mapping[str, Any], printed: Sequence[Printed]) -> Section:
     model = two.model(side.name, prior)
-    return Section(model=model, constants=constants, define=_DEFINE, printed=printed, of_censoring=not side.failed, sampled_as=_sampled_as)
+    return Section(
+        model=model,
+        constants=constants,
+        define=_DEFINE,
+        printed=printed,
+        of_censoring=not side.failed,
+        sampled_as=_sampled_as,
+    )
 
 
 def _interval(total: str, df: str) -> tuple[str, str]:
@@ -64,8 +71,16 @@ def _uniform(side: _Side) -> Section:
         ),
         Printed(f"MLE of {s}", "mle", f"sqrt(S/{d})"),
         Printed(f"MLE of {s} is the mode under the uniform prior", estimate("zero-one"), f"sqrt(S/{d})"),
-        Printed(f"Second derivative in {s}", ref.of_parameter("curvature", t, ref.log_likelihood_slope(2)), f"-6*S/{t}^4 + 2*{d}/{t}^2"),
-        Printed(f"v({s}), the MLE's estimated variance", ref.scalar("inverse curvature at the peak", two.inverse_curvature, from_posterior=False), f"S/(4*{d}^2)"),
+        Printed(
+            f"Second derivative in {s}",
+            ref.of_parameter("curvature", t, ref.log_likelihood_slope(2)),
+            f"-6*S/{t}^4 + 2*{d}/{t}^2",
+        ),
+        Printed(
+            f"v({s}), the MLE's estimated variance",
+            ref.scalar("inverse curvature at the peak", two.inverse_curvature, from_posterior=False),
+            f"S/(4*{d}^2)",
+        ),
         Printed(f"(3.2) uniform posterior of {s}", "posterior-pdf", density, f"2*{density}", "harmless", _CANCELS),
         Printed(f"Uniform estimator of {s}", "mean", f"sqrt(S)*gamma({d} - 1)/gamma({d} - 1/2)"),
         Printed(
@@ -73,8 +88,16 @@ def _uniform(side: _Side) -> Section:
             "variance",
             f"S/gamma({d} - 1/2)^2 * (gamma({d} - 1/2)*gamma({d} - 3/2) - gamma({d} - 1)^2)",
         ),
-        Printed(f"Uniform credible interval for {s}", {"quantity": "equal-tailed", "level": "1 - alpha"}, _interval("S", f"2*({d} - 1/2)")),
-        Printed(f"Information about {s}", two.of_one_unit("Fisher information", lambda unit, n: n * unit.information(side.failed)), information),
+        Printed(
+            f"Uniform credible interval for {s}",
+            {"quantity": "equal-tailed", "level": "1 - alpha"},
+            _interval("S", f"2*({d} - 1/2)"),
+        ),
+        Printed(
+            f"Information about {s}",
+            two.of_one_unit("Fisher information", lambda unit, n: n * unit.information(side.failed)),
+            information,
+        ),
         Printed(
             f"V({s}), the MLE's variance",
             two.of_one_unit("inverse of the information", lambda unit, n: 1 / (n * unit.information(side.failed))),
@@ -100,9 +123,18 @@ def _srig(side: _Side) -> list[Section]:
         return f"({shape} {half})*ln({t}2^2/{t}1^2) - (1/{t}1^2 - 1/{t}2^2)*{total}"
 
     estimates = [
-        Printed(f"({4.2 if side.failed else 4.3}) SRIG posterior of {s}", "posterior-pdf", density, f"2*{density}", "harmless", _CANCELS),
+        Printed(
+            f"({4.2 if side.failed else 4.3}) SRIG posterior of {s}",
+            "posterior-pdf",
+            density,
+            f"2*{density}",
+            "harmless",
+            _CANCELS,
+        ),
         Printed(f"SRIG estimator of {s}", "mean", f"sqrt({total})*gamma({shape} - 1/2)/gamma({shape})"),
-        Printed(f"SRIG variance of {s}", "variance", variance(f"sqrt({total})", f"d + {side.a}"), variance(total, shape)),
+        Printed(
+            f"SRIG variance of {s}", "variance", variance(f"sqrt({total})", f"d + {side.a}"), variance(total, shape)
+        ),
         Printed(
             f"SRIG credible interval for {s}",
             {"quantity": "equal-tailed", "level": "1 - alpha"},
@@ -111,8 +143,20 @@ def _srig(side: _Side) -> list[Section]:
         ),
     ]
     equations = [
-        Printed(f"HPD mass equation for {s}", two.hpd_mass(t), mass(f"{shape} - 1/2", "alpha - 1"), mass(shape, "1 - alpha"), note="The formula is set to 0. As printed it asks for a negative mass."),
-        Printed(f"HPD equal-density equation for {s}", two.hpd_balance(t), balance("+ 1/2" if side.failed else "- 1/2"), balance("+ 1/2"), note="The formula is set to 0."),
+        Printed(
+            f"HPD mass equation for {s}",
+            two.hpd_mass(t),
+            mass(f"{shape} - 1/2", "alpha - 1"),
+            mass(shape, "1 - alpha"),
+            note="The formula is set to 0. As printed it asks for a negative mass.",
+        ),
+        Printed(
+            f"HPD equal-density equation for {s}",
+            two.hpd_balance(t),
+            balance("+ 1/2" if side.failed else "- 1/2"),
+            balance("+ 1/2"),
+            note="The formula is set to 0.",
+        ),
     ]
     constants, prior = {name: _HYPER[name] for name in (side.a, side.b)}, two.srig(t, side.a, side.b)
     return [_section(side, prior, constants | _ALPHA, estimates), _section(side, prior, constants, equations)]
@@ -126,22 +170,33 @@ def _predictive(first: str, second: str) -> str:
 
 
 _JOINT_UNIFORM = (
-    "S^(n - 1)/(gamma(d - 1/2)*gamma(n - d - 1/2)) * (1/theta^2)^d*exp(-S/theta^2) * (1/lambda^2)^(n - d)*exp(-S/lambda^2)"
+    "S^(n - 1)/(gamma(d - 1/2)*gamma(n - d - 1/2)) * (1/theta^2)^d*exp(-S/theta^2) * "
+    "(1/lambda^2)^(n - d)*exp(-S/lambda^2)"
 )
 _JOINT_SRIG = (
     "(S + b1)^(d + a1)*(S + b2)^(n - d + a2)/(gamma(d + a1)*gamma(n - d + a2))"
     " * (1/theta^2)^(d + a1 + 1/2)*exp(-(S + b1)/theta^2) * (1/lambda^2)^(n - d + a2 + 1/2)*exp(-(S + b2)/lambda^2)"
 )
 _BOTH = [
-    Printed("P(D)", two.of_one_unit("chance of a failure (D = 1) or not", lambda unit, n, flag: unit.chance(flag), D=(1, 0)), _FLAG),
+    Printed(
+        "P(D)",
+        two.of_one_unit("chance of a failure (D = 1) or not", lambda unit, n, flag: unit.chance(flag), D=(1, 0)),
+        _FLAG,
+    ),
     Printed(
         "Joint density of (Y, D)",
-        two.of_one_unit("density of one observation", lambda unit, n, y, flag: unit.density(y, flag).value, y=(1.0, 2.5), D=(1, 0)),
+        two.of_one_unit(
+            "density of one observation", lambda unit, n, y, flag: unit.density(y, flag).value, y=(1.0, 2.5), D=(1, 0)
+        ),
         f"{_TIME} * {_FLAG}",
     ),
     Printed(
         "(2.2) density of Y",
-        two.of_one_unit("density of the observed time", lambda unit, n, y: (unit.density(y, 0) + unit.density(y, 1)).value, y=(1.0, 2.5)),
+        two.of_one_unit(
+            "density of the observed time",
+            lambda unit, n, y: (unit.density(y, 0) + unit.density(y, 1)).value,
+            y=(1.0, 2.5),
+        ),
         _TIME,
     ),
     Printed(
@@ -151,7 +206,9 @@ _BOTH = [
         "sqrt(pi)/2 * theta*lambda/sqrt(lambda^2 + theta^2)",
         note="The printed value is E(Y²).",
     ),
-    Printed("E(D)", two.of_one_unit("chance of a failure", lambda unit, n: unit.chance(1)), "lambda^2/(lambda^2 + theta^2)"),
+    Printed(
+        "E(D)", two.of_one_unit("chance of a failure", lambda unit, n: unit.chance(1)), "lambda^2/(lambda^2 + theta^2)"
+    ),
     Printed(
         "Likelihood",
         two.joint_log_likelihood("likelihood", mp.log),
@@ -162,18 +219,43 @@ _BOTH = [
         two.joint_log_likelihood("log-likelihood", lambda value: value),
         "-d*ln(theta^2) - (n - d)*ln(lambda^2) - S/theta^2 - S/lambda^2",
     ),
-    Printed("(3.1) joint uniform posterior", two.joint_posterior(), _JOINT_UNIFORM, f"4*{_JOINT_UNIFORM}", "harmless", _CANCELS),
+    Printed(
+        "(3.1) joint uniform posterior",
+        two.joint_posterior(),
+        _JOINT_UNIFORM,
+        f"4*{_JOINT_UNIFORM}",
+        "harmless",
+        _CANCELS,
+    ),
 ]
 _UNEQUAL = [
-    Printed("(4.1) joint SRIG posterior", two.joint_posterior("a2 b2"), _JOINT_SRIG, f"4*{_JOINT_SRIG}", "harmless", _CANCELS),
-    Printed("(5.1) predictive density", two.next_time_density("a2 b2"), _predictive("b2", "b1"), _predictive("b1", "b2"), note="b1 and b2 are swapped in the last bracket."),
+    Printed(
+        "(4.1) joint SRIG posterior",
+        two.joint_posterior("a2 b2"),
+        _JOINT_SRIG,
+        f"4*{_JOINT_SRIG}",
+        "harmless",
+        _CANCELS,
+    ),
+    Printed(
+        "(5.1) predictive density",
+        two.next_time_density("a2 b2"),
+        _predictive("b2", "b1"),
+        _predictive("b1", "b2"),
+        note="b1 and b2 are swapped in the last bracket.",
+    ),
 ]
 _EQUAL = [
-    Printed("(5.2) predictive density, equal hyper-parameters", two.next_time_density(), "2*y*(n + 2*a)*(S + b)^(n + 2*a)/(S + b + y^2)^(n + 2*a + 1)"),
+    Printed(
+        "(5.2) predictive density, equal hyper-parameters",
+        two.next_time_density(),
+        "2*y*(n + 2*a)*(S + b)^(n + 2*a)/(S + b + y^2)^(n + 2*a + 1)",
+    ),
     Printed(
         "Lower predictive limit",
         two.predictive_limit("L"),
-        "(n + 2*a)*(n + 2*a + 1)*(S + b)^(n + 2*a) * (1/(S + b)^(n + 2*a + 2) - 1/(S + b + L^2)^(n + 2*a + 2)) - alpha/2",
+        "(n + 2*a)*(n + 2*a + 1)*(S + b)^(n + 2*a) * (1/(S + b)^(n + 2*a + 2) - 1/(S + "
+        "b + L^2)^(n + 2*a + 2)) - alpha/2",
         "1 - ((S + b)/(S + b + L^2))^(n + 2*a) - alpha/2",
         note="The formula is set to 0.",
     ),

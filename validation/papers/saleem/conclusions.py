@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise, product
+from typing import Any
 
 from scipy import special
 
@@ -43,22 +44,36 @@ def _falls_with_n() -> Iterator[Ordering]:
 
 def _grows_with_scale() -> Iterator[Ordering]:
     for method, side, (small, large) in product(_METHODS, (0, 1), pairwise(SETTINGS)):
-        yield {"theta": small[0], "method": method}, _variance(method, side, 50, small), _variance(method, side, 50, large)
+        yield (
+            {"theta": small[0], "method": method},
+            _variance(method, side, 50, small),
+            _variance(method, side, 50, large),
+        )
 
 
 def _lifetime_varies_more(settings: list[tuple[float, float]]) -> Iterator[Ordering]:
     for truths, n in product(settings, SIZES):
-        yield {"n": n, **dict(zip(_NAMES, truths, strict=True))}, _variance("ML", 1, n, truths), _variance("ML", 0, n, truths)
+        yield (
+            {"n": n, **dict(zip(_NAMES, truths, strict=True))},
+            _variance("ML", 1, n, truths),
+            _variance("ML", 0, n, truths),
+        )
 
 
 def _hpd_against_credible() -> Iterator[Ordering]:
     for method, side, failures in product(_METHODS[1:], (0, 1), (5, 154)):
         hpd, credible = (
-            [float(interval_column(method, f"{kind} {end}", side).value(500, failures, 1.0)) for end in ("lower", "upper")]
+            [
+                float(interval_column(method, f"{kind} {end}", side).value(500, failures, 1.0))
+                for end in ("lower", "upper")
+            ]
             for kind in ("HPD", "credible")
         )
         setting = {"prior": method, "d": failures}
-        yield from ((setting, *pair) for pair in (*zip(hpd, credible, strict=True), (hpd[1] - hpd[0], credible[1] - credible[0])))
+        yield from (
+            (setting, *pair)
+            for pair in (*zip(hpd, credible, strict=True), (hpd[1] - hpd[0], credible[1] - credible[0]))
+        )
 
 
 def _coverage(method: str) -> Iterator[Ordering]:
@@ -67,7 +82,7 @@ def _coverage(method: str) -> Iterator[Ordering]:
     for side, truth in enumerate(truths):
         ends = [interval_column(method, f"credible {end}", side) for end in ("lower", "upper")]
 
-        def covers(failures: object, totals: object, ends: list = ends, truth: float = truth) -> object:
+        def covers(failures: Any, totals: Any, ends: Any = ends, truth: float = truth) -> Any:
             # An end passes the truth at one value of S, which is Gamma(n) whatever the count.
             crossings = [(truth / end._replace(b=0).value(n, failures, 1.0)) ** 2 - end.b for end in ends]
             return special.gammainc(n, rate * crossings[0]) - special.gammainc(n, rate * crossings[1])
@@ -86,15 +101,31 @@ CONCLUSIONS = [
         partial(_less_mse, "Uniform", "ML", 1.1),
         fix=Conclusion("The MLE has the smaller MSE", _MSES, partial(_less_mse, "ML", "Uniform")),
     ),
-    Conclusion("In Tables 7.1-7.4 the SRIG estimates are more precise than the MLE", _MSES, partial(_less_mse, "SRIG", "ML")),
+    Conclusion(
+        "In Tables 7.1-7.4 the SRIG estimates are more precise than the MLE", _MSES, partial(_less_mse, "SRIG", "ML")
+    ),
     Conclusion(
         "In Table 7.5 the shorter SRIG intervals are a gain in precision",
         _COVERAGE,
         partial(_coverage, "SRIG"),
-        fix=Conclusion("That prior pulls them off the truth; the uniform-prior intervals keep their level", _COVERAGE, partial(_coverage, "Uniform")),
+        fix=Conclusion(
+            "That prior pulls them off the truth; the uniform-prior intervals keep their level",
+            _COVERAGE,
+            partial(_coverage, "Uniform"),
+        ),
     ),
     Conclusion("Variances fall as n grows", "variance at the larger n, and at the smaller", _falls_with_n),
-    Conclusion("Variances grow with the parameters", "variance at the smaller values, and at the larger", _grows_with_scale),
-    Conclusion("At the settings tried, where θ > λ, θ has the larger variance", _VARIANCES, partial(_lifetime_varies_more, list(SETTINGS))),
-    Conclusion("HPD intervals are narrower, and lie further left", "the HPD's end or width, and the credible interval's", _hpd_against_credible),
+    Conclusion(
+        "Variances grow with the parameters", "variance at the smaller values, and at the larger", _grows_with_scale
+    ),
+    Conclusion(
+        "At the settings tried, where θ > λ, θ has the larger variance",
+        _VARIANCES,
+        partial(_lifetime_varies_more, list(SETTINGS)),
+    ),
+    Conclusion(
+        "HPD intervals are narrower, and lie further left",
+        "the HPD's end or width, and the credible interval's",
+        _hpd_against_credible,
+    ),
 ]

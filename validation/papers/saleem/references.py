@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -64,13 +65,15 @@ class Unit:
 
     def information(self, failed: int) -> float:
         """About the lifetime's parameter (1) or the censoring time's (0): the variance of the score."""
-        trees, total = self._trial.design.trees, 0.0
-        for event in (0, 1):
+        trees, lifetime = self._trial.design.trees, self._trial.lifetime
+
+        def share(event: int) -> float:
             score = ref.slope(trees.pdf if event == failed else trees.survival, trees.parameter, 1)
-            times = NumericDistribution(lambda time, event=event: self.density(time, event).log)  # type: ignore[misc]
-            squared = times.expect(lambda time, score=score: self._trial.lifetime.at(score, self._scales[failed], time) ** 2)  # type: ignore[misc]
-            total += np.exp(times.log_total) * float(squared.value)
-        return total
+            times = NumericDistribution(lambda time: self.density(time, event).log)
+            squared = times.expect(lambda time: lifetime.at(score, self._scales[failed], time) ** 2)
+            return np.exp(times.log_total) * float(squared.value)
+
+        return share(0) + share(1)
 
 
 def of_one_unit(title: str, function: Callable[..., Any], **points: tuple[float, ...]) -> Reference:
@@ -90,9 +93,12 @@ def joint_log_likelihood(title: str, scale: Callable[[Any], Any]) -> Reference:
     def probes(trial: Trial) -> Iterator[Probe]:
         points = [{"theta": theta, "lambda": censor} for theta, censor in _PAIRS]
         first, second = (
-            ref.log_likelihood(trial, at["theta"]) + ref.log_likelihood(censoring_side(trial), at["lambda"]) for at in points
+            ref.log_likelihood(trial, at["theta"]) + ref.log_likelihood(censoring_side(trial), at["lambda"])
+            for at in points
         )
-        yield Probe(first - second, points[0], claimed=lambda evaluate: scale(evaluate(points[0])) - scale(evaluate(points[1])))
+        yield Probe(
+            first - second, points[0], claimed=lambda evaluate: scale(evaluate(points[0])) - scale(evaluate(points[1]))
+        )
 
     return Reference(f"{title}, as a log-ratio between two points", probes, ("theta", "lambda"), from_posterior=False)
 
@@ -106,11 +112,16 @@ def joint_posterior(uses: str = "") -> Reference:
     def probes(trial: Trial) -> Iterator[Probe]:
         sides = trial, censoring_side(trial)
         for shares in ((0.4, 0.4), (0.1, 0.8), (0.9, 0.3)):
-            at = [plain_number(float(side.posterior.ppf(p)), side.posterior.support) for side, p in zip(sides, shares, strict=True)]
+            at = [
+                plain_number(float(side.posterior.ppf(p)), side.posterior.support)
+                for side, p in zip(sides, shares, strict=True)
+            ]
             pairs = list(zip(sides, at, strict=True))
 
             def sampled(draws: Draws, pairs: Any = pairs) -> Statistic:
-                return posterior.density_by_counting([(draws(side).draws, value, side.posterior.spread) for side, value in pairs])
+                return posterior.density_by_counting(
+                    [(draws(side).draws, value, side.posterior.spread) for side, value in pairs]
+                )
 
             density = mp.exp(sum(float(side.posterior.logpdf(value)) for side, value in pairs))
             yield Probe(density, {"theta": at[0], "lambda": at[1]}, sampled=sampled)
@@ -123,7 +134,7 @@ def next_time_density(uses: str = "") -> Reference:
         sides, life = (trial, censoring_side(trial)), trial.lifetime
         for y in (1.0, 0.3, 2.2):
             (f, s), (g, t) = (
-                [summaries.expected_value(side.posterior, lambda theta, h=h, y=y: h(theta, y)) for h in (life.pdf, life.survival)]  # type: ignore[misc]
+                [summaries.expected_value(side.posterior, partial(h, x=y)) for h in (life.pdf, life.survival)]
                 for side in sides
             )
 
@@ -143,7 +154,10 @@ def predictive_limit(name: str) -> Reference:
     def probes(trial: Trial) -> Iterator[Probe]:
         tail = trial.constants["alpha"] / 2
         probe = posterior.first_event_quantile([trial, censoring_side(trial)], tail if name == "L" else 1 - tail)
-        yield replace(probe, claimed=lambda evaluate: _solve(lambda at: evaluate({name: at}), probe.value / 100, probe.value * 100))
+        yield replace(
+            probe,
+            claimed=lambda evaluate: _solve(lambda at: evaluate({name: at}), probe.value / 100, probe.value * 100),
+        )
 
     return Reference(f"{name}, the equation's root", probes, (name,), frozenset(["alpha"]))
 
@@ -164,7 +178,9 @@ def hpd_mass(theta: str) -> Reference:
 
             yield Probe(0.95, ends, claimed=level, sampled=sampled)
 
-    return Reference("level 1 - α that the equation gives the 95% HPD interval", probes, (f"{theta}1", f"{theta}2", "alpha"))
+    return Reference(
+        "level 1 - α that the equation gives the 95% HPD interval", probes, (f"{theta}1", f"{theta}2", "alpha")
+    )
 
 
 def hpd_balance(theta: str) -> Reference:

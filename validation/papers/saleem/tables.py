@@ -42,12 +42,14 @@ def _estimates(seed: int) -> Table:
         caption="Estimates and their variances",
         assumed=(
             "Neither the replications nor the priors are printed. Assumed: 1,000 replications, a1 = a2 = 4.5, and "
-            "(b1, b2) = (6, 2), (90, 50), (400, 200), (800, 400); the corrected variances; tests with two events of each kind."
+            "(b1, b2) = (6, 2), (90, 50), (400, 200), (800, 400); the corrected variances; "
+            "tests with two events of each kind."
         ),
         cells=cells,
         explanations=[
             Explanation(
-                "S and d were averaged over the replications and put into each formula once, which hides the small-sample "
+                "S and d were averaged over the replications and put into each formula "
+                "once, which hides the small-sample "
                 "bias. The two are fitted in each row of 12; a cell counts within two units of its last digit.",
                 explained,
             )
@@ -73,8 +75,10 @@ def _intervals(seed: int) -> Table:
         cells=cells,
         explanations=[
             Explanation(
-                "The data set has d = 154 and S = 34719.05, and the SRIG intervals use the printed degrees of freedom, one "
-                "too few. Credible limits count to the last digit, with χ² quantiles rounded to one decimal; HPD limits within 0.002.",
+                "The data set has d = 154 and S = 34719.05, and the SRIG intervals use the "
+                "printed degrees of freedom, one "
+                "too few. Credible limits count to the last digit, with χ² quantiles rounded to "
+                "one decimal; HPD limits within 0.002.",
                 explained,
             )
         ],
@@ -82,12 +86,20 @@ def _intervals(seed: int) -> Table:
 
 
 def _cell(
-    place: dict[str, str], name: str, printed: str, column: Column, test: tuple[int, float, float], replications: int, seed: int
+    place: dict[str, str],
+    name: str,
+    printed: str,
+    column: Column,
+    test: tuple[int, float, float],
+    replications: int,
+    seed: int,
 ) -> Cell:
     value = partial(column.value, test[0])
     mean, sd = study.moments(value, *test)
     rerun = average(value(*_simulate(*test, seed)))
-    return Cell(row=place, column=name, printed=printed, exact=mean, standard_error=sd / math.sqrt(replications), **rerun)
+    return Cell(
+        row=place, column=name, printed=printed, exact=mean, standard_error=sd / math.sqrt(replications), **rerun
+    )
 
 
 @cache
@@ -113,7 +125,11 @@ def _from_averages(test: tuple[int, float, float], columns: Sequence[Column], li
 
     def misses(factors: Any) -> list[float]:
         pairs = zip(line, row(factors), strict=True)
-        return [(cell.value - value) / last_digit(cell.printed) for cell, value in pairs if not _is_wild(cell.value, cell.exact)]
+        return [
+            (cell.value - value) / last_digit(cell.printed)
+            for cell, value in pairs
+            if not _is_wild(cell.value, cell.exact)
+        ]
 
     return row(optimize.least_squares(misses, [1.0, 1.0], method="lm").x)
 

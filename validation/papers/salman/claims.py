@@ -17,11 +17,19 @@ CITATION = (
 _DATA = {"m": "d", "t0": "max(xc)", "K": "sum(x^2) + (n - m)*t0^2", "W": "factorial(n)/factorial(n - m)"}
 _LIKELIHOOD = ref.of_parameter("likelihood", "theta", ref.ordered_likelihood)
 _JOINT = ref.of_parameter("prior times likelihood", "theta", ref.joint, from_posterior=True)
-_PRODUCT = ref.of_parameter("product of the priors", "theta", ref.prior, up_to="factor", from_data=False, from_posterior=True)
+_PRODUCT = ref.of_parameter(
+    "product of the priors", "theta", ref.prior, up_to="factor", from_data=False, from_posterior=True
+)
 _GIVEN_22 = "Judged for the prior as (22) prints it, with ω2 read as ω3."
 
 
-def _section(prior: str, define: dict[str, str], printed: Sequence[Printed], sampled: Sequence[str] = (), **constants: list[float]) -> Section:
+def _section(
+    prior: str,
+    define: dict[str, str],
+    printed: Sequence[Printed],
+    sampled: Sequence[str] = (),
+    **constants: list[float],
+) -> Section:
     pdf, cdf = "2*theta*x * exp(-theta*x^2)", "1 - exp(-theta*x^2)"
     return Section(
         model=Model(parameter="theta", pdf=pdf, cdf=cdf, prior=prior, censoring="type-II"),
@@ -45,7 +53,9 @@ def _gamma_prior(label: str, a: str, b: str) -> Printed:
 
 
 def _exponential_prior(label: str, c: str) -> Printed:
-    return Printed(f"{label} exponential prior", ref.stated_density("theta", "expon", scale=f"1/{c}"), f"{c}*exp(-theta*{c})")
+    return Printed(
+        f"{label} exponential prior", ref.stated_density("theta", "expon", scale=f"1/{c}"), f"{c}*exp(-theta*{c})"
+    )
 
 
 def _chi_square_prior(label: str, a: str) -> Printed:
@@ -53,7 +63,9 @@ def _chi_square_prior(label: str, a: str) -> Printed:
 
 
 def _posterior(i: int) -> str:
-    return f"(K + beta{i})^(m + omega{i} + 1) * theta^(m + omega{i}) * exp(-theta*(K + beta{i})) / gamma(m + omega{i} + 1)"
+    return (
+        f"(K + beta{i})^(m + omega{i} + 1) * theta^(m + omega{i}) * exp(-theta*(K + beta{i})) / gamma(m + omega{i} + 1)"
+    )
 
 
 def _marginal(i: int) -> str:
@@ -120,8 +132,16 @@ SECTIONS = [
                 "harmless",
                 f"The integral is evaluated here. It has an extra exponential and lacks b1^a1. {_LOST_FACTOR}",
             ),
-            Printed("(9) marginal", ref.marginal(), "2^m*W*b1^a1*prod(x) * gamma(m + omega1 + 1) / (gamma(a1) * beta1^(m + omega1 + 1))"),
-            Printed("(10) posterior", "posterior-pdf", "beta1^(m + omega1 + 1) * theta^(m + omega1) * exp(-theta*beta1) / gamma(m + omega1 + 1)"),
+            Printed(
+                "(9) marginal",
+                ref.marginal(),
+                "2^m*W*b1^a1*prod(x) * gamma(m + omega1 + 1) / (gamma(a1) * beta1^(m + omega1 + 1))",
+            ),
+            Printed(
+                "(10) posterior",
+                "posterior-pdf",
+                "beta1^(m + omega1 + 1) * theta^(m + omega1) * exp(-theta*beta1) / gamma(m + omega1 + 1)",
+            ),
             Printed("(11) Bay1", "mean", "(m + omega1 + 1)/beta1"),
             Printed("Step e, cdf", ref.of_time("cdf", "theta", "t"), "1 - exp(-t*(theta - 1))", "1 - exp(-theta*t^2)"),
             Printed("Step e, data generator", _GENERATOR, "sqrt(log(U - 1)/theta)", "sqrt(-log(1 - U)/theta)"),
@@ -146,7 +166,11 @@ SECTIONS = [
         "theta^(a2 - 1) * exp(-theta*(c1 + b2))",
         {"omega2": "a2 - 1", "beta2": "c1 + b2"},
         [
-            Printed("(15) joint density", _JOINT, "W*(2*theta)^m * prod(x) * exp(-theta*K) * theta^(a2 - 1) * exp(-theta*(c1 + b2))"),
+            Printed(
+                "(15) joint density",
+                _JOINT,
+                "W*(2*theta)^m * prod(x) * exp(-theta*K) * theta^(a2 - 1) * exp(-theta*(c1 + b2))",
+            ),
             Printed("(16) joint density", _JOINT, "W*2^m*theta^(m + omega2) * prod(x) * exp(-theta*(K + c1 + b2))"),
             Printed("(17) marginal", ref.marginal(), _marginal(2)),
             Printed(
@@ -177,7 +201,13 @@ SECTIONS = [
                 "theta^(a3/2 - 1) * exp(-theta*(c2 + 1/2))",
                 note="So ω3 should be a3/2 - 1, in (23) to (26) too.",
             ),
-            Printed("(26) Bay3", "mean", "(m + omega3 + 1)/(K + beta3)", "(m + a3/2)/(K + beta3)", note="It inherits ω3 from (22)."),
+            Printed(
+                "(26) Bay3",
+                "mean",
+                "(m + omega3 + 1)/(K + beta3)",
+                "(m + a3/2)/(K + beta3)",
+                note="It inherits ω3 from (22).",
+            ),
         ],
         ["exponential:{c2}", "chi-square:{a3}"],
         a3=[4, 1.7],
@@ -187,7 +217,12 @@ SECTIONS = [
         "theta^(a3/2) * exp(-theta*(c2 + 1/2))",
         {"omega3": "a3/2", "beta3": "c2 + 1/2"},
         [
-            Printed("(23) joint density, given (22)", _JOINT, "W*2^m*theta^(m + omega3) * prod(x) * exp(-theta*(K + beta3))", note=_GIVEN_22),
+            Printed(
+                "(23) joint density, given (22)",
+                _JOINT,
+                "W*2^m*theta^(m + omega3) * prod(x) * exp(-theta*(K + beta3))",
+                note=_GIVEN_22,
+            ),
             Printed("(24) marginal, given (22)", ref.marginal(), _marginal(3), note=_GIVEN_22),
             Printed("(25) posterior, given (22)", "posterior-pdf", _posterior(3), note=_GIVEN_22),
             _integral(3, "(26)"),
@@ -215,7 +250,11 @@ SECTIONS = [
         "theta^(3*a4/2 - 2) * exp(-theta*(c3 + b4 + 1/2))",
         {"omega4": "3*a4/2 - 2", "beta4": "c3 + b4 + 1/2"},
         [
-            Printed("(31) joint density", _JOINT, "W*(2*theta)^m * prod(x) * exp(-theta*K) * theta^omega4 * exp(-theta*beta4)"),
+            Printed(
+                "(31) joint density",
+                _JOINT,
+                "W*(2*theta)^m * prod(x) * exp(-theta*K) * theta^omega4 * exp(-theta*beta4)",
+            ),
             Printed("(32) marginal", ref.marginal(), _marginal(4)),
         ],
         a4=[4, 1.7],

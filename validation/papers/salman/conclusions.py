@@ -36,6 +36,11 @@ CONCLUSIONS = [
     Conclusion("Abstract: Bay3 is best", _COMPARES, partial(_is_best, "Bay3"), ties=True, fix=_BAY1),
     Conclusion("The BEST column names the best estimator", _COMPARES, _best_column, ties=True, fix=_BAY1),
     _BAY1,
-    Conclusion("Section V: Bay3 is second best", "its MSE, and the least after Bay1", partial(_is_best, "Bay3", "Bay1"), ties=True),
+    Conclusion(
+        "Section V: Bay3 is second best",
+        "its MSE, and the least after Bay1",
+        partial(_is_best, "Bay3", "Bay1"),
+        ties=True,
+    ),
     Conclusion("The MSE falls as n grows", "MSE at the larger n, and at the smaller", _falls_with_n),
 ]

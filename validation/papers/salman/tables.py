@@ -32,16 +32,24 @@ def tables(seed: int) -> list[Table]:
         explained,
     )
     assumed = "m is never stated. The test is taken to stop at t0 (type I), and Bay3 is the corrected (26)."
-    return [Table(label="Tables I-IV", caption="Mean squared errors", assumed=assumed, cells=cells, explanations=[explanation])]
+    return [
+        Table(
+            label="Tables I-IV", caption="Mean squared errors", assumed=assumed, cells=cells, explanations=[explanation]
+        )
+    ]
 
 
 def _row(n: int, theta: float, t0: float, printed: Sequence[dict[str, str]], seed: int) -> list[Cell]:
-    lives = np.random.default_rng(derive_seed(seed, "salman", n, theta, t0)).rayleigh((2 * theta) ** -0.5, (LEAST_RERUN, n))
+    lives = np.random.default_rng(derive_seed(seed, "salman", n, theta, t0)).rayleigh(
+        (2 * theta) ** -0.5, (LEAST_RERUN, n)
+    )
     failures, exposures = (lives <= t0).sum(axis=1), (np.minimum(lives, t0) ** 2).sum(axis=1)
     cells = []
     for row in printed:
         estimator = ESTIMATORS[row["estimator"]]
-        estimates = np.concatenate([estimator.estimates(FAMILY, d, exposures[failures == d]) for d in np.unique(failures)])
+        estimates = np.concatenate(
+            [estimator.estimates(FAMILY, d, exposures[failures == d]) for d in np.unique(failures)]
+        )
         cells.append(
             Cell(
                 row={"n": row["n"], "θ": row["theta"], "t0": row["t0"]},

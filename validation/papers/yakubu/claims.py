@@ -67,8 +67,14 @@ SECTIONS = [
         define={"M": "sum(log((1 - exp(-x^2))^-1))"},
         sampled_as=lambda trial: {"family": "burr-x:1", "prior": f"power:{trial.constants['r']}"},
         printed=[
-            Printed("(5) density at λ = 1", ref.of_time("density", "alpha"), "2*alpha*y * (1 - exp(-y^2))^(alpha - 1) * exp(-y^2)"),
-            Printed("(6) likelihood", ref.of_parameter("likelihood", "alpha", ref.likelihood), f"2^n * alpha^n * {_PRODUCT}"),
+            Printed(
+                "(5) density at λ = 1",
+                ref.of_time("density", "alpha"),
+                "2*alpha*y * (1 - exp(-y^2))^(alpha - 1) * exp(-y^2)",
+            ),
+            Printed(
+                "(6) likelihood", ref.of_parameter("likelihood", "alpha", ref.likelihood), f"2^n * alpha^n * {_PRODUCT}"
+            ),
             Printed("(7) MLE", "mle", "-n/sum(log(1 - exp(-x^2)))"),
             Printed(
                 "(8) variance of the MLE",
@@ -81,7 +87,9 @@ SECTIONS = [
             Printed("(14) precautionary rule", in_moments(_PRECAUTIONARY, "E2"), "E2^(1/2)"),
             Printed(
                 "(18) curvature",
-                ref.of_parameter("curvature per unit", "alpha", lambda t, at: ref.log_likelihood_slope(2)(t, at) / t.data.units),
+                ref.of_parameter(
+                    "curvature per unit", "alpha", lambda t, at: ref.log_likelihood_slope(2)(t, at) / t.data.units
+                ),
                 "-1/alpha^2",
             ),
             Printed("Fisher information", _INFORMATION, "1/alpha^2"),
@@ -90,11 +98,18 @@ SECTIONS = [
                 ref.information_prior("alpha", "r"),
                 "1/alpha^r",
                 "1/alpha^(2*r)",
-                note="The later formulas are right for the prior 1/α^r, under which Jeffreys's prior is r = 1, not 1/2.",
+                note=(
+                    "The later formulas are right for the prior 1/α^r, under which Jeffreys's prior is r = 1, not 1/2."
+                ),
             ),
             Printed(
                 "(20) prior times likelihood",
-                ref.of_parameter("prior times likelihood", "alpha", lambda t, at: ref.likelihood(t, at) * ref.prior(t, at), from_posterior=True),
+                ref.of_parameter(
+                    "prior times likelihood",
+                    "alpha",
+                    lambda t, at: ref.likelihood(t, at) * ref.prior(t, at),
+                    from_posterior=True,
+                ),
                 f"2^n * alpha^(n - r) * {_PRODUCT}",
             ),
             Printed(
@@ -105,13 +120,21 @@ SECTIONS = [
                 "conversion",
                 "The text also has 1 as the integral's upper limit.",
             ),
-            Printed("(23) posterior", "posterior-pdf", "alpha^(n - r) * M^(n - r + 1) * exp(-M*alpha) / gamma(n - r + 1)"),
+            Printed(
+                "(23) posterior", "posterior-pdf", "alpha^(n - r) * M^(n - r + 1) * exp(-M*alpha) / gamma(n - r + 1)"
+            ),
             Printed("(24) squared-error estimator", estimate("squared"), "(n - r + 1)/M"),
             Printed("(25) entropy estimator", estimate("entropy:k"), f"1/M * {_EL_RATIO}^(1/k)"),
             Printed("(26) precautionary estimator", estimate("precautionary"), "1/M * sqrt((n - r + 2)*(n - r + 1))"),
             Printed(
                 "(27) density of M",
-                ref.Reference("Laplace transform of the density", laplace_transform, ("m", "alpha"), from_posterior=False, from_data=False),
+                ref.Reference(
+                    "Laplace transform of the density",
+                    laplace_transform,
+                    ("m", "alpha"),
+                    from_posterior=False,
+                    from_data=False,
+                ),
                 "alpha^n * m^(n - 1) * exp(-alpha*m) / gamma(n)",
             ),
             Printed(
@@ -129,7 +152,9 @@ SECTIONS = [
                 "conversion",
                 _LOST_EXPONENT,
             ),
-            Printed("(31) variance, precautionary", _variance("PL"), "(n - r + 2)*(n - r + 1)/((n - 1)^2*(n - 2)) * alpha^2"),
+            Printed(
+                "(31) variance, precautionary", _variance("PL"), "(n - r + 2)*(n - r + 1)/((n - 1)^2*(n - 2)) * alpha^2"
+            ),
             Printed(
                 "(32) efficiency E1",
                 _efficiency("EL", "SL"),
@@ -148,12 +173,19 @@ SECTIONS = [
             Printed(
                 "(40) posterior risk, entropy",
                 posterior_risk("entropy:k"),
-                f"w*(gamma(n - k)*gamma(n - r + 1)/(gamma(n)*gamma(n - r - k + 1)) - log{_EL_RATIO} + k*log(n - 1) - 1)",
+                "w*(gamma(n - k)*gamma(n - r + 1)/(gamma(n)*gamma(n - r - k + 1)) - "
+                f"log{_EL_RATIO} + k*log(n - 1) - 1)",
                 f"w*(k*digamma(n - r + 1) - log{_EL_RATIO})",
                 note="The printed form averages over the data, and has log(n - 1) for ψ(n).",
             ),
-            Printed("(41) precautionary risk rule", in_moments(_PRECAUTIONARY, "E1", "E2", risk=True), "2*(E2^(1/2) - E1)"),
-            Printed("(42) posterior risk, precautionary", posterior_risk("precautionary"), "2*(sqrt((n - r + 2)*(n - r + 1))/M - (n - r + 1)/M)"),
+            Printed(
+                "(41) precautionary risk rule", in_moments(_PRECAUTIONARY, "E1", "E2", risk=True), "2*(E2^(1/2) - E1)"
+            ),
+            Printed(
+                "(42) posterior risk, precautionary",
+                posterior_risk("precautionary"),
+                "2*(sqrt((n - r + 2)*(n - r + 1))/M - (n - r + 1)/M)",
+            ),
         ],
     ),
 ]

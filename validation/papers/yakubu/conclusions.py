@@ -76,9 +76,17 @@ _TURNS = "product of a curve's least and greatest step in n, and 0"
 _STRICTLY_BETTER = [method for method in _BAYES if method.r == 2 or method.k == 1]
 
 CONCLUSIONS = [
-    Conclusion("The density falls for α ≤ 1/2, and otherwise has one peak", "miscount of the peaks, and 1/2", _density_shape),
-    _less_variance("E1 > 1 for k ≥ 1, and E1 < 1 for k < -1", _entropy_against("SL", _POSITIVE) + _reversed(_entropy_against("SL", (-2, -3, -4)))),
-    _less_variance("E2 > 1 for k ≥ -1, and E2 < 1 for k < -2", _entropy_against("PL", (-1, *_POSITIVE)) + _reversed(_entropy_against("PL", (-3, -4)))),
+    Conclusion(
+        "The density falls for α ≤ 1/2, and otherwise has one peak", "miscount of the peaks, and 1/2", _density_shape
+    ),
+    _less_variance(
+        "E1 > 1 for k ≥ 1, and E1 < 1 for k < -1",
+        _entropy_against("SL", _POSITIVE) + _reversed(_entropy_against("SL", (-2, -3, -4))),
+    ),
+    _less_variance(
+        "E2 > 1 for k ≥ -1, and E2 < 1 for k < -2",
+        _entropy_against("PL", (-1, *_POSITIVE)) + _reversed(_entropy_against("PL", (-3, -4))),
+    ),
     _less_variance("E3 > 1 for r ≥ 1", [(Method("SL", r), Method("PL", r)) for r in _R]),
     _less_variance("E4 > 1 and E6 > 1 for r ≥ 2", [(Method(loss, r), MLE) for loss in ("SL", "PL") for r in (2, 3)]),
     _less_variance("E5 > 1 for k ≥ 1", _entropy_against("MLE", _POSITIVE)),
@@ -95,7 +103,12 @@ CONCLUSIONS = [
         "The efficiencies of Fig. 7 fluctuate for k from -3 to -1",
         _TURNS,
         _turns,
-        fix=Conclusion("Each curve is monotone or constant in n", "0, and that product", lambda: ((at, b, a) for at, a, b in _turns()), ties=True),
+        fix=Conclusion(
+            "Each curve is monotone or constant in n",
+            "0, and that product",
+            lambda: ((at, b, a) for at, a, b in _turns()),
+            ties=True,
+        ),
         impact="harmless",
     ),
     _less_mse(
@@ -104,7 +117,10 @@ CONCLUSIONS = [
         _less_mse("Those with r = 2, and entropy with k = 1, do", [(method, MLE) for method in _STRICTLY_BETTER]),
     ),
     _less_mse("r = 2 beats r = 1", [(method._replace(r=2), method) for method in _BAYES if method.r == 1]),
-    _less_mse("Squared-error and entropy loss beat precautionary loss", [(m, Method("PL", m.r)) for m in _BAYES if m.loss != "PL"]),
+    _less_mse(
+        "Squared-error and entropy loss beat precautionary loss",
+        [(m, Method("PL", m.r)) for m in _BAYES if m.loss != "PL"],
+    ),
     _less_mse("Entropy loss with k = 1 beats squared error", _entropy_against("SL", (1,))),
     Conclusion("The MSE falls as n grows", "MSE at the larger n, and at the smaller", _falls_with_n),
 ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,7 @@ def laplace_transform(trial: Trial) -> Iterator[Probe]:
 
 def _moments(trial: Trial, names: Sequence[str]) -> dict[str, float]:
     powers = {"E1": 1.0, "E2": 2.0, "Ek": -trial.constants["k"]}
-    wanted = {name: partial(LogNumber.__pow__, exponent=power) for name, power in powers.items() if name in names}
+    wanted = {name: methodcaller("__pow__", power) for name, power in powers.items() if name in names}
     return {name: summaries.expected_value(trial.posterior, function) for name, function in wanted.items()}
 
 
@@ -45,9 +46,13 @@ def in_moments(loss: str, *moments: str, risk: bool = False) -> Reference:
 
     def probes(trial: Trial) -> Iterator[Probe]:
         decision = Custom(*(partial(_at, one, trial) for one in (node, slope)))
-        yield Probe((summaries.risk if risk else summaries.estimate)(trial.posterior, decision), _moments(trial, moments))
+        yield Probe(
+            (summaries.risk if risk else summaries.estimate)(trial.posterior, decision), _moments(trial, moments)
+        )
 
-    return Reference("least expected loss" if risk else "minimiser of the expected loss", probes, moments, names_in(node) & {"k"})
+    return Reference(
+        "least expected loss" if risk else "minimiser of the expected loss", probes, moments, names_in(node) & {"k"}
+    )
 
 
 def _at(node: Node, trial: Trial, guess: float, alpha: LogNumber) -> LogNumber:

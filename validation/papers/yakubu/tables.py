@@ -29,7 +29,12 @@ class _Key(NamedTuple):
 def tables(seed: int) -> list[Table]:
     rows = printed_rows(__package__, "tables1-2.csv")
     keys = [
-        _Key(Method(r["method"], int(r["r"] or 0), int(r["k"] or 0)), int(r["n"]), float(r["alpha"]), r["quantity"] == "mse")
+        _Key(
+            Method(r["method"], int(r["r"] or 0), int(r["k"] or 0)),
+            int(r["n"]),
+            float(r["alpha"]),
+            r["quantity"] == "mse",
+        )
         for r in rows
     ]
     cells = [_cell(key, row["value"], seed) for key, row in zip(keys, rows, strict=True)]

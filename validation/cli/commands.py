@@ -1,0 +1,213 @@
+"""The commands and their options."""
+
+from importlib import metadata, resources
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from validation.cli import options as shared
+from validation.defaults import MOST_SAMPLED_ROWS, RESOLUTION, SEED
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+_EXAMPLES = resources.files("validation") / "examples"
+_EXAMPLE_NAMES = sorted(entry.name.removesuffix(".toml") for entry in _EXAMPLES.iterdir())
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"bayescheck {metadata.version('bayescheck')}")
+        raise typer.Exit
+
+
+@app.callback()
+def bayescheck(
+    version: Annotated[bool, Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False,
+) -> None:
+    """Cross-check Bayesian reliability formulas against NUTS and quadrature.
+
+    Exit status: 0 all agrees, 1 something is wrong, 2 bad input, 3 undecided.
+    """
+
+
+@app.command()
+def check(
+    papers: shared.Papers = None,
+    json: shared.Json = False,
+    html: shared.Html = None,
+    seed: shared.Seed = SEED,
+    verbose: shared.Verbose = False,
+    resolution: shared.Resolution = RESOLUTION,
+    sampler: shared.Sampler = "nutpie",
+) -> None:
+    """Check the closed forms of the five papers' models against NUTS and quadrature."""
+    import validation
+    from validation.cli.output import Output, progress, refusing_bad_input
+    from validation.comparing.results import worst
+
+    with refusing_bad_input():
+        output = Output("check", json, html, seed, verbose)
+        cases = validation.suite(papers or ())
+        with progress("Compiling and sampling", len(cases)) as advance:
+            results = validation.check(cases, seed=seed, resolution=resolution, sampler=sampler, on_result=advance)
+        output.finish(results, worst(result.verdict for result in results))
+
+
+@app.command()
+def audit(
+    papers: shared.Papers = None,
+    json: shared.Json = False,
+    html: shared.Html = None,
+    seed: shared.Seed = SEED,
+    verbose: shared.Verbose = False,
+    no_mcmc: shared.NoMcmc = False,
+    sampler: shared.Sampler = "nutpie",
+) -> None:
+    """Judge every formula and table that the five papers print."""
+    import validation
+    from validation.cli.output import Output, progress, refusing_bad_input
+    from validation.papers import select
+
+    with refusing_bad_input():
+        output = Output("audit", json, html, seed, verbose)
+        chosen, results = select(papers or ()), []
+        with progress("Auditing", len(chosen)) as advance:
+            for paper in chosen:
+                results += validation.audit(paper, seed=seed, mcmc=not no_mcmc, sampler=sampler)
+                advance()
+        output.finish(results, None)
+
+
+@app.command()
+def verify(
+    claims: Annotated[Path, Argument(metavar="CLAIMS.toml", help="`bayescheck new` writes one to start from.")],
+    data: Annotated[str | None, Option(metavar="FILE", help="Try the claims on your own data too.")] = None,
+    json: shared.Json = False,
+    html: shared.Html = None,
+    seed: shared.Seed = SEED,
+    verbose: shared.Verbose = False,
+    no_mcmc: shared.NoMcmc = False,
+    sampler: shared.Sampler = "nutpie",
+    time_column: shared.TimeColumn = None,
+    status_column: shared.OtherColumn = None,
+    count_column: shared.OtherColumn = None,
+    failure_code: shared.FailureCode = None,
+    decimal: shared.Decimal = None,
+    encoding: shared.Encoding = None,
+    sheet: shared.Sheet = None,
+) -> None:
+    """Judge the formulas of any paper, typed into a claim file."""
+    import validation
+    from validation.cli.output import Output, progress, refusing_bad_input
+    from validation.reading.life_data import read_file
+    from validation.reading.options import ReadOptions
+
+    with refusing_bad_input():
+        output = Output("verify", json, html, seed, verbose)
+        own = None
+        if data is not None:
+            reading = read_file(
+                data, ReadOptions(time_column, status_column, count_column, failure_code, decimal, encoding, sheet)
+            )
+            own = reading.data
+        with progress("Judging"):
+            result = validation.verify(claims, seed=seed, mcmc=not no_mcmc, data=own, sampler=sampler)
+        output.finish(result, result.verdict)
+
+
+@app.command()
+def new(
+    file: Annotated[Path, Argument(help="Never overwritten.")] = Path("claims.toml"),
+    example: Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(_EXAMPLE_NAMES)}.")] = "starter",
+) -> None:
+    """Write a commented claim file that runs as it is."""
+    from analytic import InvalidInput
+    from validation.cli.output import refusing_bad_input
+    from validation.files import write_new
+    from validation.reports.screen import printable
+
+    with refusing_bad_input():
+        if example not in _EXAMPLE_NAMES:
+            raise InvalidInput(f"There is no example {example!r}: choose from {', '.join(_EXAMPLE_NAMES)}.")
+        write_new(file, (_EXAMPLES / f"{example}.toml").read_text("utf-8"))
+    print(printable(f"Wrote {file}. Next: bayescheck verify {file}"))
+
+
+_PARAMETERS = "Rayleigh: sigma (default), scale, mean-square, rate. Exponential and Weibull: scale (default), rate."
+_PRIORS = (
+    "jeffreys (default), uniform, hartigan, extended-jeffreys:C, power:R, gamma:SHAPE,RATE, exponential:RATE, "
+    "chi-square:DF, inverse-gamma:SHAPE,SCALE, srig:A,B. Repeated, the densities multiply."
+)
+_LOSSES = (
+    "squared (default), quadratic, al-bayyati:C, entropy:K, precautionary, linex:K, absolute, zero-one. Repeatable."
+)
+
+
+@app.command(epilog=f"Sampling takes up to {MOST_SAMPLED_ROWS:,} distinct rows; --no-mcmc takes millions.")
+def fit(
+    file: Annotated[str, Argument(help="CSV, TSV, xlsx or a list of times; - for standard input.")],
+    family: Annotated[
+        str, Option(metavar="NAME", help="rayleigh, burr-x:LAMBDA, exponential, weibull:SHAPE.")
+    ] = "rayleigh",
+    parameter: Annotated[str | None, Option(metavar="NAME", help=_PARAMETERS)] = None,
+    prior: Annotated[list[str] | None, Option(metavar="NAME", help=_PRIORS)] = None,
+    censor_prior: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Model the censoring times as Rayleigh too.")
+    ] = None,
+    loss: Annotated[list[str] | None, Option(metavar="NAME", help=_LOSSES)] = None,
+    units: Annotated[int | None, Option(metavar="N", help="Units on test; those not in the file survived it.")] = None,
+    stop_time: Annotated[
+        float | None, Option(metavar="T", help="When the test ended, if not at the last failure.")
+    ] = None,
+    level: Annotated[float, Option(metavar="P", help="Probability of the intervals.")] = 0.95,
+    at: Annotated[
+        list[float] | None, Option(metavar="T", help="Report reliability and hazard then. Repeatable.")
+    ] = None,
+    json: shared.Json = False,
+    html: shared.Html = None,
+    seed: shared.Seed = SEED,
+    verbose: shared.Verbose = False,
+    no_mcmc: shared.NoMcmc = False,
+    resolution: shared.Resolution = RESOLUTION,
+    sampler: shared.Sampler = "nutpie",
+    time_column: shared.TimeColumn = None,
+    status_column: shared.OtherColumn = None,
+    count_column: shared.OtherColumn = None,
+    failure_code: shared.FailureCode = None,
+    decimal: shared.Decimal = None,
+    encoding: shared.Encoding = None,
+    sheet: shared.Sheet = None,
+) -> None:
+    """Analyse your own life data, and cross-check the result."""
+    import validation
+    from validation.cli.output import Output, progress, refusing_bad_input
+
+    with refusing_bad_input():
+        output = Output("fit", json, html, seed, verbose)
+        with progress("Fitting" if no_mcmc else "Compiling and sampling"):
+            result = validation.fit(
+                file,
+                family=family,
+                parameter=parameter,
+                prior=prior or "jeffreys",
+                censor_prior=censor_prior or (),
+                loss=loss or "squared",
+                units=units,
+                stop_time=stop_time,
+                level=level,
+                at=at or (),
+                mcmc=not no_mcmc,
+                seed=seed,
+                resolution=resolution,
+                sampler=sampler,
+                time_column=time_column,
+                status_column=status_column,
+                count_column=count_column,
+                failure_code=failure_code,
+                decimal=decimal,
+                encoding=encoding,
+                sheet=sheet,
+            )
+        output.finish(result, result.verdict)

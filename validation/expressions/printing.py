@@ -1,0 +1,34 @@
+"""A tree as text that parses back to it."""
+
+from validation.expressions.tree import Apply, Name, Node
+
+_BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "neg": 3, "^": 4}
+_ATOM = 5
+
+
+def binding(node: Node) -> int:
+    return _BINDING.get(node.head, _ATOM) if isinstance(node, Apply) else _ATOM
+
+
+def is_pi(node: Node) -> bool:
+    return not isinstance(node, Apply | Name) and node.text.startswith("3.14159265358979323846")
+
+
+def as_text(node: Node) -> str:
+    if not isinstance(node, Apply):
+        return node.name if isinstance(node, Name) else "pi" if is_pi(node) else node.text
+
+    def operand(index: int, least: int) -> str:
+        text = as_text(node.arguments[index])
+        return text if binding(node.arguments[index]) >= least else f"({text})"
+
+    match node.head:
+        case "neg":
+            return f"-{operand(0, _BINDING['neg'])}"
+        case "^":
+            return f"{operand(0, _ATOM)}^{operand(1, _ATOM)}"
+        case "+" | "-":
+            return f"{operand(0, 1)} {node.head} {operand(1, 2)}"
+        case "*" | "/":
+            return f"{operand(0, 2)}{node.head}{operand(1, 3)}"
+    return f"{node.head}({', '.join(map(as_text, node.arguments))})"

@@ -1,0 +1,1 @@
+"""A cross-checked analysis of one data set."""

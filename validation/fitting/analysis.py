@@ -1,0 +1,134 @@
+"""`fit`: the papers' methods on the user's own data."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from analytic import InvalidInput, LifeData, Posterior
+from validation import names
+from validation.checking.by_closed_form import ClosedForm
+from validation.checking.case import CENSOR_PARAMETER, Case
+from validation.checking.harness import check_case
+from validation.checking.quantities import PREDICTIVE_PROBABILITIES
+from validation.comparing.plan import Plan
+from validation.comparing.results import Result, Verdict
+from validation.defaults import MOST_SAMPLED_ROWS, RESOLUTION, SEED
+from validation.fitting import adequacy
+from validation.fitting.sources import gather
+from validation.fitting.summaries import Attempts, LifeSummary, ParameterSummary, summarise_life, summarise_parameter
+from validation.reading.options import ReadOptions
+
+
+@dataclass(frozen=True)
+class Prediction:
+    quantiles: Mapping[float, float | None]
+    reasons: Mapping[str, str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fit:
+    case: Case = field(repr=False)
+    posterior: Posterior = field(repr=False)
+    reading: Sequence[str]
+    """How the data were read."""
+    parameters: Mapping[str, ParameterSummary]
+    reliability: Mapping[float, LifeSummary]
+    hazard: Mapping[float, LifeSummary]
+    b10: LifeSummary
+    predictive: Prediction
+    next_observation: Prediction | None
+    warnings: Sequence[str]
+    check: Result | None = field(repr=False)
+
+    @property
+    def data(self) -> LifeData:
+        return self.case.data
+
+    @property
+    def verdict(self) -> Verdict | None:
+        return self.check.verdict if self.check else None
+
+
+def fit(
+    data: Any,
+    failed: Any = None,
+    counts: Any = None,
+    *,
+    family: str = "rayleigh",
+    parameter: str | None = None,
+    prior: str | Sequence[str] = "jeffreys",
+    censor_prior: str | Sequence[str] = (),
+    loss: str | Sequence[str] = "squared",
+    units: int | None = None,
+    stop_time: float | None = None,
+    level: float = 0.95,
+    at: float | Sequence[float] = (),
+    mcmc: bool = True,
+    seed: int = SEED,
+    resolution: float = RESOLUTION,
+    sampler: str = "nutpie",
+    **reading: Any,
+) -> Fit:
+    """Analyse an array of times, a DataFrame, `scipy.stats.CensoredData`, `LifeData` or the file at a path.
+
+    The options are those of `bayescheck fit`. `reading` takes `time_column`, `status_column`,
+    `count_column`, `failure_code`, `decimal`, `encoding` and `sheet`.
+    """
+    plan = Plan(seed=seed, resolution=resolution, sampler=sampler)
+    options = ReadOptions(**{name: None if value is None else str(value) for name, value in reading.items()})
+    read = gather(data, failed, counts, options, units, stop_time)
+    case = Case(
+        name="fit",
+        data=read.data.merged(),
+        family=family,
+        parameter=parameter,
+        prior=prior,
+        censor_prior=censor_prior,
+        losses=loss,
+        level=level,
+        at=[float(time) for time in ([at] if isinstance(at, int | float) else at)],
+    )
+    exact = ClosedForm(case)
+    if mcmc and len(case.data.times) > MOST_SAMPLED_ROWS:
+        raise InvalidInput(
+            f"The data have {len(case.data.times):,} distinct rows, and sampling takes up to {MOST_SAMPLED_ROWS:,}. "
+            "Add --no-mcmc for the closed forms alone, or round the times so that more of them tie."
+        )
+    events = {
+        name: case.data.flipped().merged() if name == CENSOR_PARAMETER else case.data for name in exact.posteriors
+    }
+    life = exact.life
+    return Fit(
+        case=case,
+        posterior=life,
+        reading=read.notes,
+        parameters={
+            name: summarise_parameter(one, events[name], case.losses, level) for name, one in exact.posteriors.items()
+        },
+        reliability={time: summarise_life(partial(life.reliability, time), level) for time in case.at},
+        hazard={time: summarise_life(partial(life.hazard, time), level) for time in case.at},
+        b10=summarise_life(life.b_life, level),
+        predictive=_predict(life.predictive()),
+        next_observation=_predict(exact.next_observation()) if case.censor_prior else None,
+        warnings=[text for name, one in exact.posteriors.items() for text in _warnings(case, name, one, events[name])],
+        check=check_case(case, plan) if mcmc else None,
+    )
+
+
+def _predict(distribution: Any) -> Prediction:
+    attempt = Attempts()
+    return Prediction(
+        {p: attempt(str(p), partial(distribution.ppf, p)) for p in PREDICTIVE_PROBABILITIES}, attempt.reasons
+    )
+
+
+def _warnings(case: Case, name: str, posterior: Posterior, events: LifeData) -> Iterator[str]:
+    censoring = name == CENSOR_PARAMETER
+    for problem in adequacy.misfit(events, posterior.family):
+        if censoring:
+            yield "The censoring times do not look Rayleigh, so do not rely on censor-scale or the next observation."
+        else:
+            yield f"The {case.family} family {problem}"
+    stated = names.prior(case.censor_prior if censoring else case.prior)
+    yield from (f"The prior for {name} {problem}" for problem in adequacy.conflict(events, posterior.family, stated))

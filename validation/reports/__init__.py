@@ -1,0 +1,1 @@
+"""Results as terminal text, JSON, HTML and Markdown. Nothing here computes a verdict."""

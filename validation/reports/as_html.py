@@ -1,0 +1,63 @@
+"""One self-contained HTML file: no script, no network."""
+
+import base64
+import io
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+import matplotlib
+from markupsafe import Markup
+from matplotlib.figure import Figure
+
+from validation import plots
+from validation.auditing.printed import IMPACTS
+from validation.comparing.results import worst
+from validation.expressions.tree import Name
+from validation.reports import wording
+from validation.reports.mathml import typeset
+
+if TYPE_CHECKING:
+    from validation.auditing.figures import Panel
+    from validation.auditing.tables import Table
+
+
+def render(command: str, result: Any, seed: int) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"number": wording.number, "typeset": typeset}
+    environment.globals |= {"wording": wording, "plots": plots, "picture": _picture, "panel": _panel}
+    environment.globals |= {"worst": worst, "laid_out": _laid_out, "impacts": IMPACTS, "Name": Name}
+    return environment.get_template(f"{command}.html").render(result=result, seed=seed)
+
+
+def _picture(
+    description: str, draw: Callable[..., Any], *arguments: Any, small: bool = False, **options: Any
+) -> Markup:
+    figure = Figure(figsize=(3.6, 2.4) if small else (4.4, 3.1), layout="constrained")
+    draw(*arguments, ax=figure.subplots(), **options)
+    svg = io.BytesIO()
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "bayescheck"}):
+        figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+    encoded = base64.b64encode(svg.getvalue()).decode()
+    return Markup('<img alt="{}" src="data:image/svg+xml;base64,{}">').format(description, encoded)
+
+
+def _panel(panel: "Panel") -> Markup:
+    def draw(ax: Any) -> None:
+        plots.curves(panel.x, panel.curves, xlabel=panel.x_label, ylabel=panel.y_label, ax=ax).set_title(panel.title)
+
+    return _picture(f"{panel.title}: {panel.y_label} against {panel.x_label}", draw)
+
+
+def _laid_out(table: "Table") -> tuple[list[str], dict[tuple[str, ...], dict[str, Any]]]:
+    """The column headings, and for each row its cells with their statuses."""
+    rows: dict[tuple[str, ...], dict[str, Any]] = {}
+    for cell, status in zip(table.cells, table.statuses, strict=True):
+        rows.setdefault(tuple(cell.row.values()), {})[cell.column] = cell, status
+    return list(dict.fromkeys(cell.column for cell in table.cells)), rows

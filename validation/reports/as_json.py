@@ -1,0 +1,132 @@
+"""The JSON documents. Their keys are a promise: add to them, but never rename or remove one."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from validation.comparing.results import Result, worst
+from validation.defaults import FORMAT
+from validation.expressions.printing import as_text
+from validation.reports import wording
+
+if TYPE_CHECKING:
+    from validation.auditing.audit import Entry, PaperAudit
+    from validation.auditing.tables import Table
+    from validation.claims.findings import Counterexample, Finding, Verification
+    from validation.fitting.analysis import Fit
+
+
+def render(body: Mapping[str, Any], seed: int) -> str:
+    document = {"format": FORMAT, "seed": seed, "versions": wording.versions(), **body}
+    return json.dumps(_strict(document), indent=1, allow_nan=False)
+
+
+def check(results: Sequence[Result]) -> dict[str, Any]:
+    cases = [{"name": one.name, "paper": one.paper, **_result(one)} for one in results]
+    return {"verdict": worst(one.verdict for one in results), "cases": cases}
+
+
+def audit(papers: Sequence["PaperAudit"]) -> dict[str, Any]:
+    def paper(one: "PaperAudit") -> dict[str, Any]:
+        claims, tables = list(map(_entry, one.entries)), list(map(_table, one.tables))
+        return {"id": one.id, "citation": one.citation, "claims": claims, "tables": tables}
+
+    return {"papers": list(map(paper, papers))}
+
+
+def verify(verification: "Verification") -> dict[str, Any]:
+    return {
+        "title": verification.title,
+        "verdict": verification.verdict,
+        "claims": list(map(_finding, verification.claims)),
+        "reference_checks": [{"name": one.name, **_result(one)} for one in verification.reference_checks],
+    }
+
+
+def fit(result: "Fit") -> dict[str, Any]:
+    case = result.case
+    unchecked: dict[str, Any] = {
+        "verdict": None,
+        "resolution": None,
+        "draws": 0,
+        "blame": None,
+        "note": None,
+        "comparisons": [],
+    }
+    return {
+        "data": {"failures": case.data.failures, "censored": case.data.censored},
+        "reading": result.reading,
+        "model": {
+            "family": case.family,
+            "survival": wording.survival_function(result),
+            "prior": case.prior,
+            "censor_prior": case.censor_prior,
+        },
+        "level": case.level,
+        "parameters": {name: asdict(summary) for name, summary in result.parameters.items()},
+        "reliability": [{"time": time, **asdict(summary)} for time, summary in result.reliability.items()],
+        "hazard": [{"time": time, **asdict(summary)} for time, summary in result.hazard.items()],
+        "b10": asdict(result.b10),
+        "predictive": asdict(result.predictive),
+        "next_observation": asdict(result.next_observation) if result.next_observation else None,
+        "warnings": result.warnings,
+        **(_result(result.check) if result.check else unchecked),
+    }
+
+
+def _result(result: Result) -> dict[str, Any]:
+    summary = {name: getattr(result, name) for name in ("verdict", "resolution", "draws", "blame", "note")}
+    return summary | {"comparisons": list(map(asdict, result.comparisons))}
+
+
+def _finding(finding: "Finding") -> dict[str, Any]:
+    return {
+        **{name: getattr(finding, name) for name in ("label", "verdict", "quantity", "checks", "reason", "hint")},
+        "formulas": {part: as_text(node) for part, node in finding.formulas.items()},
+        "definitions": {name: as_text(node) for name, node in finding.definitions.items()},
+        "counterexample": _counterexample(finding.counterexample) if finding.counterexample else None,
+    }
+
+
+def _counterexample(example: "Counterexample") -> dict[str, Any]:
+    view = example.nuts
+    return {
+        **{name: getattr(example, name) for name in ("claimed", "reference", "inputs", "part")},
+        "nuts": {name: getattr(view, name) for name in ("value", "tolerance", "resolves", "note")} if view else None,
+    }
+
+
+def _entry(entry: "Entry") -> dict[str, Any]:
+    correction = _finding(entry.correction) if entry.correction else None
+    return _finding(entry.finding) | {"note": entry.note, "impact": entry.impact, "correction": correction}
+
+
+def _table(table: "Table") -> dict[str, Any]:
+    keys = ("row", "column", "printed", "exact", "tolerance", "consistent", "rerun", "misprint_of")
+    return {
+        "label": table.label,
+        "cells": len(table.cells),
+        "consistent": table.consistent,
+        "unexplained": table.statuses.count("unexplained"),
+        "rerun_agrees": table.rerun_agrees,
+        "assumed": table.assumed,
+        "explanations": [{"text": one.text, "accounts_for": sum(one.accounts_for)} for one in table.explanations],
+        "entries": [
+            {name: getattr(cell, name) for name in keys} | {"status": status}
+            for cell, status in zip(table.cells, table.statuses, strict=True)
+        ],
+    }
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_strict, value))
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,191 @@
+"""Each command's result on a terminal."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from rich.console import Console
+from rich.text import Text
+
+from validation.comparing.results import Comparison, Result, worst
+from validation.reports import wording
+from validation.reports.screen import show, table, text, verdict
+from validation.reports.wording import number
+
+if TYPE_CHECKING:
+    from validation.auditing.audit import Entry, PaperAudit
+    from validation.claims.findings import Finding, Verification
+    from validation.fitting.analysis import Fit
+
+_MOST_CASES_SHOWN = 3
+_MOST_ROWS_SHOWN = 5
+
+
+def check(console: Console, results: Sequence[Result], verbose: bool) -> None:
+    troubled = [result for result in results if result.verdict != "agree"]
+    for result in results if verbose else troubled[:_MOST_CASES_SHOWN]:
+        show(console, Text.assemble(text(result.name, "bold"), ": ", verdict(result.verdict)))
+        _comparisons(console, result, verbose)
+        show(console, "")
+    if not verbose and len(troubled) > _MOST_CASES_SHOWN:
+        show(console, f"{len(troubled) - _MOST_CASES_SHOWN} more cases do not agree: --verbose shows them.", "")
+    rows: list[list[str | Text]] = []
+    for paper, group in groupby(results, lambda result: result.paper):
+        cases = list(group)
+        comparisons = [one for case in cases for one in case.comparisons]
+        counts = len(cases), len(comparisons), sum(one.mcmc is not None for one in comparisons)
+        agreeing = sum(case.verdict == "agree" for case in cases)
+        rows.append(
+            [
+                str(paper),
+                verdict(worst(case.verdict for case in cases)),
+                f"{agreeing}/{counts[0]}",
+                *map(str, counts[1:]),
+            ]
+        )
+    show(console, table(["paper", "verdict", "cases agreeing", "comparisons", "with NUTS"], rows, left=2), "")
+    show(console, "Quadrature judges every comparison to 8 digits.", wording.resolution(list(results)), style="dim")
+    show(console, Text.assemble("Verdict: ", verdict(worst(result.verdict for result in results))))
+
+
+def _comparisons(console: Console, result: Result, verbose: bool) -> None:
+    shown = [one for one in result.comparisons if verbose or one.verdict != "agree"]
+    if not verbose:
+        shown = sorted(shown, key=lambda one: (one.verdict != "disagree", one.blame is None))[:_MOST_ROWS_SHOWN]
+
+    def row(one: Comparison) -> list[str | Text]:
+        digits = 6 if one.verdict == "agree" or one.blame else 10
+        values = [number(value, digits) for value in (one.exact, one.quadrature)]
+        return [one.quantity, *values, number(one.mcmc), number(one.tolerance, 2), verdict(one.verdict)]
+
+    if shown:
+        show(console, table(["quantity", "exact", "quadrature", "NUTS", "tolerance", ""], map(row, shown)))
+    show(console, *(f"{one.quantity}: {one.note}" for one in shown if one.note), style="dim")
+    show(console, f"The route that stands alone: {result.blame}." if result.blame else None, result.note)
+
+
+def verify(console: Console, verification: "Verification", verbose: bool) -> None:
+    show(console, verification.title or None, style="bold")
+    for finding in verification.claims:
+        show(console, Text.assemble(verdict(finding.verdict), " " * (11 - len(finding.verdict)), text(finding.label)))
+        _evidence(console, finding, indent=11)
+    checks = verification.reference_checks
+    show(console, "")
+    for result in checks if verbose else ():
+        show(console, f"NUTS against quadrature at {result.name}")
+        _comparisons(console, result, verbose)
+    agreeing = sum(result.verdict == "agree" for result in checks)
+    routes = (
+        f"NUTS confirmed the quadrature posterior at {agreeing} of {len(checks)} settings."
+        if checks
+        else "NUTS was not run."
+    )
+    show(console, routes, style="dim")
+    show(console, _tally(verification.claims))
+
+
+def _evidence(console: Console, finding: "Finding", indent: int) -> None:
+    if example := finding.counterexample:
+        claimed, right = wording.pair(example)
+        what = "The formula" if example.part == "formula" else f"The {example.part} end"
+        values = (
+            f"{what} gives {claimed}; the right value is {right}"
+            if finding.formulas
+            else f"{finding.quantity}: {claimed} and {right}"
+        )
+        show(console, f"{values},", f"at {wording.setting(example.inputs)}.", wording.nuts(example), indent=indent)
+    show(console, finding.reason, indent=indent, style="dim" if finding.verdict == "holds" else "")
+    show(console, finding.hint and f"Hint: {finding.hint}", indent=indent)
+
+
+def _tally(findings: Sequence["Finding"]) -> str:
+    counts = Counter(finding.verdict for finding in findings)
+    return (
+        f"{len(findings)} claim{'s' * (len(findings) != 1)}: {counts['holds']} hold, {counts['refuted']} "
+        f"refuted, {counts['undecided']} undecided."
+    )
+
+
+def audit(console: Console, papers: Sequence["PaperAudit"], verbose: bool) -> None:
+    from validation.auditing.printed import IMPACTS
+
+    for paper in papers:
+        console.rule(text(paper.id, "bold"), align="left")
+        show(console, paper.citation, _tally([entry.finding for entry in paper.entries]))
+        for impact, meaning in IMPACTS.items():
+            if errors := [entry for entry in paper.having("refuted") if entry.impact == impact]:
+                show(
+                    console,
+                    "",
+                    text(f"Refuted: {meaning}", "bold red" if impact == "changes-numbers" else "bold yellow"),
+                )
+                for entry in errors:
+                    _erratum(console, entry, verbose)
+        for entry in paper.having("undecided"):
+            show(console, Text.assemble(verdict("undecided"), text(f" {entry.finding.label}: {entry.finding.reason}")))
+        labels = [entry.finding.label for entry in paper.having("holds")]
+        numbered = [label.split()[0] for label in labels if label.startswith("(")]
+        safe = (
+            "; ".join(labels)
+            if verbose
+            else f"{' '.join(dict.fromkeys(numbered))} and {len(labels) - len(numbered)} unnumbered."
+        )
+        show(console, "", Text.assemble(text("Hold: ", "green"), text(safe)))
+        for one in paper.tables:
+            show(console, "", text(one.label, "bold"))
+            counts = Counter(one.statuses)
+            brief = (
+                f"{one.consistent} of {len(one.cells)} cells agree with the stated method. "
+                "Of the rest, an inferred method "
+                f"explains {counts['explained']}; likely misprints: {len(one.misprints)}; "
+                f"unexplained: {counts['unexplained']}."
+            )
+            show(console, *(wording.table_summary(one) if verbose else [brief]), indent=2)
+            if verbose or one.rerun_agrees < len(one.cells):
+                show(console, f"Our rerun of the study matches our exact value in {one.rerun_agrees} cells.", indent=2)
+        show(console, "")
+    if not verbose:
+        show(console, "--verbose adds counter-examples and explanations; --html FILE adds the tables.", style="dim")
+
+
+def _erratum(console: Console, entry: "Entry", verbose: bool) -> None:
+    finding = entry.finding
+    assert finding.counterexample is not None
+    values = "" if verbose or not finding.formulas else ": {} for {}".format(*wording.pair(finding.counterexample))
+    show(console, Text.assemble(text(finding.label, "bold"), text(values)), indent=2)
+    if verbose:
+        show(console, f"printed: {wording.formula(finding)}" if finding.formulas else None, indent=4)
+        _evidence(console, finding, indent=4)
+        show(console, entry.note, indent=4)
+    if entry.correction and (verbose or entry.impact == "changes-numbers"):
+        show(
+            console,
+            f"{'use' if finding.formulas else 'instead'}: {wording.correction(entry.correction)}",
+            indent=4,
+            style="cyan",
+        )
+
+
+def fit(console: Console, result: "Fit", verbose: bool) -> None:
+    case = result.case
+    show(
+        console,
+        f"{case.data.units:,} units: {case.data.failures:,} failed, {case.data.censored:,} still running",
+        style="bold",
+    )
+    show(console, " ".join(result.reading) or None, style="dim")
+    censoring = f"; censor-scale {' × '.join(case.censor_prior)}" if case.censor_prior else ""
+    show(console, f"Survival {wording.survival_function(result)}, prior {' × '.join(case.prior)}{censoring}", "")
+    show(console, table(["", *result.parameters], wording.parameter_rows(result)), "")
+    show(console, table(["", "mean", "median", f"{100 * case.level:g}% interval"], wording.life_rows(result)), "")
+    show(console, *wording.prediction_lines(result))
+    show(console, *wording.absences(result), style="dim")
+    show(console, *(f"Warning: {warning}" for warning in result.warnings), style="yellow")
+    if result.check is None:
+        show(console, "Cross-check: not run.", style="dim")
+        return
+    _comparisons(console, result.check, verbose)
+    count = f" ({len(result.check.comparisons)} quantities, against quadrature and NUTS)"
+    show(console, Text.assemble("Cross-check: ", verdict(result.check.verdict), count))
+    show(console, wording.resolution([result.check]), style="dim")

@@ -1,0 +1,155 @@
+"""Phrases that the terminal, HTML and Markdown reports share."""
+
+from collections.abc import Iterator, Mapping
+from importlib import metadata
+from typing import TYPE_CHECKING, Any
+
+from validation.expressions.printing import as_text
+
+if TYPE_CHECKING:
+    from validation.auditing.tables import Table
+    from validation.claims.findings import Counterexample, Finding
+    from validation.comparing.results import Result
+    from validation.fitting.analysis import Fit
+
+_SURVIVAL = {
+    ("rayleigh", "sigma"): "exp(-t² / (2·sigma²))",
+    ("rayleigh", "scale"): "exp(-t² / scale²)",
+    ("rayleigh", "mean-square"): "exp(-t² / mean-square)",
+    ("rayleigh", "rate"): "exp(-rate·t²)",
+    ("exponential", "scale"): "exp(-t / scale)",
+    ("exponential", "rate"): "exp(-rate·t)",
+    ("weibull", "scale"): "exp(-(t / scale)^{})",
+    ("weibull", "rate"): "exp(-rate·t^{})",
+    ("burr-x", "shape"): "1 - (1 - exp(-({}·t)²))^shape",
+}
+
+
+def versions() -> dict[str, str]:
+    import platform
+
+    libraries = ("bayescheck", "numpy", "scipy", "mpmath", "pymc", "pytensor", "nutpie", "arviz")
+    return {"python": platform.python_version(), **{name: _version(name) for name in libraries}}
+
+
+def _version(name: str) -> str:
+    try:
+        return metadata.version(name)
+    except metadata.PackageNotFoundError:
+        return "not installed"
+
+
+def number(value: Any, digits: int = 5) -> str:
+    if value is None:
+        return "–"
+    if isinstance(value, tuple):
+        return " to ".join(number(end, digits) for end in value)
+    if isinstance(value, list):
+        return f"[{', '.join(number(one, digits) for one in value)}]"
+    if not isinstance(value, float):
+        return str(value)
+    return f"{value:.0f}" if 10**digits <= abs(value) < 1e7 else f"{value:.{digits}g}"
+
+
+def pair(example: "Counterexample") -> tuple[str, str]:
+    """The claimed and the right value, with enough digits to tell them apart."""
+    claimed, right = example.claimed, example.reference
+    if claimed is None or right is None:
+        return number(claimed, 4) if claimed is not None else "no value", number(
+            right, 4
+        ) if right is not None else "none"
+    digits = next((d for d in range(4, 11) if abs(claimed - right) > 10 ** (2 - d) * abs(right)), 4)
+    return number(claimed, digits), number(right, digits)
+
+
+def setting(inputs: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} = {number(value, 6)}" for name, value in inputs.items())
+
+
+def formula(finding: "Finding") -> str:
+    return " to ".join(map(as_text, finding.formulas.values()))
+
+
+def correction(finding: "Finding") -> str:
+    text = formula(finding) or finding.label
+    return text if finding.verdict == "holds" else f"{text} (this correction is itself {finding.verdict})"
+
+
+def nuts(example: "Counterexample") -> str | None:
+    view = example.nuts
+    if view is None:
+        return None
+    if view.value is None:
+        return f"NUTS cannot judge it. {view.note}"
+    outcome = "which rules the claimed value out" if view.resolves else "too coarse to tell the two apart"
+    return f"NUTS gives {number(view.value, 4)} ± {number(view.tolerance, 2)}, {outcome}."
+
+
+def table_summary(table: "Table") -> Iterator[str]:
+    total = len(table.cells)
+    yield f"{table.consistent} of {total} cells agree with the method as stated. {table.assumed}"
+    for explanation in table.explanations:
+        yield f"Inference, which accounts for {sum(explanation.accounts_for)} of {total}: {explanation.text}"
+    for cell in table.misprints:
+        yield (
+            f"Likely misprint at {setting(cell.row)}, {cell.column}: {cell.printed} for "
+            f"about {number(cell.misprint_of, 4)}."
+        )
+    yield f"Unexplained: {table.statuses.count('unexplained')}."
+
+
+def survival_function(fit: "Fit") -> str:
+    name, _, constant = fit.case.family.partition(":")
+    return _SURVIVAL[name, fit.case.parameters[0]].format(constant)
+
+
+def resolution(results: "list[Result]") -> str | None:
+    known = [result.resolution for result in results if result.resolution]
+    if not known:
+        return None
+    return f"Sampling alone would catch a posterior mean off by {max(known):.2g} sd, 99 times in 100."
+
+
+def parameter_rows(fit: "Fit") -> list[list[str]]:
+    """A row for each summary, with a column for each parameter."""
+    level = f"{100 * fit.case.level:g}%"
+    labels = {"mle": "MLE", "mean": "posterior mean", "sd": "posterior sd", "median": "posterior median"}
+    labels |= {"equal_tailed": f"{level} equal-tailed", "hpd": f"{level} HPD"}
+    summaries = fit.parameters.values()
+    rows = [[label, *(_existing(getattr(one, name)) for one in summaries)] for name, label in labels.items()]
+    return rows + [
+        [f"estimate, {loss} loss", *(_existing(one.estimates[loss]) for one in summaries)]
+        for loss in dict.fromkeys(fit.case.losses)
+    ]
+
+
+def life_rows(fit: "Fit") -> list[list[str]]:
+    """Rows of mean, median and interval."""
+    return [
+        [label, *(_existing(value) for value in (one.mean, one.median, one.equal_tailed))]
+        for label, one in _lives(fit).items()
+    ]
+
+
+def prediction_lines(fit: "Fit") -> Iterator[str]:
+    for label, one in (("Lifetime of a new unit", fit.predictive), ("Next observed time", fit.next_observation)):
+        if one:
+            yield f"{label}: " + ", ".join(f"{100 * p:g}% by {_existing(value)}" for p, value in one.quantiles.items())
+
+
+def absences(fit: "Fit") -> Iterator[str]:
+    for label, one in {**fit.parameters, **_lives(fit), "new unit": fit.predictive}.items():
+        shown = {name: reason for name, reason in one.reasons.items() if not name.endswith(" risk")}
+        for reason in dict.fromkeys(shown.values()):
+            yield f"No {', '.join(name for name in shown if shown[name] == reason)} for {label}: {reason}"
+
+
+def _lives(fit: "Fit") -> dict[str, Any]:
+    rows: dict[str, Any] = {}
+    for time in fit.reliability:
+        rows |= {f"reliability at {time:g}": fit.reliability[time], f"hazard at {time:g}": fit.hazard[time]}
+    return rows | {"B10 life": fit.b10}
+
+
+def _existing(value: Any) -> str:
+    return "does not exist" if value is None else number(value)
