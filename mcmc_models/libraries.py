@@ -15,7 +15,7 @@ with warnings.catch_warnings():
 # No model here multiplies matrices.
 warnings.filterwarnings("ignore", message="PyTensor could not link to a BLAS installation")
 
-__all__ = ["inference_data", "nutpie", "pm", "pt"]
+__all__ = ["az", "inference_data", "nutpie", "pm", "pt"]
 
 
 def inference_data(posterior: Mapping[str, Any], sample_stats: Mapping[str, Any]) -> Any:

@@ -41,7 +41,8 @@ class Sampler:
         if sampler not in SAMPLERS:
             raise ValueError(f"Unknown sampler {sampler!r}: choose from {', '.join(SAMPLERS)}.")
         self._cores = cores
-        self._tune = 400 if isinstance(model, Problem) else 1000
+        self._is_ours = isinstance(model, Problem)
+        self._tune = 400 if self._is_ours else 1000
         self._run: Callable[[int, int, float], Draws] = getattr(self, f"_run_{sampler}")
         if not isinstance(model, Problem):
             self._names = {name: name for name in variables(model)}
@@ -71,8 +72,8 @@ class Sampler:
         return Draws(values, np.concatenate([run.diverging for run in runs]))
 
     def _run_nutpie(self, draws: int, seed: int, target_accept: float) -> Draws:
-        # Blocking, nutpie would swallow Ctrl-C and return short chains. Its raw trace skips a
-        # conversion that takes half as long as the sampling.
+        # Blocking, nutpie would swallow Ctrl-C and return short chains. Its raw trace, which is easy
+        # to read for our scalar models, skips a conversion that takes half as long as the sampling.
         running = nutpie.sample(
             self._model,
             draws=draws,
@@ -83,15 +84,18 @@ class Sampler:
             target_accept=target_accept,
             progress_bar=False,
             blocking=False,
-            return_raw_trace=True,
+            return_raw_trace=self._is_ours,
         )
         try:
-            recorded, statistics = running.wait().get_arrow_trace()
+            trace = running.wait()
         except KeyboardInterrupt:
             running.cancel()
             raise
-        values = {name: _stack(recorded, name, draws, self._model.shapes[name]) for name in self._names}
-        return Draws(values, _stack(statistics, "diverging", draws, ()))
+        if not self._is_ours:
+            return self._from_arviz(trace)
+        recorded, statistics = trace.get_arrow_trace()
+        values = {name: _stack(recorded, name, draws) for name in self._names}
+        return Draws(values, _stack(statistics, "diverging", draws))
 
     def _run_pymc(self, draws: int, seed: int, target_accept: float) -> Draws:
         with _pytensor_lock:
@@ -107,10 +111,14 @@ class Sampler:
                 compute_convergence_checks=False,
                 model=self._model,
             )
-        diverging = trace.sample_stats["diverging"].values
-        if diverging.shape[:2] != (CHAINS, draws):  # PyMC swallows Ctrl-C and returns what it has
+        run = self._from_arviz(trace)
+        if run.diverging.shape != (CHAINS, draws):  # PyMC swallows Ctrl-C and returns what it has
             raise KeyboardInterrupt
-        return Draws({name: trace.posterior[name].values for name in self._names}, diverging)
+        return run
+
+    def _from_arviz(self, trace: Any) -> Draws:
+        values = {name: trace.posterior[name].values for name in self._names}
+        return Draws(values, trace.sample_stats["diverging"].values)
 
 
 def sample(model: Any, *, draws: int = 5000, seed: int = 0, sampler: str = "nutpie") -> Draws:
@@ -150,8 +158,5 @@ def _neutral_names(problem: Problem) -> list[str]:
     return [f"parameter_{index}" for index in range(len(problem.parameters))]
 
 
-def _stack(chains: Any, name: str, draws: int, shape: tuple[int, ...]) -> Any:
-    kept = [np.asarray(chain.column(name).to_numpy())[-draws:] for chain in chains]  # tuning comes first
-    if kept[0].dtype == object:  # an array-valued variable arrives as one list a draw
-        kept = [np.stack(list(chain)) for chain in kept]
-    return np.reshape(kept, (len(kept), draws, *shape))
+def _stack(chains: Any, name: str, draws: int) -> Any:
+    return np.array([chain.column(name).to_numpy()[-draws:] for chain in chains])  # tuning comes first

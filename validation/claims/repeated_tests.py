@@ -51,7 +51,10 @@ def expectation(estimator: Compiled, trial: Trial, function: Callable[[Any], Any
         return _estimates(estimator, trial, times)
 
     for reverse in {"none": (False, True), "type-II": (False,)}.get(trees.censoring, ()):
-        if _depends_on_total_only(estimates, trial, reverse):
+        found = _at_equal_totals(estimates, trial, reverse)
+        if not found.any():
+            return None  # (d - 1)/T at d = 1: an estimator that no formula for its risk has in mind
+        if np.allclose(found, found[:, :1], rtol=1e-9, atol=0):
             return _over_total(lambda times: function(estimates(times)), trial, reverse)
     if trial.data.units not in _SIMULATED_SIZES:
         return None
@@ -79,8 +82,8 @@ def _times(trial: Trial, exposures: Any, reverse: bool) -> Any:
     return trial.lifetime.time_at(trial.truth, -log_odds if reverse else log_odds)
 
 
-def _depends_on_total_only(estimates: Callable[[Any], Any], trial: Trial, reverse: bool) -> bool:
-    """Whether the estimate is unchanged by sharing the same total exposure out differently."""
+def _at_equal_totals(estimates: Callable[[Any], Any], trial: Trial, reverse: bool) -> Any:
+    """Estimates from tests that share one total exposure out differently, a row for each total."""
     units, failures = trial.data.units, trial.data.failures
 
     def tests() -> Any:
@@ -90,8 +93,7 @@ def _depends_on_total_only(estimates: Callable[[Any], Any], trial: Trial, revers
         exposures = np.cumsum(totals * shares / (units - np.arange(failures)), axis=-1)
         return np.sort(_times(trial, exposures, reverse), axis=-1).reshape(-1, failures)
 
-    found = estimates(trial.remembered(("shared", reverse), tests)).reshape(4, 5)
-    return bool(np.allclose(found, found[:, :1], rtol=1e-9, atol=0))
+    return estimates(trial.remembered(("shared", reverse), tests)).reshape(4, 5)
 
 
 def _over_total(integrand: Callable[[Any], Any], trial: Trial, reverse: bool) -> Average:

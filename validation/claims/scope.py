@@ -133,7 +133,7 @@ class Scope:
         if name in FUNCTIONS and name not in ("beta", "gamma"):
             return f"{name} is a function: write {name}(…)."
         pair = next((f"{name[:i]}*{name[i:]}" for i in range(len(name)) if {name[:i], name[i:]} <= set(usable)), None)
-        hint = f" Did you mean {pair}?" if pair else suggest(name, usable)
+        hint = f" Did you mean {pair}?" if pair and len(set(name)) > 1 else suggest(name, usable)
         return f"unknown name {name!r}.{hint} Add it to [constants], or use: {known}."
 
     def _arguments(self, function: Callable[..., Any], allowed: Collection[str]) -> frozenset[str]:

@@ -103,8 +103,12 @@ class Sample:
 
         def statistic(value: float, probability: float, truth: float) -> Statistic:
             def reach(z: float) -> float:
-                jitter = _order_statistic(probability, size, z) - probability
-                moved = probability + math.copysign(math.hypot(wander(z), jitter), z)
+                slide, jitter = wander(z), _order_statistic(probability, size, z) - probability
+                if slide > 0.9 * (1 - level - below if z > 0 else below):
+                    # On a plateau the whole slide is no rare event, so the two do not add as squares.
+                    moved = _order_statistic(probability + math.copysign(slide, z), size, z)
+                else:
+                    moved = probability + math.copysign(math.hypot(slide, jitter), z)
                 distance = abs(float(self.law.ppf(np.clip(moved, 0, 1 - 1e-15))) - truth)
                 return distance if math.isfinite(distance) else abs(float(self.law.ppf(1e-15)) - truth)
 

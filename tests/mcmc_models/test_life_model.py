@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from mcmc_models import LifeModel, sample
+from mcmc_models.libraries import az, pm
+from mcmc_models.sampling import Sampler, compile_structure
+
+TIMES = np.array([1.0, 2.0, 3.0])
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e4, 1e9])
+def test_chains_start_and_sample_in_any_unit(unit):
+    draws = sample(LifeModel(TIMES * unit, parameter="rate"), seed=1)
+    assert not draws.diverging.any()
+    assert np.mean(draws.values["rate"]) * unit**2 == pytest.approx(3 / 14, rel=0.04)
+
+
+def test_the_log_density_is_scipys_up_to_a_constant():
+    model = LifeModel([1, 2, 2], [1, 1, 0], [1, 3, 2], family="weibull:1.5", prior=["gamma:2,3", "power:0.5"]).to_pymc()
+    both = model.compile_fn([model.logp(), *model.replace_rvs_by_values([model["scale"]])], mode="FAST_COMPILE")
+    gaps = []
+    for z in (-1.0, 0.0, 2.0):
+        logp, scale = both({"scale_standardised": np.array(z)})
+        life = stats.weibull_min(1.5, scale=scale)
+        prior = stats.gamma(2, scale=1 / 3).logpdf(scale) - 0.5 * np.log(scale)
+        gaps.append(logp - (life.logpdf(1) + 3 * life.logpdf(2) + 2 * life.logsf(2) + prior + np.log(scale)))
+    assert np.ptp(gaps) < 1e-12
+
+
+def test_a_user_can_hand_the_model_to_pm_sample():
+    model = LifeModel(TIMES * 1e4, parameter="rate").to_pymc()
+    trace = pm.sample(
+        1000, tune=500, chains=2, cores=1, model=model, random_seed=1, progressbar=False, nuts_sampler="pymc"
+    )
+    assert float(trace.posterior["rate"].mean()) == pytest.approx(3 / 14e8, rel=0.1)
+
+
+def test_results_open_in_arviz():
+    summary = az.summary(sample(LifeModel(TIMES), draws=1000).to_arviz())
+    assert list(summary.index) == ["sigma"]
+
+
+def test_one_compilation_serves_every_parameter_prior_and_size():
+    other = LifeModel(np.arange(1, 30), family="weibull:3", parameter="rate", prior=["gamma:2,1", "exponential:1"])
+    assert compile_structure(other) is compile_structure(LifeModel(TIMES))
+
+
+def test_the_seed_alone_fixes_the_draws():
+    one, two, other = (
+        Sampler(LifeModel(TIMES), cores=cores).draw(500, seed=seed) for cores, seed in ((1, 5), (2, 5), (2, 6))
+    )
+    assert np.array_equal(one.values["sigma"], two.values["sigma"])
+    assert not np.array_equal(one.values["sigma"], other.values["sigma"])
+
+
+@pytest.mark.parametrize(
+    "options", [{"family": "gumbel"}, {"parameter": "x"}, {"prior": "gamma:1"}, {"failed": [1, 2, 1]}]
+)
+def test_bad_options_are_refused(options):
+    with pytest.raises(ValueError, match=r"Unknown|no parameter|constants|flags"):
+        LifeModel(TIMES, **options)

@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from validation.numerics import decisions
+from validation.numerics.intervals import shortest_interval
+from validation.quadrature import summaries
+from validation.quadrature.distribution import NumericDistribution
+from validation.quadrature.panels import Divergent
+from validation.quadrature.ranges import Range
+
+
+def numeric(law):
+    return NumericDistribution(lambda x: law.logpdf(x.value) + 5, Range(*law.support()))
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        stats.gamma(0.3),
+        stats.invgamma(2.2),
+        stats.beta(0.6, 4),
+        stats.norm(-300, 0.1),
+        stats.laplace(1),
+        stats.pareto(3),
+        stats.triang(0.3),
+    ],
+    ids=lambda law: law.dist.name,
+)
+def test_scipys_distributions_are_recovered_from_their_density(law):
+    found, probabilities = numeric(law), np.array([1e-4, 0.3, 0.975])
+    assert found.log_total == pytest.approx(5, abs=1e-9)
+    assert summaries.mean(found) == pytest.approx(law.mean(), rel=1e-9)
+    assert summaries.variance(found) == pytest.approx(law.var(), rel=1e-8)
+    assert found.ppf(probabilities) == pytest.approx(law.ppf(probabilities), rel=1e-8)
+    assert found.cdf(law.ppf(probabilities)) == pytest.approx(probabilities, rel=1e-8)
+
+
+@pytest.mark.parametrize("shape", [0.9, 1.0])
+def test_an_infinite_mean_is_recognised_even_at_the_border(shape):
+    with pytest.raises(Divergent):
+        summaries.mean(numeric(stats.invgamma(shape)))
+
+
+def test_a_barely_finite_mean_is_found():
+    assert summaries.mean(numeric(stats.invgamma(1.01))) == pytest.approx(100, rel=1e-8)
+
+
+def test_an_improper_density_is_recognised():
+    with pytest.raises(Divergent):
+        NumericDistribution(lambda x: -x.log - x.value)
+
+
+@pytest.mark.parametrize(
+    "decision",
+    [
+        decisions.WeightedSquare(-2),
+        decisions.Entropy(1.5),
+        decisions.Precautionary(),
+        decisions.Linex(-0.4),
+        decisions.Absolute(),
+    ],
+)
+def test_each_rule_minimises_its_loss(decision):
+    posterior = numeric(stats.gamma(5))
+    best = summaries.estimate(posterior, decision)
+    less, at, more = (
+        summaries.expected_value(posterior, lambda t, a=best * f: decision.loss(a, t)) for f in (0.9999, 1, 1.0001)
+    )
+    assert less > at < more
+
+
+def test_the_shortest_interval_may_touch_either_edge():
+    assert shortest_interval(stats.expon(), 0.9) == (0, pytest.approx(np.log(10)))
+    assert shortest_interval(stats.beta(2, 1), 0.75) == (pytest.approx(0.5), 1)
+    assert shortest_interval(stats.norm(), 0.95) == pytest.approx((-1.959964, 1.959964))

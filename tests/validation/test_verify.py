@@ -1,0 +1,157 @@
+import math
+from dataclasses import replace
+from importlib import resources
+
+import pytest
+
+from analytic import InvalidInput, LifeData
+from tests.validation.unseen_models import GAMMA_PRIOR, UNSEEN, claim
+from validation import ClaimSet, Model, claim_tests, verify
+from validation.claims.lifetime import Lifetime
+
+EXAMPLES = resources.files("validation") / "examples"
+EXPONENTIAL = ClaimSet(
+    model=Model(
+        parameter="theta", pdf="theta*exp(-theta*x)", cdf="1 - exp(-theta*x)", prior=GAMMA_PRIOR, censoring="type-II"
+    ),
+    constants={"a": [0.5, 3], "b": [1, 4]},
+    define={"T": "sum(x) + sum(xc)"},
+    claims=[claim("mean", "(d + a)/(T + b)")],
+)
+
+
+def judged(*arguments, **fields):
+    return verify(replace(EXPONENTIAL, claims=[claim(*arguments, **fields)]), mcmc=False).claims[0]
+
+
+def with_model(**changes):
+    return replace(EXPONENTIAL, model=replace(EXPONENTIAL.model, **changes))
+
+
+@pytest.mark.parametrize("name", UNSEEN)
+def test_right_formulas_hold_and_one_part_in_a_million_is_refuted(name):
+    stated = UNSEEN[name]
+    assert [str(one) for one in verify(stated, mcmc=False).claims if one.verdict != "holds"] == []
+    nudged = [
+        replace(
+            one, **{part: f"1.000001*({getattr(one, part)})" for part in ("formula", "upper") if getattr(one, part)}
+        )
+        for one in stated.claims
+        if one.quantity != "mse"
+    ]
+    assert [
+        str(one) for one in verify(replace(stated, claims=nudged), mcmc=False).claims if one.verdict != "refuted"
+    ] == []
+
+
+@pytest.mark.parametrize("name", ["lomax", "lognormal location", "a parameter between 0 and 1", "a guarantee time"])
+def test_nuts_confirms_the_reference(name):
+    result = verify(replace(UNSEEN[name], claims=UNSEEN[name].claims[:2]))
+    assert [one.verdict for one in result.reference_checks] == ["agree"] * 3
+    assert result.verdict == "holds"
+
+
+def test_a_reference_that_nuts_contradicts_decides_nothing(monkeypatch):
+    monkeypatch.setattr(Lifetime, "log_prior", lambda self, theta, data: 6 * theta.log)
+    (finding,) = verify(EXPONENTIAL).claims
+    assert finding.verdict == "undecided"
+    assert "NUTS did not confirm" in finding.reason
+
+
+@pytest.mark.parametrize("name", ["starter", "weibull", "pareto", "uniform", "lindley"])
+def test_the_worked_examples_hold(name):
+    assert verify(EXAMPLES / f"{name}.toml", mcmc=False).verdict == "holds"
+
+
+@pytest.mark.parametrize(
+    ("formula", "hint"),
+    [
+        ("2*(d + a)/(T + b)", "2 times the right value"),
+        ("(d + 1/2)/(T + b)", "only at a = 1/2"),
+        ("(n + a)/(T + b)", "only without censoring"),
+        ("(d + a - 1)/(T + b)", "vanishes as n grows"),
+    ],
+)
+def test_a_refutation_has_a_small_counterexample_and_a_hint(formula, hint):
+    finding = judged("mean", formula)
+    inputs = finding.counterexample.inputs
+    assert (finding.verdict, inputs["n"] <= 4) == ("refuted", True)
+    assert finding.counterexample.reference == pytest.approx(
+        (inputs["d"] + inputs["a"]) / (sum(inputs["x"] + inputs["xc"]) + inputs["b"])
+    )
+    assert hint in finding.hint
+
+
+def test_an_error_that_shows_only_in_large_samples_is_found():
+    assert judged("mean", "(min(d, 100) + a)/(T + b)").verdict == "refuted"
+
+
+def test_a_number_for_what_never_exists_is_refuted_with_that_reason():
+    finding = judged("estimate", "T/d", loss="linex:-1", of="1/theta")
+    assert (finding.verdict, finding.counterexample.reference) == ("refuted", None)
+    assert "does not exist" in finding.reason
+
+
+def test_an_unsure_reference_is_undecided():
+    finding = judged(
+        "estimate", "(d + a)/(T + b)", loss="(estimate - theta)^2 + (estimate - 1/theta)^2", of="exp(-theta)"
+    )
+    assert finding.verdict == "undecided"
+    random = replace(with_model(censoring="random"), claims=[claim("bias", "0", estimator="d/T")])
+    assert "not stated" in verify(random, mcmc=False).claims[0].reason
+
+
+def test_a_wrong_sampling_risk_is_refuted_by_integral_or_by_simulation():
+    assert judged("mse", "1.00001*theta^2/(d - 2)", estimator="(d - 1)/T").verdict == "refuted"
+    assert judged("mse", "theta^2/(d - 2)", estimator="(d - 1)/T").verdict == "holds"
+    maxwell = replace(UNSEEN["maxwell"], claims=[claim("mse", "2*theta^2/(3*n - 1)", estimator="2*sum(x^2)/(3*n)")])
+    assert verify(maxwell, mcmc=False).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("changes", "fault"),
+    [
+        ({"pdf": "2*theta*exp(-theta*x)"}, "integrates to 2"),
+        ({"cdf": "exp(-theta*x)"}, "does not match"),
+        ({"pdf": "theta*exp(theta*x)"}, "no finite integral"),
+        ({"prior": "exp(theta^2)"}, "improper"),
+        ({"prior": "-theta"}, "negative"),
+    ],
+)
+def test_a_faulty_model_is_reported_as_such(changes, fault):
+    with pytest.raises(InvalidInput, match=f"no claim was judged.*{fault}"):
+        verify(with_model(**changes), mcmc=False)
+
+
+def test_a_prior_that_needs_a_few_failures_is_fine():
+    stated = replace(with_model(prior="theta^-6"), claims=[claim("mean", "(d - 5)/T")])
+    assert verify(stated, mcmc=False).verdict == "holds"
+
+
+def test_formulas_may_be_python_functions():
+    def density(theta, d, a, b, T):
+        return (T + b) ** (d + a) / math.gamma(d + a) * theta ** (d + a - 1) * math.exp(-theta * (T + b))
+
+    claims = [
+        claim("posterior-pdf", density),
+        claim("mse", lambda theta, d: theta**2 / (d - 2), estimator=lambda d, T: (d - 1) / T),
+        claim("mean", lambda x, a, b: (len(x) + a) / (x.sum() + b)),
+    ]
+    stated = replace(EXPONENTIAL, define={"T": lambda x, xc: x.sum() + xc.sum()}, claims=claims)
+    assert [one.verdict for one in verify(stated, mcmc=False).claims] == ["holds", "holds", "refuted"]
+
+
+def test_own_data_are_tried_too():
+    stated = replace(EXPONENTIAL, claims=[claim("mean", "(d + a)/(min(T, 1e6) + b)")])
+    assert verify(stated, mcmc=False).verdict == "holds"
+    (finding,) = verify(stated, mcmc=False, data=LifeData.type_ii([2e6, 3e6], units=3)).claims
+    assert finding.counterexample.inputs["x"] == [2e6, 3e6]
+    with pytest.raises(InvalidInput, match="cannot come from"):
+        verify(stated, mcmc=False, data=LifeData([1, 2], [0, 1]))
+
+
+def test_a_claim_file_runs_as_one_test_for_each_claim():
+    wrong, right = claim_tests(EXAMPLES / "salman.toml")
+    right.assert_holds()
+    with pytest.raises(AssertionError, match=r"\(26\) as printed: refuted"):
+        wrong.assert_holds()

@@ -1,0 +1,135 @@
+"""Textbook results for models that the product has no code for: (model, constants, define, claims)."""
+
+from math import inf
+
+from validation import Claim, ClaimSet, Model
+
+GAMMA_PRIOR = "theta^(a-1) * exp(-b*theta)"
+AB = {"a": [0.5, 3], "b": 2}
+
+
+def claim(quantity, formula=None, **fields):
+    return Claim(
+        label=f"{quantity} {fields.get('loss', '')} {fields.get('of', '')}".strip(),
+        quantity=quantity,
+        formula=formula,
+        **fields,
+    )
+
+
+def gamma_posterior(exposure, constants=(), claims=(), **model):
+    return ClaimSet(
+        model=Model(parameter="theta", prior=GAMMA_PRIOR, **model),
+        constants=AB | dict(constants),
+        define={"A": "d + a", "B": f"b + {exposure}"},
+        claims=[
+            claim("mean", "A/B"),
+            claim("variance", "A/B^2"),
+            claim("mode", "(A - 1)/B"),
+            claim("posterior-pdf", "B^A/gamma(A) * theta^(A - 1) * exp(-B*theta)"),
+            *claims,
+        ],
+    )
+
+
+UNSEEN = {
+    "lomax": gamma_posterior(
+        "sum(log(1 + x/s)) + sum(log(1 + xc/s))",
+        {"s": [0.5, 3]},
+        [claim("predictive-pdf", "A*B^A/((s + y)*(B + log(1 + y/s))^(A + 1))")],
+        pdf="theta/s * (1 + x/s)^(-theta - 1)",
+        cdf="1 - (1 + x/s)^(-theta)",
+        censoring="random",
+    ),
+    "kumaraswamy": gamma_posterior(
+        "-sum(log(1 - x^c))",
+        {"c": 2.5},
+        [claim("predictive-quantile", "(1 - exp(B*(1 - (1 - p)^(-1/A))))^(1/c)")],
+        pdf="theta*c*x^(c - 1)*(1 - x^c)^(theta - 1)",
+        survival="(1 - x^c)^theta",
+        x_range=(0, 1),
+    ),
+    "inverse rayleigh": gamma_posterior(
+        "sum(1/x^2)",
+        claims=[claim("mse", "theta^2*(n + 2)/((n - 1)*(n - 2))", estimator="n/sum(1/x^2)")],
+        pdf="2*theta/x^3 * exp(-theta/x^2)",
+        cdf="exp(-theta/x^2)",
+    ),
+    "gompertz": gamma_posterior(
+        "sum(exp(x) - 1) + (n - d)*(exp(t0) - 1)",
+        {"t0": [0.3, 1]},
+        pdf="theta*exp(x)*exp(-theta*(exp(x) - 1))",
+        cdf="1 - exp(-theta*(exp(x) - 1))",
+        censoring="type-I",
+        stop_time="t0",
+    ),
+    "exponential, functions and own losses": gamma_posterior(
+        "sum(x)",
+        {"q": 0.8},
+        [
+            claim("mode", "B/(A + 1)", of="1/theta"),
+            claim("median", "exp(-2*gamma_ppf(0.5, A)/B)", of="exp(-2*theta)"),
+            claim("variance", "(B/(B + 4))^A - (B/(B + 2))^(2*A)", of="exp(-2*theta)"),
+            claim("posterior-pdf", "B^A/gamma(A) * theta^(-A - 1) * exp(-B/theta)", of="1/theta"),
+            claim("estimate", "B/(A - 1)", loss="(estimate - 1/theta)^2", of="1/theta"),
+            claim("estimate", "exp(digamma(A))/B", loss="(log(estimate) - log(theta))^2"),
+            claim("estimate", "gamma_ppf(q, A)/B", loss="max(q*(theta - estimate), (1 - q)*(estimate - theta))"),
+            claim("estimate", "sqrt(A*(A - 1))/B", loss="estimate/theta + theta/estimate - 2"),
+            claim("posterior-risk", "1/(A - 1)", loss="quadratic"),
+            claim("mean", "digamma(A) - log(B)", of="log(theta)"),
+            claim("mle", "sum(x)/n", of="1/theta"),
+        ],
+        pdf="theta*exp(-theta*x)",
+        cdf="1 - exp(-theta*x)",
+    ),
+    "maxwell": ClaimSet(
+        model=Model(
+            parameter="theta",
+            pdf="4/sqrt(pi) * theta^(-3/2) * x^2 * e^(-x^2/theta)",
+            cdf="gammainc(3/2, x^2/theta)",
+            prior="1/theta",
+        ),
+        claims=[
+            claim("mean", "sum(x^2)/(3*n/2 - 1)"),
+            claim("equal-tailed", lower="2*sum(x^2)/chi2_ppf(0.975, 3*n)", upper="2*sum(x^2)/chi2_ppf(0.025, 3*n)"),
+            claim("mse", "2*theta^2/(3*n)", estimator="2*sum(x^2)/(3*n)"),
+        ],
+    ),
+    "lognormal location": ClaimSet(
+        model=Model(
+            parameter="μ",
+            pdf="exp(-(log(x) - mu)^2/2) / (x*sqrt(2*pi))",
+            cdf="1/2 + (log(x) - mu)/abs(log(x) - mu) * gammainc(1/2, (log(x) - mu)^2/2)/2",
+            prior="exp(-(mu - m)^2/2)",
+            parameter_range=(-inf, inf),
+        ),
+        constants={"m": [-2, 0], "k": -1.5},
+        define={"M": "(sum(log(x)) + m)/(n + 1)"},
+        claims=[
+            claim("mean", "M"),
+            claim("mle", "sum(log(x))/n"),
+            claim("estimate", "M - k/(2*(n + 1))", loss="linex:k"),
+            claim("estimate", "M", loss="(estimate - mu)^4"),
+            claim("hpd", lower="M - sqrt(chi2_ppf(0.95, 1)/(n + 1))", upper="M + sqrt(chi2_ppf(0.95, 1)/(n + 1))"),
+        ],
+    ),
+    "gumbel, on the whole line": gamma_posterior(
+        "sum(exp(-x))", pdf="theta*exp(-x - theta*exp(-x))", cdf="exp(-theta*exp(-x))", x_range=(-inf, inf)
+    ),
+    "a parameter between 0 and 1": ClaimSet(
+        model=Model(parameter="p", pdf="-log(p) * p^x", survival="p^x", prior="p^(beta - 1)", parameter_range=(0, 1)),
+        constants={"beta": [0.5, 2]},
+        claims=[claim("mean", "((sum(x) + beta)/(sum(x) + beta + 1))^(n + 1)"), claim("mle", "exp(-n/sum(x))")],
+    ),
+    "a guarantee time": ClaimSet(
+        model=Model(
+            parameter="gamma",
+            pdf="lambda*exp(-lambda*(x - gamma))",
+            survival="exp(-lambda*(x - gamma))",
+            prior=1,
+            x_range=("gamma", inf),
+        ),
+        constants={"lambda": [0.5, 2]},
+        claims=[claim("mle", "min(x)"), claim("mean", "min(x)/(1 - exp(-n*lambda*min(x))) - 1/(n*lambda)")],
+    ),
+}
