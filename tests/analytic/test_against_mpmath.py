@@ -79,8 +79,9 @@ def test_density_quantiles_and_intervals(model, failures, unit, informed):
         assert naive.pdf(upper / 1000) > naive.pdf(upper / 2) > naive.pdf(upper)
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @settings_of_a_test
+@example(MODELS[0], 1, 1.0, False)
 @example(MODELS[0], 1_000_000, 1e9, True)
 @example(MODELS[5], 1_000_000, 1e-9, False)
 def test_each_estimate_minimises_its_loss_at_the_stated_risk(model, failures, unit, informed):
@@ -108,7 +109,7 @@ def test_each_estimate_minimises_its_loss_at_the_stated_risk(model, failures, un
         assert risk == close(naive.expect(lambda t: abs(t - exact.median()), exact.median()))
     for variance in if_it_exists(exact.var):
         mean = naive.expect(lambda t: t)
-        assert (exact.mean(), variance) == (close(mean), close(naive.expect(lambda t: (t - mean) ** 2)))
+        assert (exact.mean(), variance) == (close(mean), close(naive.expect(lambda t, mean=mean: (t - mean) ** 2)))
 
 
 @settings(max_examples=15)

@@ -66,8 +66,9 @@ def check(
 
     if workers == 1:
         return [guarded(case) for case in cases]
-    pool = ThreadPoolExecutor(workers)
+    pool = ThreadPoolExecutor(workers + 1)
     try:
+        pool.submit(_compile_ahead, cases, model)
         futures = [pool.submit(guarded, case) for case in cases]
         for future in as_completed(futures):
             future.result()
@@ -93,6 +94,14 @@ def check_case(case: Case, plan: Plan, routes: Routes | None = None) -> Result:
         return summarise(route.samples, questions, int(batch.diverging.sum()))
 
     return replace(judge_in_stages(items, sample, plan), name=case.name, paper=case.paper)
+
+
+def _compile_ahead(cases: Sequence[Case], model: Callable[[Case], Any]) -> None:
+    """Later models compile while earlier cases sample. A failure is left for its case to report."""
+    from mcmc_models.sampling import compile_structure
+
+    for case in cases:
+        compile_structure(model(case))
 
 
 def available_cores() -> int:

@@ -1,6 +1,5 @@
 """A stated model as functions: density, survival, simulation and the posterior by quadrature."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -99,17 +98,29 @@ class Lifetime:
 
     @np.errstate(all="ignore")
     def time_at(self, theta: float, log_odds: Any) -> Any:
-        """Where log(cdf / survival) takes these values: the cdf inverted by bisection."""
+        """Where log(cdf / survival) takes these values: a table brackets each, false position finds it."""
         support = self.x_range(theta)
-        left, right = (np.full(np.shape(log_odds), math.asinh(limit)) for limit in support.limits())
-        for _ in range(54):
-            middle = (left + right) / 2
-            x = support.from_line(np.sinh(middle))
+
+        def odds(u: Any) -> Any:
+            x = support.from_line(u)
             below, above = (self.at(node, theta, x) for node in (self.trees.cdf, self.trees.survival))
-            odds = np.where(below.sign < 0, -np.inf, np.where(above.sign < 0, np.inf, below.log - above.log))
-            past = np.where(np.isnan(odds), middle > 0, odds > log_odds)
-            left, right = np.where(past, left, middle), np.where(past, middle, right)
-        return support.from_line(np.sinh((left + right) / 2)).value
+            log = np.where(below.sign < 0, -np.inf, np.where(above.sign < 0, np.inf, below.log - above.log))
+            return np.where(np.isnan(log), np.copysign(np.inf, u), log)
+
+        grid = support.scan(4001)
+        table = np.maximum.accumulate(odds(grid))
+        index = np.clip(np.searchsorted(table, log_odds), 1, len(grid) - 1)
+        left, right, low, high = grid[index - 1], grid[index], table[index - 1] - log_odds, table[index] - log_odds
+        for step in range(60):
+            share = low / (low - high)
+            bisect = ~np.isfinite(high - low) | (high == low) | (step % 6 == 5)  # so that it always ends
+            u = left + (right - left) * np.where(bisect, 0.5, np.clip(share, 0, 1))
+            miss = odds(u) - log_odds
+            if np.all((np.abs(miss) < 1e-12) | (right - left < 1e-13) | (low > 0) | (high < 0)):
+                break
+            left, low = np.where(miss > 0, left, u), np.where(miss > 0, low, miss)
+            right, high = np.where(miss > 0, u, right), np.where(miss > 0, miss, high)
+        return support.from_line(u).value
 
     def quantile(self, theta: float, probability: Any) -> Any:
         return self.time_at(theta, np.log(probability) - np.log1p(-np.asarray(probability)))

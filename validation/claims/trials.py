@@ -90,7 +90,7 @@ class Design:
         combinations = self._combinations(used | self._in_model)
         turns = range(max(len(combinations), len(_SMALL)))
         plan = [(turn, sizes[turn % len(sizes)]) for sizes in (_SMALL, _MEDIUM) for turn in turns]
-        plan += [(0, LARGE), (turns[-1], LARGE)]
+        plan.append((turns[-1], LARGE))
         found = [self.simulated(combinations[turn % len(combinations)], n, turn % 4) for turn, n in plan]
         trials = sorted((trial for trial in found if trial), key=lambda trial: trial.data.units)
         if self._own is not None:

@@ -20,6 +20,8 @@ def main() -> None:
         warnings.simplefilter("ignore")
         warnings.showwarning = lambda *_, **__: None
         logging.disable(logging.ERROR)
+    # A thread that compiles would otherwise hold up the others for 5 ms at each of their NumPy calls.
+    sys.setswitchinterval(2e-4)
     app(prog_name="bayescheck")
 
 

@@ -46,13 +46,14 @@ def check(
     import validation
     from validation.cli.output import Output, progress, refusing_bad_input
     from validation.comparing.results import worst
+    from validation.reports import terminal
 
     with refusing_bad_input():
         output = Output("check", json, html, seed, verbose)
         cases = validation.suite(papers or ())
         with progress("Compiling and sampling", len(cases)) as advance:
             results = validation.check(cases, seed=seed, resolution=resolution, sampler=sampler, on_result=advance)
-        output.finish(results, worst(result.verdict for result in results))
+        output.finish(results, worst(result.verdict for result in results), terminal.check)
 
 
 @app.command()
@@ -69,6 +70,7 @@ def audit(
     import validation
     from validation.cli.output import Output, progress, refusing_bad_input
     from validation.papers import select
+    from validation.reports import terminal_audit
 
     with refusing_bad_input():
         output = Output("audit", json, html, seed, verbose)
@@ -77,7 +79,7 @@ def audit(
             for paper in chosen:
                 results += validation.audit(paper, seed=seed, mcmc=not no_mcmc, sampler=sampler)
                 advance()
-        output.finish(results, None)
+        output.finish(results, None, terminal_audit.audit)
 
 
 @app.command()
@@ -103,6 +105,7 @@ def verify(
     from validation.cli.output import Output, progress, refusing_bad_input
     from validation.reading.life_data import read_file
     from validation.reading.options import ReadOptions
+    from validation.reports import terminal
 
     with refusing_bad_input():
         output = Output("verify", json, html, seed, verbose)
@@ -114,7 +117,7 @@ def verify(
             own = reading.data
         with progress("Judging"):
             result = validation.verify(claims, seed=seed, mcmc=not no_mcmc, data=own, sampler=sampler)
-        output.finish(result, result.verdict)
+        output.finish(result, result.verdict, terminal.verify)
 
 
 @app.command()
@@ -183,6 +186,7 @@ def fit(
     """Analyse your own life data, and cross-check the result."""
     import validation
     from validation.cli.output import Output, progress, refusing_bad_input
+    from validation.reports import terminal
 
     with refusing_bad_input():
         output = Output("fit", json, html, seed, verbose)
@@ -210,4 +214,4 @@ def fit(
                 encoding=encoding,
                 sheet=sheet,
             )
-        output.finish(result, result.verdict)
+        output.finish(result, result.verdict, terminal.fit)

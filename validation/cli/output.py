@@ -13,7 +13,7 @@ from rich.console import Console
 
 from analytic import BayescheckError, InvalidInput
 from validation.files import write_whole
-from validation.reports import as_json, terminal
+from validation.reports import as_json
 from validation.reports.screen import printable
 
 _EXIT_STATUS = {"disagree": 1, "refuted": 1, "inconclusive": 3, "undecided": 3}
@@ -64,7 +64,7 @@ class Output:
         ):
             raise InvalidInput(f"{path} exists and is no HTML file, so it was left as it is: give --html another name.")
 
-    def finish(self, result: Any, verdict: str | None) -> None:
+    def finish(self, result: Any, verdict: str | None, show: Callable[[Console, Any, bool], None]) -> None:
         if self.html:
             from validation.reports import as_html
 
@@ -74,5 +74,5 @@ class Output:
             print(as_json.render(getattr(as_json, self.command)(result), self.seed))
         else:
             console = Console(highlight=False, width=None if sys.stdout.isatty() else 100)
-            getattr(terminal, self.command)(console, result, self.verbose)
+            show(console, result, self.verbose)
         raise typer.Exit(_EXIT_STATUS.get(verdict or "", 0))

@@ -50,12 +50,16 @@ def judge_in_stages(items: Sequence[Item], sample: Sampling, plan: Plan) -> Resu
     draws, accept = plan.draws, 0.95
     screen = sample("screen", draws, accept)
     sensitivity = rules.SCREENING_Z + rules.POWER_Z
-    shortfall = (sensitivity / plan.resolution) ** 2 / (screen.effective_size or math.inf)
-    if screen.problem or shortfall > 1:
-        # Decided by the draws' health and number alone, never by whether they agree.
-        draws = math.ceil(draws * (2 if screen.problem else min(1.2 * shortfall, 10)))
-        accept = 0.99 if screen.problem else accept
-        screen = sample("screen again", draws, accept)
+    # Redraws are decided by the draws' health and number alone, never by whether they agree.
+    if screen.problem:
+        draws, accept = 2 * draws, 0.99
+        screen = sample("screen carefully", draws, accept)
+    for stage in ("screen longer", "screen longer still"):
+        shortfall = (sensitivity / plan.resolution) ** 2 / (screen.effective_size or math.inf)
+        if shortfall > 1:
+            draws = math.ceil(draws * min(1.25 * shortfall, 4))
+            longer = sample(stage, draws, accept)
+            screen = screen if longer.problem else longer
     flagged = {item.name for item in items if _is_flagged(item, screen)}
     confirm = sample("confirm", rules.CONFIRMING_FACTOR * draws, accept) if flagged else None
     if confirm and confirm.problem:

@@ -28,7 +28,7 @@ def _exp(exponent: Any) -> Any:
 
 
 def _power(base: Any, exponent: Any) -> Any:
-    if base and abs(exponent) * (1 + abs(mp.mag(base))) > LARGEST_EXPONENT:
+    if abs(exponent) > 1000 and base and abs(exponent) * (1 + abs(mp.mag(base))) > LARGEST_EXPONENT:
         return _exp(exponent * mp.log(base))
     return base**exponent
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 
 from validation.auditing.audit import Entry, PaperAudit, audit
 from validation.auditing.printed import IMPACTS
-from validation.expressions.printing import as_text
 from validation.reports import wording
 
 _INTRODUCTION = """# Errata
@@ -25,9 +24,8 @@ def page(papers: Sequence[PaperAudit]) -> str:
 def _paper(paper: PaperAudit) -> Iterator[str]:
     yield f"## {paper.id}"
     yield f"{paper.citation}. {len(paper.having('holds'))} of {len(paper.entries)} formulas and conclusions hold."
-    used = {name: node for entry in paper.having("refuted") for name, node in entry.finding.definitions.items()}
-    if used:
-        yield "Below, " + ", ".join(f"`{name} = {as_text(node)}`" for name, node in used.items()) + "."
+    if symbols := wording.definitions([entry.finding for entry in paper.having("refuted")]):
+        yield "Below, " + ", ".join(f"`{symbol}`" for symbol in symbols) + "."
     for impact, meaning in IMPACTS.items():
         if errors := [entry for entry in paper.having("refuted") if entry.impact == impact]:
             yield f"### Refuted: {meaning}"

@@ -9,7 +9,15 @@ from validation.expressions.tokens import GREEK
 from validation.expressions.tree import Apply, Name, Node, Number
 
 _LETTERS = {word: letter for letter, word in GREEK.items()}
-_FUNCTIONS = {"gamma": "Γ", "digamma": "ψ", "beta": "B", "lgamma": "ln Γ", "log": "ln", "gammainc": "P"}
+_FUNCTIONS = {
+    "gamma": "Γ",
+    "digamma": "ψ",
+    "beta": "B",
+    "lgamma": "ln Γ",
+    "log": "ln",
+    "gammainc": "P",
+    "chi2_ppf": "χ²",
+}
 _BIG = {"sum": "∑", "prod": "∏"}
 _SIGNS = {"+": "+", "-": "−", "*": "·"}
 

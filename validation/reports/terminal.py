@@ -14,7 +14,6 @@ from validation.reports.screen import show, table, text, verdict
 from validation.reports.wording import number
 
 if TYPE_CHECKING:
-    from validation.auditing.audit import Entry, PaperAudit
     from validation.claims.findings import Finding, Verification
     from validation.fitting.analysis import Fit
 
@@ -69,7 +68,7 @@ def verify(console: Console, verification: "Verification", verbose: bool) -> Non
     show(console, verification.title or None, style="bold")
     for finding in verification.claims:
         show(console, Text.assemble(verdict(finding.verdict), " " * (11 - len(finding.verdict)), text(finding.label)))
-        _evidence(console, finding, indent=11)
+        evidence(console, finding, indent=11)
     checks = verification.reference_checks
     show(console, "")
     for result in checks if verbose else ():
@@ -82,10 +81,10 @@ def verify(console: Console, verification: "Verification", verbose: bool) -> Non
         else "NUTS was not run."
     )
     show(console, routes, style="dim")
-    show(console, _tally(verification.claims))
+    show(console, tally(verification.claims))
 
 
-def _evidence(console: Console, finding: "Finding", indent: int) -> None:
+def evidence(console: Console, finding: "Finding", indent: int) -> None:
     if example := finding.counterexample:
         claimed, right = wording.pair(example)
         what = "The formula" if example.part == "formula" else f"The {example.part} end"
@@ -99,72 +98,12 @@ def _evidence(console: Console, finding: "Finding", indent: int) -> None:
     show(console, finding.hint and f"Hint: {finding.hint}", indent=indent)
 
 
-def _tally(findings: Sequence["Finding"]) -> str:
+def tally(findings: Sequence["Finding"]) -> str:
     counts = Counter(finding.verdict for finding in findings)
     return (
         f"{len(findings)} claim{'s' * (len(findings) != 1)}: {counts['holds']} hold, {counts['refuted']} "
         f"refuted, {counts['undecided']} undecided."
     )
-
-
-def audit(console: Console, papers: Sequence["PaperAudit"], verbose: bool) -> None:
-    from validation.auditing.printed import IMPACTS
-
-    for paper in papers:
-        console.rule(text(paper.id, "bold"), align="left")
-        show(console, paper.citation, _tally([entry.finding for entry in paper.entries]))
-        for impact, meaning in IMPACTS.items():
-            if errors := [entry for entry in paper.having("refuted") if entry.impact == impact]:
-                show(
-                    console,
-                    "",
-                    text(f"Refuted: {meaning}", "bold red" if impact == "changes-numbers" else "bold yellow"),
-                )
-                for entry in errors:
-                    _erratum(console, entry, verbose)
-        for entry in paper.having("undecided"):
-            show(console, Text.assemble(verdict("undecided"), text(f" {entry.finding.label}: {entry.finding.reason}")))
-        labels = [entry.finding.label for entry in paper.having("holds")]
-        numbered = [label.split()[0] for label in labels if label.startswith("(")]
-        safe = (
-            "; ".join(labels)
-            if verbose
-            else f"{' '.join(dict.fromkeys(numbered))} and {len(labels) - len(numbered)} unnumbered."
-        )
-        show(console, "", Text.assemble(text("Hold: ", "green"), text(safe)))
-        for one in paper.tables:
-            show(console, "", text(one.label, "bold"))
-            counts = Counter(one.statuses)
-            brief = (
-                f"{one.consistent} of {len(one.cells)} cells agree with the stated method. "
-                "Of the rest, an inferred method "
-                f"explains {counts['explained']}; likely misprints: {len(one.misprints)}; "
-                f"unexplained: {counts['unexplained']}."
-            )
-            show(console, *(wording.table_summary(one) if verbose else [brief]), indent=2)
-            if verbose or one.rerun_agrees < len(one.cells):
-                show(console, f"Our rerun of the study matches our exact value in {one.rerun_agrees} cells.", indent=2)
-        show(console, "")
-    if not verbose:
-        show(console, "--verbose adds counter-examples and explanations; --html FILE adds the tables.", style="dim")
-
-
-def _erratum(console: Console, entry: "Entry", verbose: bool) -> None:
-    finding = entry.finding
-    assert finding.counterexample is not None
-    values = "" if verbose or not finding.formulas else ": {} for {}".format(*wording.pair(finding.counterexample))
-    show(console, Text.assemble(text(finding.label, "bold"), text(values)), indent=2)
-    if verbose:
-        show(console, f"printed: {wording.formula(finding)}" if finding.formulas else None, indent=4)
-        _evidence(console, finding, indent=4)
-        show(console, entry.note, indent=4)
-    if entry.correction and (verbose or entry.impact == "changes-numbers"):
-        show(
-            console,
-            f"{'use' if finding.formulas else 'instead'}: {wording.correction(entry.correction)}",
-            indent=4,
-            style="cyan",
-        )
 
 
 def fit(console: Console, result: "Fit", verbose: bool) -> None:

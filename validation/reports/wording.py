@@ -70,6 +70,11 @@ def formula(finding: "Finding") -> str:
     return " to ".join(map(as_text, finding.formulas.values()))
 
 
+def definitions(findings: "list[Finding]") -> list[str]:
+    used = {name: node for finding in findings for name, node in finding.definitions.items()}
+    return [f"{name} = {as_text(node)}" for name, node in used.items()]
+
+
 def correction(finding: "Finding") -> str:
     text = formula(finding) or finding.label
     return text if finding.verdict == "holds" else f"{text} (this correction is itself {finding.verdict})"
@@ -80,7 +85,7 @@ def nuts(example: "Counterexample") -> str | None:
     if view is None:
         return None
     if view.value is None:
-        return f"NUTS cannot judge it. {view.note}"
+        return f"NUTS gives no value. {view.note}"
     outcome = "which rules the claimed value out" if view.resolves else "too coarse to tell the two apart"
     return f"NUTS gives {number(view.value, 4)} ± {number(view.tolerance, 2)}, {outcome}."
 

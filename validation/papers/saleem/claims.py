@@ -11,7 +11,7 @@ from validation.papers.saleem import references as two
 CITATION = 'Saleem and Aslam, "On Bayesian Analysis of the Rayleigh Survival Time Assuming the Random Censor Time"'
 
 _DEFINE = {"S": "sum(x^2) + sum(xc^2)"}
-_HYPER = {"a1": [3, 4.5], "b1": [4, 0.7], "a2": [3.5, 5], "b2": [9, 2]}
+_HYPER = {"a1": [6.5, 8], "b1": [4, 0.7], "a2": [7, 9.5], "b2": [9, 2]}
 _ALPHA = {"alpha": [0.05, 0.2]}
 _CANCELS = "The constant cancels: the means and intervals do not carry it."
 _FLAG = "(lambda^2/(theta^2 + lambda^2))^D * (theta^2/(theta^2 + lambda^2))^(1 - D)"
