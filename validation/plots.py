@@ -19,7 +19,7 @@ __all__ = ["curves", "densities", "draws", "intervals", "probability", "survival
 def curves(x: Any, lines: Mapping[str, Any], *, xlabel: str, ylabel: str, ax: Any = None) -> Any:
     """One labelled line for each entry of `lines`."""
     ax = _axes(ax)
-    for index, (label, y) in enumerate(lines.items()):
+    for index, (label, y) in enumerate(lines.items(), len(ax.lines)):
         ax.plot(x, y, label=label, **_style(index))
     return _finish(ax, xlabel, ylabel)
 
@@ -114,7 +114,7 @@ def _axes(ax: Any) -> Any:
         return ax
     from matplotlib import pyplot
 
-    return pyplot.subplots(figsize=(6.4, 3.6), layout="constrained")[1]
+    return pyplot.subplots(figsize=(6.4, 3.6), dpi=90, layout="constrained")[1]
 
 
 def _finish(ax: Any, xlabel: str, ylabel: str) -> Any:

@@ -10,6 +10,8 @@ import analytic
 from analytic import DoesNotExist, LifeData, priors
 from tests.analytic.naive import Naive, mp
 
+pytestmark = pytest.mark.no_pymc
+
 MODELS = [("rayleigh", name, 2) for name in ("sigma", "scale", "mean-square", "rate")]
 MODELS += [("weibull", "scale", 1), ("weibull", "scale", 3.3), ("weibull", "rate", 0.7), ("burr-x", "shape", 0.8)]
 

@@ -48,7 +48,8 @@ class Finding:
         lines = [f"{self.label}: {self.verdict}"]
         if example := self.counterexample:
             inputs = ", ".join(f"{name} = {value}" for name, value in example.inputs.items())
-            lines.append(f"claimed {example.claimed}, reference {example.reference}, at {inputs}")
+            claimed, right = ("none" if one is None else f"{one:.8g}" for one in (example.claimed, example.reference))
+            lines.append(f"claimed {claimed}, reference {right}, at {inputs}")
         return "\n  ".join(filter(None, [*lines, self.reason, self.hint]))
 
 
@@ -58,6 +59,9 @@ class Verification:
     claims: tuple[Finding, ...]
     reference_checks: tuple[Result, ...] = ()
     """NUTS against the quadrature posterior, at a few settings."""
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.claims))
 
     @property
     def verdict(self) -> ClaimVerdict:

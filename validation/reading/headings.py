@@ -23,6 +23,7 @@ _EITHER_WAY = _vocabulary("cens censor censoring censorship censure state flag i
 _FILLER = _vocabulary("is has was right unit or of in the indicator flag code")
 _COUNT = _vocabulary("count counts freq frequency qty quantity anzahl")
 _MAYBE_COUNT = _vocabulary("n number num units items weight weights")
+_SUMMARY = _vocabulary("total totals sum mean average median summe")
 _LABEL = _vocabulary("id no nr index row rownames unnamed unit item serial specimen sample obs")
 
 
@@ -78,3 +79,12 @@ def may_be_count(heading: str) -> bool:
 
 def is_label(heading: str) -> bool:
     return not words(heading) or bool(words(heading) & _LABEL)
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell may belong to a row of units under the header."""
+    return cell.strip()[:1] in "([" or fold(cell) in _UNITS | {"h", "min", "s", "d", "-"}
+
+
+def is_summary(cell: str) -> bool:
+    return fold(cell).rstrip(":") in _SUMMARY

@@ -78,6 +78,8 @@ def _settle(column: Column, cells: Sequence[str], delimiter: str) -> str:
         return "point"
     if grouped and (as_decimal, delimiter) != ("comma", ";") and (as_decimal == "comma" or delimiter == ";"):
         return as_thousands
+    if (as_decimal, delimiter) == ("comma", ",") and 2 * zeros >= len(marked) > 2:
+        return "point"  # round numbers in quotes, in a file whose separator belongs with the decimal point
     if (as_decimal, delimiter) == ("comma", ";") and len(marked) == len(cells) and 2 * zeros < len(marked):
         return "comma"
     text = cells[marked[0]]

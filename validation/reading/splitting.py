@@ -41,7 +41,8 @@ def split(text: str, decimal: str | None) -> Grid:
     one_number_a_line = all(looks_numeric(line.strip().strip('"')) for line in body)
     if is_in_most(",", words[-1:]) and (is_in_most(",", body) or not one_number_a_line or _is_short(words[-1])):
         return _delimited(lines, ",")
-    if one_number_a_line and (words or decimal or not _could_be_two_columns(body)):
+    flag_like = all(re.fullmatch(r"\d+,[01]", line.strip()) for line in body)
+    if one_number_a_line and (decimal or (words and not flag_like) or not _could_be_two_columns(body)):
         return Grid([[line.strip().strip('"')] for line in lines], layout="one value a line")
     if (
         is_in_most(",", body)

@@ -9,6 +9,7 @@ from validation.reading.numbers import MISSING, Column, looks_numeric
 from validation.reading.splitting import Grid
 
 _HEADER_WITHIN = 40
+_FOOTER = 5
 
 
 class NoRows(InvalidInput):
@@ -28,8 +29,8 @@ def tabulate(grid: Grid, time_column: str | None) -> Table:
     rows = [grid.rows[number - 1] for number in lines]
     at = _header_row(rows[:_HEADER_WITHIN], time_column)
     start = 0 if at is None else at + 1
-    if at is not None and start < len(rows) and all(cell.strip()[:1] in "([" for cell in rows[start]):
-        start += 1  # a row of units
+    if at is not None and start < len(rows) and _is_units_row(rows[start]):
+        start += 1
     if start == len(rows):
         raise NoRows(
             "The file holds no times. Give one a row; for a test without failures add --units and --stop-time."
@@ -40,6 +41,9 @@ def tabulate(grid: Grid, time_column: str | None) -> Table:
     notes += [f"Skipped {_count(empty, 'empty row')}."] * bool(empty)
     names = [] if at is None else _trimmed(rows[at])
     rows, lines = rows[start:], lines[start:]
+    for row, line in zip(rows[-_FOOTER:], lines[-_FOOTER:], strict=True):
+        if headings.is_summary(label := _trimmed(row, both=True)[0]):
+            raise InvalidInput(f"Row {line} is a summary ({label!r}), not a unit: delete it.")
     if len(names) <= 1 and _is_list(grid, rows):
         flat = [(cell.strip(" ,"), line) for row, line in zip(rows, lines, strict=True) for cell in _trimmed(row)]
         cells, places = zip(*flat, strict=True)
@@ -61,6 +65,7 @@ def _header_row(rows: Sequence[list[str]], time_column: str | None) -> int | Non
     numeric = [any(map(looks_numeric, row)) for row in rows]
     first_data = next((i for i, row in enumerate(rows) if looks_numeric(_trimmed(row, both=True)[0])), len(rows))
     named = [i for i in range(first_data) if not numeric[i] and any(map(names_time, rows[i]))]
+    named = [i for i in named if not (i - 1 in named and _is_units_row(rows[i]))]
     before = numeric.index(True) - 1 if any(numeric) else len(rows) - 1
     if named:
         width = len(_trimmed(rows[min(before + 1, len(rows) - 1)], both=True))
@@ -76,6 +81,10 @@ def _header_row(rows: Sequence[list[str]], time_column: str | None) -> int | Non
     while before >= 0 and is_damaged(rows[before]):
         before -= 1
     return before if before >= 0 else None
+
+
+def _is_units_row(row: list[str]) -> bool:
+    return all(map(headings.is_unit, row)) and any(map(str.isalpha, "".join(row)))
 
 
 def _is_list(grid: Grid, rows: Sequence[list[str]]) -> bool:
@@ -102,7 +111,7 @@ def _with_row_names(names: list[str], rows: Sequence[list[str]], lines: Sequence
     index = next(i for i, length in enumerate(lengths) if length > len(names))
     raise InvalidInput(
         f"Row {lines[index]} has {lengths[index]} fields, but the header has {len(names)}. "
-        "Give every column a heading, and put quotes around numbers that contain the separator."
+        "Give every column a heading, quote numbers that contain the separator, or give --decimal comma."
     )
 
 

@@ -30,6 +30,9 @@ def _paper(paper: PaperAudit) -> Iterator[str]:
         if errors := [entry for entry in paper.having("refuted") if entry.impact == impact]:
             yield f"### Refuted: {meaning}"
             yield "\n".join(line for entry in errors for line in _erratum(entry))
+    if remarks := [entry for entry in paper.having("holds") if entry.note]:
+        yield "### Hold, with a remark"
+        yield "\n".join(f"- **{entry.finding.label}.** {entry.note}" for entry in remarks)
     for table in paper.tables:
         yield f"### {table.label}"
         yield "\n".join(f"- {line}" for line in wording.table_summary(table))

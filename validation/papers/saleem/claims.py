@@ -155,7 +155,7 @@ def _srig(side: _Side) -> list[Section]:
             two.hpd_balance(t),
             balance("+ 1/2" if side.failed else "- 1/2"),
             balance("+ 1/2"),
-            note="The formula is set to 0.",
+            note="The formula is the left side of an equation with 0 on the right.",
         ),
     ]
     constants, prior = {name: _HYPER[name] for name in (side.a, side.b)}, two.srig(t, side.a, side.b)

@@ -1,0 +1,47 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: check install test lint audit errata notebooks run-notebooks benchmarks
+
+check: install
+	@$(BIN)/bayescheck check $(ARGS)
+
+audit: install
+	@$(BIN)/bayescheck audit $(ARGS)
+
+install: $(VENV)/.installed
+
+test: $(VENV)/.installed-test
+	$(BIN)/pytest -q -n 2 --dist loadgroup $(ARGS)
+
+lint: $(VENV)/.installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+errata: install
+	$(BIN)/python -m validation.reports.errata > docs/errata.md.new
+	mv docs/errata.md.new docs/errata.md
+
+notebooks: $(VENV)/.installed-lab
+	$(BIN)/jupyter lab notebooks
+
+run-notebooks: $(VENV)/.installed-course
+	$(BIN)/python notebooks/execute.py $(ARGS)
+
+benchmarks: install
+	for name in speed scaling false_alarms power mistakes; do $(BIN)/python -W ignore benchmarks/$$name.py || exit; done
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	@echo "Installing into $(VENV); the first time takes a few minutes." >&2
+	@$(BIN)/python -m pip install --quiet --editable . >&2
+	@touch $@
+
+$(VENV)/.installed-%: $(VENV)/.installed
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	@touch $@

@@ -1,0 +1,83 @@
+"""The audit computes its verdicts; this pins them."""
+
+from pathlib import Path
+
+import pytest
+
+from validation import audit
+from validation.reports import errata
+
+REFUTED_EQUATIONS = {
+    "abd-elfattah": set(),
+    "ahmed": {"(2.5)"},
+    "saleem": {"(2.1)", "(3.1)", "(3.2)", "(4.1)", "(4.2)", "(4.3)", "(5.1)"},
+    "salman": {"(8)", "(18)", "(22)", "(26)"},
+    "yakubu": {"(19)", "(22)", "(30)", "(32)", "(40)"},
+}
+HOLD_AND_REFUTED = {
+    "abd-elfattah": (36, 4),
+    "ahmed": (24, 8),
+    "saleem": (33, 21),
+    "salman": (33, 12),
+    "yakubu": (42, 7),
+}
+# Cells, those consistent with the stated method, likely misprints, and those left unexplained.
+TABLES = {
+    "abd-elfattah": [(660, 390, 6, 0)],
+    "ahmed": [(180, 29, 2, 0)],
+    "saleem": [(288, 171, 3, 0), (16, 16, 0, 0)],
+    "salman": [(144, 0, 3, 32)],
+    "yakubu": [(540, 231, 0, 30)],
+}
+
+pytestmark = pytest.mark.xdist_group("audit")
+
+
+@pytest.fixture(scope="module")
+def papers():
+    return {paper.id: paper for paper in audit(mcmc=False)}
+
+
+@pytest.mark.parametrize("name", REFUTED_EQUATIONS)
+def test_the_verdicts(papers, name):
+    paper = papers[name]
+    refuted = [entry.finding.label for entry in paper.having("refuted")]
+    assert {label.split()[0] for label in refuted if label.startswith("(")} == REFUTED_EQUATIONS[name]
+    assert (len(paper.having("holds")), len(refuted)) == HOLD_AND_REFUTED[name]
+    assert paper.having("undecided") == []
+
+
+@pytest.mark.parametrize("name", REFUTED_EQUATIONS)
+def test_every_error_has_a_counterexample_and_a_correction_that_holds(papers, name):
+    for entry in papers[name].having("refuted"):
+        assert None not in (entry.finding.counterexample.claimed, entry.finding.counterexample.reference)
+        assert entry.correction.verdict == "holds"
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_the_tables_and_our_rerun_of_each_study(papers, name):
+    tables = papers[name].tables
+    assert [(len(t.cells), t.consistent, len(t.misprints), t.statuses.count("unexplained")) for t in tables] == TABLES[
+        name
+    ]
+    assert all(table.rerun_agrees == len(table.cells) for table in tables)
+
+
+def test_the_errata_page_is_current(papers):
+    page = Path(__file__).parents[2] / "docs" / "errata.md"
+    assert page.read_text("utf-8") == errata.page(list(papers.values())), "run `make errata`"
+
+
+def test_nuts_gives_its_view_of_a_refuted_estimator(cli):
+    ran = cli("audit", "salman", "--json", "--seed", 8)
+    (paper,) = ran.json["papers"]
+    example = next(claim for claim in paper["claims"] if claim["label"].startswith("(26)"))["counterexample"]
+    assert (ran.status, example["nuts"]["resolves"]) == (0, True)
+    assert example["nuts"]["value"] == pytest.approx(example["reference"], abs=example["nuts"]["tolerance"])
+    assert (paper["tables"][0]["label"], paper["tables"][0]["cells"]) == ("Tables I-IV", 144)
+
+
+@pytest.mark.parametrize("options", [[], ["--verbose"]])
+def test_the_terminal_puts_errors_first(cli, options):
+    out = cli("audit", "ahmed", "--no-mcmc", *options).out
+    assert out.index("(2.5)") < out.index("use: ") < out.index("Hold: ") < out.index("29 of 180")
