@@ -74,3 +74,9 @@ def test_the_shortest_interval_may_touch_either_edge():
     assert shortest_interval(stats.expon(), 0.9) == (0, pytest.approx(np.log(10)))
     assert shortest_interval(stats.beta(2, 1), 0.75) == (pytest.approx(0.5), 1)
     assert shortest_interval(stats.norm(), 0.95) == pytest.approx((-1.959964, 1.959964))
+
+
+def test_a_symmetric_density_has_its_equal_tailed_interval_as_the_shortest():
+    for centre in np.linspace(-2, 2, 40):
+        law = stats.norm(centre, 0.5)
+        assert shortest_interval(numeric(law), 0.95) == pytest.approx(law.interval(0.95), abs=1e-9)

@@ -35,8 +35,10 @@ def shortest_interval(distribution: Density, level: float) -> tuple[float, float
         slope = imbalance(grid)
         candidates = [-np.inf] * bool(slope[0] <= 0) + [np.inf] * bool(slope[-1] > 0)
         for i in np.flatnonzero((slope[:-1] > 0) & (slope[1:] <= 0)):
-            ends_differ = imbalance(grid[i]) > 0 > imbalance(grid[i + 1])
-            root = optimize.brentq(imbalance, grid[i], grid[i + 1], xtol=1e-12) if ends_differ else grid[i + 1]
-            candidates.append(root)
+            pair = grid[i : i + 2]
+            if imbalance(pair[0]) > 0 > imbalance(pair[1]):
+                candidates.append(optimize.brentq(imbalance, *pair, xtol=1e-12))
+            else:  # rounding decides the sign, so the root is on the grid, as for a symmetric density
+                candidates.append(pair[np.abs(slope[i : i + 2]).argmin()])
         lower, upper = min((ends(logit) for logit in candidates), key=lambda pair: pair[1] - pair[0])
     return float(lower), float(upper)
