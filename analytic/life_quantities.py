@@ -45,7 +45,7 @@ class FunctionOfRate(Distribution):
 
 def reliability(life: Predictive, time: float) -> FunctionOfRate:
     require_positive("The time", time)
-    added = _exposure(life, time)
+    added = min(_exposure(life, time), 1e300)
     mean = float(life.sf(time))
     if life.family.proportional_hazards:
         return FunctionOfRate(_rate(life), lambda rate: np.exp(-rate * added), False, mean)
@@ -54,7 +54,9 @@ def reliability(life: Predictive, time: float) -> FunctionOfRate:
 
 def hazard(life: Predictive, time: float) -> GammaPower | FunctionOfRate:
     require_positive("The time", time)
-    added, slope = _exposure(life, time), float(life.family.exposure_slope(time))
+    added, slope = _exposure(life, time), float(life.family.exposure_slope(np.float64(time)))
+    if not 1e-300 < added < 1e300:
+        raise DoesNotExist(f"time {time:g} is too far from the lifetimes for floating point.")
     if life.family.proportional_hazards:
         return GammaPower(shape=life.shape, scale=slope / life.exposure)
     return FunctionOfRate(_rate(life), lambda rate: slope / added / special.exprel(rate * added), False)
@@ -76,7 +78,4 @@ def _rate(life: Predictive) -> GammaPower:
 
 def _exposure(life: Predictive, time: float) -> float:
     with np.errstate(over="ignore"):
-        added = float(life.family.exposure(np.float64(time)))
-    if not 1e-300 < added < 1e300:
-        raise DoesNotExist(f"time {time:g} is too far from the lifetimes for floating point.")
-    return added
+        return float(life.family.exposure(np.float64(time)))

@@ -57,6 +57,11 @@ def test_other_families_and_hard_options_pass_the_cross_check(options):
     assert result.verdict == "agree", str(result.check)
 
 
+def test_extreme_units_and_times_raise_no_false_alarm():
+    assert fit([1e-9, 2e-9], parameter="rate", loss=["linex:100", "linex:-0.5"]).verdict == "agree"
+    assert fit([0.5, 1, 2], family="burr-x:1", at=[1e-6, 30]).verdict == "agree"
+
+
 def test_what_does_not_exist_is_null_with_its_reason(cli):
     ran = cli("fit", "-", "--units", 5, "--parameter", "mean-square", "--json", stdin="2\n")
     summary = ran.json["parameters"]["mean-square"]

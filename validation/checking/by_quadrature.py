@@ -72,13 +72,17 @@ class Quadrature:
             return Integrated(None), None
         except Unsure as reason:
             return None, f"Quadrature is unsure: {reason}."
+        if not math.isfinite(value):
+            return None, "Quadrature is unsure: the value is beyond its range."
         posterior = self._posteriors.get(quantity.arguments[0], self._posteriors[self._life])
         if quantity.kind == "reliability" and 0 < value < 1:
             size = value * max(1.0, -math.log(value))  # a tiny probability magnifies any error in θ
         else:
             # An interval or a mode may lie at zero, where no relative error can be had.
             size = abs(value) + (0.01 * posterior.spread if quantity.kind in ("hpd", "estimate") else 0.0)
-        return Integrated(value, posterior.accuracy * size), None
+        # Zero stands for anything below the reach of the panels.
+        floor = max(float(posterior.ppf(1e-17)) * (quantity.kind == "hpd"), 1e-120) if value == 0 else 1e-300
+        return Integrated(value, posterior.accuracy * size + floor), None
 
     def _first_event_quantile(self, parameters: Sequence[str], probability: float) -> float:
         risks = [(self._posteriors[name], self._lifetimes[name].survival) for name in parameters]

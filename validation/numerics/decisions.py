@@ -84,10 +84,18 @@ class Linex(MomentRule):
         return _convex((theta - estimate) * -self.k)
 
     def terms(self, centre: float) -> Sequence[Term]:
+        if self._is_steep(centre):
+            return [lambda theta: _exp(theta * -self.k)]
         return [lambda theta: _expm1((theta - centre) * -self.k)]
 
     def estimate(self, centre: float, expectations: Sequence[LogNumber]) -> float:
+        if self._is_steep(centre):
+            return -float(expectations[0].ln()) / self.k
         return centre - float((expectations[0] + 1).ln()) / self.k
+
+    def _is_steep(self, centre: float) -> bool:
+        """Then the estimate may lie far from the centre, and subtracting it would only add rounding."""
+        return abs(self.k * centre) > 100
 
 
 class Absolute(Decision):
@@ -125,6 +133,10 @@ DECISIONS: dict[str, Callable[..., Decision]] = {
 
 def _convex(error: LogNumber) -> LogNumber:
     return _expm1(error) - error
+
+
+def _exp(exponent: Any) -> Any:
+    return exponent.exp() if isinstance(exponent, LogNumber) else np.exp(exponent)
 
 
 def _expm1(exponent: Any) -> Any:

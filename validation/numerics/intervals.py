@@ -31,7 +31,7 @@ def shortest_interval(distribution: Density, level: float) -> tuple[float, float
         return np.nan_to_num(distribution.logpdf(upper) - distribution.logpdf(lower))
 
     with np.errstate(all="ignore"):
-        grid = np.array([-30, -20, -12, -8, -5, -3, -2, -1, 0, 1, 2, 3, 5, 8, 12, 20, 30], dtype=float)
+        grid = np.array([-38, -28, -20, -12, -8, -5, -3, -2, -1, 0, 1, 2, 3, 5, 8, 12, 20, 28, 38], dtype=float)
         slope = imbalance(grid)
         candidates = [-np.inf] * bool(slope[0] <= 0) + [np.inf] * bool(slope[-1] > 0)
         for i in np.flatnonzero((slope[:-1] > 0) & (slope[1:] <= 0)):

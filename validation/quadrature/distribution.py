@@ -54,7 +54,8 @@ class NumericDistribution:
         if kink is not None:
             panels = panels.split_at(float(self.support.to_line(kink)), self._on_line)
         integral = integrate(panels, self._on_line, lambda u: function(self.support.from_line(u)))
-        if not integral.error < self.accuracy:
+        # Of an expectation as extreme as exp(-1e6), only the logarithm is of use, or can be had.
+        if not integral.error < max(self.accuracy, 1e-12 * min(abs(float(integral.value.log)), 1e11)):
             raise Unsure("an expectation could not be integrated to 8 digits")
         return integral.value / LogNumber(1.0, self.log_total)
 

@@ -47,10 +47,11 @@ def find_peak(log_function: Callable[[LogNumber], Any], support: Range) -> float
 
     # The root of the slope has twice the digits of the highest point. Two step sizes expose a kink.
     ends = peak - width / 10, peak + width / 10
-    try:
-        roots = [optimize.brentq(slope, *ends, args=(width * step,), xtol=1e-13) for step in (0.001, 0.0025)]
-    except ValueError:
-        raise Unsure("there is no smooth peak") from None
-    if abs(roots[0] - roots[1]) > 1e-8 or height(roots[0])[0] < top - 1e-6:
-        raise Unsure("there is no smooth peak")
-    return float(support.from_line(roots[0]).value)
+    for step in (0.001 * width, 0.004 * width, 0.0002 * width):
+        try:
+            fine, coarse = (optimize.brentq(slope, *ends, args=(one,), xtol=1e-13) for one in (step, 2.5 * step))
+        except ValueError:
+            continue
+        if abs(fine - coarse) < 1e-8 and height(fine)[0] > top - 1e-6:
+            return float(support.from_line(fine).value)
+    raise Unsure("there is no smooth peak")

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from scipy import optimize
 
-from validation.numerics.decisions import Absolute, Custom, Decision, MomentRule, WeightedSquare
+from validation.numerics.decisions import Absolute, Custom, Decision, Linex, MomentRule, WeightedSquare
 from validation.numerics.log_numbers import LogNumber
 from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Divergent, Unsure
@@ -35,7 +35,7 @@ def estimate(posterior: Summarisable, decision: Decision) -> float:
             value = decision.estimate(centre, [posterior.expect(term) for term in decision.terms(centre)])
             if not math.isfinite(value):
                 raise Unsure("the estimate is beyond floating point")
-            if not 0 < value / (centre or 1.0) < 0.01:
+            if isinstance(decision, Linex) or not 0 < value / (centre or 1.0) < 0.01:
                 break
             centre = value  # the digits went into cancelling the centre
         return value

@@ -75,9 +75,9 @@ class Transformed:
         with np.errstate(all="ignore"):
             change = self._function(LogNumber.of(theta[1:])) - self._function(LogNumber.of(theta[:-1]))
         steps = np.where(change.log > -np.inf, change.sign, 0.0)
-        if (steps > 0).any() == (steps < 0).any():
+        if (steps > 0).any() and (steps < 0).any():
             raise Unsure("quantiles and densities need a function that is monotone in the parameter")
-        return bool((steps > 0).any())
+        return not (steps < 0).any()
 
     @cached_property
     def _step(self) -> float:
