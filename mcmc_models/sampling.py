@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -49,9 +50,10 @@ class Sampler:
             self._model = _compile(model) if sampler == "nutpie" else model
         elif sampler == "nutpie":
             self._names = dict(zip(_neutral_names(model), model.parameters, strict=True))
-            compiled = compile_structure(model)
-            used = {name: array for name, array in model.inputs_with_start().items() if name in compiled.shared_data}
-            self._model = compiled.with_data(**used)
+            self._model = compile_structure(model)
+            for name, array in model.inputs_with_start().items():
+                with suppress(KeyError):  # an input that this structure does not use
+                    self._model = self._model.with_data(**{name: array})
         else:
             self._names = {name: name for name in model.parameters}
             with _pytensor_lock:
