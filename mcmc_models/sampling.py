@@ -47,7 +47,8 @@ class Sampler:
         self._run: Callable[[int, int, float], Draws] = getattr(self, f"_run_{sampler}")
         if not isinstance(model, Problem):
             self._names = {name: name for name in variables(model)}
-            self._model = _compile(model) if sampler == "nutpie" else model
+            with _pytensor_lock:
+                self._model = _compile(model) if sampler == "nutpie" else model
         elif sampler == "nutpie":
             self._names = dict(zip(_neutral_names(model), model.parameters, strict=True))
             self._model = compile_structure(model)
@@ -143,17 +144,20 @@ def compile_structure(problem: Problem) -> Any:
             compiled = _compiled.get(problem.structure)
             if compiled is None:
                 model = problem.to_pymc(_neutral_names(problem))
-                compiled = _compiled[problem.structure] = nutpie.compile_pymc_model(model, freeze_model=False)
+                compiled = _compiled[problem.structure] = _compile(model, freeze_model=False)
             if len(_compiled) > _COMPILED_KEPT:
                 del _compiled[next(iter(_compiled))]
     return compiled
 
 
-def _compile(model: Any) -> Any:
+def _compile(model: Any, **options: Any) -> Any:
     if model.discrete_value_vars:
         raise SamplingFailed("NUTS cannot move discrete variables: marginalise them out of the model.")
-    with _pytensor_lock:
-        return nutpie.compile_pymc_model(model)
+    try:
+        return nutpie.compile_pymc_model(model, **options)
+    except Exception as error:  # PyTensor and Numba have many ways to say that they lack an operation
+        cause = f"{type(error).__name__}: {str(error).strip()[:200]}"
+        raise SamplingFailed(f"nutpie could not compile the model ({cause}): try the sampler pymc.") from error
 
 
 def _neutral_names(problem: Problem) -> list[str]:

@@ -50,20 +50,16 @@ def of_parameter(
     theta: str,
     function: Function,
     *,
-    up_to: str | None = None,
+    proportional: bool = False,
     uses: frozenset[str] = frozenset(),
     from_posterior: bool = False,
     from_data: bool = True,
 ) -> Reference:
-    """A function of the parameter. `up_to` is `factor` or `term` if a constant one is left open."""
+    """A function of the parameter. If `proportional`, a constant factor is left open."""
 
     def probes(trial: Trial) -> Iterator[Probe]:
-        base = 1.0
-
         def relative(evaluate: Callable[[float], Any], at: float) -> Any:
-            if up_to is None:
-                return evaluate(at)
-            return evaluate(at) / evaluate(base) if up_to == "factor" else evaluate(at) - evaluate(base)
+            return evaluate(at) / evaluate(1.0) if proportional else evaluate(at)
 
         for at in (2.0, 0.7, 1.3):
 
@@ -72,7 +68,7 @@ def of_parameter(
 
             yield Probe(relative(partial(function, trial), at), {theta: at}, claimed=claimed)
 
-    shown = title if up_to is None else f"{title}, relative to its value at {theta} = 1"
+    shown = f"{title}, relative to its value at {theta} = 1" if proportional else title
     return Reference(shown, probes, (theta,), uses, from_posterior, from_data)
 
 
@@ -133,7 +129,7 @@ def information_prior(theta: str, power: str | None = None) -> Reference:
         return unit_information(trial, at) ** (trial.constants[power] if power else 0.5)
 
     uses = frozenset([power] if power else [])
-    return of_parameter("power of the information", theta, density, up_to="factor", from_data=False, uses=uses)
+    return of_parameter("power of the information", theta, density, proportional=True, from_data=False, uses=uses)
 
 
 def sample_information(trial: Trial, theta: float) -> float:

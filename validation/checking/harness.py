@@ -13,8 +13,9 @@ from validation.checking.by_quadrature import Quadrature
 from validation.checking.by_sampling import Sampled, life_model
 from validation.checking.case import Case
 from validation.checking.quantities import Quantity, quantities
-from validation.comparing.judge import Item, Run, judge_in_stages
-from validation.comparing.plan import FALSE_ALARM_BUDGET, Plan, derive_seed
+from validation.comparing.judge import Item, Run
+from validation.comparing.nuts_runs import sample_and_judge
+from validation.comparing.plan import FALSE_ALARM_BUDGET, Plan
 from validation.comparing.results import Result
 from validation.comparing.runs import summarise
 from validation.defaults import RESOLUTION, SEED
@@ -78,22 +79,18 @@ def check(
 
 
 def check_case(case: Case, plan: Plan, routes: Routes | None = None) -> Result:
-    from mcmc_models.sampling import Sampler
-
     routes = routes or Routes()
     exact, asked = ClosedForm(case), quantities(case)
     items = _items(case, asked, exact, routes)
     model = routes.model(case)
-    sampler = Sampler(model, sampler=plan.sampler, cores=plan.cores)
     existing = [quantity for quantity, item in zip(asked, items, strict=True) if item.exact is not None]
 
-    def sample(stage: str, draws: int, accept: float) -> Run:
-        batch = sampler.draw(draws, seed=derive_seed(plan.seed, case.name, stage), target_accept=accept)
-        route = Sampled(model, batch.values, exact, case.level, derive_seed(plan.seed, case.name, stage, "new"))
+    def from_draws(draws: Mapping[str, Any], divergences: int, seed: int) -> Run:
+        route = Sampled(model, draws, exact, case.level, seed)
         questions = {quantity.name: partial(quantity.ask, route) for quantity in existing}
-        return summarise(route.samples, questions, int(batch.diverging.sum()))
+        return summarise(route.samples, questions, divergences)
 
-    return replace(judge_in_stages(items, sample, plan), name=case.name, paper=case.paper)
+    return replace(sample_and_judge(model, items, from_draws, plan, case.name), name=case.name, paper=case.paper)
 
 
 def _compile_ahead(cases: Sequence[Case], model: Callable[[Case], Any]) -> None:

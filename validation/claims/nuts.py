@@ -11,6 +11,7 @@ from validation.claims.model_check import describe
 from validation.claims.outcomes import Outcome
 from validation.claims.trials import LARGE, Design, Improper, Trial
 from validation.comparing.health import diagnose
+from validation.comparing.nuts_runs import sample_and_judge
 from validation.comparing.own_models import Laws
 from validation.comparing.plan import CONFIRMING_FACTOR, Plan, derive_seed
 from validation.comparing.results import Result
@@ -47,10 +48,10 @@ class Nuts:
             name = describe({"n": trial.data.units, **trial.lifetime.constants})
             try:
                 problem = self._build(trial)
-                laws = Laws({design.trees.parameter: _AsLaw(trial.posterior)})
-                result = laws.sample_and_judge(problem, plan, name, rename=problem.parameters[0])
-            except (NotImplementedError, Unsure) as error:
-                result = Result(verdict="inconclusive", note=f"NUTS could not be run on this model: {error}")
+                laws = Laws({problem.parameters[0]: _AsLaw(trial.posterior)})
+                result = sample_and_judge(problem, laws.items, laws.summarise, plan, name)
+            except Unsure as error:
+                result = Result(verdict="inconclusive", note=f"Quadrature is unsure: {error}.")
             results.append(replace(result, name=name))
         return results
 
@@ -61,7 +62,7 @@ class Nuts:
         try:
             with np.errstate(all="ignore"):
                 statistic = probe.sampled(self._draws)
-        except (CannotJudge, NotImplementedError, Unsure) as reason:
+        except (CannotJudge, Unsure) as reason:
             return SampledView(None, None, False, str(reason))
 
         def reach(value: float) -> float:

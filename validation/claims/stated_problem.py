@@ -21,7 +21,7 @@ class StatedProblem(Problem):
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        return ("parameter",)
+        return (self._trees.parameter,)
 
     @property
     def structure(self) -> tuple[object, ...]:

@@ -150,6 +150,7 @@ def _compare(item: Item, runs: Sequence[Run], z: float, sensitivity: float) -> C
         tolerance=_tolerance(sampled, exact, z) if sampled and exact is not None else None,
         verdict=verdict,
         resolution=max(map(statistics[0].reach, (sensitivity, -sensitivity))) if judged else None,
+        quadrature_tolerance=integrated.tolerance if integrated and integrated.value is not None else None,
         scores=tuple(_score(one, exact) for one in statistics) if exact is not None else (),
         blame=blame,
         note=" ".join(filter(None, notes)) or None,

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from analytic import BayescheckError, InvalidInput
-from validation.comparing.judge import Item, Run, judge_in_stages, judge_once
-from validation.comparing.plan import Plan, derive_seed
+from validation.comparing.judge import Item, Run, judge_once
+from validation.comparing.nuts_runs import sample_and_judge
+from validation.comparing.plan import Plan
 from validation.comparing.results import Result
 from validation.comparing.runs import summarise
 from validation.comparing.statistics import Sample, Statistic, has_honest_average, probit_nodes, tail_index
@@ -55,7 +56,7 @@ def crosscheck(
     known = variables(model)
     if unknown := [name for name in exact if name not in known]:
         raise InvalidInput(f"The model has no variable {unknown[0]!r}: it has {', '.join(known) or 'none'}.")
-    return laws.qualify(laws.sample_and_judge(model, plan, "crosscheck"))
+    return laws.qualify(sample_and_judge(model, laws.items, laws.summarise, plan, "crosscheck"))
 
 
 def assert_agrees(model: Any, exact: Mapping[str, Any], **options: Any) -> Result:
@@ -76,23 +77,7 @@ class Laws:
         self._intervals = {name: _hpd(law) for name, law in self._laws.items()}
         self.items = [item for name in laws for item in self._items(name)]
 
-    def sample_and_judge(self, model: Any, plan: Plan, label: object, rename: str | None = None) -> Result:
-        """`rename` is the model's own name for the variable, if there is one law and the names differ."""
-        from mcmc_models.sampling import Sampler, SamplingFailed
-
-        sampler = cache(lambda: Sampler(model, sampler=plan.sampler, cores=plan.cores))
-
-        def sample(stage: str, draws: int, accept: float) -> Run:
-            try:
-                batch = sampler().draw(draws, seed=derive_seed(plan.seed, label, stage), target_accept=accept)
-            except SamplingFailed as error:
-                return Run(problem=str(error))
-            values = {name: batch.values[rename or name] for name in self._laws}
-            return self.summarise(values, int(batch.diverging.sum()))
-
-        return judge_in_stages(self.items, sample, plan)
-
-    def summarise(self, draws: Mapping[str, Any], divergences: int) -> Run:
+    def summarise(self, draws: Mapping[str, Any], divergences: int, _seed: int = 0) -> Run:
         samples = {name: Sample(_as_chains(name, draws[name]), law) for name, law in self._laws.items()}
         questions: dict[str, Callable[[], Statistic]] = {}
         for name, sample in samples.items():

@@ -24,6 +24,8 @@ class Comparison:
     verdict: Verdict
     resolution: float | None = None
     """The smallest error in `exact` that sampling alone would catch 99 times in 100."""
+    quadrature_tolerance: float | None = None
+    """The smallest error in `exact` that quadrature would catch."""
     scores: tuple[float, ...] = ()
     """`mcmc - exact` in standard errors: at the screening run, then at the confirming run if it was flagged."""
     blame: str | None = None

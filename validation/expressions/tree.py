@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
-OPERATORS = ("+", "-", "*", "/", "^")
 REDUCTIONS = ("sum", "prod", "min", "max")
 FUNCTIONS = {
     **dict.fromkeys(("exp", "log", "sqrt", "abs", "gamma", "lgamma", "digamma", "factorial"), (1, 1)),

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from analytic import InvalidInput, LifeData, Posterior
 from validation import names
 from validation.checking.by_closed_form import ClosedForm
@@ -87,7 +89,7 @@ def fit(
         censor_prior=censor_prior,
         losses=loss,
         level=level,
-        at=[float(time) for time in ([at] if isinstance(at, int | float) else at)],
+        at=np.array(at, dtype=float, ndmin=1).tolist(),
     )
     exact = ClosedForm(case)
     if mcmc and len(case.data.times) > MOST_SAMPLED_ROWS:

@@ -40,7 +40,7 @@ _INFORMATION = _of_lambda("Fisher information", ref.sample_information, from_dat
 _JEFFREYS = _of_lambda(
     "root of the information",
     lambda trial, at: ref.sample_information(trial, at) ** 0.5,
-    up_to="factor",
+    proportional=True,
     from_data=False,
 )
 

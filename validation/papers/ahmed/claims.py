@@ -35,7 +35,7 @@ def _kernel_integral(trial: ref.Trial) -> Any:
 
 _INTEGRAL = ref.scalar("integral of the posterior's kernel", _kernel_integral)
 _CONSTANT = ref.scalar("normalising constant", lambda trial: _kernel_integral(trial) ** -1)
-_KERNEL = ref.of_parameter("prior times likelihood", "theta", ref.joint, up_to="factor", from_posterior=True)
+_KERNEL = ref.of_parameter("prior times likelihood", "theta", ref.joint, proportional=True, from_posterior=True)
 _SQUARED_RISK = ref.expected_loss(lambda trial: WeightedSquare(0.0), weight="c")
 _WEIGHTED_RISK = ref.expected_loss(lambda trial: WeightedSquare(trial.constants["c2"]), uses="c2")
 

@@ -18,7 +18,7 @@ _DATA = {"m": "d", "t0": "max(xc)", "K": "sum(x^2) + (n - m)*t0^2", "W": "factor
 _LIKELIHOOD = ref.of_parameter("likelihood", "theta", ref.ordered_likelihood)
 _JOINT = ref.of_parameter("prior times likelihood", "theta", ref.joint, from_posterior=True)
 _PRODUCT = ref.of_parameter(
-    "product of the priors", "theta", ref.prior, up_to="factor", from_data=False, from_posterior=True
+    "product of the priors", "theta", ref.prior, proportional=True, from_data=False, from_posterior=True
 )
 _GIVEN_22 = "Judged for the prior as (22) prints it, with ω2 read as ω3."
 
