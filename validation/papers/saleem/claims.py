@@ -13,6 +13,7 @@ CITATION = 'Saleem and Aslam, "On Bayesian Analysis of the Rayleigh Survival Tim
 _DEFINE = {"S": "sum(x^2) + sum(xc^2)"}
 _HYPER = {"a1": [6.5, 8], "b1": [4, 0.7], "a2": [7, 9.5], "b2": [9, 2]}
 _ALPHA = {"alpha": [0.05, 0.2]}
+_LEFT_SIDE = "This is the left side of an equation with 0 on the right."
 _CANCELS = "The constant cancels: the means and intervals do not carry it."
 _FLAG = "(lambda^2/(theta^2 + lambda^2))^D * (theta^2/(theta^2 + lambda^2))^(1 - D)"
 _TIME = "2*y*(1/theta^2 + 1/lambda^2) * exp(-(1/theta^2 + 1/lambda^2)*y^2)"
@@ -148,14 +149,14 @@ def _srig(side: _Side) -> list[Section]:
             two.hpd_mass(t),
             mass(f"{shape} - 1/2", "alpha - 1"),
             mass(shape, "1 - alpha"),
-            note="The formula is set to 0. As printed it asks for a negative mass.",
+            note=f"{_LEFT_SIDE} As printed it asks for a negative mass.",
         ),
         Printed(
             f"HPD equal-density equation for {s}",
             two.hpd_balance(t),
             balance("+ 1/2" if side.failed else "- 1/2"),
             balance("+ 1/2"),
-            note="The formula is the left side of an equation with 0 on the right.",
+            note=_LEFT_SIDE,
         ),
     ]
     constants, prior = {name: _HYPER[name] for name in (side.a, side.b)}, two.srig(t, side.a, side.b)
@@ -257,14 +258,14 @@ _EQUAL = [
         "(n + 2*a)*(n + 2*a + 1)*(S + b)^(n + 2*a) * (1/(S + b)^(n + 2*a + 2) - 1/(S + "
         "b + L^2)^(n + 2*a + 2)) - alpha/2",
         "1 - ((S + b)/(S + b + L^2))^(n + 2*a) - alpha/2",
-        note="The formula is set to 0.",
+        note=_LEFT_SIDE,
     ),
     Printed(
         "Upper predictive limit",
         two.predictive_limit("U"),
         "(n + 2*a)*(n + 2*a + 1)*(S + b)^(n + 2*a)/(S + b + U^2)^(n + 2*a + 2) - alpha/2",
         "((S + b)/(S + b + U^2))^(n + 2*a) - alpha/2",
-        note="The formula is set to 0.",
+        note=_LEFT_SIDE,
     ),
 ]
 
