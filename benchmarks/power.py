@@ -11,7 +11,7 @@ from matplotlib import pyplot
 from validation import Case, check, closed_form, plots, suite
 
 OFFSETS = (0.02, 0.035, 0.05, 0.07, 0.1, 0.15, 0.25, 0.4)
-RUNS = {0.07: 600}
+RUNS = {0.07: 460}
 QUANTITIES = {"mean": "{}: mean", "HPD, lower end": "{}: 95% HPD, lower", "predictive median": "new unit: 50% quantile"}
 
 
@@ -28,13 +28,15 @@ def shifted(case: Case, offset: float) -> dict[str, float]:
 def main() -> None:
     # Every case whose mean sampling can judge, as the suite itself reports.
     usable = [
-        case for case, result in zip(suite(), check(suite()), strict=True) if result.resolution and case.level == 0.95
+        case
+        for case, result in zip(suite(), check(suite()), strict=True)
+        if result.comparisons[0].resolution and case.level == 0.95
     ]
     order = np.random.default_rng(0).permutation(len(usable))
     shares: dict[str, list[float]] = {label: [] for label in QUANTITIES}
     print(f"| error, in sd | runs | {' | '.join(QUANTITIES)} |\n|---|---|---|---|---|")
     for offset in OFFSETS:
-        picks = islice(cycle(order), RUNS.get(offset, 60))
+        picks = islice(cycle(order), RUNS.get(offset, 40))
         cases = [replace(usable[pick], name=f"{offset} {run}", losses=(), at=()) for run, pick in enumerate(picks)]
         results = check(cases, quadrature=False, formulas=lambda case, offset=offset: shifted(case, offset))
         for label, quantity in QUANTITIES.items():

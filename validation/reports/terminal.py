@@ -44,7 +44,12 @@ def check(console: Console, results: Sequence[Result], verbose: bool) -> None:
             ]
         )
     show(console, table(["paper", "verdict", "cases agreeing", "comparisons", "with NUTS"], rows, left=2), "")
-    show(console, "Quadrature judges every comparison to 8 digits.", wording.resolution(list(results)), style="dim")
+    show(
+        console,
+        "Quadrature checks to 8 digits, also where sampling cannot judge.",
+        wording.resolution(list(results)),
+        style="dim",
+    )
     show(console, Text.assemble("Verdict: ", verdict(worst(result.verdict for result in results))))
 
 
