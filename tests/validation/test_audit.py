@@ -30,7 +30,7 @@ TABLES = {
     "yakubu": [(540, 231, 0, 30)],
 }
 
-pytestmark = pytest.mark.xdist_group("audit")
+pytestmark = [pytest.mark.xdist_group("audit"), pytest.mark.no_pymc]
 
 
 @pytest.fixture(scope="module")

@@ -28,6 +28,7 @@ def with_model(**changes):
     return replace(EXPONENTIAL, model=replace(EXPONENTIAL.model, **changes))
 
 
+@pytest.mark.no_pymc
 @pytest.mark.parametrize("name", UNSEEN)
 def test_right_formulas_hold_and_one_part_in_a_million_is_refuted(name):
     stated = UNSEEN[name]

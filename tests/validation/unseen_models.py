@@ -133,3 +133,13 @@ UNSEEN = {
         claims=[claim("mle", "min(x)"), claim("mean", "min(x)/(1 - exp(-n*lambda*min(x))) - 1/(n*lambda)")],
     ),
 }
+
+# Sampling risks reach right up to the edge of the support, where rounding blurs the cdf.
+UNSEEN["shifted exponential"] = ClaimSet(
+    model=Model(parameter="theta", pdf="theta*exp(-theta*(x - m))", cdf="1 - exp(-theta*(x - m))", x_range=("m", inf)),
+    constants={"m": [0.5, 3, 1000]},
+    claims=[
+        claim("bias", "theta/(n - 1)", estimator="n/sum(x - m)"),
+        claim("mse", "theta^2*(n + 2)/((n - 1)*(n - 2))", estimator="n/sum(x - m)"),
+    ],
+)

@@ -111,16 +111,18 @@ class Lifetime:
         table = np.maximum.accumulate(odds(grid))
         index = np.clip(np.searchsorted(table, log_odds), 1, len(grid) - 1)
         left, right, low, high = grid[index - 1], grid[index], table[index - 1] - log_odds, table[index] - log_odds
+        best, least = left, np.abs(low)
         for step in range(60):
             share = low / (low - high)
             bisect = ~np.isfinite(high - low) | (high == low) | (step % 6 == 5)  # so that it always ends
             u = left + (right - left) * np.where(bisect, 0.5, np.clip(share, 0, 1))
             miss = odds(u) - log_odds
-            if np.all((np.abs(miss) < 1e-12) | (right - left < 1e-13) | (low > 0) | (high < 0)):
+            best, least = np.where(np.abs(miss) <= least, u, best), np.minimum(np.abs(miss), least)
+            if np.all((least < 1e-12) | (right - left < 1e-13) | (low > 0) | (high < 0)):
                 break
             left, low = np.where(miss > 0, left, u), np.where(miss > 0, low, miss)
             right, high = np.where(miss > 0, u, right), np.where(miss > 0, miss, high)
-        return support.from_line(u).value
+        return support.from_line(best).value
 
     def quantile(self, theta: float, probability: Any) -> Any:
         return self.time_at(theta, np.log(probability) - np.log1p(-np.asarray(probability)))
