@@ -29,9 +29,12 @@ def measure(work: str, size: int) -> float:
     check([case])  # compiles
     start = time.perf_counter()
     if work == "cases":
-        check([replace(case, name=str(number)) for number in range(size)])
-    else:
-        fit(rng.rayleigh(100, size))
+        # Both sizes run the same cases, so that both meet the same occasional confirming runs.
+        cases = [replace(case, name=str(number)) for number in range(10 * SIZES[work])]
+        for first in range(0, len(cases), size):
+            check(cases[first : first + size])
+        return (time.perf_counter() - start) * size / len(cases)
+    fit(rng.rayleigh(100, size))
     return time.perf_counter() - start
 
 
