@@ -65,13 +65,11 @@ class Nuts:
         except (CannotJudge, Unsure) as reason:
             return SampledView(None, None, False, str(reason))
 
-        def reach(value: float) -> float:
-            return statistic.reach(_RESOLVING_Z if statistic.value >= value else -_RESOLVING_Z)
-
         claimed, reference = float(mp.re(outcome.claimed)), float(probe.value)
-        near_claim, near_reference = (abs(statistic.value - one) <= reach(one) for one in (claimed, reference))
+        near_claim, near_reference = (statistic.admits(one, _RESOLVING_Z) for one in (claimed, reference))
         picture = overlay(outcome.trial.design.trees.parameter, self._draws(outcome.trial))
-        return SampledView(statistic.value, reach(claimed), near_reference and not near_claim, overlay=picture)
+        tolerance = statistic.tolerance(claimed, _RESOLVING_Z)
+        return SampledView(statistic.value, tolerance, near_reference and not near_claim, overlay=picture)
 
     def _draws(self, trial: Trial) -> Sample:
         from mcmc_models.sampling import Sampler, SamplingFailed

@@ -98,20 +98,12 @@ def _is_flagged(item: Item, run: Run) -> bool:
     statistic = run.statistics.get(item.name)
     rivals = [item.exact, item.quadrature.value if item.quadrature else None]
     return isinstance(statistic, Statistic) and any(
-        rival is not None and not _is_within(statistic, rival, rules.SCREENING_Z) for rival in rivals
+        rival is not None and not statistic.admits(rival, rules.SCREENING_Z) for rival in rivals
     )
 
 
-def _tolerance(statistic: Statistic, value: float, z: float) -> float:
-    return statistic.reach(z if statistic.value >= value else -z)
-
-
-def _is_within(statistic: Statistic, value: float, z: float) -> bool:
-    return abs(statistic.value - value) <= _tolerance(statistic, value, z)
-
-
 def _score(statistic: Statistic, value: float) -> float:
-    error = _tolerance(statistic, value, rules.SCREENING_Z) / rules.SCREENING_Z
+    error = statistic.tolerance(value, rules.SCREENING_Z) / rules.SCREENING_Z
     return (statistic.value - value) / max(error, 1e-300)
 
 
@@ -120,12 +112,12 @@ def _compare(item: Item, runs: Sequence[Run], z: float, sensitivity: float) -> C
     answer = last.statistics.get(item.name)
     sampled = answer if isinstance(answer, Statistic) and exact is not None else None
     notes = [item.note, answer if isinstance(answer, str) and exact is not None else None]
-    sampling_agrees = sampled and exact is not None and _is_within(sampled, exact, z)
+    sampling_agrees = sampled and exact is not None and sampled.admits(exact, z)
 
     verdict: Verdict = "disagree"
     blame = None
     if integrated and not _matches(exact, integrated):
-        backs_quadrature = sampled and integrated.value is not None and _is_within(sampled, integrated.value, z)
+        backs_quadrature = sampled and integrated.value is not None and sampled.admits(integrated.value, z)
         if sampled and bool(backs_quadrature) != bool(sampling_agrees):
             blame = QUADRATURE if sampling_agrees else CLOSED_FORM
         elif sampled and not sampling_agrees:
@@ -147,7 +139,7 @@ def _compare(item: Item, runs: Sequence[Run], z: float, sensitivity: float) -> C
         exact=exact,
         quadrature=integrated.value if integrated else None,
         mcmc=sampled.value if sampled else None,
-        tolerance=_tolerance(sampled, exact, z) if sampled and exact is not None else None,
+        tolerance=sampled.tolerance(exact, z) if sampled and exact is not None else None,
         verdict=verdict,
         resolution=max(map(statistics[0].reach, (sensitivity, -sensitivity))) if judged else None,
         quadrature_tolerance=integrated.tolerance if integrated and integrated.value is not None else None,

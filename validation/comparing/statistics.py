@@ -36,6 +36,13 @@ class Statistic:
     """How far above the truth the value is at z standard errors; for a negative z, how far below."""
     effective_size: float
 
+    def tolerance(self, truth: float, z: float) -> float:
+        """How far from `truth` the value may lie, on the side where it does."""
+        return self.reach(z if self.value >= truth else -z)
+
+    def admits(self, truth: float, z: float) -> bool:
+        return abs(self.value - truth) <= self.tolerance(truth, z)
+
 
 class Sample:
     """Draws (chain, draw) of one scalar, which should follow `law`."""
