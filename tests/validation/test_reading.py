@@ -26,6 +26,11 @@ def workbook(*sheets):
     return saved.getvalue()
 
 
+def named(value):
+    # A workbook's bytes hold the time of saving, and parallel workers must collect the same names.
+    return "workbook" if isinstance(value, bytes) and value.startswith(b"PK") else repr(value)[:40]
+
+
 @pytest.fixture
 def read(write):
     def rows(content, **options):
@@ -77,7 +82,7 @@ def read(write):
         "time,event,count\n950.5,1,1\n7,1,0\n1200,1,1\n1200,0,1\n12500.25,0,1",
         workbook([["Notes only"]], [["Life test"], [], [None, "Time (h)", "Failed"], *([None, *row] for row in ROWS)]),
     ],
-    ids=lambda content: repr(content[:40]),
+    ids=named,
 )
 def test_files_as_people_save_them_give_the_same_data(read, content):
     assert read(content) == ROWS
@@ -99,7 +104,7 @@ def test_files_as_people_save_them_give_the_same_data(read, content):
         ),
         (workbook([["time"], [5]], [["time", "event"], *ROWS]), "--sheet", {"sheet": "run 1"}),
     ],
-    ids=lambda content: repr(content)[:30],
+    ids=named,
 )
 def test_what_is_ambiguous_is_refused_and_an_option_settles_it(read, content, message, options):
     with pytest.raises(InvalidInput, match=message):
