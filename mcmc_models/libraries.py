@@ -10,12 +10,13 @@ with warnings.catch_warnings():
     import arviz as az
     import nutpie
     import pymc as pm
+    import pytensor
     import pytensor.tensor as pt
 
 # No model here multiplies matrices.
 warnings.filterwarnings("ignore", message="PyTensor could not link to a BLAS installation")
 
-__all__ = ["az", "inference_data", "nutpie", "pm", "pt"]
+__all__ = ["az", "inference_data", "nutpie", "pm", "pt", "pytensor"]
 
 
 def inference_data(posterior: Mapping[str, Any], sample_stats: Mapping[str, Any]) -> Any:

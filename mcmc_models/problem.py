@@ -8,7 +8,10 @@ from typing import Any
 import numpy as np
 
 from mcmc_models.libraries import pm, pt
+from mcmc_models.packing import pack, unpack
 from mcmc_models.start import locate_peak
+
+PACKED = "inputs"
 
 
 class Problem(ABC):
@@ -28,7 +31,7 @@ class Problem(ABC):
 
     @abstractmethod
     def inputs(self) -> dict[str, Any]:
-        """The `pm.Data` arrays. Each one adds a second to the compilation, so they are few and packed."""
+        """The data, as vectors and matrices. Problems of one structure differ in their widths, not their rows."""
 
     @abstractmethod
     def log_likelihood(self, xp: Any, values: Sequence[Any], inputs: Mapping[str, Any]) -> Any: ...
@@ -40,21 +43,25 @@ class Problem(ABC):
         """A parameter from the unbounded number that NUTS moves, and the log-Jacobian of that map."""
         return xp.exp(free), free
 
-    def to_pymc(self, names: Sequence[str] | None = None) -> Any:
+    def to_pymc(self) -> Any:
         """A `pm.Model`, ready for `pm.sample`."""
         with pm.Model(check_bounds=False) as model:
             inputs = {name: pm.Data(name, array) for name, array in self.inputs_with_start().items()}
-            values, log_jacobian = [], 0.0
-            for index, name in enumerate(names or self.parameters):
-                centre, width = inputs["start"][index, 0], inputs["start"][index, 1]
-                value, log_slope = self.constrain(pt, centre + width * pm.Flat(f"{name}_standardised"), inputs)
-                values.append(pm.Deterministic(name, value)[None])
-                log_jacobian += log_slope
-            pm.Potential("log_likelihood", self.log_likelihood(pt, values, inputs))
-            pm.Potential("log_prior", self.log_prior(pt, values, inputs))
-            # The prior is a density of the parameter, not of what NUTS moves.
-            pm.Potential("log_jacobian", log_jacobian)
+            self._define(self.parameters, inputs)
         return model
+
+    def to_packed_pymc(self) -> Any:
+        """The same model with one `pm.Data` and neutral names, to be compiled for all of its structure."""
+        arrays = self.inputs_with_start()
+        with pm.Model(check_bounds=False) as model:
+            names = [f"parameter_{index}" for index in range(len(self.parameters))]
+            self._define(names, unpack(pm.Data(PACKED, pack(arrays)), arrays))
+        return model
+
+    def parameter_at(self, xp: Any, index: int, standardised: Any, inputs: Mapping[str, Any]) -> tuple[Any, Any]:
+        """As `constrain`, from a number that is near 0 at the density's peak and near 1 at its shoulder."""
+        centre, width = inputs["start"][index][0], inputs["start"][index][1]
+        return self.constrain(xp, centre + width * standardised, inputs)
 
     def inputs_with_start(self) -> dict[str, Any]:
         """`inputs`, and where this model's own density peaks: chains then start well in any time unit."""
@@ -68,3 +75,14 @@ class Problem(ABC):
 
         with np.errstate(all="ignore"):
             return inputs | {"start": locate_peak(log_density, len(self.parameters))}
+
+    def _define(self, names: Sequence[str], inputs: Mapping[str, Any]) -> None:
+        values, log_jacobian = [], 0.0
+        for index, name in enumerate(names):
+            value, log_slope = self.parameter_at(pt, index, pm.Flat(f"{name}_standardised"), inputs)
+            values.append(pm.Deterministic(name, value)[None])
+            log_jacobian += log_slope
+        pm.Potential("log_likelihood", self.log_likelihood(pt, values, inputs))
+        pm.Potential("log_prior", self.log_prior(pt, values, inputs))
+        # The prior is a density of the parameter, not of what NUTS moves.
+        pm.Potential("log_jacobian", log_jacobian)

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mcmc_models import LifeModel, sample
-from mcmc_models.libraries import az, pm
-from mcmc_models.sampling import Sampler, compile_structure
+from mcmc_models import LifeModel, compiling, lean_wrapper, sample
+from mcmc_models.compiling import compile_structure
+from mcmc_models.libraries import az, nutpie, pm
+from mcmc_models.sampling import Sampler
 
 TIMES = np.array([1.0, 2.0, 3.0])
 
@@ -44,6 +45,19 @@ def test_results_open_in_arviz():
 def test_one_compilation_serves_every_parameter_prior_and_size():
     other = LifeModel(np.arange(1, 30), family="weibull:3", parameter="rate", prior=["gamma:2,1", "exponential:1"])
     assert compile_structure(other) is compile_structure(LifeModel(TIMES))
+
+
+def test_the_lean_wrapper_is_in_use():
+    assert lean_wrapper.fits_installed_nutpie(), "Runs are slow: compare lean_wrapper.py with this nutpie's own."
+
+
+def test_a_release_of_nutpie_that_is_not_known_samples_through_its_own_wrapper(monkeypatch):
+    monkeypatch.setattr(nutpie, "__version__", "99.0.0")
+    monkeypatch.setattr(lean_wrapper, "wrap", None)
+    monkeypatch.setattr(compiling, "_compiled", {})
+    for times in (TIMES, 10 * np.tile(TIMES, 3)):
+        rate = sample(LifeModel(times, parameter="rate")).values["rate"]
+        assert rate.mean() == pytest.approx(1 / np.mean(times**2), rel=0.04)
 
 
 def test_the_seed_alone_fixes_the_draws():

@@ -1,5 +1,7 @@
 """The command line. Commands import what they need when they run, so that `--help` answers at once."""
 
+import atexit
+import gc
 import logging
 import os
 import signal
@@ -22,6 +24,9 @@ def main() -> None:
         logging.disable(logging.ERROR)
     # A thread that compiles would otherwise hold up the others for 5 ms at each of their NumPy calls.
     sys.setswitchinterval(2e-4)
+    # Collecting among the libraries' many lasting objects, as they load and at exit, is a fifth of a short run.
+    gc.set_threshold(50_000, 20, 20)
+    atexit.register(gc.freeze)
     app(prog_name="bayescheck")
 
 
