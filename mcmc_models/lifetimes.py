@@ -28,11 +28,20 @@ class Weibull:
         log_cumulative_hazard = self.shape * (log_time - xp.log(self.factor) - self.exponent * xp.log(theta))
         return failed * log_cumulative_hazard - xp.exp(log_cumulative_hazard)
 
-    def survival(self, theta: Any, time: float) -> Any:
-        return np.exp(-((time / (self.factor * theta**self.exponent)) ** self.shape))
+    def reliability(self, theta: Any, time: float) -> Any:
+        return np.exp(-((time / self._scale(theta)) ** self.shape))
+
+    def hazard(self, theta: Any, time: float) -> Any:
+        return self.shape / time * (time / self._scale(theta)) ** self.shape
+
+    def b_life(self, theta: Any, fraction: float) -> Any:
+        return self._scale(theta) * (-np.log1p(-fraction)) ** (1 / self.shape)
 
     def simulate(self, rng: Any, theta: Any) -> Any:
-        return self.factor * theta**self.exponent * rng.weibull(self.shape, theta.shape)
+        return self._scale(theta) * rng.weibull(self.shape, theta.shape)
+
+    def _scale(self, theta: Any) -> Any:
+        return self.factor * theta**self.exponent
 
 
 @dataclass(frozen=True)
@@ -47,11 +56,19 @@ class BurrX:
     def log_likelihood(self, xp: Any, theta: Any, log_base_cdf: Any, failed: Any) -> Any:
         return xp.log(theta) + (theta - 1) * log_base_cdf
 
-    def survival(self, theta: Any, time: float) -> Any:
+    def reliability(self, theta: Any, time: float) -> Any:
         return -np.expm1(theta * self.prepare(time))
 
+    def hazard(self, theta: Any, time: float) -> Any:
+        square = (self.scale * time) ** 2
+        density = theta * 2 * square / time * np.exp((theta - 1) * self.prepare(time) - square)
+        return density / self.reliability(theta, time)
+
+    def b_life(self, theta: Any, fraction: Any) -> Any:
+        return np.sqrt(-_log1mexp(-np.log(fraction) / theta)) / self.scale
+
     def simulate(self, rng: Any, theta: Any) -> Any:
-        return np.sqrt(-_log1mexp(-np.log(rng.random(theta.shape)) / theta)) / self.scale
+        return self.b_life(theta, rng.random(theta.shape))
 
 
 def lifetime(family: str, parameter: str | None) -> tuple[Weibull | BurrX, str]:

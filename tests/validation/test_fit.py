@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from analytic import InvalidInput, LifeData
+from analytic import InvalidInput, LifeData, life_quantities
 from validation import datasets, fit
 
 
@@ -55,6 +55,15 @@ def test_the_ball_bearings_pass_the_cross_check(cli, write):
 def test_other_families_and_hard_options_pass_the_cross_check(options):
     result = fit(datasets.leukaemia_remissions(), **options)
     assert result.verdict == "agree", str(result.check)
+
+
+@pytest.mark.parametrize("family", ["rayleigh", "burr-x:0.5"])
+@pytest.mark.parametrize(("formula", "kind"), [("hazard", "hazard"), ("b_life", "b-life")])
+def test_a_wrong_hazard_or_b10_life_fails_the_cross_check(monkeypatch, family, formula, kind):
+    right = getattr(life_quantities, formula)
+    monkeypatch.setattr(life_quantities, formula, lambda life, at: right(life, 1.3 * at))
+    check = fit([1, 2, 2.5, 3, 3.2, 4], family=family, at=2).check
+    assert ({one.kind for one in check.comparisons if one.verdict != "agree"}, check.blame) == ({kind}, "closed form")
 
 
 def test_extreme_units_and_times_raise_no_false_alarm():

@@ -46,6 +46,14 @@ def test_a_barely_finite_mean_is_found():
     assert summaries.mean(numeric(stats.invgamma(1.01))) == pytest.approx(100, rel=1e-8)
 
 
+def test_a_quantile_beyond_floating_point_is_the_end_of_the_range_from_either_side():
+    law = stats.gamma(0.01)  # a twentieth of it lies below 1e-130
+    found = numeric(law)
+    assert found.ppf(0.025) == found.isf(0.975) == 0
+    assert found.isf(0.5) == pytest.approx(law.median(), rel=1e-7)
+    assert found.roughly_expect(lambda theta: (-theta).exp()) == pytest.approx(2**-0.01)
+
+
 def test_an_improper_density_is_recognised():
     with pytest.raises(Divergent):
         NumericDistribution(lambda x: -x.log - x.value)

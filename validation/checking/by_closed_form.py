@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from typing import Any
 
 import analytic
 from validation import names
@@ -33,11 +34,14 @@ class ClosedForm:
     def hpd(self, parameter: str, end: int) -> float:
         return self.interval(parameter)[end]
 
-    def reliability(self, time: float) -> float:
-        return self.life.reliability(time).mean()
+    def life_mean(self, name: str, at: float) -> float:
+        return self.life_quantity(name, at).mean()
 
-    def reliability_quantile(self, time: float, probability: float) -> float:
-        return self.life.reliability(time).ppf(probability)
+    def life_quantile(self, name: str, at: float, probability: float) -> float:
+        return self.life_quantity(name, at).ppf(probability)
+
+    def life_quantity(self, name: str, at: float) -> Any:
+        return getattr(self.life, name)(at)
 
     def lifetime_quantile(self, probability: float) -> float:
         return self.life.predictive().ppf(probability)

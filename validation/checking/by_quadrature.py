@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache, partial
+from functools import cache
 
 from validation import names
 from validation.checking.case import CENSOR_PARAMETER, Case
@@ -53,11 +53,11 @@ class Quadrature:
     def hpd(self, parameter: str, end: int) -> float:
         return self._interval(parameter)[end]
 
-    def reliability(self, time: float) -> float:
-        return summaries.expected_value(self._posteriors[self._life], self._survival_at(time))
+    def life_mean(self, name: str, at: float) -> float:
+        return summaries.expected_value(self._posteriors[self._life], self._life_quantity(name, at))
 
-    def reliability_quantile(self, time: float, probability: float) -> float:
-        return Transformed(self._posteriors[self._life], self._survival_at(time)).ppf(probability)
+    def life_quantile(self, name: str, at: float, probability: float) -> float:
+        return Transformed(self._posteriors[self._life], self._life_quantity(name, at)).ppf(probability)
 
     def lifetime_quantile(self, probability: float) -> float:
         return self._first_event_quantile([self._life], probability)
@@ -85,8 +85,8 @@ class Quadrature:
         return Integrated(value, posterior.accuracy * size + floor), None
 
     def _first_event_quantile(self, parameters: Sequence[str], probability: float) -> float:
-        risks = [(self._posteriors[name], self._lifetimes[name].survival) for name in parameters]
+        risks = [(self._posteriors[name], self._lifetimes[name].reliability) for name in parameters]
         return summaries.predictive_quantile(risks, probability, self._typical_time, Range())
 
-    def _survival_at(self, time: float) -> Function:
-        return partial(self._lifetimes[self._life].survival, time=time)
+    def _life_quantity(self, name: str, at: float) -> Function:
+        return lambda theta: getattr(self._lifetimes[self._life], name)(theta, at)

@@ -40,7 +40,7 @@ class Sampled:
         self._model, self._draws, self._exact, self._seed = model, draws, exact, seed
         self.samples = {name: Sample(draws[name], law) for name, law in exact.posteriors.items()}
         self._interval = cache(lambda name: self.samples[name].hpd(level, exact.interval(name)))
-        self._survival = cache(lambda time: Sample(model.survival(draws, time), exact.life.reliability(time)))
+        self._life = cache(lambda name, at: Sample(model.life_quantity(name, draws, at), exact.life_quantity(name, at)))
 
     def mean(self, parameter: str) -> Statistic:
         return self.samples[parameter].mean()
@@ -59,11 +59,11 @@ class Sampled:
     def hpd(self, parameter: str, end: int) -> Statistic:
         return self._interval(parameter)[end]
 
-    def reliability(self, time: float) -> Statistic:
-        return self._survival(time).mean()
+    def life_mean(self, name: str, at: float) -> Statistic:
+        return self._life(name, at).mean()
 
-    def reliability_quantile(self, time: float, probability: float) -> Statistic:
-        return self._survival(time).quantile(probability)
+    def life_quantile(self, name: str, at: float, probability: float) -> Statistic:
+        return self._life(name, at).quantile(probability)
 
     def lifetime_quantile(self, probability: float) -> Statistic:
         return self._lifetimes.quantile(probability)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -50,7 +50,7 @@ def check(
     """
     plan = Plan(seed=seed, resolution=resolution, sampler=sampler, budget=FALSE_ALARM_BUDGET / max(len(cases), 1))
     routes = Routes(formulas, model, quadrature)
-    cores = cores or available_cores()
+    cores = cores or _available_cores()
     # nutpie releases the GIL, so one thread's comparisons overlap another's sampling.
     workers = max(min(cores, len(cases), 4), 1) if sampler == "nutpie" else 1
     plan = replace(plan, cores=max(cores // workers, 1))
@@ -67,41 +67,29 @@ def check(
 
     if workers == 1:
         return [guarded(case) for case in cases]
-    pool = ThreadPoolExecutor(workers + 1)
+    pool = ThreadPoolExecutor(workers)
     try:
-        pool.submit(_compile_ahead, cases, model)
-        futures = [pool.submit(guarded, case) for case in cases]
-        for future in as_completed(futures):
-            future.result()
-        return [future.result() for future in futures]
+        return list(pool.map(guarded, cases))
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def check_case(case: Case, plan: Plan, routes: Routes | None = None) -> Result:
+def check_case(case: Case, plan: Plan, routes: Routes | None = None, further: Sequence[Quantity] = ()) -> Result:
     routes = routes or Routes()
-    exact, asked = ClosedForm(case), quantities(case)
+    exact, asked = ClosedForm(case), [*quantities(case), *further]
     items = _items(case, asked, exact, routes)
     model = routes.model(case)
-    existing = [quantity for quantity, item in zip(asked, items, strict=True) if item.exact is not None]
+    existing = {item.name for item in items if item.exact is not None}
 
     def from_draws(draws: Mapping[str, Any], divergences: int, seed: int) -> Run:
         route = Sampled(model, draws, exact, case.level, seed)
-        questions = {quantity.name: partial(quantity.ask, route) for quantity in existing}
+        questions = {quantity.name: partial(quantity.ask, route) for quantity in asked if quantity.name in existing}
         return summarise(route.samples, questions, divergences)
 
     return replace(sample_and_judge(model, items, from_draws, plan, case.name), name=case.name, paper=case.paper)
 
 
-def _compile_ahead(cases: Sequence[Case], model: Callable[[Case], Any]) -> None:
-    """Later models compile while earlier cases sample. A failure is left for its case to report."""
-    from mcmc_models.sampling import compile_structure
-
-    for case in cases:
-        compile_structure(model(case))
-
-
-def available_cores() -> int:
+def _available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 from validation.checking.case import Case
 
 PREDICTIVE_PROBABILITIES = (0.025, 0.5, 0.975)
+B_LIFE_FRACTION = 0.1
 
 
 class Route(Protocol):
@@ -14,8 +15,8 @@ class Route(Protocol):
     def estimate(self, parameter: str, loss: str) -> Any: ...
     def quantile(self, parameter: str, probability: float) -> Any: ...
     def hpd(self, parameter: str, end: int) -> Any: ...
-    def reliability(self, time: float) -> Any: ...
-    def reliability_quantile(self, time: float, probability: float) -> Any: ...
+    def life_mean(self, name: str, at: float) -> Any: ...
+    def life_quantile(self, name: str, at: float, probability: float) -> Any: ...
     def lifetime_quantile(self, probability: float) -> Any: ...
     def observation_quantile(self, probability: float) -> Any: ...
 
@@ -32,8 +33,7 @@ class Quantity:
 
 
 def quantities(case: Case) -> list[Quantity]:
-    level = f"{100 * case.level:.10g}%"
-    tails = {"lower": (1 - case.level) / 2, "upper": (1 + case.level) / 2}
+    tails = _tails(case)
     asked = []
     for name in case.parameters:
         asked.append(Quantity(f"{name}: mean", "mean", "mean", (name,)))
@@ -41,14 +41,11 @@ def quantities(case: Case) -> list[Quantity]:
         for loss in dict.fromkeys(case.losses):
             asked.append(Quantity(f"{name}: {loss} estimate", "estimate", "estimate", (name, loss)))
         for end, p in tails.items():
-            asked.append(Quantity(f"{name}: {level} equal-tailed, {end}", "equal-tailed", "quantile", (name, p)))
+            asked.append(Quantity(f"{name}: {_level(case)} equal-tailed, {end}", "equal-tailed", "quantile", (name, p)))
         for index, end in enumerate(tails):
-            asked.append(Quantity(f"{name}: {level} HPD, {end}", "hpd", "hpd", (name, index)))
+            asked.append(Quantity(f"{name}: {_level(case)} HPD, {end}", "hpd", "hpd", (name, index)))
     for time in dict.fromkeys(case.at):
-        subject = f"reliability at {time:.12g}"
-        asked.append(Quantity(f"{subject}: mean", "reliability", "reliability", (time,)))
-        for end, p in tails.items():
-            asked.append(Quantity(f"{subject}: {level}, {end}", "reliability", "reliability_quantile", (time, p)))
+        asked += _of_life(case, f"reliability at {time:.12g}", "reliability", time)
     futures = {"new unit": "lifetime_quantile"}
     if case.censor_prior:
         futures["next observation"] = "observation_quantile"
@@ -56,3 +53,29 @@ def quantities(case: Case) -> list[Quantity]:
         for p in PREDICTIVE_PROBABILITIES:
             asked.append(Quantity(f"{subject}: {100 * p:g}% quantile", "predictive-quantile", method, (p,)))
     return asked
+
+
+def further_quantities(case: Case) -> list[Quantity]:
+    """What `fit` reports besides: the medians, the hazard and the B10 life."""
+    asked = [Quantity(f"{name}: median", "quantile", "quantile", (name, 0.5)) for name in case.parameters]
+    lives = [(f"{name} at {time:.12g}", name, time) for time in case.at for name in ("reliability", "hazard")]
+    for subject, name, at in dict.fromkeys([*lives, ("B10 life", "b_life", B_LIFE_FRACTION)]):
+        asked += [] if name == "reliability" else _of_life(case, subject, name, at)
+        asked.append(Quantity(f"{subject}: median", name.replace("_", "-"), "life_quantile", (name, at, 0.5)))
+    return asked
+
+
+def _of_life(case: Case, subject: str, name: str, at: float) -> list[Quantity]:
+    kind = name.replace("_", "-")
+    return [Quantity(f"{subject}: mean", kind, "life_mean", (name, at))] + [
+        Quantity(f"{subject}: {_level(case)}, {end}", kind, "life_quantile", (name, at, p))
+        for end, p in _tails(case).items()
+    ]
+
+
+def _level(case: Case) -> str:
+    return f"{100 * case.level:.10g}%"
+
+
+def _tails(case: Case) -> dict[str, float]:
+    return {"lower": (1 - case.level) / 2, "upper": (1 + case.level) / 2}

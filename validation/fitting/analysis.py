@@ -12,7 +12,7 @@ from validation import names
 from validation.checking.by_closed_form import ClosedForm
 from validation.checking.case import CENSOR_PARAMETER, Case
 from validation.checking.harness import check_case
-from validation.checking.quantities import PREDICTIVE_PROBABILITIES
+from validation.checking.quantities import B_LIFE_FRACTION, PREDICTIVE_PROBABILITIES, further_quantities
 from validation.comparing.plan import Plan
 from validation.comparing.results import Result, Verdict
 from validation.defaults import MOST_SAMPLED_ROWS, RESOLUTION, SEED
@@ -101,6 +101,7 @@ def fit(
         name: case.data.flipped().merged() if name == CENSOR_PARAMETER else case.data for name in exact.posteriors
     }
     life = exact.life
+    further = [quantity for quantity in further_quantities(case) if exact.answer(quantity)[0] is not None]
     return Fit(
         case=case,
         posterior=life,
@@ -110,11 +111,11 @@ def fit(
         },
         reliability={time: summarise_life(partial(life.reliability, time), level) for time in case.at},
         hazard={time: summarise_life(partial(life.hazard, time), level) for time in case.at},
-        b10=summarise_life(life.b_life, level),
+        b10=summarise_life(partial(life.b_life, B_LIFE_FRACTION), level),
         predictive=_predict(life.predictive()),
         next_observation=_predict(exact.next_observation()) if case.censor_prior else None,
         warnings=[text for name, one in exact.posteriors.items() for text in _warnings(case, name, one, events[name])],
-        check=check_case(case, plan) if mcmc else None,
+        check=check_case(case, plan, further=further) if mcmc else None,
     )
 
 

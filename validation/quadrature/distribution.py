@@ -42,8 +42,9 @@ class NumericDistribution:
         self._derivative = heights @ rule.TO_COEFFICIENTS
         self._masses = heights @ rule.WEIGHTS
         weights = heights * rule.WEIGHTS
+        first, last = self._beyond = [math.exp(tail.log - self.log_total) for tail in integral.tails]
+        weights[[0, -1], [0, -1]] += self._beyond
         self._weighted_nodes = self.support.from_line(self._panels.nodes[weights > 1e-18]), weights[weights > 1e-18]
-        first, last = (math.exp(tail.log - self.log_total) for tail in integral.tails)
         self._below = first + np.append(0.0, np.cumsum(self._masses)[:-1])
         self._above = last + np.append(np.cumsum(self._masses[::-1])[-2::-1], 0.0)
         self._at_nodes = _chebyshev(self._antiderivative[:, None, :], rule.NODES)
@@ -82,12 +83,12 @@ class NumericDistribution:
     def ppf(self, probability: Any) -> Any:
         panel = np.maximum(np.searchsorted(self._below, probability, side="right") - 1, 0)
         value = self._solve(panel, probability - self._below[panel])
-        return np.where(np.asarray(probability) <= self._below[0], self.support.lower, value)[()]
+        return self._or_end(value, probability, 1 - np.asarray(probability))
 
     def isf(self, probability: Any) -> Any:
         panel = np.minimum(np.searchsorted(-self._above, -np.asarray(probability)), len(self._above) - 1)
         value = self._solve(panel, self._masses[panel] - (probability - self._above[panel]))
-        return np.where(np.asarray(probability) <= self._above[-1], self.support.upper, value)[()]
+        return self._or_end(value, 1 - np.asarray(probability), probability)
 
     @cached_property
     def median(self) -> float:
@@ -105,6 +106,11 @@ class NumericDistribution:
             log = self.logpdf(self.ppf(np.linspace(0.002, 0.998, 250)))
         dip = np.minimum(np.maximum.accumulate(log), np.maximum.accumulate(log[::-1])[::-1]) - log
         return bool(dip.max() < 1e-6)
+
+    def _or_end(self, quantile: Any, below: Any, above: Any) -> Any:
+        """A quantile beyond the panels cannot be told from the end of the range."""
+        ends = self.support.lower, self.support.upper
+        return np.where(below <= self._beyond[0], ends[0], np.where(above <= self._beyond[1], ends[1], quantile))[()]
 
     def _on_line(self, u: Any) -> Any:
         return self._log_density(self.support.from_line(u)) + self.support.log_slope(u)

@@ -41,10 +41,25 @@ class Lifetime:
     parameter: str
     constant: float | None = None
 
-    def survival(self, theta: LogNumber, time: Any) -> LogNumber:
+    def reliability(self, theta: LogNumber, time: Any) -> LogNumber:
         if self.family == "burr-x":
-            return 1 - self._rayleigh_cdf(time) ** theta
+            log_cdf = theta * self._rayleigh_cdf(time).log
+            return LogNumber(1.0, np.where(log_cdf.log < -40, log_cdf.log, (1 - log_cdf.exp()).log))
         return LogNumber(1.0, -np.exp(self._log_cumulative_hazard(theta, time)))
+
+    def hazard(self, theta: LogNumber, time: float) -> LogNumber:
+        if self.family == "burr-x":
+            square = (self._constant * time) ** 2
+            rayleigh_density = LogNumber(1.0, -square) * (2 * square / time)
+            return theta * rayleigh_density * self._rayleigh_cdf(time) ** (theta - 1) / self.reliability(theta, time)
+        return LogNumber(1.0, self._log_cumulative_hazard(theta, time)) * (self._constant / time)
+
+    def b_life(self, theta: LogNumber, fraction: float) -> LogNumber:
+        if self.family == "burr-x":
+            return LogNumber.of(-(1 - LogNumber.of(fraction) ** theta**-1).log) ** 0.5 / self._constant
+        # In log-log scale the cumulative hazard is a line, whose slope is the shape.
+        rise = math.log(-math.log1p(-fraction)) - self._log_cumulative_hazard(theta, 1.0)
+        return LogNumber(1.0, rise / self._constant)
 
     def log_likelihood(self, theta: LogNumber, time: Any, failed: Any) -> Any:
         """Of single units, leaving out factors that are free of θ."""
@@ -66,9 +81,13 @@ class Lifetime:
 
         return NumericDistribution(log_density)
 
+    @property
+    def _constant(self) -> float:
+        """The Weibull shape, or Burr X's λ."""
+        return self.constant or {"rayleigh": 2.0, "exponential": 1.0}[self.family]
+
     def _log_cumulative_hazard(self, theta: LogNumber, time: Any) -> Any:
-        shape = self.constant or {"rayleigh": 2.0, "exponential": 1.0}[self.family]
-        return _CUMULATIVE_HAZARDS[self.parameter](theta.log, np.log(time), shape)
+        return _CUMULATIVE_HAZARDS[self.parameter](theta.log, np.log(time), self._constant)
 
     def _rayleigh_cdf(self, time: Any) -> LogNumber:
-        return 1 - LogNumber(1.0, -((self.constant * time) ** 2))
+        return 1 - LogNumber(1.0, -((self._constant * time) ** 2))

@@ -73,8 +73,9 @@ class Transformed:
     def _increasing(self) -> bool:
         theta = self._base.ppf(_PROBES)
         with np.errstate(all="ignore"):
-            change = self._function(LogNumber.of(theta[1:])) - self._function(LogNumber.of(theta[:-1]))
-        steps = np.where(change.log > -np.inf, change.sign, 0.0)
+            later = self._function(LogNumber.of(theta[1:]))
+            change = later - self._function(LogNumber.of(theta[:-1]))
+        steps = np.where(change.log > later.log - 27, change.sign, 0.0)  # less than 2e-12 of it is rounding
         if (steps > 0).any() and (steps < 0).any():
             raise Unsure("quantiles and densities need a function that is monotone in the parameter")
         return not (steps < 0).any()
