@@ -47,6 +47,7 @@ def test_files_as_people_save_them_are_read(cli, write, content):
             "Claim 'Posterior mean', formula, at character 12: unknown name 'TT'. Did you mean 'T'?",
         ),
         (MEAN, '"2d / T"', "write 2*d"),
+        (MEAN, '"d / x[d]"', "max(x) for the last"),
         (MEAN, '"d / x"', "inside sum"),
         (MEAN, '"sum(x + xc)"', "differ in length"),
         (MEAN, '"theta"', "no value here"),
@@ -85,6 +86,8 @@ def test_own_data_come_from_a_file(cli, write):
         ran.json["claims"][0]["checks"]
         > cli("verify", write(STARTER), "--no-mcmc", "--json").json["claims"][0]["checks"]
     )
+    assert "3 failed, 1 still running" in ran.json["reading"][0]
+    assert "A + marks" in cli("verify", write(STARTER, "claims.toml"), "--no-mcmc", "--data", write("1\n2\n2+\n")).out
 
 
 def test_users_text_stays_text(cli, write, tmp_path):

@@ -109,6 +109,30 @@ def test_a_wrong_sampling_risk_is_refuted_by_integral_or_by_simulation():
     assert verify(maxwell, mcmc=False).verdict == "refuted"
 
 
+def test_the_risk_of_any_estimator_is_exact_in_the_smallest_tests():
+    # The later of two exponential lifetimes is the sum of two, with rates 2θ and θ; of n, of n such.
+    harmonic = "(digamma(n + 1) - digamma(1) - 1)/theta"
+    claims = [claim("bias", f"{factor}*{harmonic}", estimator="max(x)", of="1/theta") for factor in (1, 1.00001)]
+    right, wrong = verify(replace(with_model(censoring="none"), define={}, claims=claims), mcmc=False).claims
+    assert (right.verdict, wrong.verdict, wrong.counterexample.inputs["n"]) == ("holds", "refuted", 2)
+
+
+@pytest.mark.parametrize(
+    ("censoring", "formula", "definition"),
+    [
+        ("type-II", "(r + a)/(T + b)", 'r = "d"'),
+        ("type-I", "(d + a)/(sum(x) + (n - d)*r + b)", 'r = "max(xc)"'),
+        ("type-II", "(d + a)/(sum(x) + (r - d)*max(x) + b)", 'r = "n"'),
+    ],
+)
+def test_a_right_formula_is_not_refuted_for_listing_the_tests_own_size_as_a_constant(censoring, formula, definition):
+    stated = replace(with_model(censoring=censoring), claims=[claim("mean", formula), claim("mean", f"2*{formula}")])
+    right, wrong = verify(replace(stated, constants={**stated.constants, "r": [3, 5]}), mcmc=False).claims
+    assert (right.verdict, definition in right.reason, wrong.verdict) == ("undecided", True, "refuted")
+    advised = replace(stated, define={**stated.define, "r": definition.split('"')[1]})
+    assert verify(advised, mcmc=False).claims[0].verdict == "holds"
+
+
 @pytest.mark.parametrize(
     ("changes", "fault"),
     [

@@ -59,6 +59,8 @@ class Verification:
     claims: tuple[Finding, ...]
     reference_checks: tuple[Result, ...] = ()
     """NUTS against the quadrature posterior, at a few settings."""
+    reading: tuple[str, ...] = ()
+    """What the user's own data hold, and how they were read."""
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.claims))

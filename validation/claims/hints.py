@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations, groupby, islice
+from itertools import combinations, groupby, islice, product
 from statistics import median
 from typing import Any
 
@@ -14,6 +14,7 @@ from validation.claims.trials import LARGE, Observations, Trial
 from validation.expressions.precise import mp
 
 _SPECIAL_VALUES = (0.5, 1.0, 0.0, 2.0, -1.0)
+_MOST_CONSTANTS = 8
 
 
 def hint(claim: Assertion, outcomes: Sequence[Outcome]) -> str | None:
@@ -24,10 +25,27 @@ def hint(claim: Assertion, outcomes: Sequence[Outcome]) -> str | None:
     found = list(_patterns(claim, compared, wrong))
     if not found and _gap_vanishes(compared):
         found.append("The gap vanishes as n grows: look for a count that is off by a constant.")
-    trees = wrong[0].trial.design.trees
-    if trees.censoring == "type-I" and trees.stop_time is None and "xc" not in claim.uses and claim.reference.from_data:
-        found.append("If a constant stands for the test's end, name it in [model] as stop_time.")
     return " ".join(found) or None
+
+
+def mistaken_constant(claim: Assertion, outcomes: Sequence[Outcome]) -> str | None:
+    """A right formula differs if it lists as a constant what the test itself fixes, such as r failures."""
+    trials = list(dict.fromkeys(one.trial for one in outcomes if one.status in (Status.MATCHES, Status.DIFFERS)))
+    design = trials[0].design
+    bound = claim.reference.uses | design.trees.names(with_prior=True)
+    free = [name for name in design.scope.constants if name in claim.uses - bound]
+    roles = [("d", "the number of failures", lambda data: data.failures)]
+    if design.trees.censoring != "none":
+        roles.append(("n", "the number of units", lambda data: data.units))
+    if design.trees.censoring in ("type-I", "type-II"):
+        roles.append(("max(xc)", "the time at which the test stops", lambda data: data.times.max()))
+    for name, (formula, meaning, value) in product(free[:_MOST_CONSTANTS], roles):
+        if _holds(claim, [replace(one, constants={**one.constants, name: value(one.data)}) for one in trials]):
+            return (
+                f"It differs while {name} is a constant, and holds if {name} is {meaning}. "
+                f'If that is meant, move {name} from [constants] to [define], as {name} = "{formula}".'
+            )
+    return None
 
 
 def _patterns(claim: Assertion, compared: Sequence[Outcome], wrong: Sequence[Outcome]) -> Iterator[str]:
@@ -66,7 +84,7 @@ def _witnesses(wrong: Sequence[Outcome]) -> list[Trial]:
 def _special_cases(claim: Assertion, witnesses: Sequence[Trial]) -> Iterator[str]:
     design = witnesses[0].design
     relevant = claim.uses | design.trees.names(with_prior=claim.reference.from_posterior)
-    used = [name for name in design.scope.constants if name in relevant][:8]
+    used = [name for name in design.scope.constants if name in relevant][:_MOST_CONSTANTS]
 
     def holds_with(change: Mapping[str, Any]) -> bool:
         def changed(trial: Trial) -> Trial:

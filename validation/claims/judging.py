@@ -8,7 +8,7 @@ from typing import Any
 
 from validation.claims.assertions import Assertion
 from validation.claims.findings import Counterexample, Finding, SampledView
-from validation.claims.hints import hint
+from validation.claims.hints import hint, mistaken_constant
 from validation.claims.outcomes import Outcome, Status, try_claim
 from validation.claims.trials import Design
 from validation.claims.values import data_values
@@ -43,6 +43,8 @@ def judge(claim: Assertion, design: Design, second_opinion: SecondOpinion | None
             example = replace(example, nuts=second_opinion(outcome))
         return replace(finding, verdict="refuted", counterexample=example, reason=reason, hint=hint(claim, outcomes))
 
+    if wrong and (advice := mistaken_constant(claim, outcomes)):
+        return replace(finding, reason=advice)
     if wrong:
         smallest = _smallest(claim, wrong)
         unreal = f"The formula is not real here: {mp.nstr(smallest.claimed, 4)}." if mp.im(smallest.claimed) else None
@@ -75,7 +77,8 @@ def _caveats(right: Sequence[Outcome], absent: Sequence[Outcome], undefined: Seq
     simulated = [one.probe for one in right if one.probe and one.probe.simulated]
     if simulated:
         best = min(simulated, key=lambda probe: probe.slack / (abs(probe.value) + probe.slack))
-        notes.append(f"Checked by simulation only: at best to ±{best.slack:.2g} on a value of {best.value:.3g}.")
+        where = "Checked" if len(simulated) == len(right) else "Exact in the smallest tests. Larger ones were checked"
+        notes.append(f"{where} by simulation only: at best to ±{best.slack:.2g} on a value of {best.value:.3g}.")
     if numbers := [one for one in absent if one.claimed is not None]:
         most = max(one.trial.data.failures for one in numbers)
         notes.append(f"It still gives a number where the quantity does not exist (seen with up to {most} failures).")

@@ -21,6 +21,7 @@ _POINTS = 4096
 _SIMULATED_SIZES = range(8, 41)
 # Student's t with 15 degrees of freedom passes this once in two million.
 _STANDARD_ERRORS = 8.4
+_MOST_SPACINGS = 2  # one more would take a million estimates
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,8 @@ def expectation(estimator: Compiled, trial: Trial, function: Callable[[Any], Any
             return None  # (d - 1)/T at d = 1: an estimator that no formula for its risk has in mind
         if np.allclose(found, found[:, :1], rtol=1e-9, atol=0):
             return _over_total(lambda times: function(estimates(times)), trial, reverse)
+    if trees.censoring != "type-I" and trial.data.failures <= _MOST_SPACINGS:
+        return _over_spacings(lambda times: function(estimates(times)), trial)
     if trial.data.units not in _SIMULATED_SIZES:
         return None
     return _by_simulation(lambda times: function(estimates(times)), trial)
@@ -118,6 +121,27 @@ def _over_total(integrand: Callable[[Any], Any], trial: Trial, reverse: bool) ->
     if error > 1e-5 * size:
         raise Unsure("the sampling distribution could not be integrated")
     return Average(float(terms.sum()), float(error + 1e-9 * size), simulated=False)
+
+
+def _over_spacings(integrand: Callable[[Any], Any], trial: Trial) -> Average | None:
+    """Any estimator, from very few failures: the exposures between them are independent and exponential.
+
+    None if the integral does not settle, as where so few failures leave the moment infinite.
+    """
+    units, failures = trial.data.units, trial.data.failures
+    t, step = np.linspace(-3.6, 4.2, 120, retstep=True)
+    spacing = np.exp(t - np.exp(-t))  # a double-exponential rule
+    weight = step * spacing * (1 + np.exp(-t)) * np.exp(-spacing)
+    index = np.indices([len(t)] * failures).reshape(failures, -1).T
+    exposures = np.cumsum(spacing[index] / (units - np.arange(failures)), axis=-1)
+    times = trial.remembered("spacings", lambda: _times(trial, exposures, reverse=False))
+    with np.errstate(all="ignore"):
+        terms = weight[index].prod(axis=-1) * integrand(times)
+        size = np.abs(terms).sum()
+        halved = 2**failures * np.bincount(index % 2 @ 2 ** np.arange(failures), terms)
+        at_edge = np.abs(terms[((index < 3) | (index >= len(t) - 3)).any(axis=-1)]).sum()
+        error = 10 * np.abs(halved - terms.sum()).max() + 100 * at_edge
+    return Average(float(terms.sum()), float(error + 1e-8 * size), simulated=False) if error < 1e-5 * size else None
 
 
 def _by_simulation(integrand: Callable[[Any], Any], trial: Trial) -> Average:

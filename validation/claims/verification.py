@@ -66,7 +66,14 @@ def verify(
     """Judge a `ClaimSet`, or the claim file at a path. `data` is tried besides the simulated data sets."""
     verifier = Verifier(claims, seed, mcmc, data, sampler)
     findings = tuple(verifier.finding(claim) for claim in verifier.assertions)
-    return Verification(title=verifier.title, claims=findings, reference_checks=verifier.reference_checks)
+    reading = (
+        ()
+        if data is None
+        else (f"Also tried on your data: {data.failures:,} failed, {data.censored:,} still running.",)
+    )
+    return Verification(
+        title=verifier.title, claims=findings, reference_checks=verifier.reference_checks, reading=reading
+    )
 
 
 @dataclass(frozen=True)

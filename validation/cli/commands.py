@@ -1,5 +1,6 @@
 """The commands and their options."""
 
+from dataclasses import replace
 from importlib import metadata, resources
 from pathlib import Path
 from typing import Annotated
@@ -109,14 +110,14 @@ def verify(
 
     with refusing_bad_input():
         output = Output("verify", json, html, seed, verbose)
-        own = None
-        if data is not None:
-            reading = read_file(
-                data, ReadOptions(time_column, status_column, count_column, failure_code, decimal, encoding, sheet)
-            )
-            own = reading.data
+        options = ReadOptions(time_column, status_column, count_column, failure_code, decimal, encoding, sheet)
+        own = None if data is None else read_file(data, options)
         with progress("Judging"):
-            result = validation.verify(claims, seed=seed, mcmc=not no_mcmc, data=own, sampler=sampler)
+            result = validation.verify(
+                claims, seed=seed, mcmc=not no_mcmc, data=own.data if own else None, sampler=sampler
+            )
+        if own:
+            result = replace(result, reading=result.reading + own.notes)
         output.finish(result, result.verdict, terminal.verify)
 
 

@@ -45,7 +45,12 @@ class _Parser:
         if found.kind == kind:
             self._next += 1
             return
-        if found.kind in ("number", "name", *_CLOSING):
+        if found.kind == "[" and before.text in ("x", "xc"):
+            problem = (
+                f"{before.text} takes no index: write min({before.text}) for the first, "
+                f"max({before.text}) for the last."
+            )
+        elif found.kind in ("number", "name", *_CLOSING):
             problem = f"an operator is missing; for a product write {before.text}*{found.text}."
         elif found.kind == ",":
             problem = "a comma only separates a function's arguments; write decimals with a point."

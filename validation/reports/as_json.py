@@ -42,6 +42,7 @@ def verify(verification: "Verification") -> dict[str, Any]:
     return {
         "title": verification.title,
         "verdict": verification.verdict,
+        "reading": verification.reading,
         "claims": list(map(_finding, verification.claims)),
         "reference_checks": [{"name": one.name, **_result(one)} for one in verification.reference_checks],
     }

@@ -71,6 +71,7 @@ def _comparisons(console: Console, result: Result, verbose: bool) -> None:
 
 def verify(console: Console, verification: "Verification", verbose: bool) -> None:
     show(console, verification.title or None, style="bold")
+    show(console, " ".join(verification.reading) or None, style="dim")
     for finding in verification.claims:
         show(console, Text.assemble(verdict(finding.verdict), " " * (11 - len(finding.verdict)), text(finding.label)))
         evidence(console, finding, indent=11)
