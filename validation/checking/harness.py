@@ -1,6 +1,5 @@
 """Put cases to all three routes."""
 
-import os
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -15,7 +14,7 @@ from validation.checking.case import Case
 from validation.checking.quantities import Quantity, quantities
 from validation.comparing.judge import Item, Run
 from validation.comparing.nuts_runs import sample_and_judge
-from validation.comparing.plan import FALSE_ALARM_BUDGET, Plan
+from validation.comparing.plan import FALSE_ALARM_BUDGET, Plan, available_cores
 from validation.comparing.results import Result
 from validation.comparing.runs import summarise
 from validation.defaults import RESOLUTION, SEED
@@ -50,7 +49,7 @@ def check(
     """
     plan = Plan(seed=seed, resolution=resolution, sampler=sampler, budget=FALSE_ALARM_BUDGET / max(len(cases), 1))
     routes = Routes(formulas, model, quadrature)
-    cores = cores or _available_cores()
+    cores = cores or available_cores()
     # nutpie releases the GIL, so one thread's comparisons overlap another's sampling.
     workers = max(min(cores, len(cases), 4), 1) if sampler == "nutpie" else 1
     plan = replace(plan, cores=max(cores // workers, 1))
@@ -87,10 +86,6 @@ def check_case(case: Case, plan: Plan, routes: Routes | None = None, further: Se
         return summarise(route.samples, questions, divergences)
 
     return replace(sample_and_judge(model, items, from_draws, plan, case.name), name=case.name, paper=case.paper)
-
-
-def _available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _items(case: Case, asked: Sequence[Quantity], exact: ClosedForm, routes: Routes) -> list[Item]:

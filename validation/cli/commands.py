@@ -1,6 +1,7 @@
 """The commands and their options."""
 
 from dataclasses import replace
+from functools import partial
 from importlib import metadata, resources
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +10,7 @@ import typer
 from typer import Argument, Option
 
 from validation.cli import options as shared
+from validation.cli.process import in_workers
 from validation.defaults import MOST_SAMPLED_ROWS, RESOLUTION, SEED
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -75,12 +77,12 @@ def audit(
 
     with refusing_bad_input():
         output = Output("audit", json, html, seed, verbose)
-        chosen, results = select(papers or ()), []
+        chosen = select(papers or ())
         with progress("Auditing", len(chosen)) as advance:
-            for paper in chosen:
-                results += validation.audit(paper, seed=seed, mcmc=not no_mcmc, sampler=sampler)
-                advance()
-        output.finish(results, None, terminal_audit.audit)
+            audits = in_workers(
+                partial(validation.audit, seed=seed, mcmc=not no_mcmc, sampler=sampler), chosen, advance
+            )
+        output.finish([paper for (paper,) in audits], None, terminal_audit.audit)
 
 
 @app.command()

@@ -1,0 +1,80 @@
+"""The command's own process, and the workers that it starts."""
+
+import atexit
+import gc
+import logging
+import os
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Sequence
+from types import FrameType
+from typing import Any
+
+
+def prepare() -> None:
+    signal.signal(signal.SIGINT, _interrupted)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a legacy console cannot show θ
+    if not sys.warnoptions:
+        os.environ["PYTHONWARNINGS"] = "ignore"  # for the processes that multiprocessing starts
+        _quieten()
+    # A thread that compiles would otherwise hold up the others for 5 ms at each of their NumPy calls.
+    sys.setswitchinterval(2e-4)
+    _collect_seldom()
+
+
+def in_workers(work: Callable[[Any], Any], jobs: Sequence[Any], on_done: Callable[..., None]) -> list[Any]:
+    """The jobs' results in order, with a process to a core. For work that holds the GIL."""
+    from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+    from multiprocessing import get_context
+
+    from validation.comparing.plan import available_cores
+
+    workers = min(available_cores(), len(jobs))
+    if workers == 1:
+        pool: Executor = ThreadPoolExecutor(1)
+    else:
+        pool = ProcessPoolExecutor(workers, get_context("spawn"), _prepare_worker)
+    with pool:
+        futures = [pool.submit(work, job) for job in jobs]
+        for future in futures:
+            future.add_done_callback(on_done)
+        return [future.result() for future in futures]
+
+
+def _prepare_worker() -> None:
+    from multiprocessing import parent_process
+
+    def end_with_parent(parent: Any) -> None:
+        parent.join()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
+    threading.Thread(target=end_with_parent, args=[parent_process()], daemon=True).start()
+    _quieten()
+    _collect_seldom()
+
+
+def _quieten() -> None:
+    """The libraries' remarks are not the user's concern, and what matters in them becomes a verdict."""
+    warnings.simplefilter("ignore")
+    warnings.showwarning = lambda *_, **__: None
+    logging.disable(logging.ERROR)
+
+
+def _collect_seldom() -> None:
+    """Scanning the libraries' many lasting objects, as they load and at exit, is a fifth of a short run."""
+    gc.set_threshold(50_000, 20, 20)
+    atexit.register(gc.freeze)
+
+
+def _interrupted(_signal: int, _frame: FrameType | None) -> None:
+    # Leave at once: a compilation in another thread cannot be stopped, and would be waited for.
+    multiprocessing = sys.modules.get("multiprocessing")
+    for child in multiprocessing.active_children() if multiprocessing else ():
+        child.terminate()
+    os.write(2, b"\x1b[?25h\nInterrupted.\n" if os.isatty(2) else b"Interrupted.\n")
+    os._exit(130)
