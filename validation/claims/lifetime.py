@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -158,7 +159,7 @@ class Lifetime:
             return whole
 
         def possible(u: Any) -> Any:
-            lower, upper = (self.number(end, whole.from_line(u).value) for end in self.trees.x_range)
+            lower, upper = self._ends(whole.from_line(u).value)
             return (lower <= data.times[data.failed].min(initial=np.inf)) & (upper >= data.times.max())
 
         grid = whole.scan(20_001)
@@ -177,21 +178,27 @@ class Lifetime:
 
         return Range(edge(inside[0], -1, whole.lower), edge(inside[-1], 1, whole.upper))
 
-    @property
+    @cached_property
     def support_moves(self) -> bool:
         return any(self.trees.parameter in names_in(end) for end in self.trees.x_range)
 
     @np.errstate(all="ignore")
     def _within_support(self, node: Node, theta: Any, x: Any, log_below: float, log_above: float) -> LogNumber:
         inner = self.at(node, theta, x)
-        values = LogNumber.of(theta).value if self.support_moves else 0.0
-        lower, upper = (self.number(end, values) for end in self.trees.x_range)
+        lower, upper = self._ends(LogNumber.of(theta).value) if self.support_moves else self._fixed_ends
         time = x.value if isinstance(x, LogNumber) else x
         below, above = time < lower - 1e-14 * np.abs(lower), time > upper + 1e-14 * np.abs(upper)
         if not (np.any(below) or np.any(above)):
             return inner
         log = np.where(below, log_below, np.where(above, log_above, inner.log))
         return LogNumber(np.where(below | above, 1.0, inner.sign), log)
+
+    def _ends(self, theta: Any) -> list[Any]:
+        return [self.number(end, theta) for end in self.trees.x_range]
+
+    @cached_property
+    def _fixed_ends(self) -> list[Any]:
+        return self._ends(0.0)
 
     def _range(self, ends: Sequence[Node], name: str, theta: float) -> Range:
         lower, upper = (float(self.number(end, theta)) for end in ends)

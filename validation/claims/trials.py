@@ -44,7 +44,10 @@ class Trial:
 
     @cached_property
     def values(self) -> PreciseValues:
-        return PreciseValues(self.design.scope, {**self.constants, **data_values(self.data)})
+        return self.remembered(
+            ("values", *self.constants.values()),
+            lambda: PreciseValues(self.design.scope, {**self.constants, **data_values(self.data)}),
+        )
 
     @property
     def events(self) -> LifeData:

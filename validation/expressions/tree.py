@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 REDUCTIONS = ("sum", "prod", "min", "max")
 FUNCTIONS = {
@@ -37,6 +38,10 @@ class Apply:
     def reduces(self) -> bool:
         return self.head in REDUCTIONS and len(self.arguments) == 1
 
+    @cached_property
+    def names(self) -> frozenset[str]:
+        return frozenset(one.name for one in walk(self) if isinstance(one, Name))
+
 
 Node = Number | Name | Apply
 
@@ -56,7 +61,9 @@ def walk(node: Node) -> Iterator[Node]:
 
 
 def names_in(node: Node) -> frozenset[str]:
-    return frozenset(one.name for one in walk(node) if isinstance(one, Name))
+    if isinstance(node, Apply):
+        return node.names
+    return frozenset([node.name] if isinstance(node, Name) else [])
 
 
 def substitute(node: Node, values: Mapping[str, Node]) -> Node:
