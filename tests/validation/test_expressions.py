@@ -6,12 +6,12 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from analytic import InvalidInput
-from validation.expressions.arrays import in_logarithms
+from validation.expressions.arrays import FLOATS, in_logarithms
 from validation.expressions.derivative import derivative
 from validation.expressions.parser import parse
 from validation.expressions.precise import PRECISE, mp
 from validation.expressions.printing import as_text
-from validation.expressions.tree import Name, Number, apply
+from validation.expressions.tree import FUNCTIONS, Name, Number, apply
 from validation.reports.mathml import typeset
 
 VALUES = {"a": 1.7, "theta": 0.4}
@@ -51,6 +51,29 @@ def test_every_arithmetic_reads_a_formula_as_python_does(node):
     expected = by_python(node)
     assert complex(value(node)) == pytest.approx(expected, rel=1e-7)
     assert in_logarithms(node, VALUES).value == pytest.approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize("name", [name for name in FUNCTIONS if name not in ("sum", "prod")])
+@pytest.mark.parametrize("last", [0.3, 0.9])
+def test_every_function_has_one_value_in_every_arithmetic(name, last):
+    node = apply(name, *[Name("a")] * (min(FUNCTIONS[name][1], 3) - 1), Name("theta"))
+    values = {"a": 0.7, "theta": last}
+    assert FLOATS.evaluate(node, values) == pytest.approx(float(value(node, **values)), rel=1e-12)
+    assert in_logarithms(node, values).value == pytest.approx(float(value(node, **values)), rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("besselk(300.5, 2)", lambda: mp.besselk(300.5, 2)),
+        ("besselk(-3, 900)", lambda: mp.besselk(3, 900)),
+        ("Φ(normal_ppf(0.1))", lambda: 0.1),
+        ("trigamma(1)", lambda: mp.pi**2 / 6),
+        ("betainc(2, 1, 0.3)", lambda: 0.09),
+    ],
+)
+def test_special_functions_are_the_usual_ones(text, expected):
+    assert float(value(parse(text)) / expected()) == pytest.approx(1, rel=1e-12)
 
 
 @given(st.text(alphabet="ab θ_1.e+-*/^(),[]−²!'\"\\\n;:=<>", max_size=30) | st.text(max_size=10))

@@ -1,5 +1,6 @@
 """Vectorised arithmetics: plain floats for NumPy or PyTensor, and logarithms for quadrature."""
 
+import math
 from collections.abc import Callable, Mapping
 from functools import partial, reduce
 from typing import Any
@@ -8,14 +9,14 @@ import numpy as np
 from scipy import special
 
 from validation.expressions.evaluate import PLAIN_OPERATORS, Arithmetic
-from validation.expressions.tree import ONE, Apply, Node
+from validation.expressions.tree import ONE, TRIGONOMETRIC, Apply, Node
 from validation.numerics.log_numbers import LogNumber
 
 
 def floats(xp: Any, xspecial: Any) -> Arithmetic:
     """Vectors lie along the last axis."""
     operations: dict[str, Any] = PLAIN_OPERATORS | {
-        **{name: getattr(xp, name) for name in ("exp", "log", "sqrt", "abs", "sign")},
+        **{name: getattr(xp, name) for name in ("exp", "log", "sqrt", "abs", "sign", *TRIGONOMETRIC)},
         "min": lambda *values: reduce(xp.minimum, values),
         "max": lambda *values: reduce(xp.maximum, values),
         "gamma": xspecial.gamma,
@@ -23,7 +24,11 @@ def floats(xp: Any, xspecial: Any) -> Arithmetic:
         "beta": lambda a, b: xp.exp(xspecial.gammaln(a) + xspecial.gammaln(b) - xspecial.gammaln(a + b)),
         "lgamma": xspecial.gammaln,
         "digamma": xspecial.psi,
-        "gammainc": xspecial.gammainc,
+        "trigamma": partial(xspecial.polygamma, 1),
+        **{name: getattr(xspecial, name) for name in ("gammainc", "betainc", "erf", "erfc")},
+        "besselk": xspecial.kv,
+        "normal_cdf": lambda z: xspecial.erfc(-z / math.sqrt(2)) / 2,
+        "normal_ppf": lambda probability: -math.sqrt(2) * xspecial.erfcinv(2 * probability),
         "gamma_ppf": lambda probability, shape: xspecial.gammaincinv(shape, probability),
         "chi2_ppf": lambda probability, df: 2 * xspecial.gammaincinv(df / 2, probability),
     }
@@ -71,6 +76,28 @@ def _gammainc(a: LogNumber, x: LogNumber) -> LogNumber:
     return LogNumber(1.0, np.where(lower > 0.5, np.log1p(-upper), np.where(lower > 0, np.log(lower), series)))
 
 
+def _normal_cdf(z: LogNumber) -> LogNumber:
+    return LogNumber(1.0, special.log_ndtr(z.value))
+
+
+def _erf(x: LogNumber) -> LogNumber:
+    """Near 1 the logarithm keeps the tail that 1 - erf needs."""
+    size = abs(x).value
+    return LogNumber(x.sign, np.where(size < 1, np.log(special.erf(size)), np.log1p(-special.erfc(size))))
+
+
+def _besselk(order: LogNumber, x: LogNumber) -> LogNumber:
+    return LogNumber(1.0, np.log(special.kve(order.value, x.value)) - x.value)
+
+
+def _sinh(x: LogNumber) -> LogNumber:
+    return (x.exp() - (-x).exp()) / 2
+
+
+def _cosh(x: LogNumber) -> LogNumber:
+    return (x.exp() + (-x).exp()) / 2
+
+
 def _extreme(way: float) -> Callable[..., LogNumber]:
     def pick(left: LogNumber, right: LogNumber) -> LogNumber:
         first = (left - right).sign == way
@@ -87,7 +114,9 @@ def _product(x: LogNumber) -> LogNumber:
 LOGARITHMS = Arithmetic(
     lambda text: LogNumber.of(np.float64(text)),
     PLAIN_OPERATORS
-    | {name: _through_floats(name) for name in ("lgamma", "digamma", "gamma_ppf", "chi2_ppf")}
+    | {name: _through_floats(name) for name in ("lgamma", "digamma", "trigamma", "betainc")}
+    | {name: _through_floats(name) for name in ("gamma_ppf", "chi2_ppf", "normal_ppf")}
+    | {name: _through_floats(name) for name in ("sin", "cos", "tan", "arctan", "tanh")}
     | {
         "exp": LogNumber.exp,
         "log": lambda x: LogNumber.of(x.ln()),
@@ -100,6 +129,12 @@ LOGARITHMS = Arithmetic(
         "factorial": lambda x: _gamma(x + 1),
         "beta": lambda a, b: LogNumber(1.0, special.betaln(a.value, b.value)),
         "gammainc": _gammainc,
+        "normal_cdf": _normal_cdf,
+        "erf": _erf,
+        "erfc": lambda x: 2 * _normal_cdf(-math.sqrt(2) * x),
+        "besselk": _besselk,
+        "sinh": _sinh,
+        "cosh": _cosh,
     },
     {
         "sum": LogNumber.sum,

@@ -35,6 +35,8 @@ def derivative(node: Node, name: str) -> Node:
         "log": apply("/", ONE, u),
         "sqrt": apply("/", ONE, apply("*", TWO, node)),
         "abs": apply("sign", u),
+        "sinh": apply("cosh", u),
+        "cosh": apply("sinh", u),
         "lgamma": apply("digamma", u),
         "gamma": apply("*", node, apply("digamma", u)),
     }

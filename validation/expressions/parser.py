@@ -12,6 +12,7 @@ DEEPEST_TREE = 120
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _ALIASES = {"ln": "log", "Gamma": "gamma", "psi": "digamma", "Sigma": "sum", "Pi": "prod"}
+_ALIASES |= {"Phi": "normal_cdf", "atan": "arctan"}
 
 
 def parse(text: str) -> Node:

@@ -10,6 +10,7 @@ from validation.expressions.evaluate import PLAIN_OPERATORS, Arithmetic
 
 LARGEST_EXPONENT = 1e12
 """A power may reach e to this. Past it mpmath would need minutes and gigabytes."""
+_HIGHEST_ORDER = 30_000
 
 mp = mpmath.mp.clone()
 mp.dps = 40
@@ -55,6 +56,23 @@ def _gammainc(a: Any, x: Any) -> Any:
     return mp.gammainc(a, 0, x, regularized=True) if lower < 1e-290 and a < 1e4 else mp.mpf(lower)
 
 
+def _moderate(argument: Any) -> Any:
+    if abs(argument) ** 2 > LARGEST_EXPONENT:
+        raise TooLarge
+    return argument
+
+
+def _besselk(order: Any, x: Any) -> Any:
+    """By the upward recurrence, which is stable. mpmath's series can take minutes at large orders."""
+    if abs(order) > _HIGHEST_ORDER:
+        raise TooLarge
+    steps, start = divmod(abs(float(order)), 1)
+    lower, upper = (_exp(-x) * special.kve(start + step, float(x)) for step in (0, 1))
+    for step in range(1, int(steps) + 1):
+        lower, upper = upper, lower + 2 * (start + step) / x * upper
+    return lower
+
+
 def _gamma_ppf(probability: Any, shape: Any) -> Any:
     return mp.mpf(special.gammaincinv(float(shape), float(probability)))
 
@@ -87,6 +105,17 @@ _OPERATIONS: dict[str, Any] = PLAIN_OPERATORS | {
     "gamma_ppf": _gamma_ppf,
     "chi2_ppf": lambda probability, df: 2 * _gamma_ppf(probability, df / 2),
     "sign": mp.sign,
+    "trigamma": _bounded(lambda x: mp.mpf(float(special.polygamma(1, float(x))))),
+    "betainc": lambda a, b, x: mp.mpf(special.betainc(float(a), float(b), float(x))),
+    "besselk": _besselk,
+    "erf": lambda x: mp.erf(_moderate(x)),
+    "erfc": lambda x: mp.erfc(_moderate(x)),
+    "normal_cdf": lambda z: mp.ncdf(_moderate(z)),
+    "normal_ppf": lambda probability: mp.mpf(special.ndtri(float(probability))),
+    **{name: _bounded(getattr(mp, name)) for name in ("sin", "cos", "tan", "tanh")},
+    "arctan": mp.atan,
+    "sinh": lambda x: mp.sinh(_moderate(x)),
+    "cosh": lambda x: mp.cosh(_moderate(x)),
 }
 
 PRECISE = Arithmetic(

@@ -5,9 +5,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 REDUCTIONS = ("sum", "prod", "min", "max")
+TRIGONOMETRIC = ("sin", "cos", "tan", "arctan", "sinh", "cosh", "tanh")
 FUNCTIONS = {
     **dict.fromkeys(("exp", "log", "sqrt", "abs", "gamma", "lgamma", "digamma", "factorial"), (1, 1)),
-    **dict.fromkeys(("beta", "gammainc", "chi2_ppf", "gamma_ppf"), (2, 2)),
+    **dict.fromkeys(("sign", "trigamma", "erf", "erfc", "normal_cdf", "normal_ppf", *TRIGONOMETRIC), (1, 1)),
+    **dict.fromkeys(("beta", "gammainc", "chi2_ppf", "gamma_ppf", "besselk"), (2, 2)),
+    "betainc": (3, 3),
     **dict.fromkeys(("sum", "prod"), (1, 1)),
     **dict.fromkeys(("min", "max"), (1, 10)),
 }

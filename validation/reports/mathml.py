@@ -17,6 +17,10 @@ _FUNCTIONS = {
     "log": "ln",
     "gammainc": "P",
     "chi2_ppf": "χ²",
+    "trigamma": "ψ′",
+    "besselk": "K",
+    "normal_cdf": "Φ",
+    "normal_ppf": "Φ⁻¹",
 }
 _BIG = {"sum": "∑", "prod": "∏"}
 _SIGNS = {"+": "+", "-": "−", "*": "·"}
