@@ -35,6 +35,17 @@ def test_bad_arguments_are_refused(cli, arguments, message):
     assert message in cli(*arguments).refusal()
 
 
+def test_a_crash_does_not_exit_as_a_disagreement(cli, monkeypatch):
+    monkeypatch.setattr("validation.fit", lambda *_, **__: 1 / 0, raising=False)
+    ran = cli("fit", "-")
+    assert (ran.status, "ZeroDivisionError" in ran.err) == (3, True)
+
+
+def test_papers_audited_side_by_side_come_back_in_order(shell):
+    ran = shell("audit", "ahmed", "abd-elfattah", "--no-mcmc", "--json")
+    assert (ran.status, ran.err, [paper["id"] for paper in ran.json["papers"]]) == (0, "", ["ahmed", "abd-elfattah"])
+
+
 def test_ctrl_c_exits_cleanly():
     announce = (
         "import validation; run = validation.check; validation.check = lambda *a, **k: "

@@ -47,11 +47,11 @@ def check(
 ) -> None:
     """Check the closed forms of the five papers' models against NUTS and quadrature."""
     import validation
-    from validation.cli.output import Output, progress, refusing_bad_input
+    from validation.cli.output import Output, progress, reporting_errors
     from validation.comparing.results import worst
     from validation.reports import terminal
 
-    with refusing_bad_input():
+    with reporting_errors():
         output = Output("check", json, html, seed, verbose)
         cases = validation.suite(papers or ())
         with progress("Compiling and sampling", len(cases)) as advance:
@@ -71,11 +71,11 @@ def audit(
 ) -> None:
     """Judge every formula and table that the five papers print."""
     import validation
-    from validation.cli.output import Output, progress, refusing_bad_input
+    from validation.cli.output import Output, progress, reporting_errors
     from validation.papers import select
     from validation.reports import terminal_audit
 
-    with refusing_bad_input():
+    with reporting_errors():
         output = Output("audit", json, html, seed, verbose)
         chosen = select(papers or ())
         with progress("Auditing", len(chosen)) as advance:
@@ -105,12 +105,12 @@ def verify(
 ) -> None:
     """Judge the formulas of any paper, typed into a claim file."""
     import validation
-    from validation.cli.output import Output, progress, refusing_bad_input
+    from validation.cli.output import Output, progress, reporting_errors
     from validation.reading.life_data import read_file
     from validation.reading.options import ReadOptions
     from validation.reports import terminal
 
-    with refusing_bad_input():
+    with reporting_errors():
         output = Output("verify", json, html, seed, verbose)
         options = ReadOptions(time_column, status_column, count_column, failure_code, decimal, encoding, sheet)
         own = None if data is None else read_file(data, options)
@@ -130,11 +130,11 @@ def new(
 ) -> None:
     """Write a commented claim file that runs as it is."""
     from analytic import InvalidInput
-    from validation.cli.output import refusing_bad_input
+    from validation.cli.output import reporting_errors
     from validation.files import write_new
     from validation.reports.screen import printable
 
-    with refusing_bad_input():
+    with reporting_errors():
         if example not in _EXAMPLE_NAMES:
             raise InvalidInput(f"There is no example {example!r}: choose from {', '.join(_EXAMPLE_NAMES)}.")
         write_new(file, (_EXAMPLES / f"{example}.toml").read_text("utf-8"))
@@ -188,10 +188,10 @@ def fit(
 ) -> None:
     """Analyse your own life data, and cross-check the result."""
     import validation
-    from validation.cli.output import Output, progress, refusing_bad_input
+    from validation.cli.output import Output, progress, reporting_errors
     from validation.reports import terminal
 
-    with refusing_bad_input():
+    with reporting_errors():
         output = Output("fit", json, html, seed, verbose)
         with progress("Fitting" if no_mcmc else "Compiling and sampling"):
             result = validation.fit(

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -20,12 +21,20 @@ _EXIT_STATUS = {"disagree": 1, "refuted": 1, "inconclusive": 3, "undecided": 3}
 
 
 @contextmanager
-def refusing_bad_input() -> Iterator[None]:
+def reporting_errors() -> Iterator[None]:
     try:
         yield
     except BayescheckError as error:
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         raise typer.Exit(2) from None
+    except (typer.Exit, BrokenPipeError):
+        raise
+    except Exception:
+        # Python's own status for a crash is 1, which would accuse a formula.
+        print(
+            f"{printable(traceback.format_exc())}This is a fault in bayescheck: nothing was decided.", file=sys.stderr
+        )
+        raise typer.Exit(3) from None
 
 
 @contextmanager
