@@ -45,7 +45,9 @@ def test_right_formulas_hold_and_one_part_in_a_million_is_refuted(name):
     ] == []
 
 
-@pytest.mark.parametrize("name", ["lomax", "lognormal location", "a parameter between 0 and 1", "a guarantee time"])
+@pytest.mark.parametrize(
+    "name", ["lomax", "lognormal location", "a parameter between 0 and 1", "a guarantee time", "lognormal spread"]
+)
 def test_nuts_confirms_the_reference(name):
     result = verify(replace(UNSEEN[name], claims=UNSEEN[name].claims[:2]))
     assert [one.verdict for one in result.reference_checks] == ["agree"] * 3
@@ -109,6 +111,11 @@ def test_a_wrong_sampling_risk_is_refuted_by_integral_or_by_simulation():
     assert verify(maxwell, mcmc=False).verdict == "refuted"
 
 
+def test_a_risk_formula_is_not_held_to_a_test_so_small_that_the_estimator_is_a_constant():
+    assert judged("mse", "theta^2/(d - 2)", estimator="1 + (d - 1)/T", of="1 + theta").verdict == "holds"
+    assert judged("bias", "1 - theta", estimator="1").verdict == "holds"
+
+
 def test_the_risk_of_any_estimator_is_exact_in_the_smallest_tests():
     # The later of two exponential lifetimes is the sum of two, with rates 2θ and θ; of n, of n such.
     harmonic = "(digamma(n + 1) - digamma(1) - 1)/theta"
@@ -146,6 +153,12 @@ def test_a_right_formula_is_not_refuted_for_listing_the_tests_own_size_as_a_cons
 def test_a_faulty_model_is_reported_as_such(changes, fault):
     with pytest.raises(InvalidInput, match=f"no claim was judged.*{fault}"):
         verify(with_model(**changes), mcmc=False)
+
+
+def test_rounding_in_the_model_refutes_no_formula():
+    stated = UNSEEN["exponentiated lindley"]
+    (finding,) = verify(replace(stated, claims=stated.claims[:1]), mcmc=False, data=LifeData([1e-14, 1])).claims
+    assert finding.verdict == "holds"
 
 
 def test_a_prior_that_needs_a_few_failures_is_fine():

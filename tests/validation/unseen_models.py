@@ -1,5 +1,6 @@
 """Textbook results for models that the product has no code for: (model, constants, define, claims)."""
 
+import re
 from math import inf
 
 from validation import Claim, ClaimSet, Model
@@ -142,4 +143,50 @@ UNSEEN["shifted exponential"] = ClaimSet(
         claim("bias", "theta/(n - 1)", estimator="n/sum(x - m)"),
         claim("mse", "theta^2*(n + 2)/((n - 1)*(n - 2))", estimator="n/sum(x - m)"),
     ],
+)
+
+UNSEEN["lognormal spread"] = ClaimSet(
+    model=Model(
+        parameter="v",
+        pdf="exp(-log(x)^2/(2*v)) / (x*sqrt(2*pi*v))",
+        cdf="Φ(log(x)/sqrt(v))",
+        prior="v^(-a - 1) * exp(-b/v)",
+    ),
+    constants=AB | {"k": 1.5},
+    define={"A": "a + n/2", "B": "b + sum(log(x)^2)/2"},
+    claims=[
+        claim("mean", "B/(A - 1)"),
+        claim("variance", "trigamma(A)", of="log(v)"),
+        claim("estimate", "-log(2*(k*B)^(A/2) * besselk(A, 2*sqrt(k*B)) / gamma(A))/k", loss="linex:k"),
+        claim("mean", "1 - betainc(A, 1/2, B/(B + 1/2))/2", of="(1 + erf(1/sqrt(2*v)))/2"),
+    ],
+)
+
+# This cdf is 0/0 at its median.
+UNSEEN["laplace"] = ClaimSet(
+    model=Model(
+        parameter="theta",
+        pdf="exp(-abs(x)/theta)/(2*theta)",
+        cdf="1/2 + x/abs(x) * (1 - exp(-abs(x)/theta))/2",
+        prior="1/theta",
+        x_range=(-inf, inf),
+    ),
+    claims=[claim("mean", "sum(abs(x))/(n - 1)"), claim("mse", "theta^2/n", estimator="sum(abs(x))/n")],
+)
+
+
+def exponentiated(density, cdf, **constants):
+    """The cdf to the power theta. Written as a difference, it rounds to nothing near zero."""
+    g, big_g = (re.sub(r"\bx\b", "y", text) for text in (density, cdf))
+    claims = [
+        claim("predictive-pdf", f"({g})/({big_g}) * A*B^A/(B - log({big_g}))^(A + 1)"),
+        claim("bias", "theta/(n - 1)", estimator="n/(B - b)"),
+    ]
+    model = {"pdf": f"theta*({density})*({cdf})^(theta - 1)", "cdf": f"({cdf})^theta"}
+    return gamma_posterior(f"-sum(log({cdf}))", constants, claims, **model)
+
+
+UNSEEN["exponentiated gamma"] = exponentiated("x*exp(-x)", "1 - exp(-x)*(x + 1)")
+UNSEEN["exponentiated lindley"] = exponentiated(
+    "s^2/(1 + s)*(1 + x)*exp(-s*x)", "1 - (1 + s + s*x)/(1 + s)*exp(-s*x)", s=[0.5, 3]
 )

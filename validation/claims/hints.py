@@ -10,6 +10,7 @@ from typing import Any
 from analytic import InvalidInput
 from validation.claims.assertions import Assertion
 from validation.claims.outcomes import Outcome, Status, try_claim
+from validation.claims.probes import TOLERANCE
 from validation.claims.trials import LARGE, Observations, Trial
 from validation.expressions.precise import mp
 
@@ -118,7 +119,7 @@ def _holds(claim: Assertion, trials: Sequence[Trial]) -> bool:
 def _gap_vanishes(compared: Sequence[Outcome]) -> bool:
     large = [one.gap for one in compared if one.trial.data.units >= LARGE]
     small = [one.gap for one in compared if one.trial.data.units <= 12 and one.status is Status.DIFFERS]
-    return bool(large and small) and 0 < max(large) < min(median(small) / 8, 0.05)
+    return bool(large and small) and TOLERANCE < max(large) < min(median(small) / 8, 0.05)
 
 
 def _is_constant(values: Sequence[Any]) -> bool:

@@ -13,6 +13,7 @@ from validation.claims.spec import Model
 from validation.expressions.arrays import FLOATS, in_logarithms
 from validation.expressions.tree import Node, Number, apply, names_in, one_minus
 from validation.names import suggest
+from validation.numerics.inversion import invert_log_odds
 from validation.numerics.log_numbers import LogNumber
 from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Unsure
@@ -99,31 +100,19 @@ class Lifetime:
 
     @np.errstate(all="ignore")
     def time_at(self, theta: float, log_odds: Any) -> Any:
-        """Where log(cdf / survival) takes these values: a table brackets each, false position finds it."""
+        """Where log(cdf / survival) takes these values."""
         support = self.x_range(theta)
 
         def odds(u: Any) -> Any:
             x = support.from_line(u)
             below, above = (self.at(node, theta, x) for node in (self.trees.cdf, self.trees.survival))
-            log = np.where(below.sign < 0, -np.inf, np.where(above.sign < 0, np.inf, below.log - above.log))
-            return np.where(np.isnan(log), np.copysign(np.inf, u), log)
+            log = below.log - above.log
+            return np.where(
+                np.isnan(log), log, np.where(below.sign < 0, -np.inf, np.where(above.sign < 0, np.inf, log))
+            )
 
-        grid = support.scan(4001)
-        table = np.maximum.accumulate(odds(grid))
-        index = np.clip(np.searchsorted(table, log_odds), 1, len(grid) - 1)
-        left, right, low, high = grid[index - 1], grid[index], table[index - 1] - log_odds, table[index] - log_odds
-        best, least = left, np.abs(low)
-        for step in range(60):
-            share = low / (low - high)
-            bisect = ~np.isfinite(high - low) | (high == low) | (step % 6 == 5)  # so that it always ends
-            u = left + (right - left) * np.where(bisect, 0.5, np.clip(share, 0, 1))
-            miss = odds(u) - log_odds
-            best, least = np.where(np.abs(miss) <= least, u, best), np.minimum(np.abs(miss), least)
-            if np.all((least < 1e-12) | (right - left < 1e-13) | (low > 0) | (high < 0)):
-                break
-            left, low = np.where(miss > 0, left, u), np.where(miss > 0, low, miss)
-            right, high = np.where(miss > 0, u, right), np.where(miss > 0, miss, high)
-        return support.from_line(best).value
+        # An even number of points misses 0 and 1, where a right cdf may be 0/0.
+        return support.from_line(invert_log_odds(odds, support.scan(4000), log_odds)).value
 
     def quantile(self, theta: float, probability: Any) -> Any:
         return self.time_at(theta, np.log(probability) - np.log1p(-np.asarray(probability)))

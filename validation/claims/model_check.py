@@ -1,15 +1,18 @@
 """Check the model before any formula is judged by it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from analytic import InvalidInput
 from validation.claims.lifetime import Lifetime
+from validation.claims.rounding import blur, has_blurred_tail
 from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Divergent, Unsure
 
 _TOLERANCE = 2e-7
+_RARE = np.array([-8.0, 8.0])  # log-odds of the extremes of a few thousand lifetimes
+_COMPARED_AT = np.array([0.001, 0.05, 0.23, 0.47, 0.77, 0.95, 0.999])  # a right cdf may be 0/0 at its median
 
 
 class InvalidModel(InvalidInput):
@@ -27,13 +30,32 @@ def lifetime_distribution(lifetime: Lifetime, theta: float) -> NumericDistributi
     return NumericDistribution(lambda x: lifetime.pdf(theta, x).log, lifetime.x_range(theta), _TOLERANCE / 2)
 
 
+def sound_values(lifetime: Lifetime, values: Sequence[float]) -> list[float]:
+    """Check the model at each parameter value. One at which rounding eats a tail is left out, not blamed."""
+    sound, faults = [], []
+    for theta in values:
+        try:
+            _check_distribution(lifetime, theta)
+            sound.append(theta)
+        except InvalidModel as fault:
+            if not has_blurred_tail(lifetime, theta):
+                raise
+            faults.append(fault)
+    if len(sound) < 2:
+        raise InvalidInput(
+            f"{faults[0]} If they are right, rounding is the cause: write the tails without subtraction."
+        )
+    sharp = [theta for theta in sound if blur(lifetime, theta, lifetime.time_at(theta, _RARE)) < 1e-9]
+    return sharp if len(sharp) >= 2 else sound
+
+
 @np.errstate(all="ignore")
-def check_distribution(lifetime: Lifetime, theta: float) -> None:
+def _check_distribution(lifetime: Lifetime, theta: float) -> None:
     where = f"At {describe({lifetime.trees.parameter: theta, **lifetime.constants})}"
     remedy = "check the pdf, x_range and parameter_range."
     try:
         density = lifetime_distribution(lifetime, theta)
-        x = density.ppf(np.array([0.001, 0.05, 0.25, 0.5, 0.75, 0.95, 0.999]))
+        x = density.ppf(_COMPARED_AT)
     except Divergent:
         raise InvalidModel(f"{where} the density has no finite integral: {remedy}") from None
     except Unsure as reason:

@@ -9,6 +9,7 @@ import numpy as np
 
 from validation.claims.assertions import Assertion
 from validation.claims.probes import TOLERANCE, Probe
+from validation.claims.rounding import blur
 from validation.claims.trials import Improper, Trial
 from validation.claims.values import NoValue
 from validation.expressions.precise import mp
@@ -65,7 +66,16 @@ def _compare(claim: Assertion, trial: Trial, probe: Probe) -> Outcome:
     edge = probe.edge_of
     if edge and edge == trial.lifetime.parameter_range and (mp.im(claimed) or not edge.lower <= claimed <= edge.upper):
         return Outcome(trial, Status.NO_QUANTITY, claimed=claimed)
-    return Outcome(trial, Status.DIFFERS, probe, claimed)
+    differing = Outcome(trial, Status.DIFFERS, probe, claimed)
+    if claim.reference.from_data and differing.gap < 100 * _blur(trial, probe):
+        return Outcome(trial, Status.UNSURE, reason="rounding blurs the model's tail")
+    return differing
+
+
+def _blur(trial: Trial, probe: Probe) -> float:
+    extremes = trial.data.times.min(), trial.data.times.max()
+    at_data = trial.remembered("blur", lambda: blur(trial.lifetime, trial.truth, extremes))
+    return at_data if probe.time is None else max(at_data, blur(trial.lifetime, trial.truth, [probe.time]))
 
 
 def _any_value(claim: Assertion, trial: Trial) -> Any:

@@ -142,7 +142,7 @@ def predictive_pdf(trial: Trial) -> Iterator[Probe]:
         def sampled(draws: Draws, y: float = y) -> Statistic:
             return bounded_average(lifetime.pdf(draws(trial).draws, y).value)
 
-        yield Probe(precise(trial.posterior.expect(partial(lifetime.pdf, x=y))), {"y": y}, sampled=sampled)
+        yield Probe(precise(trial.posterior.expect(partial(lifetime.pdf, x=y))), {"y": y}, time=y, sampled=sampled)
 
 
 def predictive_quantile(trial: Trial) -> Iterator[Probe]:
@@ -167,7 +167,9 @@ def first_event_quantile(risks: Sequence[Trial], probability: float, **more: Any
         density = (at.value - survival(time + step).mean()) / step
         return Statistic(time, lambda z: at.reach(z) / density, at.effective_size)
 
-    return Probe(value, slack=1e-9 * float(np.ptp(first.data.times)) * (support.lower < 0), sampled=sampled, **more)
+    return Probe(
+        value, slack=1e-9 * float(np.ptp(first.data.times)) * (support.lower < 0), time=value, sampled=sampled, **more
+    )
 
 
 def future_times(trial: Trial) -> list[float]:

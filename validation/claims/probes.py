@@ -27,6 +27,8 @@ class Probe:
     """Allowed on top of the relative tolerance, for values near zero or found by simulation."""
     part: str = "formula"
     simulated: bool = False
+    time: float | None = None
+    """Where the value rests on the model's density or survival, besides at the data."""
     edge_of: Range | None = None
     """Set for a peak at the edge of this range. A formula that leaves the range says that there is no peak."""
     claimed: Callable[[Evaluate], Any] | None = None

@@ -53,8 +53,8 @@ def expectation(estimator: Compiled, trial: Trial, function: Callable[[Any], Any
 
     for reverse in {"none": (False, True), "type-II": (False,)}.get(trees.censoring, ()):
         found = _at_equal_totals(estimates, trial, reverse)
-        if not found.any():
-            return None  # (d - 1)/T at d = 1: an estimator that no formula for its risk has in mind
+        if np.ptp(found) == 0 and estimator.needs & {"x", "xc"}:
+            return None  # (d - 1)/T at d = 1 ignores the times: no formula for its risk has that in mind
         if np.allclose(found, found[:, :1], rtol=1e-9, atol=0):
             return _over_total(lambda times: function(estimates(times)), trial, reverse)
     if trees.censoring != "type-I" and trial.data.failures <= _MOST_SPACINGS:
@@ -164,7 +164,10 @@ def _simulate(trial: Trial) -> list[Any]:
     support = trial.lifetime.x_range(trial.truth)
     log_odds = np.linspace(-22, 22, 881)
     with np.errstate(all="ignore"):
-        table = interpolate.PchipInterpolator(log_odds, support.to_line(trial.lifetime.time_at(trial.truth, log_odds)))
+        positions = support.to_line(trial.lifetime.time_at(trial.truth, log_odds))
+        if not np.isfinite(positions).all():
+            raise Unsure("the cdf could not be inverted")
+        table = interpolate.PchipInterpolator(log_odds, positions)
         rng = np.random.default_rng(derive_seed(trial.design.seed, "repeated", trial.data.units))
         uniforms = (stats.qmc.Sobol(trial.data.units, rng=rng).random(_POINTS) for _ in range(_REPLICATES))
         return [np.sort(support.from_line(table(special.logit(u).clip(-22, 22))).value, axis=1) for u in uniforms]

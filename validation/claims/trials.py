@@ -11,7 +11,7 @@ import numpy as np
 
 from analytic import InvalidInput, LifeData
 from validation.claims.lifetime import Lifetime, ModelTrees
-from validation.claims.model_check import InvalidModel, check_distribution, describe
+from validation.claims.model_check import InvalidModel, describe, sound_values
 from validation.claims.scope import Scope
 from validation.claims.values import PreciseValues, data_values
 from validation.comparing.plan import derive_seed
@@ -116,12 +116,10 @@ class Design:
         relevant = tuple(value for name, value in constants.items() if name in self._in_data)
         key = ("data", units, variant, relevant)
         lifetime = Lifetime(self.trees, {name: constants[name] for name in constants if name in self._in_data})
-        with np.errstate(all="ignore"):
-            position = _TRUTHS[(variant + units) % len(_TRUTHS)]
-            truth = plain_number(float(lifetime.parameter_range.from_line(position).value), lifetime.parameter_range)
-        if ("checked", truth, relevant) not in self.memory:
-            check_distribution(lifetime, truth)
-            self.memory["checked", truth, relevant] = True
+        if ("truths", relevant) not in self.memory:
+            self.memory["truths", relevant] = sound_values(lifetime, _truths(lifetime))
+        truths = self.memory["truths", relevant]
+        truth = truths[(variant + units) % len(truths)]
         if key not in self.memory:
             rng = np.random.default_rng(derive_seed(self.seed, units, variant))
             self.memory[key] = self._simulate(lifetime, truth, units, rng)
@@ -205,6 +203,12 @@ def plain_number(value: float, within: Any, digits: int = 2) -> float:
     room = min(value - within.lower, within.upper - value)
     rounded = (float(f"{value:.{kept}g}") for kept in range(digits, 17))
     return next((short for short in rounded if abs(short - value) <= room / 5), value)
+
+
+@np.errstate(all="ignore")
+def _truths(lifetime: Lifetime) -> list[float]:
+    within = lifetime.parameter_range
+    return [plain_number(float(within.from_line(position).value), within) for position in _TRUTHS]
 
 
 def _is_proper(trial: Trial) -> bool:
