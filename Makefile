@@ -26,7 +26,7 @@ errata: install
 	mv docs/errata.md.new docs/errata.md
 
 notebooks: $(VENV)/.installed-lab
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab notebooks $(ARGS)
 
 run-notebooks: $(VENV)/.installed-course
 	$(BIN)/python notebooks/execute.py $(ARGS)

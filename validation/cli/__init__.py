@@ -1,9 +1,10 @@
 """The command line. Commands import what they need when they run, so that `--help` answers at once."""
 
 from validation.cli import process
-from validation.cli.commands import app
 
 
 def main() -> None:
     process.prepare()
+    from validation.cli.commands import app
+
     app(prog_name="bayescheck")
