@@ -65,11 +65,8 @@ def survival(data: LifeData, posterior: Posterior, *, xlabel: str = "time", leve
     ax = _axes(ax)
     end = data.times.max() or posterior.predictive().median()
     grid = np.linspace(end / 200, 1.05 * end, 80)
-    rates = np.array([posterior.family.rate_of(value) for value in posterior.equal_tailed(level) if 0 < value < np.inf])
-    band = np.exp(-np.outer(rates, posterior.family.exposure(grid)))
-    band = band if posterior.family.proportional_hazards else 1 - band
-    if len(band) == 2:
-        ax.fill_between(grid, *band, color=_COLOURS[0], alpha=0.2, linewidth=0, label=f"{level:.0%} band")
+    band = np.transpose([posterior.reliability(time).equal_tailed(level) for time in grid])
+    ax.fill_between(grid, *band, color=_COLOURS[0], alpha=0.2, linewidth=0, label=f"{level:.0%} band")
     ax.plot(grid, posterior.predictive().sf(grid), label="posterior mean", **_style(0))
     times, _, after = _kaplan_meier(data)
     last = after[-1] if len(after) else 1.0
@@ -83,8 +80,7 @@ def probability(data: LifeData, posterior: Posterior, *, xlabel: str = "time", a
     times, before, after = _kaplan_meier(data)
     span = times if len(times) > 1 else posterior.predictive().ppf(np.array([0.02, 0.5]))
     grid = np.geomspace(span.min() / 1.2, span.max() * 1.2, 60)
-    hazard = posterior.family.rate_of(posterior.median()) * posterior.family.exposure(grid)
-    fitted = hazard if posterior.family.proportional_hazards else -np.log1p(-np.exp(-hazard))
+    fitted = -np.log([posterior.reliability(time).median() for time in grid])
     ax.loglog(grid, fitted, label="posterior median", **_style(0))
     ax.loglog(times, -np.log((before + after) / 2), "o", color=_COLOURS[1], markersize=4, label="failures")
     if grid[-1] < 30 * grid[0]:

@@ -12,7 +12,7 @@ from validation.auditing.tables import Table
 from validation.claims.assertions import assertion
 from validation.claims.findings import Counterexample, Finding
 from validation.claims.judging import SecondOpinion, judge
-from validation.claims.lifetime import ModelTrees
+from validation.claims.model_trees import ModelTrees
 from validation.claims.nuts import Nuts
 from validation.claims.scope import Scope
 from validation.claims.trials import Design, Trial

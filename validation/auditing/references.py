@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from validation.claims.data_sets import plain_number
 from validation.claims.model_check import lifetime_distribution
 from validation.claims.probes import Draws, Evaluate, Probe, Reference, precise
 from validation.claims.repeated_tests import Average, expectation
 from validation.claims.scope import DATA, Compiled
-from validation.claims.trials import Trial, plain_number
+from validation.claims.trials import Trial
 from validation.comparing.statistics import Statistic
 from validation.expressions.arrays import FLOATS
 from validation.expressions.derivative import derivative

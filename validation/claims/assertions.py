@@ -10,7 +10,7 @@ import numpy as np
 from analytic import InvalidInput
 from validation import names
 from validation.claims import posterior_references as posterior
-from validation.claims.lifetime import ModelTrees
+from validation.claims.model_trees import ModelTrees
 from validation.claims.posterior_references import Target, evaluate
 from validation.claims.probes import Reference
 from validation.claims.repeated_tests import error_moment

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from analytic import InvalidInput
+from validation.claims.data_sets import plain_number
 from validation.claims.probes import Draws, Probe, precise
-from validation.claims.trials import Trial, plain_number
+from validation.claims.trials import Trial
 from validation.comparing.statistics import CannotJudge, Sample, Statistic, bounded_average
 from validation.expressions.arrays import in_logarithms
 from validation.expressions.precise import mp

@@ -66,8 +66,7 @@ def expectation(estimator: Compiled, trial: Trial, function: Callable[[Any], Any
 
 def _estimates(estimator: Compiled, trial: Trial, times: Any) -> Any:
     """`times` holds the sorted lifetimes of one test in each row."""
-    trees, units = trial.design.trees, trial.data.units
-    stop = None if trees.stop_time is None else float(trial.lifetime.number(trees.stop_time))
+    units, stop = trial.data.units, trial.lifetime.stop_time
     counts = np.full(len(times), trial.data.failures) if stop is None else (times <= stop).sum(axis=1)
     result = np.empty(len(times))
     for failures in np.unique(counts):

@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from analytic import InvalidInput, LifeData
-from validation.claims.lifetime import Lifetime, ModelTrees
+from analytic import LifeData
+from validation.claims.data_sets import by_hand, plain_number, require_possible, simulate
+from validation.claims.lifetime import Lifetime
 from validation.claims.model_check import InvalidModel, describe, sound_values
+from validation.claims.model_trees import ModelTrees
 from validation.claims.scope import Scope
 from validation.claims.values import PreciseValues, data_values
 from validation.comparing.plan import derive_seed
@@ -19,7 +21,6 @@ from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Divergent, Unsure
 
 MOST_COMBINATIONS = 32
-MOST_OWN_UNITS = 20_000
 LARGE = 300
 _SMALL, _MEDIUM = (3, 2, 5, 4), (12, 8, 30, 20)
 _TRUTHS = (0.9, -0.6, 0.45, 1.6, -1.3)  # on the line; none gives θ = 1, which hides wrong powers
@@ -101,16 +102,9 @@ class Design:
         return trials
 
     def plain(self, like: Trial) -> Iterator[Trial]:
-        """Data that can be checked by hand, for a counter-example: times 1, 2, 3, or a tenth of that."""
-        censored = self.trees.censoring != "none"
-        support = like.lifetime.x_range(like.truth)
-        for failures, unit in product((1, 2, 3), (1, 0.1)):
-            times = unit * np.arange(1, failures + 1) + math.floor(max(support.lower, 0))
-            later = self._stop_time(like.lifetime) or times[-1] + unit * (self.trees.censoring != "type-II")
-            if support.lower < times[0] and times[-1] <= later < support.upper:
-                survivors = failures * self.of_censoring or int(censored)
-                data = LifeData(np.append(times, later).round(9), [1] * failures + [0], [1] * failures + [survivors])
-                yield replace(like, data=data, own_data=False)
+        """The same setting with data that can be checked by hand, for a counter-example."""
+        for data in by_hand(like.lifetime, like.truth, as_many_survivors=self.of_censoring):
+            yield replace(like, data=data, own_data=False)
 
     def simulated(self, constants: Mapping[str, float], units: int, variant: int) -> Trial | None:
         relevant = tuple(value for name, value in constants.items() if name in self._in_data)
@@ -122,21 +116,27 @@ class Design:
         truth = truths[(variant + units) % len(truths)]
         if key not in self.memory:
             rng = np.random.default_rng(derive_seed(self.seed, units, variant))
-            self.memory[key] = self._simulate(lifetime, truth, units, rng)
+            self.memory[key] = simulate(lifetime, truth, units, rng)
         return Trial(self, constants, self.memory[key], truth) if self.memory[key] else None
 
     def require_proper(self) -> None:
         """A few failures may be too few for an improper prior; hundreds may not."""
-        trials = self.trials(frozenset())
-        for constants in {tuple(trial.constants.items()) for trial in trials}:
-            same = [trial for trial in trials if tuple(trial.constants.items()) == constants and not trial.own_data]
-            failure = next((None for trial in reversed(same) if _is_proper(trial)), same[-1] if same else None)
-            if failure and not ((large := self.simulated(failure.constants, LARGE, 0)) and _is_proper(large)):
-                where = f" at {describe(failure.lifetime.constants)}" if failure.lifetime.constants else ""
+        trials = [trial for trial in self.trials(frozenset()) if not trial.own_data]
+        for constants in self._combinations(self._in_model):
+            if any(_is_proper(trial) for trial in reversed(trials) if trial.constants == constants):
+                continue
+            if (large := self.simulated(constants, LARGE, 0)) and not _is_proper(large):
+                where = f" at {describe(large.lifetime.constants)}" if large.lifetime.constants else ""
                 raise InvalidModel(
                     f"The posterior is improper{where}, even with {LARGE} units: prior times likelihood has no "
                     "finite integral. Check the prior, its constants and parameter_range."
                 )
+
+    def _with_own_data(self, data: LifeData, constants: Mapping[str, float]) -> Trial:
+        lifetime = self.lifetime(constants)
+        truth = _truths(lifetime)[0]
+        require_possible(data, lifetime, truth)
+        return Trial(self, constants, data, truth, own_data=True)
 
     def _combinations(self, used: frozenset[str]) -> list[dict[str, float]]:
         lists = {name: values if name in used else values[:1] for name, values in self.scope.constants.items()}
@@ -147,62 +147,6 @@ class Design:
             columns = [rng.permutation(np.resize(values, MOST_COMBINATIONS)).tolist() for values in lists.values()]
             rows = list(dict.fromkeys(zip(*columns, strict=True)))
         return [dict(zip(lists, row, strict=True)) for row in rows]
-
-    def _stop_time(self, lifetime: Lifetime) -> float | None:
-        return None if self.trees.stop_time is None else float(lifetime.number(self.trees.stop_time))
-
-    def _simulate(self, lifetime: Lifetime, truth: float, units: int, rng: np.random.Generator) -> Any:
-        support = lifetime.x_range(truth)
-        stop = self._stop_time(lifetime)
-        if stop is not None and not support.lower < stop:
-            raise InvalidInput(f"[model] stop_time is {stop:g}, before any unit can fail: raise it.")
-        # The formulas must hold for any data, so a censored test is given both kinds of event outright.
-        censored = 0 if self.trees.censoring == "none" else max(1, round(units * rng.uniform(0.2, 0.45)))
-        chances = np.sort(rng.uniform(1e-6, 1 - 1e-6, units))
-        if stop is not None:
-            chances *= float(lifetime.cdf(truth, stop).value)
-        times = np.array([plain_number(time, support, 3) for time in lifetime.quantile(truth, chances)])
-        failed = np.arange(units) < units - censored
-        if self.trees.censoring == "random":
-            failed = rng.permutation(failed)
-        elif self.trees.censoring == "type-II":
-            times[~failed] = times[failed].max()
-        elif censored:
-            times = np.minimum(times, stop or np.inf)
-            times[~failed] = stop or times[~failed].max()
-        return Observations(times, failed) if np.isfinite(times).all() else None
-
-    def _with_own_data(self, data: LifeData, constants: Mapping[str, float]) -> Trial:
-        if data.units > MOST_OWN_UNITS:
-            raise InvalidInput(f"verify takes up to {MOST_OWN_UNITS:,} units of your own, not {data.units:,}.")
-        reference = self.simulated(constants, _SMALL[0], 0)
-        assert reference is not None
-        _require_scheme(data, self.trees.censoring, self._stop_time(reference.lifetime))
-        support = reference.lifetime.x_range(reference.truth)
-        fixed = not reference.lifetime.support_moves
-        if fixed and not (
-            support.lower <= data.times[data.failed].min(initial=np.inf) and data.times.max() <= support.upper
-        ):
-            raise InvalidInput(
-                f"Your data lie outside x_range, {support.lower:g} to {support.upper:g}: check their unit."
-            )
-        return replace(reference, data=data, own_data=True)
-
-
-class Observations(LifeData):
-    """Simulated data. A stated model may live on negative numbers too, which life data may not."""
-
-    def __init__(self, times: Any, failed: Any = True, counts: Any = 1.0) -> None:
-        columns = np.broadcast_arrays(times, failed, np.asarray(counts, dtype=float))
-        for name, column in zip(("times", "failed", "counts"), columns, strict=True):
-            object.__setattr__(self, name, column)
-
-
-def plain_number(value: float, within: Any, digits: int = 2) -> float:
-    """Rounded to few digits, but never onto or near the edge of a range."""
-    room = min(value - within.lower, within.upper - value)
-    rounded = (float(f"{value:.{kept}g}") for kept in range(digits, 17))
-    return next((short for short in rounded if abs(short - value) <= room / 5), value)
 
 
 @np.errstate(all="ignore")
@@ -222,19 +166,3 @@ def _is_proper(trial: Trial) -> bool:
             where = describe({trial.design.trees.parameter: trial.truth, **trial.lifetime.constants})
             raise InvalidModel(f"The prior is negative or undefined at {where}: check it.") from reason
         return True
-
-
-def _require_scheme(data: LifeData, censoring: str, stop: float | None) -> None:
-    """Formulas for one kind of test would be wrongly refuted on data from another."""
-    censored_at, last = data.times[~data.failed], data.times[data.failed].max(initial=0.0)
-    fits = {
-        "none": not data.censored,
-        "type-II": (censored_at == last).all(),
-        "type-I": (censored_at == (stop or data.times.max())).all() and last <= (stop or np.inf),
-        "random": True,
-    }
-    if not fits[censoring]:
-        raise InvalidInput(
-            f'Your data, with {data.censored} censored units, cannot come from a test with censoring = "{censoring}". '
-            'Use data from such a test, or set censoring = "random" if the formulas are meant for any censoring.'
-        )

@@ -10,7 +10,7 @@ from validation.claims.assertions import Assertion, assertion
 from validation.claims.claim_file import load_claims
 from validation.claims.findings import Finding, Verification
 from validation.claims.judging import judge
-from validation.claims.lifetime import ModelTrees
+from validation.claims.model_trees import ModelTrees
 from validation.claims.nuts import Nuts
 from validation.claims.scope import Scope
 from validation.claims.spec import ClaimSet

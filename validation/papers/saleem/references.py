@@ -11,11 +11,12 @@ from scipy import optimize
 
 from validation.auditing import references as ref
 from validation.claims import posterior_references as posterior
-from validation.claims.lifetime import ModelTrees
+from validation.claims.data_sets import plain_number
+from validation.claims.model_trees import ModelTrees
 from validation.claims.probes import Draws, Evaluate, Probe, Reference
 from validation.claims.scope import Scope
 from validation.claims.spec import Model
-from validation.claims.trials import LARGE, Design, Trial, plain_number
+from validation.claims.trials import LARGE, Design, Trial
 from validation.claims.values import NoValue
 from validation.comparing.statistics import Statistic, bounded_average
 from validation.expressions.precise import mp
