@@ -1,0 +1,34 @@
+"""What has been released keeps working: stored claim files open, and no JSON key goes away."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from validation import suite, verify
+
+RELEASED = Path(__file__).parent / "released"
+CLAIMS = RELEASED / "claims-format-1.toml"
+COMMANDS = {
+    "check": ["check"],
+    "audit": ["audit", "ahmed", "--no-mcmc"],
+    "verify": ["verify", CLAIMS],
+    "fit": ["fit", "-", "--at", 2, "--censor-prior", "jeffreys"],
+}
+
+
+def keys(value, path=""):
+    if isinstance(value, dict):
+        return {path}.union(*(keys(item, f"{path}/{key}") for key, item in value.items()))
+    return {path}.union(*(keys(item, path) for item in value)) if isinstance(value, list) else {path}
+
+
+def test_a_claim_file_of_format_1_gives_the_same_verdicts():
+    assert [one.verdict for one in verify(CLAIMS, mcmc=False).claims] == ["holds", "holds", "holds", "refuted"]
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_no_json_key_of_format_1_is_lost(cli, monkeypatch, command):
+    monkeypatch.setattr("validation.suite", lambda papers: suite("ahmed")[:1], raising=False)
+    released = json.loads((RELEASED / "json-keys-format-1.json").read_text("utf-8"))[command]
+    assert set(released) - keys(cli(*COMMANDS[command], "--json", stdin="1\n2\n3+\n4+\n").json) == set()
