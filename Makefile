@@ -32,7 +32,7 @@ run-notebooks: $(VENV)/.installed-course
 	$(BIN)/python notebooks/execute.py $(ARGS)
 
 benchmarks: install
-	for name in speed scaling false_alarms power mistakes; do $(BIN)/python -W ignore benchmarks/$$name.py || exit; done
+	for name in speed commands scaling false_alarms power mistakes; do $(BIN)/python -W ignore benchmarks/$$name.py || exit; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -11,7 +11,7 @@ from matplotlib import pyplot
 from validation import Case, check, closed_form, plots, suite
 
 OFFSETS = (0.02, 0.035, 0.05, 0.07, 0.1, 0.15, 0.25, 0.4)
-RUNS = {0.07: 460}
+RUNS = {0.07: 1000}
 QUANTITIES = {"mean": "{}: mean", "HPD, lower end": "{}: 95% HPD, lower", "predictive median": "new unit: 50% quantile"}
 
 

@@ -9,6 +9,7 @@ import time
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from statistics import median
 from typing import Any
 
@@ -29,6 +30,10 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
     start = time.perf_counter()
     result = work()
     return time.perf_counter() - start, result
+
+
+def effective_size(draws: Any) -> float:
+    return az.ess(np.log(draws)).item()  # ArviZ takes draws that span less than 1e-15 for constant
 
 
 def life_model(case: Case) -> LifeModel:
@@ -53,7 +58,7 @@ def baseline(build: Callable[[], Any], name: str, sampler: str, draws: int) -> t
         )
 
     seconds, trace = timed(work)
-    return seconds, float(az.ess(trace.posterior[name].values))
+    return seconds, effective_size(trace.posterior[name].values)
 
 
 def further_case() -> None:
@@ -65,7 +70,7 @@ def further_case() -> None:
     check(cases[:1])
     ours = median(timed(lambda case=case: check([case]))[0] for case in cases[1:])
     runs = [timed(lambda case=case: sample(life_model(case), draws=DRAWS)) for case in cases[1:]]
-    bare, size = median(seconds for seconds, _ in runs), median(az.ess(run.values["sigma"]).item() for _, run in runs)
+    bare, size = median(seconds for seconds, _ in runs), median(effective_size(run.values["sigma"]) for _, run in runs)
     print(f"further case: {ours:.2f} s at ESS {size:.0f}, {ours / bare:.2f} times its bare sampling")
     for sampler in ("pymc", "nutpie"):
         pilot = baseline(lambda: by_hand(cases[0]), "sigma", sampler, DRAWS)[1]  # also warms the caches
@@ -75,6 +80,14 @@ def further_case() -> None:
         print(
             f"  fresh model, {sampler}: {seconds:.1f} s at ESS {reached:.0f}; we are {seconds / ours:.0f} times faster"
         )
+
+
+def at_our_effective_size(case: Case) -> float:
+    """Seconds for a fresh nutpie model. The pilot also warms its caches, as ours are warm."""
+    name = case.parameters[0]
+    run = partial(baseline, lambda: freeze_dims_and_data(life_model(case).to_pymc()), name, "nutpie")
+    ours = effective_size(sample(life_model(case), draws=DRAWS).values[name])
+    return run(round(DRAWS * ours / run(DRAWS)[1]))[0]
 
 
 def whole_suite() -> None:
@@ -88,13 +101,7 @@ def whole_suite() -> None:
         f"GB, {json.loads(output)['verdict']}"
     )
     cases = suite()
-    sampled = [
-        baseline(
-            lambda case=case: freeze_dims_and_data(life_model(case).to_pymc()), case.parameters[0], "nutpie", DRAWS
-        )[0]
-        for case in cases[::EVERY]
-    ]
-    theirs = float(np.mean(sampled)) * len(cases)
+    theirs = float(np.mean([at_our_effective_size(case) for case in cases[::EVERY]])) * len(cases)
     print(f"  fresh models, nutpie: {theirs:.0f} s; we are {theirs / ours:.1f} times faster")
 
 
