@@ -13,7 +13,7 @@ from validation.claims.trials import LARGE, Design, Improper, Trial
 from validation.comparing.health import diagnose
 from validation.comparing.nuts_runs import sample_and_judge
 from validation.comparing.own_models import Laws
-from validation.comparing.plan import CONFIRMING_FACTOR, Plan, derive_seed
+from validation.comparing.plan import Plan, derive_seed
 from validation.comparing.results import Result
 from validation.comparing.runs import overlay
 from validation.comparing.statistics import CannotJudge, Sample
@@ -79,7 +79,7 @@ class Nuts:
             seed = derive_seed(self._plan.seed, "counter-example", trial.design.of_censoring)
             try:
                 sampler = Sampler(problem, sampler=self._plan.sampler)
-                batch = sampler.draw(CONFIRMING_FACTOR * self._plan.draws // 2, seed=seed, target_accept=0.99)
+                batch = sampler.draw(self._plan.draws, seed=seed, target_accept=0.99)
             except SamplingFailed as error:
                 raise CannotJudge(str(error)) from None
             draws = batch.values[problem.parameters[0]]

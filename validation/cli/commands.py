@@ -72,17 +72,16 @@ def audit(
     """Judge every formula and table that the five papers print."""
     import validation
     from validation.cli.output import Output, progress, reporting_errors
-    from validation.papers import select
+    from validation.papers import formula_count, select
     from validation.reports import terminal_audit
 
     with reporting_errors():
         output = Output("audit", json, html, seed, verbose)
         chosen = select(papers or ())
         with progress("Auditing", len(chosen)) as advance:
-            audits = in_workers(
-                partial(validation.audit, seed=seed, mcmc=not no_mcmc, sampler=sampler), chosen, advance
-            )
-        output.finish([paper for (paper,) in audits], None, terminal_audit.audit)
+            work = partial(validation.audit, seed=seed, mcmc=not no_mcmc, sampler=sampler)
+            audits = in_workers(work, sorted(chosen, key=formula_count, reverse=True), advance)  # the longest first
+        output.finish([audits[paper][0] for paper in chosen], None, terminal_audit.audit)
 
 
 @app.command()

@@ -28,8 +28,8 @@ def prepare() -> None:
     _collect_seldom()
 
 
-def in_workers(work: Callable[[Any], Any], jobs: Sequence[Any], on_done: Callable[..., None]) -> list[Any]:
-    """The jobs' results in order, with a process to a core. For work that holds the GIL."""
+def in_workers(work: Callable[[Any], Any], jobs: Sequence[Any], on_done: Callable[..., None]) -> dict[Any, Any]:
+    """Each job's result, with a process to a core. For work that holds the GIL."""
     from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
     from multiprocessing import get_context
 
@@ -44,7 +44,7 @@ def in_workers(work: Callable[[Any], Any], jobs: Sequence[Any], on_done: Callabl
         futures = [pool.submit(work, job) for job in jobs]
         for future in futures:
             future.add_done_callback(on_done)
-        return [future.result() for future in futures]
+        return {job: future.result() for job, future in zip(jobs, futures, strict=True)}
 
 
 def _prepare_worker() -> None:

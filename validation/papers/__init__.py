@@ -23,6 +23,10 @@ def part(paper: str, name: str) -> ModuleType:
     return importlib.import_module(f"{__name__}.{paper.replace('-', '_')}.{name}")
 
 
+def formula_count(paper: str) -> int:
+    return sum(len(section.printed) for section in part(paper, "claims").SECTIONS)
+
+
 def suite(papers: Sequence[str] | str = ()) -> list[Case]:
     """The cases of the papers named, or of all five."""
     return [case for paper in select(papers) for case in part(paper, "cases").cases()]

@@ -175,7 +175,8 @@ def hpd_mass(theta: str) -> Reference:
                 return bounded_average(1.0 * ((draws(trial).draws > lower) & (draws(trial).draws < upper)))
 
             def level(evaluate: Evaluate) -> float:
-                return 1 - _solve(lambda alpha: evaluate(ends | {"alpha": alpha}), -10, 10)
+                at_zero, at_one = (evaluate(ends | {"alpha": alpha}) for alpha in (0, 1))  # it is linear in α
+                return float(at_one / (at_one - at_zero))
 
             yield Probe(0.95, ends, claimed=level, sampled=sampled)
 
