@@ -5,8 +5,10 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from dataclasses import replace
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 
@@ -22,20 +24,17 @@ def measure(work: str, size: int) -> float:
             path = Path(folder) / "lives.csv"
             rows = np.column_stack([rng.rayleigh(100, size), rng.random(size) < 0.7])
             np.savetxt(path, rows, fmt="%.5f,%d", header="time,event", comments="")
-            start = time.perf_counter()
-            fit(path, mcmc=False)
-            return time.perf_counter() - start
+            return median(timeit.repeat(lambda: fit(path, mcmc=False), "gc.enable()", repeat=5, number=1))
     case = suite("ahmed")[0]
     check([case])  # compiles
-    start = time.perf_counter()
     if work == "cases":
+        start = time.perf_counter()
         # Both sizes run the same cases, so that both meet the same occasional confirming runs.
         cases = [replace(case, name=str(number)) for number in range(10 * SIZES[work])]
         for first in range(0, len(cases), size):
             check(cases[first : first + size])
         return (time.perf_counter() - start) * size / len(cases)
-    fit(rng.rayleigh(100, size))
-    return time.perf_counter() - start
+    return median(timeit.repeat(lambda: fit(rng.rayleigh(100, size)), "gc.enable()", repeat=5, number=1))
 
 
 def main() -> None:
