@@ -71,6 +71,10 @@ class LifeModel(Problem):
         theta = values[0] if len(values) == 1 else xp.where(priors[3] > 0, values[1], values[0])
         return stated_priors.log_density(xp, theta, priors).sum(axis=-1)
 
+    def survival(self, draws: Mapping[str, Any], time: float) -> Any:
+        """The probability of outliving `time`, for each draw."""
+        return self.life_quantity("reliability", draws, time)
+
     def life_quantity(self, name: str, draws: Mapping[str, Any], at: float) -> Any:
         """For each draw, the `reliability` or `hazard` at a time, or the `b_life` at a fraction failed."""
         with np.errstate(all="ignore"):

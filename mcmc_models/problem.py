@@ -43,11 +43,11 @@ class Problem(ABC):
         """A parameter from the unbounded number that NUTS moves, and the log-Jacobian of that map."""
         return xp.exp(free), free
 
-    def to_pymc(self) -> Any:
+    def to_pymc(self, names: Sequence[str] | None = None) -> Any:
         """A `pm.Model`, ready for `pm.sample`."""
         with pm.Model(check_bounds=False) as model:
             inputs = {name: pm.Data(name, array) for name, array in self.inputs_with_start().items()}
-            self._define(self.parameters, inputs)
+            self._define(names or self.parameters, inputs)
         return model
 
     def to_packed_pymc(self) -> Any:

@@ -37,6 +37,12 @@ def test_a_user_can_hand_the_model_to_pm_sample():
     assert float(trace.posterior["rate"].mean()) == pytest.approx(3 / 14e8, rel=0.1)
 
 
+def test_a_model_gives_each_draws_survival_and_takes_other_names():
+    model, sigmas = LifeModel(TIMES), np.array([1.0, 2.5])
+    assert model.survival({"sigma": sigmas}, 2) == pytest.approx(stats.rayleigh(scale=sigmas).sf(2))
+    assert "spread" in model.to_pymc(names=["spread"]).named_vars
+
+
 def test_results_open_in_arviz():
     summary = az.summary(sample(LifeModel(TIMES), draws=1000).to_arviz())
     assert list(summary.index) == ["sigma"]

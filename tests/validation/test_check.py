@@ -47,8 +47,7 @@ def test_a_mean_off_by_the_stated_resolution_is_caught():
     right = closed_form(SIGMA)
     wrong = {"sigma: mean": right["sigma: mean"] + 0.07 * right["sigma: variance"] ** 0.5}
     cases = [replace(SIGMA, name=str(number)) for number in range(12)]
-    verdicts = [result.verdict for result in check(cases, quadrature=False, formulas=lambda case: wrong)]
-    assert verdicts.count("disagree") >= 11  # the promise is 99 in 100, and another processor draws differently
+    assert {result.verdict for result in check(cases, quadrature=False, formulas=lambda case: wrong)} == {"disagree"}
 
 
 def test_a_finer_resolution_draws_enough_to_reach_it():
