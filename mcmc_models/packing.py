@@ -1,4 +1,4 @@
-"""A model's inputs as one matrix, because each separate `pm.Data` adds seconds to the compilation.
+"""A model's inputs as one matrix, which is all that the lean wrapper can hand to the log-density.
 
 The first row holds the width of each input. Their rows follow, padded with zeros.
 """

@@ -58,19 +58,21 @@ def quantities(case: Case) -> list[Quantity]:
 def further_quantities(case: Case) -> list[Quantity]:
     """What `fit` reports besides: the medians, the hazard and the B10 life."""
     asked = [Quantity(f"{name}: median", "quantile", "quantile", (name, 0.5)) for name in case.parameters]
-    lives = [(f"{name} at {time:.12g}", name, time) for time in case.at for name in ("reliability", "hazard")]
-    for subject, name, at in dict.fromkeys([*lives, ("B10 life", "b_life", B_LIFE_FRACTION)]):
-        asked += [] if name == "reliability" else _of_life(case, subject, name, at)
-        asked.append(Quantity(f"{subject}: median", name.replace("_", "-"), "life_quantile", (name, at, 0.5)))
-    return asked
+    for time in dict.fromkeys(case.at):
+        hazard = f"hazard at {time:.12g}", "hazard", time
+        asked.append(_life_quantile(f"reliability at {time:.12g}", "reliability", time))
+        asked += [*_of_life(case, *hazard), _life_quantile(*hazard)]
+    b10 = "B10 life", "b_life", B_LIFE_FRACTION
+    return [*asked, *_of_life(case, *b10), _life_quantile(*b10)]
 
 
 def _of_life(case: Case, subject: str, name: str, at: float) -> list[Quantity]:
-    kind = name.replace("_", "-")
-    return [Quantity(f"{subject}: mean", kind, "life_mean", (name, at))] + [
-        Quantity(f"{subject}: {_level(case)}, {end}", kind, "life_quantile", (name, at, p))
-        for end, p in _tails(case).items()
-    ]
+    ends = [_life_quantile(subject, name, at, f"{_level(case)}, {end}", p) for end, p in _tails(case).items()]
+    return [Quantity(f"{subject}: mean", name.replace("_", "-"), "life_mean", (name, at)), *ends]
+
+
+def _life_quantile(subject: str, name: str, at: float, label: str = "median", probability: float = 0.5) -> Quantity:
+    return Quantity(f"{subject}: {label}", name.replace("_", "-"), "life_quantile", (name, at, probability))
 
 
 def _level(case: Case) -> str:

@@ -19,8 +19,7 @@ _SPECIAL_VALUES = (0.5, 1.0, 0.0, 2.0, -1.0)
 _MOST_CONSTANTS = 8
 
 
-def hint(claim: Assertion, outcomes: Sequence[Outcome]) -> str | None:
-    compared = [one for one in outcomes if one.status in (Status.MATCHES, Status.DIFFERS)]
+def hint(claim: Assertion, compared: Sequence[Outcome]) -> str | None:
     wrong = [one for one in compared if one.status is Status.DIFFERS]
     if not wrong or any(mp.im(one.claimed) for one in wrong):
         return None
@@ -30,9 +29,9 @@ def hint(claim: Assertion, outcomes: Sequence[Outcome]) -> str | None:
     return " ".join(found) or None
 
 
-def mistaken_constant(claim: Assertion, outcomes: Sequence[Outcome]) -> str | None:
+def mistaken_constant(claim: Assertion, compared: Sequence[Outcome]) -> str | None:
     """A right formula differs if it lists as a constant what the test itself fixes, such as r failures."""
-    trials = list(dict.fromkeys(one.trial for one in outcomes if one.status in (Status.MATCHES, Status.DIFFERS)))
+    trials = list(dict.fromkeys(one.trial for one in compared))
     design = trials[0].design
     bound = claim.reference.uses | design.trees.names(with_prior=True)
     free = [name for name in design.scope.constants if name in claim.uses - bound]

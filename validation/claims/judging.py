@@ -24,11 +24,12 @@ def judge(claim: Assertion, design: Design, second_opinion: SecondOpinion | None
     outcomes = [outcome for trial in design.trials(claim.uses) for outcome in try_claim(claim, trial)]
     by_status = {status: [one for one in outcomes if one.status is status] for status in Status}
     right, wrong = by_status[Status.MATCHES], by_status[Status.DIFFERS]
+    compared = [one for one in outcomes if one.status in (Status.MATCHES, Status.DIFFERS)]
     finding = Finding(
         label=claim.label,
         quantity=claim.reference.title,
         verdict="undecided",
-        checks=len(right) + len(wrong),
+        checks=len(compared),
         formulas={part: one.source for part, one in claim.formulas.items() if not callable(one.source)},
         definitions={
             name: one.source
@@ -41,9 +42,9 @@ def judge(claim: Assertion, design: Design, second_opinion: SecondOpinion | None
         example = _counterexample(claim, outcome)
         if second_opinion and outcome.status is Status.DIFFERS:
             example = replace(example, nuts=second_opinion(outcome))
-        return replace(finding, verdict="refuted", counterexample=example, reason=reason, hint=hint(claim, outcomes))
+        return replace(finding, verdict="refuted", counterexample=example, reason=reason, hint=hint(claim, compared))
 
-    if wrong and (advice := mistaken_constant(claim, outcomes)):
+    if wrong and (advice := mistaken_constant(claim, compared)):
         return replace(finding, reason=advice)
     if wrong:
         smallest = _smallest(claim, wrong)

@@ -51,17 +51,20 @@ def expectation(estimator: Compiled, trial: Trial, function: Callable[[Any], Any
     def estimates(times: Any) -> Any:
         return _estimates(estimator, trial, times)
 
+    def integrand(times: Any) -> Any:
+        return function(estimates(times))
+
     for reverse in {"none": (False, True), "type-II": (False,)}.get(trees.censoring, ()):
         found = _at_equal_totals(estimates, trial, reverse)
         if np.ptp(found) == 0 and estimator.needs & {"x", "xc"}:
             return None  # (d - 1)/T at d = 1 ignores the times: no formula for its risk has that in mind
         if np.allclose(found, found[:, :1], rtol=1e-9, atol=0):
-            return _over_total(lambda times: function(estimates(times)), trial, reverse)
+            return _over_total(integrand, trial, reverse)
     if trees.censoring != "type-I" and trial.data.failures <= _MOST_SPACINGS:
-        return _over_spacings(lambda times: function(estimates(times)), trial)
+        return _over_spacings(integrand, trial)
     if trial.data.units not in _SIMULATED_SIZES:
         return None
-    return _by_simulation(lambda times: function(estimates(times)), trial)
+    return _by_simulation(integrand, trial)
 
 
 def _estimates(estimator: Compiled, trial: Trial, times: Any) -> Any:

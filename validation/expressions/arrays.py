@@ -111,12 +111,13 @@ def _product(x: LogNumber) -> LogNumber:
     return LogNumber(signs.prod(axis=-1, keepdims=True), x.log.sum(axis=-1, keepdims=True))
 
 
+_NO_OVERFLOW: tuple[str, ...] = ("lgamma", "digamma", "trigamma", "betainc", "gamma_ppf", "chi2_ppf", "normal_ppf")
+_NO_OVERFLOW += ("sin", "cos", "tan", "arctan", "tanh")
+
 LOGARITHMS = Arithmetic(
     lambda text: LogNumber.of(np.float64(text)),
     PLAIN_OPERATORS
-    | {name: _through_floats(name) for name in ("lgamma", "digamma", "trigamma", "betainc")}
-    | {name: _through_floats(name) for name in ("gamma_ppf", "chi2_ppf", "normal_ppf")}
-    | {name: _through_floats(name) for name in ("sin", "cos", "tan", "arctan", "tanh")}
+    | {name: _through_floats(name) for name in _NO_OVERFLOW}
     | {
         "exp": LogNumber.exp,
         "log": lambda x: LogNumber.of(x.ln()),

@@ -101,7 +101,6 @@ def fit(
         name: case.data.flipped().merged() if name == CENSOR_PARAMETER else case.data for name in exact.posteriors
     }
     life = exact.life
-    further = [quantity for quantity in further_quantities(case) if exact.answer(quantity)[0] is not None]
     return Fit(
         case=case,
         posterior=life,
@@ -115,8 +114,13 @@ def fit(
         predictive=_predict(life.predictive()),
         next_observation=_predict(exact.next_observation()) if case.censor_prior else None,
         warnings=[text for name, one in exact.posteriors.items() for text in _warnings(case, name, one, events[name])],
-        check=check_case(case, plan, further=further) if mcmc else None,
+        check=_cross_check(case, plan, exact) if mcmc else None,
     )
+
+
+def _cross_check(case: Case, plan: Plan, exact: ClosedForm) -> Result:
+    reported = [quantity for quantity in further_quantities(case) if exact.answer(quantity)[0] is not None]
+    return check_case(case, plan, further=reported)
 
 
 def _predict(distribution: Any) -> Prediction:
