@@ -7,22 +7,22 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from validation.auditing.audit import audit
     from validation.checking.by_closed_form import closed_form
     from validation.checking.case import Case
     from validation.checking.harness import check
-    from validation.claims.spec import Claim, ClaimSet, Model
     from validation.claims.verification import claim_tests, verify
     from validation.comparing.own_models import assert_agrees, compare_draws, crosscheck
     from validation.fitting.analysis import fit
+    from validation.models.spec import Claim, ClaimSet, Model
     from validation.papers import suite
+    from validation.papers.audit import audit
 
 _MODULES = {
-    "auditing.audit": ("audit",),
+    "papers.audit": ("audit",),
     "checking.by_closed_form": ("closed_form",),
     "checking.case": ("Case",),
     "checking.harness": ("check",),
-    "claims.spec": ("Claim", "ClaimSet", "Model"),
+    "models.spec": ("Claim", "ClaimSet", "Model"),
     "claims.verification": ("claim_tests", "verify"),
     "comparing.own_models": ("assert_agrees", "compare_draws", "crosscheck"),
     "fitting.analysis": ("fit",),

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from validation.numerics import decisions
-from validation.numerics.intervals import shortest_interval
+from validation.decisions import losses
+from validation.decisions.intervals import shortest_interval
 from validation.quadrature import summaries
 from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Divergent
@@ -62,11 +62,11 @@ def test_an_improper_density_is_recognised():
 @pytest.mark.parametrize(
     "decision",
     [
-        decisions.WeightedSquare(-2),
-        decisions.Entropy(1.5),
-        decisions.Precautionary(),
-        decisions.Linex(-0.4),
-        decisions.Absolute(),
+        losses.WeightedSquare(-2),
+        losses.Entropy(1.5),
+        losses.Precautionary(),
+        losses.Linex(-0.4),
+        losses.Absolute(),
     ],
 )
 def test_each_rule_minimises_its_loss(decision):

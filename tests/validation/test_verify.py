@@ -7,7 +7,7 @@ import pytest
 from analytic import InvalidInput, LifeData
 from tests.validation.unseen_models import GAMMA_PRIOR, UNSEEN, claim
 from validation import ClaimSet, Model, claim_tests, verify
-from validation.claims.lifetime import Lifetime
+from validation.models.lifetime import Lifetime
 
 EXAMPLES = resources.files("validation") / "examples"
 EXPONENTIAL = ClaimSet(

@@ -5,15 +5,15 @@ from functools import cache
 from typing import Any
 
 import analytic
-from validation import names
+from validation import catalogue
 from validation.checking.case import CENSOR_PARAMETER, Case
 from validation.checking.quantities import Quantity, quantities
 
 
 class ClosedForm:
     def __init__(self, case: Case) -> None:
-        family = names.family(case.family, case.parameter)
-        self.life = analytic.posterior(case.data, family, names.prior(case.prior))
+        family = catalogue.family(case.family, case.parameter)
+        self.life = analytic.posterior(case.data, family, catalogue.prior(case.prior))
         self.posteriors = {family.parameter: self.life}
         if case.censor_prior:
             self.posteriors[CENSOR_PARAMETER] = _censoring_posterior(case)
@@ -26,7 +26,7 @@ class ClosedForm:
         return self.posteriors[parameter].var()
 
     def estimate(self, parameter: str, loss: str) -> float:
-        return self.posteriors[parameter].estimate(names.loss(loss))
+        return self.posteriors[parameter].estimate(catalogue.loss(loss))
 
     def quantile(self, parameter: str, probability: float) -> float:
         return self.posteriors[parameter].ppf(probability)
@@ -74,6 +74,6 @@ def _censoring_posterior(case: Case) -> analytic.Posterior:
             "A Rayleigh censoring time cannot be zero: remove the units censored at 0, or the censor prior."
         )
     try:
-        return analytic.posterior(case.data.flipped(), analytic.Rayleigh("scale"), names.prior(case.censor_prior))
+        return analytic.posterior(case.data.flipped(), analytic.Rayleigh("scale"), catalogue.prior(case.censor_prior))
     except analytic.BayescheckError as error:
         raise type(error)(f"For {CENSOR_PARAMETER}, whose failures are the censored units: {error}") from None

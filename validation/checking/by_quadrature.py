@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from functools import cache
 
-from validation import names
+from validation import catalogue
 from validation.checking.case import CENSOR_PARAMETER, Case
 from validation.checking.quantities import Quantity
 from validation.comparing.judge import Integrated
-from validation.numerics.decisions import DECISIONS
-from validation.numerics.intervals import shortest_interval
+from validation.decisions.intervals import shortest_interval
+from validation.decisions.losses import DECISIONS
 from validation.quadrature import summaries
 from validation.quadrature.distribution import Function
 from validation.quadrature.life_models import Lifetime
@@ -20,7 +20,7 @@ from validation.quadrature.transformed import Transformed
 
 class Quadrature:
     def __init__(self, case: Case) -> None:
-        family, constants = names.split(case.family, names.FAMILIES, "family")
+        family, constants = catalogue.split(case.family, catalogue.FAMILIES, "family")
         data, self._life = case.data, case.parameters[0]
         self._lifetimes = {self._life: Lifetime(family, self._life, *constants)}
         stated = {self._life: (data.failed, case.prior)}
@@ -30,7 +30,7 @@ class Quadrature:
             stated[CENSOR_PARAMETER] = (~data.failed, case.censor_prior)
         self._posteriors = {
             name: self._lifetimes[name].posterior(
-                data.times, events, data.counts, [names.split(one, names.PRIORS, "prior") for one in priors]
+                data.times, events, data.counts, [catalogue.split(one, catalogue.PRIORS, "prior") for one in priors]
             )
             for name, (events, priors) in stated.items()
         }
@@ -44,7 +44,7 @@ class Quadrature:
         return summaries.variance(self._posteriors[parameter])
 
     def estimate(self, parameter: str, loss: str) -> float:
-        name, constants = names.split(loss, names.LOSSES, "loss")
+        name, constants = catalogue.split(loss, catalogue.LOSSES, "loss")
         return summaries.estimate(self._posteriors[parameter], DECISIONS[name](*constants))
 
     def quantile(self, parameter: str, probability: float) -> float:

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from validation import names
+from validation import catalogue
 from validation.checking.by_closed_form import ClosedForm
 from validation.checking.case import Case
 from validation.comparing.statistics import Sample, Statistic
-from validation.numerics.decisions import DECISIONS, WeightedSquare
+from validation.decisions.losses import DECISIONS, WeightedSquare
 
 if TYPE_CHECKING:
     from mcmc_models import LifeModel
@@ -49,7 +49,7 @@ class Sampled:
         return self.samples[parameter].variance()
 
     def estimate(self, parameter: str, loss: str) -> Statistic:
-        name, constants = names.split(loss, names.LOSSES, "loss")
+        name, constants = catalogue.split(loss, catalogue.LOSSES, "loss")
         decision = DECISIONS[name](*constants)
         return self.mean(parameter) if decision == WeightedSquare(0.0) else self.samples[parameter].estimate(decision)
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from analytic import InvalidInput, LifeData
 from analytic.errors import require_positive, require_probability
-from validation import names
+from validation import catalogue
 
 CENSOR_PARAMETER = "censor-scale"
 
@@ -32,15 +32,15 @@ class Case:
             object.__setattr__(self, field, (stated,) if isinstance(stated, str) else tuple(stated))
         if not self.prior:
             raise InvalidInput("Name a prior: uniform is the constant one.")
-        names.family(self.family, self.parameter)
-        names.prior([*self.prior, *self.censor_prior])
+        catalogue.family(self.family, self.parameter)
+        catalogue.prior([*self.prior, *self.censor_prior])
         for loss in self.losses:
-            names.loss(loss)
+            catalogue.loss(loss)
         require_probability("The level", self.level)
         for time in self.at:
             require_positive("A time for the reliability", time)
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
-        lifetime = names.family(self.family, self.parameter).parameter
+        lifetime = catalogue.family(self.family, self.parameter).parameter
         return (lifetime, CENSOR_PARAMETER) if self.censor_prior else (lifetime,)

@@ -17,8 +17,8 @@ from validation.comparing.nuts_runs import sample_and_judge
 from validation.comparing.plan import FALSE_ALARM_BUDGET, Plan, available_cores
 from validation.comparing.results import Result
 from validation.comparing.runs import summarise
-from validation.defaults import RESOLUTION, SEED
 from validation.quadrature.panels import Divergent, Unsure
+from validation.run_defaults import RESOLUTION, SEED
 
 Formulas = Callable[[Case], Mapping[str, float | None]]
 

@@ -8,20 +8,21 @@ from typing import Any
 import numpy as np
 
 from analytic import InvalidInput
-from validation import names
-from validation.claims import posterior_references as posterior
-from validation.claims.model_trees import ModelTrees
-from validation.claims.posterior_references import Target, evaluate
-from validation.claims.probes import Reference
-from validation.claims.repeated_tests import error_moment
-from validation.claims.scope import DATA, Compiled, Scope, located
-from validation.claims.spec import Claim
-from validation.claims.trials import Trial
+from validation import catalogue
+from validation.decisions.losses import DECISIONS, Custom, Decision
 from validation.expressions.derivative import derivative
+from validation.expressions.log_numbers import LogNumber
 from validation.expressions.tree import Name, Node, names_in, replace_subtree
-from validation.numerics.decisions import DECISIONS, Custom, Decision
-from validation.numerics.log_numbers import LogNumber
+from validation.models.scope import DATA, Compiled, Scope, located
+from validation.models.spec import Claim
+from validation.models.trees import ModelTrees
 from validation.quadrature.panels import Unsure
+from validation.references import posterior
+from validation.references.posterior import Target, evaluate
+from validation.references.probes import Reference
+from validation.references.repeated_tests import error_moment
+from validation.spelling import suggest
+from validation.trials.design import Trial
 
 _SIMPLE = ("formula",), ("of",)
 _WITH_LOSS = ("formula", "loss"), ("of",)
@@ -70,7 +71,7 @@ def assertion(claim: Claim, scope: Scope, trees: ModelTrees, reference: Referenc
 def _require_fields(claim: Claim) -> None:
     quantity = str(claim.quantity)
     if quantity not in QUANTITIES:
-        hint = names.suggest(quantity, QUANTITIES)
+        hint = suggest(quantity, QUANTITIES)
         raise InvalidInput(f"unknown quantity {quantity!r}.{hint} Choose from {', '.join(QUANTITIES)}.")
     needed, optional = QUANTITIES[quantity]
     given = [f.name for f in fields(claim) if f.default is None and getattr(claim, f.name) is not None]
@@ -136,18 +137,19 @@ class _Builder:
         if "estimate" in text:
             return self._custom_decision(self._expand(text, "loss", "estimate", self._scope.parameter), target)
         with located(f"{self._where}, loss"):
-            if name.lower() not in names.LOSSES:
+            if name.lower() not in catalogue.LOSSES:
                 raise InvalidInput(
-                    f"unknown loss {name!r}.{names.suggest(name, names.LOSSES)} Choose from "
-                    f"{names.usage(names.LOSSES)}, or write an expression in estimate and {self._scope.parameter}."
+                    f"unknown loss {name!r}.{suggest(name, catalogue.LOSSES)} Choose from "
+                    f"{catalogue.usage(catalogue.LOSSES)}, or write an expression in estimate and "
+                    f"{self._scope.parameter}."
                 )
-            names.split(name.lower() + ":1" * bool(colon), names.LOSSES, "loss")
+            catalogue.split(name.lower() + ":1" * bool(colon), catalogue.LOSSES, "loss")
         nodes = [self._expand(constant, "loss")] if colon else []
 
         def decide(trial: Trial) -> Decision:
             constants = [float(f"{evaluate(node, trial).value:.14g}") for node in nodes]
             with located(f"{self._where}, loss"):
-                names.loss(":".join([name.lower(), *map(repr, constants)]))
+                catalogue.loss(":".join([name.lower(), *map(repr, constants)]))
             return DECISIONS[name.lower()](*constants)
 
         return decide

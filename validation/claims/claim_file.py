@@ -9,10 +9,10 @@ from dataclasses import fields
 from typing import Any
 
 from analytic import InvalidInput
-from validation.claims.spec import Claim, ClaimSet, Model
-from validation.defaults import FORMAT
 from validation.files import read_bytes
-from validation.names import suggest
+from validation.models.spec import Claim, ClaimSet, Model
+from validation.run_defaults import FORMAT
+from validation.spelling import suggest
 
 LARGEST_FILE = 1_000_000
 

@@ -9,11 +9,11 @@ from typing import Any
 
 from analytic import InvalidInput
 from validation.claims.assertions import Assertion
-from validation.claims.data_sets import Observations
 from validation.claims.outcomes import Outcome, Status, try_claim
-from validation.claims.probes import TOLERANCE
-from validation.claims.trials import LARGE, Trial
 from validation.expressions.precise import mp
+from validation.references.probes import TOLERANCE
+from validation.trials.data_sets import Observations
+from validation.trials.design import LARGE, Trial
 
 _SPECIAL_VALUES = (0.5, 1.0, 0.0, 2.0, -1.0)
 _MOST_CONSTANTS = 8

@@ -10,9 +10,9 @@ from validation.claims.assertions import Assertion
 from validation.claims.findings import Counterexample, Finding, SampledView
 from validation.claims.hints import hint, mistaken_constant
 from validation.claims.outcomes import Outcome, Status, try_claim
-from validation.claims.trials import Design
-from validation.claims.values import data_values
 from validation.expressions.precise import mp
+from validation.models.values import data_values
+from validation.trials.design import Design
 
 SecondOpinion = Callable[[Outcome], SampledView | None]
 

@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 
 from validation.claims.findings import SampledView
-from validation.claims.model_check import describe
 from validation.claims.outcomes import Outcome
-from validation.claims.trials import LARGE, Design, Improper, Trial
 from validation.comparing.health import diagnose
 from validation.comparing.nuts_runs import sample_and_judge
 from validation.comparing.own_models import Laws
@@ -18,9 +16,11 @@ from validation.comparing.results import Result
 from validation.comparing.runs import overlay
 from validation.comparing.statistics import CannotJudge, Sample
 from validation.expressions.precise import mp
+from validation.models.soundness import describe
 from validation.quadrature import summaries
 from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Unsure
+from validation.trials.design import LARGE, Design, Improper, Trial
 
 _SETTINGS_CHECKED = 3
 _RESOLVING_Z = 4.0
@@ -29,7 +29,7 @@ Build = Callable[[Trial], Any]
 
 
 def stated_problem(trial: Trial) -> Any:
-    from validation.claims.stated_problem import StatedProblem
+    from validation.references.stated_problem import StatedProblem
 
     return StatedProblem(trial)
 

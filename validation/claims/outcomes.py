@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from validation.claims.assertions import Assertion
-from validation.claims.probes import TOLERANCE, Probe
-from validation.claims.rounding import blur
-from validation.claims.trials import Improper, Trial
-from validation.claims.values import NoValue
 from validation.expressions.precise import mp
+from validation.models.rounding import blur
+from validation.models.values import NoValue
 from validation.quadrature.panels import Divergent, Unsure
+from validation.references.probes import TOLERANCE, Probe
+from validation.trials.design import Improper, Trial
 
 
 class Status(Enum):

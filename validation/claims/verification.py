@@ -10,14 +10,14 @@ from validation.claims.assertions import Assertion, assertion
 from validation.claims.claim_file import load_claims
 from validation.claims.findings import Finding, Verification
 from validation.claims.judging import judge
-from validation.claims.model_trees import ModelTrees
 from validation.claims.nuts import Nuts
-from validation.claims.scope import Scope
-from validation.claims.spec import ClaimSet
-from validation.claims.trials import Design
 from validation.comparing.plan import Plan
 from validation.comparing.results import Result
-from validation.defaults import SEED
+from validation.models.scope import Scope
+from validation.models.spec import ClaimSet
+from validation.models.trees import ModelTrees
+from validation.run_defaults import SEED
+from validation.trials.design import Design
 
 MOST_CLAIMS = 200
 

@@ -11,7 +11,7 @@ from typer import Argument, Option
 
 from validation.cli import options as shared
 from validation.cli.process import in_workers
-from validation.defaults import MOST_SAMPLED_ROWS, RESOLUTION, SEED
+from validation.run_defaults import MOST_SAMPLED_ROWS, RESOLUTION, SEED
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from validation.defaults import PAPERS
+from validation.run_defaults import PAPERS
 
 _FILE = "Reading the data file"
 

@@ -15,8 +15,8 @@ from validation.comparing.plan import Plan
 from validation.comparing.results import Result
 from validation.comparing.runs import summarise
 from validation.comparing.statistics import Sample, Statistic, has_honest_average, probit_nodes, tail_index
-from validation.defaults import RESOLUTION, SEED
-from validation.numerics.intervals import shortest_interval
+from validation.decisions.intervals import shortest_interval
+from validation.run_defaults import RESOLUTION, SEED
 
 _LEVEL = 0.95
 _QUANTILES = {

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from scipy import special
 
 from analytic import InvalidInput
-from validation.defaults import RESOLUTION, SAMPLERS, SEED
+from validation.run_defaults import RESOLUTION, SAMPLERS, SEED
 
 FALSE_ALARM_BUDGET = 1e-3
 SCREENING_Z = 3.0

@@ -14,9 +14,9 @@ import numpy as np
 from scipy import special
 
 from validation.comparing.mixing import effective_size
-from validation.numerics import decisions
-from validation.numerics.intervals import Density, Quantiles
-from validation.numerics.log_numbers import LogNumber
+from validation.decisions import losses
+from validation.decisions.intervals import Density, Quantiles
+from validation.expressions.log_numbers import LogNumber
 
 _PROBITS = np.arange(-28, 29) / 4
 _PROBIT_WEIGHTS = special.softmax(-(_PROBITS**2) / 2)
@@ -58,10 +58,10 @@ class Sample:
         return self.average(lambda values: (values - centre) ** 2)
 
     @np.errstate(all="ignore")
-    def estimate(self, decision: decisions.Decision) -> Statistic:
-        if isinstance(decision, decisions.Absolute):
+    def estimate(self, decision: losses.Decision) -> Statistic:
+        if isinstance(decision, losses.Absolute):
             return self.quantile(0.5)
-        if not isinstance(decision, decisions.MomentRule):
+        if not isinstance(decision, losses.MomentRule):
             raise CannotJudge("Draws give no error bar for a mode.")
         centre = float(self._sorted[self.draws.size // 2])
         terms = decision.terms(centre)

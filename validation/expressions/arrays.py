@@ -9,8 +9,8 @@ import numpy as np
 from scipy import special
 
 from validation.expressions.evaluate import PLAIN_OPERATORS, Arithmetic
+from validation.expressions.log_numbers import LogNumber
 from validation.expressions.tree import ONE, TRIGONOMETRIC, Apply, Node
-from validation.numerics.log_numbers import LogNumber
 
 
 def floats(xp: Any, xspecial: Any) -> Arithmetic:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from validation.expressions.tokens import ExpressionError, Token, tokenise
 from validation.expressions.tree import FUNCTIONS, Apply, Name, Node, Number
-from validation.names import suggest
+from validation.spelling import suggest
 
 LONGEST = 2000
 DEEPEST_NESTING = 40

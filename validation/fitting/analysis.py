@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from analytic import InvalidInput, LifeData, Posterior
-from validation import names
+from validation import catalogue
 from validation.checking.by_closed_form import ClosedForm
 from validation.checking.case import CENSOR_PARAMETER, Case
 from validation.checking.harness import check_case
 from validation.checking.quantities import B_LIFE_FRACTION, PREDICTIVE_PROBABILITIES, further_quantities
 from validation.comparing.plan import Plan
 from validation.comparing.results import Result, Verdict
-from validation.defaults import MOST_SAMPLED_ROWS, RESOLUTION, SEED
 from validation.fitting import adequacy
 from validation.fitting.sources import gather
 from validation.fitting.summaries import Attempts, LifeSummary, ParameterSummary, summarise_life, summarise_parameter
 from validation.reading.options import ReadOptions
+from validation.run_defaults import MOST_SAMPLED_ROWS, RESOLUTION, SEED
 
 
 @dataclass(frozen=True)
@@ -137,5 +137,5 @@ def _warnings(case: Case, name: str, posterior: Posterior, events: LifeData) -> 
             yield "The censoring times do not look Rayleigh, so do not rely on censor-scale or the next observation."
         else:
             yield f"The {case.family} family {problem}"
-    stated = names.prior(case.censor_prior if censoring else case.prior)
+    stated = catalogue.prior(case.censor_prior if censoring else case.prior)
     yield from (f"The prior for {name} {problem}" for problem in adequacy.conflict(events, posterior.family, stated))

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 import analytic
-from validation import names
+from validation import catalogue
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,8 +60,8 @@ def summarise_parameter(
         median=attempt("median", posterior.median),
         equal_tailed=attempt("equal_tailed", partial(posterior.equal_tailed, level)),
         hpd=attempt("hpd", partial(posterior.hpd, level)),
-        estimates={loss: attempt(loss, partial(posterior.estimate, names.loss(loss))) for loss in losses},
-        risks={loss: attempt(f"{loss} risk", partial(posterior.risk, names.loss(loss))) for loss in losses},
+        estimates={loss: attempt(loss, partial(posterior.estimate, catalogue.loss(loss))) for loss in losses},
+        risks={loss: attempt(f"{loss} risk", partial(posterior.risk, catalogue.loss(loss))) for loss in losses},
         reasons=attempt.reasons,
     )
 

@@ -6,8 +6,8 @@ from types import ModuleType
 
 from analytic import InvalidInput
 from validation.checking.case import Case
-from validation.defaults import PAPERS
-from validation.names import suggest
+from validation.run_defaults import PAPERS
+from validation.spelling import suggest
 
 
 def select(papers: Sequence[str] | str = ()) -> list[str]:

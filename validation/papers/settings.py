@@ -8,7 +8,7 @@ import numpy as np
 
 from analytic import LifeData
 from analytic.schemes import Scheme
-from validation import names
+from validation import catalogue
 from validation.checking.case import Case
 from validation.comparing.plan import derive_seed
 
@@ -28,7 +28,7 @@ class Cases:
 
     def observed(self, name: str, data: LifeData, prior: str | Sequence[str], **changes: Any) -> Case:
         stated = " × ".join([prior] if isinstance(prior, str) else prior)
-        family = names.family(changes.get("family", self.family), self.parameter)
+        family = catalogue.family(changes.get("family", self.family), self.parameter)
         typical = float(np.median(data.times))
         # LINEX's constant has the parameter's inverse unit.
         size = family.value_of(max(data.failures, 1) / family.total_exposure(data))
@@ -47,7 +47,7 @@ class Cases:
         )
 
     def simulated(self, name: str, scheme: Scheme, value: float, prior: str | Sequence[str], **changes: Any) -> Case:
-        family = names.family(changes.get("family", self.family), self.parameter)
+        family = catalogue.family(changes.get("family", self.family), self.parameter)
         data = scheme.simulate(family, value, seed=derive_seed(0, self.paper, name, value))
         return self.observed(f"{name}, {self.parameter} {value:g}", data, prior, **changes)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from validation.numerics.log_numbers import LogNumber
+from validation.expressions.log_numbers import LogNumber
 from validation.quadrature import panels as rule
 from validation.quadrature.panels import Divergent, Panels, Unsure, integrate
 from validation.quadrature.peak import bracket_peak, find_peak

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from validation.numerics.log_numbers import LogNumber
+from validation.expressions.log_numbers import LogNumber
 from validation.quadrature.distribution import NumericDistribution
 
 _BLOCK = 2_000_000  # likelihood terms held in memory at once

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from validation.numerics.log_numbers import LogNumber
+from validation.expressions.log_numbers import LogNumber
 
 DEGREE = 32
 NODES = -np.cos(np.pi * np.arange(DEGREE + 1) / DEGREE)

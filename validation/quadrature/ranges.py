@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from validation.numerics.log_numbers import LogNumber
+from validation.expressions.log_numbers import LogNumber
 
 _REACH = 300.0  # θ from 1e-130 to 1e130, so that θ² is still a float
 

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 from scipy import optimize
 
-from validation.numerics.decisions import Absolute, Custom, Decision, Linex, MomentRule, WeightedSquare
-from validation.numerics.log_numbers import LogNumber
+from validation.decisions.losses import Absolute, Custom, Decision, Linex, MomentRule, WeightedSquare
+from validation.expressions.log_numbers import LogNumber
 from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Divergent, Unsure
 from validation.quadrature.ranges import Range

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from validation.numerics.log_numbers import LogNumber
+from validation.expressions.log_numbers import LogNumber
 from validation.quadrature.distribution import Function, NumericDistribution
 from validation.quadrature.panels import Unsure
 

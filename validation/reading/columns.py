@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from analytic import InvalidInput
-from validation.names import suggest
 from validation.reading import headings
 from validation.reading.numbers import Column, looks_numeric
 from validation.reading.options import ReadOptions
 from validation.reading.status import is_self_evident, looks_like_status
 from validation.reading.table import Table
+from validation.spelling import suggest
 
 
 @dataclass(frozen=True)

@@ -11,15 +11,15 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from validation import plots
-from validation.auditing.printed import IMPACTS
 from validation.comparing.results import worst
 from validation.expressions.tree import Name
+from validation.papers.auditing.printed import IMPACTS
 from validation.reports import wording
 from validation.reports.mathml import typeset
 
 if TYPE_CHECKING:
-    from validation.auditing.figures import Panel
-    from validation.auditing.tables import Table
+    from validation.papers.auditing.figures import Panel
+    from validation.papers.auditing.tables import Table
 
 
 def render(command: str, result: Any, seed: int) -> str:

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from validation.comparing.results import Result, worst
-from validation.defaults import FORMAT
 from validation.expressions.printing import as_text
 from validation.reports import wording
+from validation.run_defaults import FORMAT
 
 if TYPE_CHECKING:
-    from validation.auditing.audit import Entry, PaperAudit
-    from validation.auditing.tables import Table
     from validation.claims.findings import Counterexample, Finding, Verification
     from validation.fitting.analysis import Fit
+    from validation.papers.audit import Entry, PaperAudit
+    from validation.papers.auditing.tables import Table
 
 
 def render(body: Mapping[str, Any], seed: int) -> str:

@@ -3,8 +3,8 @@
 import sys
 from collections.abc import Iterator, Sequence
 
-from validation.auditing.audit import Entry, PaperAudit, audit
-from validation.auditing.printed import IMPACTS
+from validation.papers.audit import Entry, PaperAudit, audit
+from validation.papers.auditing.printed import IMPACTS
 from validation.reports import wording
 
 _INTRODUCTION = """# Errata

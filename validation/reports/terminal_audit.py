@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.text import Text
 
-from validation.auditing.audit import Entry, PaperAudit
-from validation.auditing.printed import IMPACTS
-from validation.auditing.tables import Table
+from validation.papers.audit import Entry, PaperAudit
+from validation.papers.auditing.printed import IMPACTS
+from validation.papers.auditing.tables import Table
 from validation.reports import wording
 from validation.reports.screen import show, text, verdict
 from validation.reports.terminal import evidence, tally

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 from validation.expressions.printing import as_text
 
 if TYPE_CHECKING:
-    from validation.auditing.tables import Table
     from validation.claims.findings import Counterexample, Finding
     from validation.comparing.results import Result
     from validation.fitting.analysis import Fit
+    from validation.papers.auditing.tables import Table
 
 _SURVIVAL = {
     ("rayleigh", "sigma"): "exp(-t² / (2·sigma²))",

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from validation.auditing import references as ref
-from validation.auditing.printed import Printed, Section, mse
-from validation.claims.spec import Model
+from validation.models.spec import Model
+from validation.papers.auditing import references as ref
+from validation.papers.auditing.printed import Printed, Section, mse
 
 CITATION = 'Abd-Elfattah, Hassan and Ziedan, "Efficiency of Bayes Estimator for Rayleigh Distribution"'
 

@@ -6,9 +6,9 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from validation.auditing.figures import Figure, Panel
-from validation.auditing.printed import Conclusion, Ordering
 from validation.papers.abd_elfattah.study import PRIORS, TRUTH, Prior, risk
+from validation.papers.auditing.figures import Figure, Panel
+from validation.papers.auditing.printed import Conclusion, Ordering
 
 _SIZES = (5, 10, 15, 20, 25, 30)
 

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from analytic import Complete
-from validation.auditing.tables import LEAST_RERUN, Cell, Explanation, Table, printed_rows
 from validation.comparing.plan import derive_seed
 from validation.papers.abd_elfattah.study import FAMILY, REPLICATIONS, TRUTH, Prior, estimator, risk
+from validation.papers.auditing.tables import LEAST_RERUN, Cell, Explanation, Table, printed_rows
 
 
 class _Key(NamedTuple):

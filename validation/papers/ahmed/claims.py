@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from validation.auditing import references as ref
-from validation.auditing.printed import Printed, Section, estimate
-from validation.claims.spec import Model
+from validation.decisions.losses import WeightedSquare
 from validation.expressions.precise import mp
-from validation.numerics.decisions import WeightedSquare
+from validation.models.spec import Model
+from validation.papers.auditing import references as ref
+from validation.papers.auditing.printed import Printed, Section, estimate
 
 CITATION = 'Ahmed, Ahmad and Reshi, "Bayesian Analysis of Rayleigh Distribution"'
 

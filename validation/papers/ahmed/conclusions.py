@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from itertools import pairwise, product
 
-from validation.auditing.printed import Conclusion, Ordering
-from validation.auditing.tables import printed_rows
-from validation.numerics.decisions import WeightedSquare
-from validation.numerics.log_numbers import LogNumber
+from validation.decisions.losses import WeightedSquare
+from validation.expressions.log_numbers import LogNumber
 from validation.papers.ahmed.study import EXTENSIONS, LOSS_CONSTANTS, SIZES, sampling
+from validation.papers.auditing.printed import Conclusion, Ordering
+from validation.papers.auditing.tables import printed_rows
 
 
 def _least(n: int, theta: float, c1: float, among: tuple[float | None, ...] = LOSS_CONSTANTS) -> float:

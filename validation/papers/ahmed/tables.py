@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from validation.auditing.tables import Cell, Explanation, Table, average, printed_rows, squared_error
 from validation.comparing.plan import derive_seed
 from validation.papers.ahmed.study import FAMILY, REPLICATIONS, estimator, sampling
+from validation.papers.auditing.tables import Cell, Explanation, Table, average, printed_rows, squared_error
 
 
 class _Key(NamedTuple):

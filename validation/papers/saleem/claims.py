@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from validation.auditing import references as ref
-from validation.auditing.printed import Printed, Section, estimate
 from validation.expressions.precise import mp
+from validation.papers.auditing import references as ref
+from validation.papers.auditing.printed import Printed, Section, estimate
 from validation.papers.saleem import references as two
 
 CITATION = 'Saleem and Aslam, "On Bayesian Analysis of the Rayleigh Survival Time Assuming the Random Censor Time"'

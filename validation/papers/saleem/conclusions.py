@@ -7,7 +7,7 @@ from typing import Any
 
 from scipy import special
 
-from validation.auditing.printed import Conclusion, Ordering
+from validation.papers.auditing.printed import Conclusion, Ordering
 from validation.papers.saleem.study import (
     INTERVAL_TEST,
     SETTINGS,

@@ -9,21 +9,21 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from validation.auditing import references as ref
-from validation.claims import posterior_references as posterior
-from validation.claims.data_sets import plain_number
-from validation.claims.model_trees import ModelTrees
-from validation.claims.probes import Draws, Evaluate, Probe, Reference
-from validation.claims.scope import Scope
-from validation.claims.spec import Model
-from validation.claims.trials import LARGE, Design, Trial
-from validation.claims.values import NoValue
 from validation.comparing.statistics import Statistic, bounded_average
+from validation.decisions.intervals import shortest_interval
+from validation.expressions.log_numbers import LogNumber
 from validation.expressions.precise import mp
-from validation.numerics.intervals import shortest_interval
-from validation.numerics.log_numbers import LogNumber
+from validation.models.scope import Scope
+from validation.models.spec import Model
+from validation.models.trees import ModelTrees
+from validation.models.values import NoValue
+from validation.papers.auditing import references as ref
 from validation.quadrature import summaries
 from validation.quadrature.distribution import NumericDistribution
+from validation.references import posterior
+from validation.references.probes import Draws, Evaluate, Probe, Reference
+from validation.trials.data_sets import plain_number
+from validation.trials.design import LARGE, Design, Trial
 
 _PAIRS = ((2.0, 3.0), (1.3, 0.7))
 

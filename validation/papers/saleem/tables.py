@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special
 
-from validation.auditing.tables import LEAST_RERUN, Cell, Explanation, Table, average, last_digit, printed_rows
 from validation.comparing.plan import derive_seed
+from validation.papers.auditing.tables import LEAST_RERUN, Cell, Explanation, Table, average, last_digit, printed_rows
 from validation.papers.saleem import study
 from validation.papers.saleem.study import Column
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from validation.auditing import references as ref
-from validation.auditing.printed import Printed, Section
-from validation.claims.probes import Probe
-from validation.claims.spec import Model
+from validation.models.spec import Model
+from validation.papers.auditing import references as ref
+from validation.papers.auditing.printed import Printed, Section
+from validation.references.probes import Probe
 
 CITATION = (
     'Salman, Hussein, Hussain and Abbas, "Three Prior and Double Prior Selection to Comparison Estimate '

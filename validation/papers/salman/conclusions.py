@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise, product
 
-from validation.auditing.printed import Conclusion, Ordering
-from validation.auditing.tables import printed_rows
+from validation.papers.auditing.printed import Conclusion, Ordering
+from validation.papers.auditing.tables import printed_rows
 from validation.papers.salman.study import ESTIMATORS, SIZES, STOPS, TRUTHS, exact_errors
 
 

@@ -3,8 +3,8 @@
 from functools import cache
 
 from analytic import Bayes, Rayleigh, SamplingDistribution, TypeI
-from validation import names
-from validation.auditing.tables import squared_error
+from validation import catalogue
+from validation.papers.auditing.tables import squared_error
 
 FAMILY = Rayleigh("rate")
 REPLICATIONS = 1000
@@ -15,7 +15,7 @@ PRIORS = {
     "Bay3": ("exponential:4", "chi-square:4"),
     "Bay4": ("exponential:4", "gamma:4,4", "chi-square:4"),
 }
-ESTIMATORS = {name: Bayes(names.prior(stated)) for name, stated in PRIORS.items()}
+ESTIMATORS = {name: Bayes(catalogue.prior(stated)) for name, stated in PRIORS.items()}
 
 
 @cache

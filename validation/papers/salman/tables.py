@@ -7,8 +7,8 @@ from itertools import groupby
 
 import numpy as np
 
-from validation.auditing.tables import LEAST_RERUN, Cell, Explanation, Table, average, printed_rows
 from validation.comparing.plan import derive_seed
+from validation.papers.auditing.tables import LEAST_RERUN, Cell, Explanation, Table, average, printed_rows
 from validation.papers.salman.study import ESTIMATORS, FAMILY, exact_errors
 
 # Each estimator is (m + shape) / (K + exposure) with all hyper-parameters 4; Bay3 as (26) prints it.

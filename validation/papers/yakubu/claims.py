@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from validation.auditing import references as ref
-from validation.auditing.printed import Printed, Section, estimate, posterior_risk
-from validation.claims.spec import Model
 from validation.expressions.precise import mp
+from validation.models.spec import Model
+from validation.papers.auditing import references as ref
+from validation.papers.auditing.printed import Printed, Section, estimate, posterior_risk
 from validation.papers.yakubu.references import in_moments, laplace_transform
 from validation.quadrature.panels import Divergent
 

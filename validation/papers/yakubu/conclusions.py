@@ -6,8 +6,8 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from validation.auditing.figures import Figure, Panel
-from validation.auditing.printed import Conclusion, Ordering
+from validation.papers.auditing.figures import Figure, Panel
+from validation.papers.auditing.printed import Conclusion, Ordering
 from validation.papers.yakubu.study import FAMILY, MLE, SIZES, Method, sampling
 
 Pair = tuple[Method, Method]

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from validation.claims.model_check import lifetime_distribution
-from validation.claims.posterior_references import evaluate
-from validation.claims.probes import Evaluate, Probe, Reference
-from validation.claims.trials import LARGE, Trial
+from validation.decisions.losses import Custom
 from validation.expressions.derivative import derivative
+from validation.expressions.log_numbers import LogNumber
 from validation.expressions.parser import parse
 from validation.expressions.tree import Node, names_in
-from validation.numerics.decisions import Custom
-from validation.numerics.log_numbers import LogNumber
+from validation.models.soundness import lifetime_distribution
 from validation.quadrature import summaries
+from validation.references.posterior import evaluate
+from validation.references.probes import Evaluate, Probe, Reference
+from validation.trials.design import LARGE, Trial
 
 
 def laplace_transform(trial: Trial) -> Iterator[Probe]:

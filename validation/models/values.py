@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from analytic import LifeData
-from validation.claims.scope import Compiled, Scope
 from validation.expressions.arrays import FLOATS, LOGARITHMS
 from validation.expressions.precise import PRECISE, mp
 from validation.expressions.tokens import canonical
+from validation.models.scope import Compiled, Scope
 
 _SIMULATION_ROWS = 1000
 

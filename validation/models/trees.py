@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from analytic import InvalidInput
-from validation.claims.scope import Scope
-from validation.claims.spec import Model
 from validation.expressions.tree import Node, Number, apply, names_in, one_minus
-from validation.names import suggest
+from validation.models.scope import Scope
+from validation.models.spec import Model
+from validation.spelling import suggest
 
 CENSORING = ("none", "type-I", "type-II", "random")
 

@@ -1,8 +1,7 @@
 """Families, priors and losses by the names that users type, such as `gamma:2,0.5`."""
 
-import difflib
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from operator import mul
 from typing import Any
@@ -11,6 +10,7 @@ import analytic
 from analytic import InvalidInput, priors
 from analytic.families import Family
 from analytic.losses import Loss
+from validation.spelling import suggest
 
 Table = Mapping[str, tuple[str, Callable[..., Any]]]
 """For each name, its constants as they are documented, and what builds it in `analytic`."""
@@ -62,12 +62,6 @@ def split(text: str, table: Table, what: str) -> tuple[str, tuple[float, ...]]:
 
 def usage(table: Table) -> str:
     return ", ".join(f"{name}:{constants}" if constants else name for name, (constants, _) in table.items())
-
-
-def suggest(word: str, known: Iterable[str]) -> str:
-    by_lower = {one.lower(): one for one in known}
-    close = difflib.get_close_matches(word.lower(), by_lower, n=1)
-    return f" Did you mean {by_lower[close[0]]!r}?" if close else ""
 
 
 def family(text: str, parameter: str | None) -> Family:

@@ -15,7 +15,7 @@ from validation.expressions.parser import DEEPEST_TREE, depth, parse
 from validation.expressions.precise import PRECISE, TooLarge, mp
 from validation.expressions.tokens import ExpressionError, canonical, tokenise
 from validation.expressions.tree import FUNCTIONS, Apply, Name, Node, Number
-from validation.names import suggest
+from validation.spelling import suggest
 
 DATA = {"x": "the failure times", "xc": "the censoring times", "n": "the units", "d": "the failures"}
 MOST_NAMES = 100

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import special
 
 from mcmc_models.problem import Problem
-from validation.claims.trials import Trial
 from validation.expressions.arrays import floats, log_of
 from validation.expressions.tree import Node
+from validation.trials.design import Trial
 
 
 class StatedProblem(Problem):

@@ -10,21 +10,21 @@ from typing import Any
 
 import numpy as np
 
-from validation.claims.data_sets import plain_number
-from validation.claims.model_check import lifetime_distribution
-from validation.claims.probes import Draws, Evaluate, Probe, Reference, precise
-from validation.claims.repeated_tests import Average, expectation
-from validation.claims.scope import DATA, Compiled
-from validation.claims.trials import Trial
 from validation.comparing.statistics import Statistic
+from validation.decisions.losses import Decision
 from validation.expressions.arrays import FLOATS
 from validation.expressions.derivative import derivative
+from validation.expressions.log_numbers import LogNumber
 from validation.expressions.parser import parse
 from validation.expressions.precise import mp
 from validation.expressions.tree import Name, Node, Number, apply, names_in, substitute
-from validation.numerics.decisions import Decision
-from validation.numerics.log_numbers import LogNumber
+from validation.models.scope import DATA, Compiled
+from validation.models.soundness import lifetime_distribution
 from validation.quadrature.panels import Unsure
+from validation.references.probes import Draws, Evaluate, Probe, Reference, precise
+from validation.references.repeated_tests import Average, expectation
+from validation.trials.data_sets import plain_number
+from validation.trials.design import Trial
 
 Function = Callable[[Trial, float], Any]
 """A quantity at one value of the parameter."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from analytic import InvalidInput, LifeData
-from validation.claims.lifetime import Lifetime
+from validation.models.lifetime import Lifetime
 
 MOST_OWN_UNITS = 20_000
 

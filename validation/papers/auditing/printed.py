@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from validation.claims.probes import Reference
-from validation.claims.spec import Claim, Model
+from validation.models.spec import Claim, Model
+from validation.references.probes import Reference
 
 Impact = Literal["changes-numbers", "harmless", "conversion"]
 IMPACTS: dict[Impact, str] = {

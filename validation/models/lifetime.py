@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from analytic import InvalidInput, LifeData
-from validation.claims.model_trees import ModelTrees
 from validation.expressions.arrays import FLOATS, in_logarithms
+from validation.expressions.log_numbers import LogNumber
 from validation.expressions.tree import Node, names_in
-from validation.numerics.inversion import invert_log_odds
-from validation.numerics.log_numbers import LogNumber
+from validation.models.inversion import invert_log_odds
+from validation.models.trees import ModelTrees
 from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Unsure
 from validation.quadrature.ranges import Range

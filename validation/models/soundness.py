@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from analytic import InvalidInput
-from validation.claims.lifetime import Lifetime
-from validation.claims.rounding import blur, has_blurred_tail
+from validation.models.lifetime import Lifetime
+from validation.models.rounding import blur, has_blurred_tail
 from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Divergent, Unsure
 

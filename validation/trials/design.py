@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 
 from analytic import LifeData
-from validation.claims.data_sets import by_hand, plain_number, require_possible, simulate
-from validation.claims.lifetime import Lifetime
-from validation.claims.model_check import InvalidModel, describe, sound_values
-from validation.claims.model_trees import ModelTrees
-from validation.claims.scope import Scope
-from validation.claims.values import PreciseValues, data_values
 from validation.comparing.plan import derive_seed
+from validation.models.lifetime import Lifetime
+from validation.models.scope import Scope
+from validation.models.soundness import InvalidModel, describe, sound_values
+from validation.models.trees import ModelTrees
+from validation.models.values import PreciseValues, data_values
 from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Divergent, Unsure
+from validation.trials.data_sets import by_hand, plain_number, require_possible, simulate
 
 MOST_COMBINATIONS = 32
 LARGE = 300

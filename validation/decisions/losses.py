@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from validation.numerics.log_numbers import LogNumber
+from validation.expressions.log_numbers import LogNumber
 
 Term = Callable[[Any], Any]
 """Works on a `LogNumber` and on a plain array."""

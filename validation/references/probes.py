@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from validation.claims.trials import Trial
 from validation.comparing.statistics import Sample, Statistic
+from validation.expressions.log_numbers import LogNumber
 from validation.expressions.precise import mp
-from validation.numerics.log_numbers import LogNumber
 from validation.quadrature.ranges import Range
+from validation.trials.design import Trial
 
 TOLERANCE = 1e-7
 """Relative: ten times the error that quadrature is allowed, and a tenth of what must be refuted."""

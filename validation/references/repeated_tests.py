@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from validation.claims.posterior_references import Target
-from validation.claims.probes import Probe
-from validation.claims.scope import Compiled
-from validation.claims.trials import Trial
-from validation.claims.values import on_many_tests
 from validation.comparing.plan import derive_seed
+from validation.models.scope import Compiled
+from validation.models.values import on_many_tests
 from validation.quadrature.panels import Divergent, Unsure
+from validation.references.posterior import Target
+from validation.references.probes import Probe
+from validation.trials.design import Trial
 
 _REPLICATES = 16
 _POINTS = 4096

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from validation.claims.lifetime import Lifetime
 from validation.expressions.precise import PRECISE, mp
 from validation.expressions.tree import Node
+from validation.models.lifetime import Lifetime
 
 
 def blur(lifetime: Lifetime, theta: float, times: Iterable[float]) -> float:

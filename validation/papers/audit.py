@@ -6,18 +6,18 @@ from functools import partial
 from typing import Any
 
 from validation import papers as shelf
-from validation.auditing.figures import Figure
-from validation.auditing.printed import Conclusion, Impact, Printed, Section
-from validation.auditing.tables import Table
 from validation.claims.assertions import assertion
 from validation.claims.findings import Counterexample, Finding
 from validation.claims.judging import SecondOpinion, judge
-from validation.claims.model_trees import ModelTrees
 from validation.claims.nuts import Nuts
-from validation.claims.scope import Scope
-from validation.claims.trials import Design, Trial
 from validation.comparing.plan import Plan
-from validation.defaults import SEED
+from validation.models.scope import Scope
+from validation.models.trees import ModelTrees
+from validation.papers.auditing.figures import Figure
+from validation.papers.auditing.printed import Conclusion, Impact, Printed, Section
+from validation.papers.auditing.tables import Table
+from validation.run_defaults import SEED
+from validation.trials.design import Design, Trial
 
 # Names that a paper's definitions may use besides the data: points at which formulas are tried.
 _POINTS = ("theta_hat", "lambda", "theta1", "theta2", "lambda1", "lambda2", "L", "U")

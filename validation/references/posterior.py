@@ -9,21 +9,21 @@ from typing import Any
 import numpy as np
 
 from analytic import InvalidInput
-from validation.claims.data_sets import plain_number
-from validation.claims.probes import Draws, Probe, precise
-from validation.claims.trials import Trial
 from validation.comparing.statistics import CannotJudge, Sample, Statistic, bounded_average
+from validation.decisions.intervals import shortest_interval
+from validation.decisions.losses import Decision, MomentRule, ZeroOne
 from validation.expressions.arrays import in_logarithms
+from validation.expressions.log_numbers import LogNumber
 from validation.expressions.precise import mp
 from validation.expressions.tree import Node, names_in
-from validation.numerics.decisions import Decision, MomentRule, ZeroOne
-from validation.numerics.intervals import shortest_interval
-from validation.numerics.log_numbers import LogNumber
 from validation.quadrature import summaries
 from validation.quadrature.panels import Divergent, Unsure
 from validation.quadrature.peak import find_peak
 from validation.quadrature.ranges import Range
 from validation.quadrature.transformed import Transformed
+from validation.references.probes import Draws, Probe, precise
+from validation.trials.data_sets import plain_number
+from validation.trials.design import Trial
 
 _DENSITY_AT = np.array([0.5, 0.05, 0.3, 0.8, 0.99])
 _PREDICTIVE_AT = (0.5, 0.025, 0.9)

@@ -1,0 +1,1 @@
+"""Losses and intervals as they are defined, for any posterior."""

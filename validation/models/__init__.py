@@ -1,0 +1,1 @@
+"""What the author stated: names, density, prior and kind of test."""

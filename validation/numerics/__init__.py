@@ -1,1 +1,0 @@
-"""Arithmetic that holds for any posterior, and so may be shared by quadrature and sampling."""

@@ -1,0 +1,1 @@
+"""Where claims are tried: constants, sizes and data."""
