@@ -1,14 +1,18 @@
-"""A tree as MathML, which browsers typeset with no script and no network."""
+"""A tree as MathML, which browsers typeset with no script and no network.
+
+The picture must have one reading, the tree's. An <mrow> draws nothing, so only brackets, bars and position can group.
+"""
 
 import re
 
 from markupsafe import Markup, escape
 
-from validation.expressions.printing import binding, is_pi
+from validation.expressions.printing import is_pi
 from validation.expressions.tokens import GREEK
-from validation.expressions.tree import Apply, Name, Node, Number
+from validation.expressions.tree import Apply, Name, Node, Number, walk
 
-_LETTERS = {word: letter for letter, word in GREEK.items()}
+# The other Greek capitals look like Latin ones, so they stay spelled out.
+_LETTERS = {word: letter for letter, word in GREEK.items() if letter.islower() or letter in "ΓΔΘΛΞΠΣΦΨΩ"}
 _FUNCTIONS = {
     "gamma": "Γ",
     "digamma": "ψ",
@@ -24,6 +28,7 @@ _FUNCTIONS = {
 }
 _BIG = {"sum": "∑", "prod": "∏"}
 _SIGNS = {"+": "+", "-": "−", "*": "·"}
+_ADDITIVE = ("+", "-")
 
 
 def typeset(node: Node) -> Markup:
@@ -31,36 +36,22 @@ def typeset(node: Node) -> Markup:
     return Markup(" ").join(Markup(f'<math displaystyle="true">{piece}</math>') for piece in _pieces(node))
 
 
-def _pieces(node: Node) -> list[str]:
+def _pieces(node: Node, before_factor: bool = False) -> list[str]:
     if not (isinstance(node, Apply) and node.head in _SIGNS):
-        return [_element(node)]
+        return [_grouped(node, before_factor and _runs_on(node))]
     left, right = node.arguments
-    level = binding(node)
-    first = _pieces(left) if _binding(left) >= level else [_bracketed(left)]
-    rest = (
-        _pieces(right)
-        if _binding(right) >= level + (node.head == "-") and not _is_negative(right)
-        else [_bracketed(right)]
-    )
+    product = node.head == "*"
+    first = [_bracketed(left)] if product and _is(left, *_ADDITIVE) else _pieces(left, product)
+    if _starts_with_minus(right) or (node.head != "+" and _is(right, *_ADDITIVE)):
+        rest = [_bracketed(right)]
+    else:
+        rest = _pieces(right, before_factor)
     return [*first, f'<mo form="infix">{_SIGNS[node.head]}</mo>{rest[0]}', *rest[1:]]
-
-
-def _is_negative(node: Node) -> bool:
-    return isinstance(node, Apply) and node.head == "neg"
-
-
-def _binding(node: Node) -> int:
-    """A fraction bar does a bracket's work, except under a power."""
-    return 4 if isinstance(node, Apply) and node.head == "/" else binding(node)
-
-
-def _bracketed(node: Node) -> str:
-    return f"<mrow><mo>(</mo>{_element(node)}<mo>)</mo></mrow>"
 
 
 def _element(node: Node) -> str:
     if isinstance(node, Number):
-        return "<mi>π</mi>" if is_pi(node) else f"<mn>{escape(node.text)}</mn>"
+        return _number(node)
     if isinstance(node, Name):
         return _name(node.name)
     first, last = node.arguments[0], node.arguments[-1]
@@ -68,31 +59,84 @@ def _element(node: Node) -> str:
         case "+" | "-" | "*":
             return f"<mrow>{''.join(_pieces(node))}</mrow>"
         case "/":
-            return f"<mfrac>{_element(first)}{_element(last)}</mfrac>"
+            # Stacked bars are about as long as each other, and would not show which is the main one.
+            return f"<mfrac>{_grouped(first, _is(first, '/'))}{_grouped(last, _is(last, '/'))}</mfrac>"
         case "^":
-            return f"<msup>{_element(first) if binding(first) > 4 else _bracketed(first)}{_element(last)}</msup>"
+            return f"<msup>{_grouped(first, not _is_closed(first))}{_element(last)}</msup>"
+        case "factorial":
+            return f"<mrow>{_grouped(first, not _is_closed(first))}<mo>!</mo></mrow>"
         case "neg":
-            return f"<mrow><mo>−</mo>{_element(first) if binding(first) > 1 else _bracketed(first)}</mrow>"
+            return f"<mrow><mo>−</mo>{_grouped(first, _is(first, *_SIGNS, 'neg'))}</mrow>"
         case "sqrt":
             return f"<msqrt>{_element(first)}</msqrt>"
-        case "abs":
+        case "abs" if _has_bars(node):
             return f"<mrow><mo>|</mo>{_element(first)}<mo>|</mo></mrow>"
-        case "factorial":
-            return f"<mrow>{_element(first) if binding(first) > 4 else _bracketed(first)}<mo>!</mo></mrow>"
         case "sum" | "prod":
-            bare = binding(first) > 3
-            return (
-                "<mrow><mo "
-                f'largeop="false">{_BIG[node.head]}</mo>{_element(first) if bare else _bracketed(first)}</mrow>'
-            )
+            loose = _is(first, *_SIGNS, *_BIG, "/", "neg") or _is_scientific(first)
+            return f'<mrow><mo largeop="false">{_BIG[node.head]}</mo>{_grouped(first, loose)}</mrow>'
     arguments = "<mo>,</mo>".join(map(_element, node.arguments))
     name = f'<mi mathvariant="normal">{_FUNCTIONS.get(node.head, node.head)}</mi>'
     return f"<mrow>{name}<mrow><mo>(</mo>{arguments}<mo>)</mo></mrow></mrow>"
 
 
+def _grouped(node: Node, needs_brackets: bool) -> str:
+    return _bracketed(node) if needs_brackets else _element(node)
+
+
+def _bracketed(node: Node) -> str:
+    return f"<mrow><mo>(</mo>{_element(node)}<mo>)</mo></mrow>"
+
+
+def _is(node: Node, *heads: str) -> bool:
+    return isinstance(node, Apply) and node.head in heads
+
+
+def _is_closed(node: Node) -> bool:
+    """Whether a power or a ! after it plainly applies to all of it. Even ln(x)² is read in two ways."""
+    return _has_bars(node) if isinstance(node, Apply) else not _is_scientific(node)
+
+
+def _has_bars(node: Apply) -> bool:
+    """Opening and closing bars look alike, so only the innermost abs gets them."""
+    return node.head == "abs" and not any(_is(one, "abs") for one in walk(node.arguments[0]))
+
+
+def _runs_on(node: Node) -> bool:
+    """Whether it ends in a ∑ or ∏, which would take in the factors after it."""
+    return _is(node.arguments[0] if isinstance(node, Apply) and node.head == "neg" else node, *_BIG)
+
+
+def _starts_with_minus(node: Node) -> bool:
+    while isinstance(node, Apply) and node.head in _SIGNS:
+        left = node.arguments[0]
+        if node.head == "*" and _is(left, *_ADDITIVE):
+            return False  # it starts with a bracket
+        node = left
+    return _is(node, "neg")
+
+
+def _is_scientific(node: Node) -> bool:
+    return isinstance(node, Number) and "e" in node.text.lower()
+
+
+def _number(node: Number) -> str:
+    digits, _, exponent = node.text.lower().partition("e")
+    if is_pi(node) and not exponent:
+        return '<mi mathvariant="normal">π</mi>'  # upright, unlike a constant named pi
+    # A bare point is lost beside a product's dot, and 1e-3 would read as 1·e − 3.
+    plain = f"<mn>{escape('0' * digits.startswith('.') + digits.removesuffix('.'))}</mn>"
+    if not exponent:
+        return plain
+    power = f"<mrow>{'<mo>−</mo>' * (int(exponent) < 0)}<mn>{abs(int(exponent))}</mn></mrow>"
+    return f"<mrow>{plain}<mo>×</mo><msup><mn>10</mn>{power}</msup></mrow>"
+
+
 def _name(name: str) -> str:
-    if name.endswith("_hat") and name != "_hat":
-        return f'<mover accent="true">{_name(name.removesuffix("_hat"))}<mo>^</mo></mover>'
-    parts = re.fullmatch(r"([^\W\d_]+)_?(\d+)", name)
-    stem = f"<mi>{escape(_LETTERS.get(parts[1], parts[1]) if parts else _LETTERS.get(name, name))}</mi>"
-    return f"<msub>{stem}<mn>{escape(parts[2])}</mn></msub>" if parts else stem
+    """a1 gets a subscript. a_1 is another name, so it stays as typed."""
+    bare = name.removesuffix("_hat") or name
+    parts = re.fullmatch(r"([^\W\d_]+)(\d+)", bare)
+    stem = parts[1] if parts else bare
+    drawn = f"<mi>{escape(_LETTERS.get(stem, stem))}</mi>"
+    if parts:
+        drawn = f"<msub>{drawn}<mn>{escape(parts[2])}</mn></msub>"
+    return drawn if bare == name else f'<mover accent="true">{drawn}<mo>^</mo></mover>'
