@@ -11,9 +11,10 @@ from typer import Argument, Option
 
 from validation.cli import options as shared
 from validation.cli.process import in_workers
+from validation.cli.usage import InertGroup
 from validation.run_defaults import MOST_SAMPLED_ROWS, RESOLUTION, SEED
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(cls=InertGroup, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
 _EXAMPLES = resources.files("validation") / "examples"
 _EXAMPLE_NAMES = sorted(entry.name.removesuffix(".toml") for entry in _EXAMPLES.iterdir())
@@ -131,13 +132,13 @@ def new(
     from analytic import InvalidInput
     from validation.cli.output import reporting_errors
     from validation.files import write_new
-    from validation.reports.screen import printable
+    from validation.inert import one_line
 
     with reporting_errors():
         if example not in _EXAMPLE_NAMES:
             raise InvalidInput(f"There is no example {example!r}: choose from {', '.join(_EXAMPLE_NAMES)}.")
         write_new(file, (_EXAMPLES / f"{example}.toml").read_text("utf-8"))
-    print(printable(f"Wrote {file}. Next: bayescheck verify {file}"))
+    print(one_line(f"Wrote {file}. Next: bayescheck verify {file}"))
 
 
 _PARAMETERS = "Rayleigh: sigma (default), scale, mean-square, rate. Exponential and Weibull: scale (default), rate."

@@ -13,9 +13,9 @@ import typer
 from rich.console import Console
 
 from analytic import BayescheckError, InvalidInput
+from validation.cli import messages
 from validation.files import write_whole
 from validation.reports import as_json
-from validation.reports.screen import printable
 
 _EXIT_STATUS = {"disagree": 1, "refuted": 1, "inconclusive": 3, "undecided": 3}
 
@@ -25,15 +25,13 @@ def reporting_errors() -> Iterator[None]:
     try:
         yield
     except BayescheckError as error:
-        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        print(messages.refusal(str(error)), file=sys.stderr)
         raise typer.Exit(2) from None
     except (typer.Exit, BrokenPipeError):
         raise
     except Exception:
         # Python's own status for a crash is 1, which would accuse a formula.
-        print(
-            f"{printable(traceback.format_exc())}This is a fault in bayescheck: nothing was decided.", file=sys.stderr
-        )
+        print(messages.crash(traceback.format_exc()), file=sys.stderr)
         raise typer.Exit(3) from None
 
 

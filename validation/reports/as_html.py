@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from validation import plots
 from validation.comparing.results import worst
 from validation.expressions.tree import Name
+from validation.inert import one_line
 from validation.papers.auditing.printed import IMPACTS
 from validation.reports import wording
 from validation.reports.mathml import typeset
@@ -26,6 +27,7 @@ def render(command: str, result: Any, seed: int) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
         autoescape=True,
+        finalize=_inert,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -34,6 +36,11 @@ def render(command: str, result: Any, seed: int) -> str:
     environment.globals |= {"wording": wording, "plots": plots, "picture": _picture, "panel": _panel}
     environment.globals |= {"worst": worst, "laid_out": _laid_out, "impacts": IMPACTS, "Name": Name}
     return environment.get_template(f"{command}.html").render(result=result, seed=seed)
+
+
+def _inert(value: object) -> str:
+    """Every value that a template prints passes here. Escaping alone would let control characters through."""
+    return value if isinstance(value, Markup) else one_line(value)
 
 
 def _picture(
@@ -45,7 +52,7 @@ def _picture(
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "bayescheck"}):
         figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
     encoded = base64.b64encode(svg.getvalue()).decode()
-    return Markup('<img alt="{}" src="data:image/svg+xml;base64,{}">').format(description, encoded)
+    return Markup('<img alt="{}" src="data:image/svg+xml;base64,{}">').format(one_line(description), encoded)
 
 
 def _panel(panel: "Panel") -> Markup:

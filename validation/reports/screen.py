@@ -1,6 +1,5 @@
-"""Terminal building blocks. Every string goes through `text`, so users' words are never markup."""
+"""Terminal building blocks. Every string goes through `text`, so users' words are one line and never markup."""
 
-import re
 from collections.abc import Iterable, Sequence
 
 from rich import box
@@ -9,17 +8,17 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
+from validation.inert import one_line, shortened
+
 _STYLES = {"agree": "green", "holds": "green", "disagree": "bold red", "refuted": "bold red"}
 _STYLES |= {"inconclusive": "yellow", "undecided": "yellow"}
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-
-
-def printable(words: str) -> str:
-    return _CONTROL.sub(" ", words)
+VERDICT_WIDTH = 11
+_LONGEST_NAME = 1000
+_CONTINUED = "... "
 
 
 def text(words: object, style: str = "") -> Text:
-    return Text(printable(str(words)), style=style)
+    return Text(one_line(words), style=style)
 
 
 def verdict(word: str) -> Text:
@@ -40,4 +39,27 @@ def show(console: Console, *parts: RenderableType | None, indent: int = 0, style
     for part in parts:
         if part is not None:
             shown = text(part, style) if isinstance(part, str) else part
-            console.print(Padding(shown, (0, 0, 0, indent), expand=False) if indent else shown)
+            if isinstance(shown, Text) and not indent:
+                _hanging(console, Text(), shown, "  ")
+            else:
+                console.print(Padding(shown, (0, 0, 0, indent), expand=False) if indent else shown)
+
+
+def show_title(console: Console, title: str) -> None:
+    name = shortened(title, _LONGEST_NAME).strip()
+    if name:
+        _hanging(console, Text(), text(f'"{name}"' if name.startswith(tuple(_STYLES)) else name, "bold"), _CONTINUED)
+
+
+def show_verdict(console: Console, word: str, label: str) -> None:
+    lead = Text.assemble(verdict(word), " " * (VERDICT_WIDTH - len(word)))
+    _hanging(console, lead, text(shortened(label, _LONGEST_NAME).strip()), " " * VERDICT_WIDTH + _CONTINUED)
+
+
+def _hanging(console: Console, lead: Text, words: Text, continued: str) -> None:
+    """Wrap so that only the first line starts at the margin, where a user's word could pass for a verdict."""
+    fits = lead.cell_len + words.cell_len <= console.width
+    lines = [words] if fits else words.wrap(console, max(console.width - len(continued), 2), overflow="fold")
+    for index, line in enumerate(lines):
+        line.rstrip()
+        console.print(Text.assemble(continued if index else lead, line), soft_wrap=True)

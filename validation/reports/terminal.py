@@ -10,7 +10,7 @@ from rich.text import Text
 
 from validation.comparing.results import Comparison, Result, worst
 from validation.reports import wording
-from validation.reports.screen import show, table, text, verdict
+from validation.reports.screen import VERDICT_WIDTH, show, show_title, show_verdict, table, text, verdict
 from validation.reports.wording import number
 
 if TYPE_CHECKING:
@@ -70,11 +70,11 @@ def _comparisons(console: Console, result: Result, verbose: bool) -> None:
 
 
 def verify(console: Console, verification: "Verification", verbose: bool) -> None:
-    show(console, verification.title or None, style="bold")
+    show_title(console, verification.title)
     show(console, " ".join(verification.reading) or None, style="dim")
     for finding in verification.claims:
-        show(console, Text.assemble(verdict(finding.verdict), " " * (11 - len(finding.verdict)), text(finding.label)))
-        evidence(console, finding, indent=11)
+        show_verdict(console, finding.verdict, finding.label)
+        evidence(console, finding, indent=VERDICT_WIDTH)
     checks = verification.reference_checks
     show(console, "")
     for result in checks if verbose else ():

@@ -1,0 +1,31 @@
+"""Refusals and crashes on standard error. Either may quote a file's name or contents."""
+
+import re
+import shutil
+import sys
+import textwrap
+
+from validation.inert import one_line, shortened
+
+_LONGEST = 2000
+# The only line breaks that are a message's own: an excerpt at its end, over a caret.
+_POINTER = re.compile(r"\n  ([^\n]*)\n  ( *)\^\Z")
+
+
+def refusal(message: str) -> str:
+    pointer = _POINTER.search(message)
+    line = f"Error: {shortened(message[: pointer.start()] if pointer else message, _LONGEST)}"
+    if sys.stderr.isatty():  # the terminal's own wrapping would start a line with the user's words
+        line = textwrap.fill(line, shutil.get_terminal_size().columns, subsequent_indent="  ", break_on_hyphens=False)
+    if not pointer:
+        return line
+    excerpt, column = pointer[1], len(pointer[2])
+    column = len(one_line(excerpt[:column].ljust(column) + "^")) - 1
+    return f"{line}\n  {one_line(excerpt)}\n  {' ' * column}^"
+
+
+def crash(trace: str) -> str:
+    lines = (
+        f"  {' ' * (len(line) - len(line.lstrip(' ')))}{one_line(line.lstrip(' '))}" for line in trace.splitlines()
+    )
+    return "\n".join([*lines, "This is a fault in bayescheck: nothing was decided."])
