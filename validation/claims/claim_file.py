@@ -1,27 +1,32 @@
 """Read a TOML claim file."""
 
-import codecs
 import os
-import re
-import tomllib
 from collections.abc import Collection
 from dataclasses import fields
 from typing import Any
 
 from analytic import InvalidInput
+from validation.claims import claim_encoding, toml_text
 from validation.files import read_bytes
+from validation.inert import shortened
 from validation.models.spec import Claim, ClaimSet, Model
 from validation.run_defaults import FORMAT
 from validation.spelling import suggest
 
 LARGEST_FILE = 1_000_000
 
-# TOML wants quotes around a key such as λ, which nobody would think to type.
-_BARE_GREEK_KEY = re.compile(r"^(\s*)((?=\w*[^\x00-\x7f])\w+)(\s*=)", re.MULTILINE)
-
 
 def load_claims(path: str | os.PathLike[str]) -> ClaimSet:
-    document = _parse(read_bytes(path, LARGEST_FILE))
+    return read_claims(path)[0]
+
+
+def read_claims(path: str | os.PathLike[str]) -> tuple[ClaimSet, tuple[str, ...]]:
+    """The claims, and notes on anything that was assumed in reading them."""
+    text, notes = claim_encoding.to_text(read_bytes(path, LARGEST_FILE))
+    return _claim_set(_plain(toml_text.parse(text))), notes
+
+
+def _claim_set(document: dict[str, Any]) -> ClaimSet:
     _table(document, "The file", ("format", "title", "model", "constants", "define", "claim"), ("model", "claim"))
     if document.get("format", FORMAT) != FORMAT:
         raise InvalidInput(
@@ -42,25 +47,17 @@ def load_claims(path: str | os.PathLike[str]) -> ClaimSet:
     )
 
 
-def _parse(raw: bytes) -> dict[str, Any]:
-    try:
-        text = raw.decode("utf-16" if raw[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
-    except UnicodeDecodeError:
-        raise InvalidInput("The claim file is not UTF-8 text: save it again with the encoding UTF-8.") from None
-    text = _BARE_GREEK_KEY.sub(r'\1"\2"\3', re.sub("\r\n?", "\n", text).replace("−", "-").replace("\xa0", " "))
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        number = re.search(r"line (\d+)", str(error))
-        line = text.split("\n")[int(number[1]) - 1].strip()[:100] if number else ""
-        if re.search("[“”‘’]", line):
-            advice = 'Use straight quotes ("), not typographic ones.'
-        elif "\\" in line:
-            advice = "Write plain text, not LaTeX."
-        else:
-            advice = 'Each line is key = value, once, and a formula goes in quotes: formula = "d / sum(x)".'
-        cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
-        raise InvalidInput(f"The claim file is not valid TOML: {cause}. {advice}\n  {line}".rstrip()) from None
+def _plain(value: Any, key: str = "", depth: int = 0) -> Any:
+    """With pasted minus signs and hard spaces as typed ones, except in prose, which is kept as given."""
+    if depth > toml_text.DEEPEST:
+        raise InvalidInput(toml_text.TOO_DEEP)
+    if isinstance(value, dict):
+        return {_plain(name): _plain(item, name, depth + 1) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_plain(item, key, depth + 1) for item in value]
+    if isinstance(value, str) and key not in ("title", "label"):
+        return value.replace("−", "-").replace("\xa0", " ")
+    return value
 
 
 def _keys(stated: Any) -> list[str]:
@@ -75,7 +72,8 @@ def _table(
     for key in value:
         if known is not None and key not in known:
             raise InvalidInput(
-                f"{where} has an unknown key {key!r}.{suggest(key, known)} Its keys are {', '.join(known)}."
+                f"{where} has an unknown key {shortened(key, 80)!r}.{suggest(key, known)} "
+                f"Its keys are {', '.join(known)}."
             )
     for key in needed:
         if key not in value:

@@ -105,6 +105,7 @@ def verify(
 ) -> None:
     """Judge the formulas of any paper, typed into a claim file."""
     import validation
+    from validation.claims.claim_file import read_claims
     from validation.cli.output import Output, progress, reporting_errors
     from validation.reading.life_data import read_file
     from validation.reading.options import ReadOptions
@@ -114,12 +115,12 @@ def verify(
         output = Output("verify", json, html, seed, verbose)
         options = ReadOptions(time_column, status_column, count_column, failure_code, decimal, encoding, sheet)
         own = None if data is None else read_file(data, options)
+        stated, notes = read_claims(claims)
         with progress("Judging"):
             result = validation.verify(
-                claims, seed=seed, mcmc=not no_mcmc, data=own.data if own else None, sampler=sampler
+                stated, seed=seed, mcmc=not no_mcmc, data=own.data if own else None, sampler=sampler
             )
-        if own:
-            result = replace(result, reading=result.reading + own.notes)
+        result = replace(result, reading=notes + result.reading + (own.notes if own else ()))
         output.finish(result, result.verdict, terminal.verify)
 
 
