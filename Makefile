@@ -31,7 +31,7 @@ notebooks: $(VENV)/.installed-lab
 run-notebooks: $(VENV)/.installed-course
 	$(BIN)/python notebooks/execute.py $(ARGS)
 
-benchmarks: install
+benchmarks: $(VENV)/.installed-test
 	for name in speed commands scaling false_alarms power mistakes; do $(BIN)/python -W ignore benchmarks/$$name.py || exit; done
 
 $(BIN)/python:

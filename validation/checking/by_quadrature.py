@@ -38,26 +38,26 @@ class Quadrature:
         self._interval = cache(lambda parameter: shortest_interval(self._posteriors[parameter], case.level))
 
     def mean(self, parameter: str) -> float:
-        return summaries.mean(self._posteriors[parameter])
+        return float(summaries.mean(self._posteriors[parameter]))
 
     def variance(self, parameter: str) -> float:
-        return summaries.variance(self._posteriors[parameter])
+        return float(summaries.variance(self._posteriors[parameter]))
 
     def estimate(self, parameter: str, loss: str) -> float:
         name, constants = catalogue.split(loss, catalogue.LOSSES, "loss")
-        return summaries.estimate(self._posteriors[parameter], DECISIONS[name](*constants))
+        return float(summaries.estimate(self._posteriors[parameter], DECISIONS[name](*constants)))
 
     def quantile(self, parameter: str, probability: float) -> float:
-        return self._posteriors[parameter].ppf(probability)
+        return float(self._posteriors[parameter].ppf(probability))
 
     def hpd(self, parameter: str, end: int) -> float:
         return self._interval(parameter)[end]
 
     def life_mean(self, name: str, at: float) -> float:
-        return summaries.expected_value(self._posteriors[self._life], self._life_quantity(name, at))
+        return float(self._posteriors[self._life].enclose(self._life_quantity(name, at)))
 
     def life_quantile(self, name: str, at: float, probability: float) -> float:
-        return Transformed(self._posteriors[self._life], self._life_quantity(name, at)).ppf(probability)
+        return float(Transformed(self._posteriors[self._life], self._life_quantity(name, at)).ppf(probability))
 
     def lifetime_quantile(self, probability: float) -> float:
         return self._first_event_quantile([self._life], probability)
@@ -86,7 +86,7 @@ class Quadrature:
 
     def _first_event_quantile(self, parameters: Sequence[str], probability: float) -> float:
         risks = [(self._posteriors[name], self._lifetimes[name].reliability) for name in parameters]
-        return summaries.predictive_quantile(risks, probability, self._typical_time, Range())
+        return float(summaries.predictive_quantile(risks, probability, self._typical_time, Range()))
 
     def _life_quantity(self, name: str, at: float) -> Function:
         return lambda theta: getattr(self._lifetimes[self._life], name)(theta, at)

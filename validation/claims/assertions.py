@@ -1,26 +1,28 @@
 """From a stated `Claim` to formulas and the reference that they are held to."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
-from functools import partial
-from typing import Any
+from functools import cached_property, partial
 
 import numpy as np
+from flint import arb
 
 from analytic import InvalidInput
 from validation import catalogue
-from validation.decisions.losses import DECISIONS, Custom, Decision
+from validation.decisions.losses import DECISIONS, DEFINITIONS, Custom
+from validation.expressions.balls import real_value
 from validation.expressions.derivative import derivative
-from validation.expressions.log_numbers import LogNumber
-from validation.expressions.tree import Name, Node, names_in, replace_subtree
+from validation.expressions.log_numbers import Floats, LogNumber
+from validation.expressions.parser import parse
+from validation.expressions.tree import Name, Node, has_kink, literals_in, names_in, replace_subtree
 from validation.models.scope import DATA, Compiled, Scope, located
 from validation.models.spec import Claim
 from validation.models.trees import ModelTrees
-from validation.quadrature.panels import Unsure
-from validation.references import posterior
-from validation.references.posterior import Target, evaluate
-from validation.references.probes import Reference
+from validation.quadrature.panels import Ambiguous
+from validation.references import posterior, predictive
+from validation.references.probes import Probe, Reference
 from validation.references.repeated_tests import error_moment
+from validation.references.targets import Loss, Target, evaluate
 from validation.spelling import suggest
 from validation.trials.design import Trial
 
@@ -44,19 +46,36 @@ class Assertion:
     formulas: Mapping[str, Compiled]
     """By part: `formula`, or `lower` and `upper`."""
     reference: Reference
+    when: Compiled | None = None
+    title: str = ""
+    literals: tuple[str, ...] = ()
+    """The numbers typed in it and in the definitions that it uses."""
 
-    @property
+    @cached_property
     def uses(self) -> frozenset[str]:
-        return self.reference.uses.union(*(formula.needs for formula in self.formulas.values()))
+        stated = [*self.formulas.values(), *filter(None, [self.when])]
+        return self.reference.uses.union(*(formula.needs for formula in stated))
+
+    @cached_property
+    def numbers(self) -> list[float]:
+        return [number for text in self.literals if 0 < (number := float(text)) < 1e100]
 
 
-def assertion(claim: Claim, scope: Scope, trees: ModelTrees, reference: Reference | None = None) -> Assertion:
-    """`reference` takes the place of the claim's named quantity."""
+def assertion(
+    claim: Claim,
+    scope: Scope,
+    trees: ModelTrees,
+    reference: Reference | None = None,
+    shared: dict[object, Reference] | None = None,
+) -> Assertion:
+    """`reference` takes the place of the claim's named quantity. Claims about one quantity find theirs in `shared`."""
     where = f"Claim {claim.label!r}"
     if reference is None:
         with located(where):
             _require_fields(claim)
+        about = repr((claim.quantity, claim.of, claim.loss, claim.level, claim.estimator))
         reference = _Builder(claim, scope, where).reference()
+        reference = reference if shared is None else shared.setdefault(about, reference)
     if reference.from_posterior and trees.prior is None:
         raise InvalidInput(f'{where} is about the posterior, so [model] needs a prior; a flat one is prior = "1".')
     if clash := set(reference.variables) & {*scope.constants, *scope.defined}:
@@ -65,7 +84,11 @@ def assertion(claim: Claim, scope: Scope, trees: ModelTrees, reference: Referenc
     allowed = {*scope.constants, *reference.variables, *(DATA if reference.from_data else sizes)}
     stated = {part: formula for part in ("formula", "lower", "upper") if (formula := getattr(claim, part)) is not None}
     formulas = {part: scope.compile(formula, f"{where}, {part}", allowed) for part, formula in stated.items()}
-    return Assertion(str(claim.label), formulas, reference)
+    when = None if claim.when is None else scope.condition(claim.when, f"{where}, when", allowed)
+    title = reference.title + (f", when {claim.when}" if isinstance(claim.when, str) else "")
+    typed = [text for one in filter(None, [when, *formulas.values()]) for text in scope.literals(one)]
+    literals = tuple(dict.fromkeys([*typed, *reference.literals]))
+    return Assertion(str(claim.label), formulas, reference, when, title, literals)
 
 
 def _require_fields(claim: Claim) -> None:
@@ -77,7 +100,7 @@ def _require_fields(claim: Claim) -> None:
     given = [f.name for f in fields(claim) if f.default is None and getattr(claim, f.name) is not None]
     if missing := [name for name in needed if name not in given]:
         raise InvalidInput(f"quantity {quantity} needs {' and '.join(missing)}: add it.")
-    if extra := [name for name in given if name not in needed + optional]:
+    if extra := [name for name in given if name not in (*needed, *optional, "when")]:
         raise InvalidInput(f"quantity {quantity} takes no {extra[0]}: remove it, or change the quantity.")
 
 
@@ -85,45 +108,56 @@ class _Builder:
     def __init__(self, claim: Claim, scope: Scope, where: str) -> None:
         self._claim, self._scope, self._where = claim, scope, where
         self._uses: set[str] = set()
+        self._literals: list[str] = []
 
     def reference(self) -> Reference:
         claim, theta = self._claim, self._scope.parameter
-        target = Target(None if claim.of is None else self._expand(claim.of, "of", theta))
+        target = Target(theta, None if claim.of is None else self._expand(claim.of, "of", theta))
         if target.of is not None and theta not in names_in(target.of):
             raise InvalidInput(f"{self._where}, of: it must be a function of the parameter {theta}.")
-        options: dict[str, Any] = {}
-        probes: Any
+        variables: tuple[str, ...] = ()
+        probes: Callable[[Trial], Iterable[Probe]]
         match claim.quantity:
             case "estimate" | "posterior-risk":
                 rule = posterior.estimate if claim.quantity == "estimate" else posterior.posterior_risk
-                probes = partial(rule, self._decision(target), target)
+                probes = partial(rule, self._loss(target), target)
             case "equal-tailed" | "hpd":
-                probes = partial(posterior.interval, self._level(), claim.quantity == "hpd", target)
-                options["variables"] = () if "level" in self._scope.constants else ("level",)
-            case "posterior-pdf":
-                probes, options["variables"] = partial(posterior.posterior_pdf, target), (theta,)
-            case "predictive-pdf":
-                probes, options["variables"] = posterior.predictive_pdf, ("y",)
-            case "predictive-quantile":
-                probes, options["variables"] = posterior.predictive_quantile, ("p",)
-            case "mse" | "bias":
-                estimator = self._scope.compile(
-                    claim.estimator, f"{self._where}, estimator", {*DATA, *self._scope.constants}
+                probes = partial(
+                    posterior.hpd if claim.quantity == "hpd" else posterior.equal_tailed, self._level(), target
                 )
+                variables = () if "level" in self._scope.constants else ("level",)
+            case "posterior-pdf":
+                probes, variables = partial(posterior.posterior_pdf, target), (theta,)
+            case "predictive-pdf":
+                probes, variables = predictive.density, ("y",)
+            case "predictive-quantile":
+                probes, variables = predictive.quantile, ("p",)
+            case "mse" | "bias":
+                allowed = {*DATA, *self._scope.constants}
+                estimator = self._scope.compile(claim.estimator, f"{self._where}, estimator", allowed)
                 self._uses |= estimator.needs
-                probes = partial(error_moment, estimator, 2 if claim.quantity == "mse" else 1, target)
-                options = {"variables": (theta,), "from_posterior": False, "from_data": False}
+                self._literals += self._scope.literals(estimator)
+                probes, variables = (
+                    partial(error_moment, estimator, 2 if claim.quantity == "mse" else 1, target),
+                    (theta,),
+                )
             case simple:
                 probes = partial(getattr(posterior, simple), target)
-                options["from_posterior"] = simple != "mle"
-        title = (
-            claim.quantity + (f" of {claim.of}" if claim.of else "") + (f", loss {claim.loss}" if claim.loss else "")
+        return Reference(
+            claim.quantity + (f" of {claim.of}" if claim.of else "") + (f", loss {claim.loss}" if claim.loss else ""),
+            probes,
+            variables,
+            frozenset(self._uses),
+            from_posterior=claim.quantity not in ("mle", "mse", "bias"),
+            from_data=claim.quantity not in ("mse", "bias"),
+            any_scale=True,
+            literals=tuple(self._literals),
         )
-        return Reference(title, probes, uses=frozenset(self._uses), **options)
 
-    def _expand(self, formula: Any, field: str, *variables: str) -> Node:
+    def _expand(self, formula: object, field: str, *variables: str) -> Node:
         node = self._scope.expand(formula, f"{self._where}, {field}", {*self._scope.constants, "n", "d", *variables})
         self._uses |= names_in(node)
+        self._literals += literals_in(node) * (field != "level")
         return node
 
     def _level(self) -> Callable[[Trial], float]:
@@ -131,11 +165,11 @@ class _Builder:
         node = self._expand(default if self._claim.level is None else self._claim.level, "level")
         return lambda trial: float(f"{evaluate(node, trial).value:.14g}")
 
-    def _decision(self, target: Target) -> Callable[[Trial], Decision]:
+    def _loss(self, target: Target) -> Callable[[Trial], Loss]:
         text = str(self._claim.loss).strip()
         name, colon, constant = text.partition(":")
         if "estimate" in text:
-            return self._custom_decision(self._expand(text, "loss", "estimate", self._scope.parameter), target)
+            return self._own_loss(self._expand(text, "loss", "estimate", self._scope.parameter), target)
         with located(f"{self._where}, loss"):
             if name.lower() not in catalogue.LOSSES:
                 raise InvalidInput(
@@ -146,35 +180,43 @@ class _Builder:
             catalogue.split(name.lower() + ":1" * bool(colon), catalogue.LOSSES, "loss")
         nodes = [self._expand(constant, "loss")] if colon else []
 
-        def decide(trial: Trial) -> Decision:
+        definition = parse(DEFINITIONS[name.lower()]) if name.lower() in DEFINITIONS else None
+
+        def at(trial: Trial) -> Loss:
             constants = [float(f"{evaluate(node, trial).value:.14g}") for node in nodes]
             with located(f"{self._where}, loss"):
                 catalogue.loss(":".join([name.lower(), *map(repr, constants)]))
-            return DECISIONS[name.lower()](*constants)
+            named = {"k": constant for constant in constants}
+            defined = None if definition is None else partial(_in_balls, definition, named, "theta")
+            return Loss(DECISIONS[name.lower()](*constants), defined)
 
-        return decide
+        return at
 
-    def _custom_decision(self, loss: Node, target: Target) -> Callable[[Trial], Decision]:
+    def _own_loss(self, loss: Node, target: Target) -> Callable[[Trial], Loss]:
         theta = self._scope.parameter
         if target.of is not None:
             loss = replace_subtree(loss, target.of, Name(theta))  # the function may be spelled out in the loss
-        with located(f"{self._where}, loss"):
-            if not {theta, "estimate"} <= names_in(loss):
-                raise InvalidInput(f"a loss must contain both estimate and {theta}.")
-            slope = derivative(loss, "estimate")
+        if not {theta, "estimate"} <= names_in(loss):
+            raise InvalidInput(f"{self._where}, loss: a loss must contain both estimate and {theta}.")
+        slope = derivative(loss, "estimate")
 
-        def decide(trial: Trial) -> Decision:
-            def function(node: Node, estimate: Any, value: Any) -> LogNumber:
+        def at(trial: Trial) -> Loss:
+            def function(node: Node, estimate: LogNumber | Floats | float, value: LogNumber | float) -> LogNumber:
                 return evaluate(node, trial, estimate=estimate, **{theta: value})
 
             if target.of is not None:
-                with np.errstate(all="ignore"):
-                    truth = target.at(trial, trial.truth).value
-                    around = function(loss, truth * np.array([0.99, 1, 1.01]), truth).value
-                if around.argmin() != 1:
-                    raise Unsure(
+                value = target.law(trial).centre
+                below, above = (function(slope, value + abs(value) * step, value) for step in (-0.01, 0.01))
+                if min(below.log, above.log) > -np.inf and not below.sign < 0 < above.sign and abs(value.log) < 30:
+                    raise Ambiguous(
                         f"with `of`, {theta} in the loss stands for that function, and this loss is not least there"
                     )
-            return Custom(partial(function, loss), partial(function, slope))
+            decision = Custom(partial(function, loss), partial(function, slope), has_kink(loss))
+            return Loss(decision, partial(_in_balls, loss, trial.given, theta))
 
-        return decide
+        return at
+
+
+def _in_balls(loss: Node, constants: Mapping[str, float], true_name: str, estimate: arb, true: arb) -> arb:
+    values = {name: arb(constants[name]) for name in names_in(loss) & constants.keys()}
+    return real_value(loss, values | {"estimate": estimate, true_name: true})

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from validation.comparing.results import Overlay, Result
 from validation.expressions.tree import Node
+from validation.inert import one_line
 
 ClaimVerdict = Literal["holds", "refuted", "undecided"]
 
@@ -29,6 +30,8 @@ class Counterexample:
     inputs: Mapping[str, Any]
     part: str = "formula"
     nuts: SampledView | None = None
+    as_text: tuple[str, str] | None = None
+    """The claimed and the right value, if either is too large or too small for a float, and so is None."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +43,8 @@ class Finding:
     """How many values were compared."""
     reason: str | None = None
     hint: str | None = None
+    tried: str | None = None
+    """How far the settings reached."""
     counterexample: Counterexample | None = None
     formulas: Mapping[str, Node] = field(default_factory=dict, repr=False)
     definitions: Mapping[str, Node] = field(default_factory=dict, repr=False)
@@ -49,8 +54,9 @@ class Finding:
         if example := self.counterexample:
             inputs = ", ".join(f"{name} = {value}" for name, value in example.inputs.items())
             claimed, right = ("none" if one is None else f"{one:.8g}" for one in (example.claimed, example.reference))
+            claimed, right = example.as_text or (claimed, right)
             lines.append(f"claimed {claimed}, reference {right}, at {inputs}")
-        return "\n  ".join(filter(None, [*lines, self.reason, self.hint]))
+        return "\n  ".join(map(one_line, filter(None, [*lines, self.reason, self.hint])))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,47 +1,56 @@
-"""Plain patterns in how a refuted formula goes wrong."""
+"""Plain patterns in how a refuted formula goes wrong.
 
-from collections.abc import Iterator, Mapping, Sequence
+A pattern is guessed from the trials that refuted the formula, and then put to fresh ones at every scale. It is
+printed only if it is true there too.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations, groupby, islice, product
-from statistics import median
-from typing import Any
+from itertools import chain, combinations, product
 
-from analytic import InvalidInput
+from flint import acb, arb
+
+from analytic import InvalidInput, LifeData
+from validation import time_limit
 from validation.claims.assertions import Assertion
-from validation.claims.outcomes import Outcome, Status, try_claim
-from validation.expressions.precise import mp
-from validation.references.probes import TOLERANCE
+from validation.claims.outcomes import SHARP, TOLERANCE, Outcome, Status, judged, try_claim
+from validation.expressions.balls import as_digits, relative_error
 from validation.trials.data_sets import Observations
-from validation.trials.design import LARGE, Trial
+from validation.trials.design import LARGE, Constants, Trial
 
 _SPECIAL_VALUES = (0.5, 1.0, 0.0, 2.0, -1.0)
 _MOST_CONSTANTS = 8
+_LEAST_SUPPORT = 2
+_SECONDS = 3.0
+
+Change = Callable[[Trial], Trial]
 
 
 def hint(claim: Assertion, compared: Sequence[Outcome]) -> str | None:
-    wrong = [one for one in compared if one.status is Status.DIFFERS]
-    if not wrong or any(mp.im(one.claimed) for one in wrong):
-        return None
-    found = list(_patterns(claim, compared, wrong))
-    if not found and _gap_vanishes(compared):
-        found.append("The gap vanishes as n grows: look for a count that is off by a constant.")
+    found: list[str] = []
+    if not any(isinstance(one.claimed, acb) for one in compared):
+        with suppress(time_limit.OutOfTime), time_limit.allowing(_SECONDS):
+            for text in _Patterns(claim, compared):
+                found.append(text)  # noqa: PERF402 - what is found in time is kept
     return " ".join(found) or None
 
 
 def mistaken_constant(claim: Assertion, compared: Sequence[Outcome]) -> str | None:
     """A right formula differs if it lists as a constant what the test itself fixes, such as r failures."""
-    trials = list(dict.fromkeys(one.trial for one in compared))
-    design = trials[0].design
+    patterns, design = _Patterns(claim, compared), compared[0].trial.design
     bound = claim.reference.uses | design.trees.names(with_prior=True)
     free = [name for name in design.scope.constants if name in claim.uses - bound]
-    roles = [("d", "the number of failures", lambda data: data.failures)]
+    roles: list[tuple[str, str, Callable[[LifeData], float]]] = [
+        ("d", "the number of failures", lambda of: of.failures)
+    ]
     if design.trees.censoring != "none":
-        roles.append(("n", "the number of units", lambda data: data.units))
+        roles.append(("n", "the number of units", lambda of: of.units))
     if design.trees.censoring in ("type-I", "type-II"):
-        roles.append(("max(xc)", "the time at which the test stops", lambda data: data.times.max()))
+        roles.append(("max(xc)", "the time at which the test stops", lambda of: float(of.times.max())))
     for name, (formula, meaning, value) in product(free[:_MOST_CONSTANTS], roles):
-        if _holds(claim, [replace(one, constants={**one.constants, name: value(one.data)}) for one in trials]):
+        if patterns.holds_after(lambda one: _with(one, {name: value(one.data)})):  # noqa: B023 - called at once
             return (
                 f"It differs while {name} is a constant, and holds if {name} is {meaning}. "
                 f'If that is meant, move {name} from [constants] to [define], as {name} = "{formula}".'
@@ -49,85 +58,143 @@ def mistaken_constant(claim: Assertion, compared: Sequence[Outcome]) -> str | No
     return None
 
 
-def _patterns(claim: Assertion, compared: Sequence[Outcome], wrong: Sequence[Outcome]) -> Iterator[str]:
-    pairs = [(one.claimed, one.probe.value) for one in compared if one.probe and one.probe.value]
-    if len(pairs) > 1 and _is_constant(ratios := [claimed / value for claimed, value in pairs]):
-        yield f"Off by a constant factor: the formula gives {_tidy(ratios[0])} times the right value."
-        return
-    if len(pairs) > 1 and _is_constant(offsets := [claimed - value for claimed, value in pairs]):
-        yield f"Off by a constant: the formula gives the right value plus {_tidy(offsets[0])}."
-        return
-    by_trial = [list(group) for _, group in groupby(compared, lambda one: one.trial)]
-    ratio_rows = [
-        [one.claimed / one.probe.value for one in group if one.probe and one.probe.value] for group in by_trial
-    ]
-    if claim.reference.variables and all(len(row) > 2 and _is_constant(row) for row in ratio_rows):
-        yield f"The shape in {claim.reference.variables[0]} is right; only the constant in front is wrong."
-    parts = {one.probe.part for one in wrong if one.probe}
-    if len(claim.formulas) > len(parts):
-        yield f"Only the {parts.pop()} end is wrong."
-    witnesses = _witnesses(wrong)
-    if any(one.probe and one.probe.simulated for one in wrong):
-        return
-    if special := list(islice(_special_cases(claim, witnesses), 2)):
-        yield f"Right only at {' or at '.join(special)}, of the values tried."
-    complete = [replace(trial, data=Observations(trial.data.times, True, trial.data.counts)) for trial in witnesses]
-    if witnesses[0].data.censored and _holds(claim, complete):
-        yield "Right only without censoring: check n against d, and that the survivors' times are counted."
+class _Patterns:
+    def __init__(self, claim: Assertion, compared: Sequence[Outcome]) -> None:
+        self._claim, self._design = claim, compared[0].trial.design
+        self._wrong = [one for one in compared if one.status is Status.DIFFERS]
+        self._seen = list(dict.fromkeys(one.trial for one in self._wrong if one.trial.data.units < LARGE))[::-1][:3]
 
+    def __iter__(self) -> Iterator[str]:
+        if text := self._off_by_a_constant():
+            yield text
+            return
+        plain = [*self._right_shape(), *self._one_end()]
+        yield from plain
+        if any(one.answer and one.answer.simulated for one in self._wrong):
+            return
+        if special := list(self._special_cases()):
+            yield f"Right only at {' or at '.join(special)}, of the values tried."
+        if complete := self._design.trees.censoring != "none" and self.holds_after(_uncensored):
+            yield "Right only without censoring: check n against d, and that the survivors' times are counted."
+        if not (plain or special or complete) and self._gap_vanishes():
+            yield "The gap vanishes as n grows: look for a count that is off by a constant."
 
-def _witnesses(wrong: Sequence[Outcome]) -> list[Trial]:
-    trials = list(dict.fromkeys(one.trial for one in wrong if not one.trial.own_data)) or [wrong[0].trial]
-    modest = [trial for trial in trials if trial.data.units < LARGE] or trials
-    return [modest[-1], modest[len(modest) // 2], modest[0]]
+    def holds_after(self, change: Change, pinned: Constants | None = None) -> bool:
+        return self._always(_matches, map(change, self._trials(pinned)))
 
+    def _trials(self, pinned: Constants | None = None) -> Iterator[Trial]:
+        """Those that showed the error come first, as they end most guesses at once."""
+        claim, fresh = self._claim, self._design.fresh
+        yield from self._seen
+        yield from fresh.ordinary(claim.uses, pinned)
+        if claim.reference.any_scale:
+            yield from fresh.wide(claim.uses, claim.numbers, pinned)
 
-def _special_cases(claim: Assertion, witnesses: Sequence[Trial]) -> Iterator[str]:
-    design = witnesses[0].design
-    relevant = claim.uses | design.trees.names(with_prior=claim.reference.from_posterior)
-    used = [name for name in design.scope.constants if name in relevant][:_MOST_CONSTANTS]
-
-    def holds_with(change: Mapping[str, Any]) -> bool:
-        def changed(trial: Trial) -> Trial:
-            values = {name: trial.constants.get(value, value) for name, value in change.items()}
-            return replace(trial, constants={**trial.constants, **values})
-
-        return _holds(claim, [changed(trial) for trial in witnesses])
-
-    for name in used:
-        for value in dict.fromkeys((*design.scope.constants[name], *_SPECIAL_VALUES)):
-            if holds_with({name: value}):
-                yield f"{name} = {_tidy(value)}"
-    for first, second in combinations(used, 2):
-        if first[0] == second[0] and holds_with({first: second}):
-            yield f"{first} = {second}"
-
-
-def _holds(claim: Assertion, trials: Sequence[Trial]) -> bool:
-    matched = 0
-    for trial in trials:
+    def _always(self, test: Callable[[Sequence[Outcome]], bool], trials: Iterable[Trial] | None = None) -> bool:
+        """Whether the compared outcomes of every trial pass."""
+        support = 0
         try:
-            statuses = {one.status for one in try_claim(claim, trial) if one.probe and one.probe.value}
+            for trial in self._trials() if trials is None else trials:
+                outcomes = list(try_claim(self._claim, trial))
+                compared = [one for one in outcomes if one.status in (Status.MATCHES, Status.DIFFERS)]
+                if any(one.status is Status.IN_DOUBT or isinstance(one.claimed, acb) for one in outcomes):
+                    return False
+                if compared and not test(compared):
+                    return False
+                support += any(one.right != 0 for one in compared)
         except (InvalidInput, ArithmeticError):  # a special value that the model or the loss does not allow
             return False
-        if Status.DIFFERS in statuses:
-            return False
-        matched += Status.MATCHES in statuses
-    return matched >= 2
+        return support >= _LEAST_SUPPORT
+
+    def _off_by_a_constant(self) -> str | None:
+        best = min(self._wrong, key=lambda one: one.error / min(one.gap, 1))
+        if best.error > SHARP:
+            return None
+        ratio, offset = _claimed(best) / best.right, _claimed(best) - best.right
+        if ratio.is_finite() and self._always(_matches_after(lambda one: one.right * ratio)):
+            return f"Off by a constant factor: the formula gives {_tidy(ratio)} times the right value."
+        if self._always(_matches_after(lambda one: one.right + offset)):
+            return f"Off by a constant: the formula gives the right value plus {_tidy(offset)}."
+        return None
+
+    def _right_shape(self) -> Iterator[str]:
+        def is_proportional(outcomes: Sequence[Outcome]) -> bool:
+            ratio = _claimed(outcomes[0]) / outcomes[0].right
+            return _matches_after(lambda one: one.right * ratio)(outcomes)
+
+        variables, trials = self._claim.reference.variables, [one.trial for one in self._wrong]
+        has_shape = variables and len(self._claim.formulas) == 1 and trials.count(trials[0]) > 2
+        if has_shape and self._always(is_proportional):
+            yield f"The shape in {variables[0]} is right; only the constant in front is wrong."
+
+    def _one_end(self) -> Iterator[str]:
+        parts = {one.probe.part for one in self._wrong if one.probe}
+        if len(self._claim.formulas) > len(parts) and self._always(
+            lambda outcomes: _matches([one for one in outcomes if one.probe and one.probe.part not in parts])
+        ):
+            yield f"Only the {parts.pop()} end is wrong."
+
+    def _special_cases(self) -> Iterator[str]:
+        claim, constants = self._claim, self._design.scope.constants
+        relevant = claim.uses | self._design.trees.names(with_prior=claim.reference.from_posterior)
+        used = [name for name in constants if name in relevant][:_MOST_CONSTANTS]
+        for name in used:
+            for value in dict.fromkeys((*constants[name][:4], *_SPECIAL_VALUES)):
+                if self.holds_after(lambda one: _with(one, {name: value}), {name: value}):  # noqa: B023
+                    yield f"{name} = {_tidy(arb(value))}"
+        for first, second in combinations(used, 2):
+            if first[0] == second[0] and self.holds_after(lambda one: _with(one, {first: one.constants[second]})):  # noqa: B023
+                yield f"{first} = {second}"
+
+    def _gap_vanishes(self) -> bool:
+        """On fresh data, repeated 30 and 300 times over."""
+        trials = [one for one in self._design.fresh.ordinary(self._claim.uses) if 3 < one.data.units <= 12]
+        shrinks = []
+        for trial in chain(trials[:2], trials[-2:]):
+            few, more, many = (self._widest_gap(_repeated(trial, times)) for times in (1, 30, 300))
+            if few > TOLERANCE:
+                shrinks.append(many < min(more / 4, few / 30, 0.05))
+        return bool(shrinks) and all(shrinks)
+
+    def _widest_gap(self, trial: Trial) -> float:
+        compared = (one for one in try_claim(self._claim, trial) if one.status in (Status.MATCHES, Status.DIFFERS))
+        return max((one.gap for one in compared), default=float("nan"))
 
 
-def _gap_vanishes(compared: Sequence[Outcome]) -> bool:
-    large = [one.gap for one in compared if one.trial.data.units >= LARGE]
-    small = [one.gap for one in compared if one.trial.data.units <= 12 and one.status is Status.DIFFERS]
-    return bool(large and small) and TOLERANCE < max(large) < min(median(small) / 8, 0.05)
+def _matches(outcomes: Sequence[Outcome]) -> bool:
+    return all(one.status is Status.MATCHES for one in outcomes)
 
 
-def _is_constant(values: Sequence[Any]) -> bool:
-    return all(abs(value - values[0]) <= 3e-7 * abs(values[0]) for value in values)
+def _matches_after(adjusted: Callable[[Outcome], arb]) -> Callable[[Sequence[Outcome]], bool]:
+    def differs(outcome: Outcome) -> bool:
+        assert outcome.answer is not None
+        answer = replace(outcome.answer, value=adjusted(outcome), ties=())
+        return not answer.value.is_finite() or judged(replace(outcome, answer=answer)).status is Status.DIFFERS
+
+    return lambda outcomes: not any(map(differs, outcomes))
 
 
-def _tidy(value: Any) -> str:
-    if value and not 1e-6 < abs(value) < 1e6:
-        return mp.nstr(mp.mpf(value), 6)
+def _claimed(outcome: Outcome) -> arb:
+    assert outcome.claimed is not None
+    return outcome.claimed.real
+
+
+def _with(trial: Trial, constants: Mapping[str, float]) -> Trial:
+    return replace(trial, constants={**trial.constants, **constants})
+
+
+def _uncensored(trial: Trial) -> Trial:
+    return replace(trial, data=Observations(trial.data.times, True, trial.data.counts))
+
+
+def _repeated(trial: Trial, times: int) -> Trial:
+    return replace(trial, data=Observations(trial.data.times, trial.data.failed, times * trial.data.counts))
+
+
+def _tidy(value: arb) -> str:
+    if value != 0 and not 1e-6 < abs(value) < 1e6:
+        return as_digits(value, 6)
     fraction = Fraction(float(value)).limit_denominator(12)
-    return str(fraction) if abs(fraction - float(value)) <= 5e-8 * abs(value) else f"{float(value):.9g}"
+    if abs(fraction - float(value)) <= 5e-8 * abs(float(value)):
+        return str(fraction)
+    return as_digits(value, 9 if relative_error(value) < 1e-9 else 7)

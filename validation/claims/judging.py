@@ -1,127 +1,228 @@
-"""From a claim's outcomes over all trials to its verdict."""
+"""From a claim to its verdict.
 
-import math
+The claim is tried on the ordinary trials, then on the wide ones. Wherever it seems to differ, the second reference
+is asked: one confirmed difference refutes it. If none is found, the trials themselves are tested with small edits of
+the formula, and searched further where those go unnoticed. It holds only if nothing is left in doubt.
+"""
+
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from itertools import chain, islice
 
+import numpy as np
+from flint import acb, arb
+
+from analytic import InvalidInput
+from validation.claims import blind_spots, remarks
 from validation.claims.assertions import Assertion
-from validation.claims.findings import Counterexample, Finding, SampledView
+from validation.claims.confirming import certainly_absent, is_printable, second_look, settled
+from validation.claims.findings import ClaimVerdict, Counterexample, Finding, SampledView
 from validation.claims.hints import hint, mistaken_constant
-from validation.claims.outcomes import Outcome, Status, try_claim
-from validation.expressions.precise import mp
+from validation.claims.outcomes import SHARP, Outcome, Status, try_claim
+from validation.claims.rounded import unfamiliar_decimal
+from validation.expressions.balls import as_digits, as_float
 from validation.models.values import data_values
-from validation.trials.design import Design
+from validation.time_limit import OutOfTime
+from validation.trials.design import LARGE, Design, Trial
+from validation.trials.scales import Purpose
 
 SecondOpinion = Callable[[Outcome], SampledView | None]
 
-_VISIBLE_GAP = 1e-3
 _LISTED_TIMES = 30
+_ENOUGH_TRIALS = 12
 
 
-def judge(claim: Assertion, design: Design, second_opinion: SecondOpinion | None = None) -> Finding:
-    outcomes = [outcome for trial in design.trials(claim.uses) for outcome in try_claim(claim, trial)]
-    by_status = {status: [one for one in outcomes if one.status is status] for status in Status}
-    right, wrong = by_status[Status.MATCHES], by_status[Status.DIFFERS]
-    compared = [one for one in outcomes if one.status in (Status.MATCHES, Status.DIFFERS)]
-    finding = Finding(
-        label=claim.label,
-        quantity=claim.reference.title,
-        verdict="undecided",
-        checks=len(compared),
-        formulas={part: one.source for part, one in claim.formulas.items() if not callable(one.source)},
-        definitions={
-            name: one.source
-            for name, one in design.scope.defined.items()
-            if name in claim.uses and not callable(one.source)
-        },
-    )
-
-    def refuted(outcome: Outcome, reason: str | None) -> Finding:
-        example = _counterexample(claim, outcome)
-        if second_opinion and outcome.status is Status.DIFFERS:
-            example = replace(example, nuts=second_opinion(outcome))
-        return replace(finding, verdict="refuted", counterexample=example, reason=reason, hint=hint(claim, compared))
-
-    if wrong and (advice := mistaken_constant(claim, compared)):
-        return replace(finding, reason=advice)
-    if wrong:
-        smallest = _smallest(claim, wrong)
-        unreal = f"The formula is not real here: {mp.nstr(smallest.claimed, 4)}." if mp.im(smallest.claimed) else None
-        return refuted(smallest, unreal)
-    unsure, absent, undefined = (by_status[s] for s in (Status.UNSURE, Status.NO_QUANTITY, Status.NO_FORMULA))
-    if unsure and not _covers(right, unsure):
-        reason = Counter(one.reason for one in unsure).most_common(1)[0][0]
-        return replace(finding, reason=f"The reference is unsure: {reason}.")
-    if right and (not undefined or _covers(right, undefined, by_constants=False)):
-        return replace(finding, verdict="holds", reason=_caveats(right, absent, undefined))
-    if right:
-        return replace(finding, reason="The formula matches where it has a value, but at many settings it has none.")
-    if undefined:
-        return refuted(undefined[0], "The formula has no finite value at any setting where the quantity exists.")
-    if numbers := [one for one in absent if one.claimed is not None]:
-        return refuted(numbers[0], "The quantity does not exist at any setting tried, yet the formula gives a number.")
-    return replace(finding, reason="The quantity does not exist at any setting tried, and the formula has no value.")
+class _Refuted(Exception):
+    def __init__(self, outcome: Outcome, reason: str | None = None) -> None:
+        self.outcome, self.reason = outcome, reason
 
 
-def _covers(right: Sequence[Outcome], open_ones: Sequence[Outcome], *, by_constants: bool = True) -> bool:
-    """Whether the settings left open are the minority, and leave no choice of constants untested."""
-    settled, unsettled = ({one.trial for one in group} for group in (right, open_ones))
-    tested = {item for trial in settled for item in trial.constants.items()}
-    complete = all(item in tested for trial in unsettled for item in trial.constants.items())
-    return len(settled) >= len(unsettled) and (complete or not by_constants)
+class _Undecided(Exception):
+    pass
 
 
-def _caveats(right: Sequence[Outcome], absent: Sequence[Outcome], undefined: Sequence[Outcome]) -> str | None:
-    notes = []
-    simulated = [one.probe for one in right if one.probe and one.probe.simulated]
-    if simulated:
-        best = min(simulated, key=lambda probe: probe.slack / (abs(probe.value) + probe.slack))
-        where = "Checked" if len(simulated) == len(right) else "Exact in the smallest tests. Larger ones were checked"
-        notes.append(f"{where} by simulation only: at best to ±{best.slack:.2g} on a value of {best.value:.3g}.")
-    if numbers := [one for one in absent if one.claimed is not None]:
-        most = max(one.trial.data.failures for one in numbers)
-        notes.append(f"It still gives a number where the quantity does not exist (seen with up to {most} failures).")
-    if undefined:
-        notes.append(f"It has no value at {len({one.trial for one in undefined})} of the settings tried.")
-    return " ".join(notes) or None
+def judge(
+    claim: Assertion, design: Design, second_opinion: SecondOpinion | None = None, *, hints: bool = True
+) -> Finding:
+    inquiry = _Inquiry(claim, design)
+    try:
+        return inquiry.finding("holds", inquiry.run())
+    except _Undecided as reason:
+        return inquiry.finding("undecided", str(reason))
+    except OutOfTime:
+        return inquiry.finding("undecided", remarks.OUT_OF_TIME)
+    except _Refuted as refutation:
+        outcome, differs = refutation.outcome, refutation.outcome.status is Status.DIFFERS
+        finding = replace(inquiry.finding("refuted", refutation.reason), counterexample=_counterexample(claim, outcome))
+    if not (differs and hints):
+        return finding
+    compared = [one for one in inquiry.outcomes if one.status in (Status.MATCHES, Status.DIFFERS)]
+    try:
+        if advice := mistaken_constant(claim, compared) or unfamiliar_decimal(claim, compared):
+            return inquiry.finding("undecided", advice)
+    except OutOfTime:
+        return inquiry.finding("undecided", remarks.OUT_OF_TIME)
+    finding = replace(finding, hint=hint(claim, compared))
+    assert finding.counterexample is not None
+    view = second_opinion(outcome) if second_opinion else None
+    return replace(finding, counterexample=replace(finding.counterexample, nuts=view))
 
 
-def _smallest(claim: Assertion, wrong: Sequence[Outcome]) -> Outcome:
-    """The least data on which the error shows plainly."""
-    plainly = min(_VISIBLE_GAP, max(one.gap for one in wrong) / 10)
+class _Inquiry:
+    def __init__(self, claim: Assertion, design: Design) -> None:
+        self._claim, self._design = claim, design
+        self.outcomes: list[Outcome] = []
 
-    def shows(outcome: Outcome) -> bool:
-        return outcome.status is Status.DIFFERS and outcome.gap >= plainly and outcome.claimed != 0
+    def run(self) -> str | None:
+        """The remarks on a claim that holds."""
+        claim, design = self._claim, self._design
+        ordinary = design.ordinary(claim.uses)
+        small = [trial for trial in ordinary if trial.data.units < LARGE]
+        wide = design.wide(claim.uses, claim.numbers) if claim.reference.any_scale else ()
+        self._try(small, chain(ordinary[len(small) :], wide), design.own(claim.uses))
+        if claim.when and len(_trials(self.outcomes)) < _ENOUGH_TRIALS:
+            spare = design.spare(claim.uses, claim.numbers)
+            self._try(islice((one for one in spare if any(try_claim(claim, one))), _ENOUGH_TRIALS))
+        self._require_evidence()
+        notes = self._test_the_trials() if claim.reference.any_scale else []
+        return " ".join([*remarks.caveats(self.outcomes), *notes]) or None
 
-    first = next(filter(shows, wrong), wrong[0])
-    if first.probe and first.probe.simulated:
-        return first
-    smaller = (
-        trial for trial in first.trial.design.plain(first.trial) if trial.data.units <= max(first.trial.data.units, 4)
-    )
-    return next((outcome for trial in smaller for outcome in try_claim(claim, trial) if shows(outcome)), first)
+    def finding(self, verdict: ClaimVerdict, reason: str | None) -> Finding:
+        claim, compared = self._claim, self._having(Status.MATCHES, Status.DIFFERS)
+        defined = self._design.scope.defined
+        return Finding(
+            label=claim.label,
+            quantity=claim.title,
+            verdict=verdict,
+            checks=len(compared),
+            reason=reason,
+            tried=remarks.coverage(compared, claim.reference.from_data),
+            formulas={part: one.source for part, one in claim.formulas.items() if not callable(one.source)},
+            definitions={k: one.source for k, one in defined.items() if k in claim.uses and not callable(one.source)},
+        )
+
+    def _having(self, *statuses: Status) -> list[Outcome]:
+        return [one for one in self.outcomes if one.status in statuses]
+
+    def _try(self, *batches: Iterable[Trial]) -> None:
+        """A later batch is not needed once an earlier one gives a counter-example that can be printed."""
+        differing: list[Outcome] = []
+        for batch in batches:
+            for outcome in (outcome for trial in batch for outcome in try_claim(self._claim, trial)):
+                (differing if outcome.status is Status.DIFFERS else self.outcomes).append(outcome)
+            if any(map(is_printable, differing)):
+                self._settle(differing)
+                differing = []
+        self._settle(differing)
+
+    def _settle(self, differing: Sequence[Outcome]) -> None:
+        for outcome in settled(self._claim, differing) if differing else ():
+            if outcome.status is Status.DIFFERS:
+                self.outcomes += differing
+                unreal = isinstance(claimed := outcome.claimed, acb) and as_digits(claimed, 4)
+                raise _Refuted(outcome, f"The formula is not real here: {unreal}." if unreal else None)
+            self.outcomes.append(outcome)
+
+    def _require_evidence(self) -> None:
+        right, undefined, absent = map(self._having, (Status.MATCHES, Status.NO_FORMULA, Status.NO_QUANTITY))
+        unreached = [one for one in self._having(Status.OUT_OF_REACH) if one.trial.purpose is not Purpose.FAR]
+        sharp = [one for one in right if one.error < SHARP or not self._claim.reference.from_data]
+        if doubts := self._having(Status.IN_DOUBT) or (unreached * (not _covers(sharp, unreached))):
+            reason = Counter(one.reason for one in doubts).most_common(1)[0][0]
+            raise _Undecided(f"The reference is unsure: {reason}.")
+        if right and not sharp:
+            raise _Undecided("The reference is unsure: its error bars are too wide at every setting.")
+        if right and len(_trials(right)) < len(_trials(undefined)):
+            raise _Undecided("The formula matches where it has a value, but at many settings it has none.")
+        if right:
+            return
+        if undefined:
+            raise _Refuted(undefined[0], "The formula has no finite value at any setting where the quantity exists.")
+        if self._claim.when and not absent:
+            raise _Undecided("Its condition `when` is true at no setting that could be tried.")
+        numbers = [one for one in absent if one.claimed is not None]
+        if not numbers:
+            raise _Undecided("The quantity does not exist at any setting tried, and the formula has no value.")
+        if example := next(filter(certainly_absent, numbers[:3]), None):
+            raise _Refuted(example, "The quantity does not exist at any setting tried, yet the formula gives a number.")
+        raise _Undecided("The quantity seems not to exist at any setting tried, but that could not be confirmed.")
+
+    def _test_the_trials(self) -> list[str]:
+        claim, design = self._claim, self._design
+        missed = blind_spots.unnoticed(claim, design, self.outcomes)
+        like, before = self._having(Status.MATCHES)[0].probe, len(self.outcomes)
+        assert like is not None
+        self._try(blind_spots.telling_trials(claim, missed, design, like))
+        if len(self.outcomes) > before:
+            self._require_evidence()
+            missed = [one for one in missed if not blind_spots.is_noticed(one, self.outcomes[before:])]
+        for variant in missed:
+            if outcome := blind_spots.slips_through(claim, variant, self.outcomes):
+                raise _Undecided(remarks.cannot_tell_from(variant.edit, outcome))
+        other = _other_constants(design.scope.constants)
+        matches = self._having(Status.MATCHES)
+        hidden = [one for one in missed if blind_spots.hidden_by_constants(claim, one, matches, other)]
+        dead = [one.edit for one in missed if one not in hidden and blind_spots.is_dead(one, design)]
+        return [
+            *remarks.hiding_constants([one.edit for one in hidden], self._differing_at(other), design),
+            *remarks.untested_parts(dead),
+        ]
+
+    def _differing_at(self, other: dict[str, float]) -> dict[str, float]:
+        """Those of the `other` constants that the quantity depends on, if the formula is wrong there."""
+        claim, design = self._claim, self._design
+        bound = claim.reference.uses | design.trees.names(with_prior=claim.reference.from_posterior)
+        single = {
+            name: value for name, value in other.items() if name in bound and len(design.scope.constants[name]) < 2
+        }
+        try:
+            trials = [one for one in design.ordinary(claim.uses, single) if one.data.units < 20][-2:] if single else []
+            differing = [one for trial in trials for one in try_claim(claim, trial) if one.status is Status.DIFFERS]
+            confirmed = differing and second_look(differing[0]).status is Status.DIFFERS
+        except InvalidInput:  # the model or the loss allows no other value
+            return {}
+        return single if confirmed else {}
+
+
+def _other_constants(constants: Mapping[str, Sequence[float]]) -> dict[str, float]:
+    """A little smaller than the first value of each, and all unlike."""
+    return {
+        name: float(f"{(values[0] or 0.1) * (0.93 - 0.07 * (turn % 7) - 0.002 * (turn // 7)):.3g}")
+        for turn, (name, values) in enumerate(constants.items())
+    }
+
+
+def _trials(outcomes: Sequence[Outcome]) -> set[Trial]:
+    return {one.trial for one in outcomes}
+
+
+def _covers(right: Sequence[Outcome], open_ones: Sequence[Outcome]) -> bool:
+    """Whether enough settings were settled, and no value of a constant is left untested."""
+    settled_trials, unsettled = _trials(right), _trials(open_ones)
+    tested = {item for trial in settled_trials for item in trial.constants.items()}
+    enough = len(settled_trials) >= min(len(unsettled), _ENOUGH_TRIALS)
+    return enough and all(item in tested for trial in unsettled for item in trial.constants.items())
 
 
 def _counterexample(claim: Assertion, outcome: Outcome) -> Counterexample:
     trial, probe = outcome.trial, outcome.probe
     relevant = claim.uses | trial.design.trees.names(with_prior=claim.reference.from_posterior)
     data = data_values(trial.data)
-    inputs: dict[str, Any] = {name: data[name] for name in ("n", "d") if claim.reference.from_data or name in relevant}
-    if claim.reference.from_data and trial.data.units <= _LISTED_TIMES:
-        inputs |= {name: data[name].tolist() for name in ("x", "xc") if len(data[name])}
-    if trial.own_data:
+    inputs: dict[str, object] = {k: data[k] for k in ("n", "d") if claim.reference.from_data or k in relevant}
+    if claim.reference.from_data and (trial.data.units <= _LISTED_TIMES or trial.purpose is not Purpose.OWN):
+        inputs |= {name: times for name in ("x", "xc") if (times := np.asarray(data[name]).tolist())}
+    if trial.purpose is Purpose.OWN:
         inputs["data"] = "your own"
     inputs |= {name: value for name, value in trial.constants.items() if name in relevant}
+    claimed, right = outcome.claimed, outcome.right if outcome.answer and not outcome.answer.is_limit else None
+    if right is not None and abs(right) < 1e-11 * outcome.scale:
+        right = arb(0)
+    beyond = claimed is not None and right is not None and None in (as_float(claimed), as_float(right))
     return Counterexample(
-        claimed=_as_float(outcome.claimed),
-        reference=_as_float(probe.value) if probe else None,
+        claimed=None if claimed is None else as_float(claimed),
+        reference=None if right is None else as_float(right),
         inputs=inputs | {name: float(value) for name, value in (probe.point if probe else {}).items()},
         part=probe.part if probe else "formula",
+        as_text=(as_digits(claimed.real, 8), as_digits(right, 8)) if beyond and claimed and right else None,
     )
-
-
-def _as_float(value: Any) -> float | None:
-    number = math.nan if value is None else float(mp.re(value))
-    return number if math.isfinite(number) else None

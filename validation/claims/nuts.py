@@ -15,7 +15,6 @@ from validation.comparing.plan import Plan, derive_seed
 from validation.comparing.results import Result
 from validation.comparing.runs import overlay
 from validation.comparing.statistics import CannotJudge, Sample
-from validation.expressions.precise import mp
 from validation.models.soundness import describe
 from validation.quadrature import summaries
 from validation.quadrature.distribution import NumericDistribution
@@ -29,9 +28,10 @@ Build = Callable[[Trial], Any]
 
 
 def stated_problem(trial: Trial) -> Any:
-    from validation.references.stated_problem import StatedProblem
+    from validation.models.pymc_model import StatedProblem
 
-    return StatedProblem(trial)
+    given = {name: trial.given[name] for name in (*trial.lifetime.constants, "n", "d")}
+    return StatedProblem(trial.design.trees, given, trial.events)
 
 
 class Nuts:
@@ -40,7 +40,7 @@ class Nuts:
 
     def check_reference(self, design: Design) -> list[Result]:
         """Sample a few of the posteriors that quadrature found, and compare."""
-        usable = [trial for trial in design.trials(frozenset()) if 8 <= trial.data.units < LARGE and _is_known(trial)]
+        usable = [trial for trial in design.ordinary(frozenset()) if 8 <= trial.data.units < LARGE and _is_known(trial)]
         chosen = _spread(usable)
         plan = replace(self._plan, budget=self._plan.budget / max(len(chosen), 1))
         results = []
@@ -57,7 +57,7 @@ class Nuts:
 
     def second_opinion(self, outcome: Outcome) -> SampledView | None:
         probe = outcome.probe
-        if probe is None or probe.sampled is None:
+        if probe is None or probe.sampled is None or outcome.claimed is None:
             return None
         try:
             with np.errstate(all="ignore"):
@@ -65,7 +65,7 @@ class Nuts:
         except (CannotJudge, Unsure) as reason:
             return SampledView(None, None, False, str(reason))
 
-        claimed, reference = float(mp.re(outcome.claimed)), float(probe.value)
+        claimed, reference = float(outcome.claimed.real), float(outcome.right)
         near_claim, near_reference = (statistic.admits(one, _RESOLVING_Z) for one in (claimed, reference))
         picture = overlay(outcome.trial.design.trees.parameter, self._draws(outcome.trial))
         tolerance = statistic.tolerance(claimed, _RESOLVING_Z)
@@ -93,7 +93,7 @@ class Nuts:
 class _AsLaw:
     def __init__(self, posterior: NumericDistribution) -> None:
         self.ppf, self.isf, self.cdf, self.logpdf = posterior.ppf, posterior.isf, posterior.cdf, posterior.logpdf
-        self.mean, self.var = lambda: summaries.mean(posterior), lambda: summaries.variance(posterior)
+        self.mean, self.var = lambda: float(summaries.mean(posterior)), lambda: float(summaries.variance(posterior))
 
 
 def _is_known(trial: Trial) -> bool:

@@ -1,19 +1,28 @@
-"""One claim at one trial."""
+"""One claim at one trial. A formula differs only if its error bar and the reference's are apart."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from enum import Enum, auto
-from functools import partial
-from typing import Any
 
 import numpy as np
+from flint import acb, arb
 
 from validation.claims.assertions import Assertion
-from validation.expressions.precise import mp
-from validation.models.rounding import blur
-from validation.models.values import NoValue
-from validation.quadrature.panels import Divergent, Unsure
-from validation.references.probes import TOLERANCE, Probe
+from validation.expressions.ball_functions import NoValue
+from validation.expressions.balls import Ball, within
+from validation.models.lifetime import Impossible
+from validation.models.scope import Compiled
+from validation.models.values import Unresolved
+from validation.quadrature.panels import Ambiguous, Divergent, Unsure
+from validation.references.probes import Answer, NotTried, Probe
 from validation.trials.design import Improper, Trial
+from validation.trials.scales import Purpose
+
+TOLERANCE = 1e-7
+"""Relative, on top of both error bars: a tenth of the smallest error that must be refuted."""
+SHARP = 3e-7
+"""With error bars below this, an error of 1e-6 cannot pass."""
+_USELESS = 0.1
 
 
 class Status(Enum):
@@ -21,7 +30,10 @@ class Status(Enum):
     DIFFERS = auto()
     NO_QUANTITY = auto()
     NO_FORMULA = auto()
-    UNSURE = auto()
+    OUT_OF_REACH = auto()
+    """The numbers are too extreme here. Other settings can make up for it."""
+    IN_DOUBT = auto()
+    """The references cannot say what is right, for a reason that might be the very place where the formula fails."""
 
 
 @dataclass(frozen=True)
@@ -29,59 +41,119 @@ class Outcome:
     trial: Trial
     status: Status
     probe: Probe | None = None
-    claimed: Any = None
+    answer: Answer | None = None
+    claimed: Ball | None = None
     reason: str | None = None
 
     @property
+    def right(self) -> arb:
+        assert self.answer is not None
+        return self.answer.value if self.claimed is None else self.answer.nearest(self.claimed)
+
+    @property
+    def scale(self) -> arb:
+        """What errors are relative to."""
+        assert self.answer is not None
+        size = abs(self.right.mid())
+        return size.max(self.answer.spread).mid() if self.answer.may_be_zero and self.answer.spread else size
+
+    @property
     def gap(self) -> float:
-        """Relative to the reference."""
-        assert self.probe is not None
-        return float(abs(self.claimed - self.probe.value) / (abs(self.probe.value) or 1))
+        assert self.claimed is not None
+        return self._relative(abs(self.claimed - self.right))
+
+    @property
+    def error(self) -> float:
+        assert self.claimed is not None
+        return self._relative(self.claimed.rad() + self.right.rad())
+
+    def _relative(self, amount: arb) -> float:
+        return 0.0 if amount == 0 else float(amount.mid() / self.scale) if self.scale > 0 else np.inf
 
 
-def try_claim(claim: Assertion, trial: Trial) -> list[Outcome]:
+def try_claim(claim: Assertion, trial: Trial) -> Iterator[Outcome]:
+    condition = claim.when
+    at_each_point = condition is not None and bool(condition.needs & set(claim.reference.variables))
+    if condition and not at_each_point and not trial.values.satisfies(condition, {}):
+        return
     try:
+        probes = _probes(claim, trial)
+    except (Divergent, Unsure, Improper, NotTried) as failure:
+        yield from _without_answer(claim, trial, None, failure)
+        return
+    for probe in probes:
+        if condition and at_each_point and not trial.values.satisfies(condition, probe.point):
+            continue
         with np.errstate(all="ignore"):
-            probes = list(claim.reference.probes(trial))
-    except Improper:
-        return []
-    except Divergent:
-        return [Outcome(trial, Status.NO_QUANTITY, claimed=_any_value(claim, trial))]
-    except Unsure as reason:
-        return [Outcome(trial, Status.UNSURE, reason=str(reason))]
-    return [_compare(claim, trial, probe) for probe in probes]
+            answer = probe.answer
+        if isinstance(answer, Answer):
+            yield compare(claim.formulas[probe.part], trial, probe, answer)
+        else:
+            yield from _without_answer(claim, trial, probe, answer)
 
 
-def _compare(claim: Assertion, trial: Trial, probe: Probe) -> Outcome:
-    if not mp.isfinite(probe.value):
-        return Outcome(trial, Status.UNSURE, reason="the value is beyond floating point")
-    evaluate = partial(trial.values, claim.formulas[probe.part])
+def compare(formula: Compiled, trial: Trial, probe: Probe, answer: Answer) -> Outcome:
+    outcome = Outcome(trial, Status.OUT_OF_REACH, probe, answer)
+    if not answer.value.is_finite():
+        return replace(outcome, reason="the value is beyond floating point")
     try:
-        claimed = probe.claimed(evaluate) if probe.claimed else evaluate(probe.point)
-    except (NoValue, ZeroDivisionError):
-        return Outcome(trial, Status.NO_FORMULA, probe)
-    underflows = abs(probe.value) < 1e-290 and abs(claimed) < 1e-290 and isinstance(probe.value, float)
-    if abs(claimed - probe.value) <= TOLERANCE * abs(probe.value) + probe.slack or underflows:
-        return Outcome(trial, Status.MATCHES, probe, claimed)
-    edge = probe.edge_of
-    if edge and edge == trial.lifetime.parameter_range and (mp.im(claimed) or not edge.lower <= claimed <= edge.upper):
-        return Outcome(trial, Status.NO_QUANTITY, claimed=claimed)
-    differing = Outcome(trial, Status.DIFFERS, probe, claimed)
-    if claim.reference.from_data and differing.gap < 100 * _blur(trial, probe):
-        return Outcome(trial, Status.UNSURE, reason="rounding blurs the model's tail")
-    return differing
-
-
-def _blur(trial: Trial, probe: Probe) -> float:
-    extremes = trial.data.times.min(), trial.data.times.max()
-    at_data = trial.remembered("blur", lambda: blur(trial.lifetime, trial.truth, extremes))
-    return at_data if probe.time is None else max(at_data, blur(trial.lifetime, trial.truth, [probe.time]))
-
-
-def _any_value(claim: Assertion, trial: Trial) -> Any:
-    point = dict.fromkeys(claim.reference.variables, 0.5) | {trial.design.trees.parameter: trial.truth}
-    try:
-        value = trial.values(next(iter(claim.formulas.values())), point)
+        claimed = claimed_value(formula, trial, probe, 1e-12 * outcome.scale)
     except NoValue:
+        return replace(outcome, status=Status.NO_QUANTITY if answer.is_limit else Status.NO_FORMULA)
+    except Unresolved:
+        return replace(outcome, reason="the formula cancels beyond 9,000 digits")
+    outcome = judged(replace(outcome, claimed=claimed))
+    if outcome.status is Status.DIFFERS and trial.design.scope.calls_python(formula):
+        if claimed == 0 and trial.purpose is not Purpose.ORDINARY:
+            return replace(outcome, status=Status.OUT_OF_REACH, reason="the function underflows")
+        rounding = within(0, trial.values.rounding_error(formula, probe.point) + 1e-300)
+        return judged(replace(outcome, claimed=claimed + rounding))
+    return outcome
+
+
+def judged(outcome: Outcome) -> Outcome:
+    """With the status that its claimed value and its answer give it."""
+    answer, claimed, scale = outcome.answer, outcome.claimed, outcome.scale
+    assert answer is not None and claimed is not None
+    allowed = TOLERANCE * abs(outcome.right)
+    if answer.spread is not None:
+        # In a posterior far narrower than its distance from zero, a small relative error is a large one.
+        allowed = allowed.min(1e-3 * answer.spread + 1e-11 * scale) + 1e-9 * scale * answer.may_be_zero
+    if abs(claimed - outcome.right) > allowed:
+        return replace(outcome, status=Status.NO_QUANTITY if answer.is_limit else Status.DIFFERS)
+    if outcome.error < _USELESS:
+        return replace(outcome, status=Status.MATCHES)
+    culprit = "the formula cancels" if claimed.rad() > outcome.right.rad() else "the reference is too coarse"
+    return replace(outcome, status=Status.OUT_OF_REACH, reason=culprit)
+
+
+def claimed_value(formula: Compiled, trial: Trial, probe: Probe, negligible: arb | float = 0.0) -> Ball:
+    if probe.claimed is None:
+        return trial.values(formula, probe.point, negligible)
+    return probe.claimed(lambda point: trial.values(formula, point))
+
+
+def _probes(claim: Assertion, trial: Trial) -> list[Probe]:
+    """Claims about one quantity share its probes, and so its answers."""
+    reference = claim.reference
+    constants = [value for name, value in trial.constants.items() if name in reference.uses]
+    with np.errstate(all="ignore"):
+        return trial.remembered((reference, *constants), lambda: list(reference.probes(trial)))
+
+
+def _without_answer(claim: Assertion, trial: Trial, probe: Probe | None, failure: Exception) -> Iterator[Outcome]:
+    if isinstance(failure, Divergent):
+        yield Outcome(trial, Status.NO_QUANTITY, probe, claimed=_any_value(claim, trial, probe))
+    elif not isinstance(failure, Improper | Impossible | NotTried):
+        status = Status.IN_DOUBT if isinstance(failure, Ambiguous) else Status.OUT_OF_REACH
+        yield Outcome(trial, status, probe, reason=str(failure))
+
+
+def _any_value(claim: Assertion, trial: Trial, probe: Probe | None) -> Ball | None:
+    anywhere = dict.fromkeys(claim.reference.variables, 0.5) | {trial.design.trees.parameter: trial.truth}
+    formula = claim.formulas[probe.part] if probe else next(iter(claim.formulas.values()))
+    try:
+        value = trial.values(formula, probe.point if probe else anywhere, 1e-30)
+    except (NoValue, Unresolved):
         return None
-    return None if mp.im(value) else value
+    return None if isinstance(value, acb) else value

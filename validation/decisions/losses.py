@@ -1,4 +1,4 @@
-"""The named losses as they are defined, and the Bayes rule of each in terms of expectations.
+"""The named losses as they are defined, and the Bayes rule that sampling applies for each.
 
 The rules hold for any posterior. Their terms are written about a central value, which keeps the digits
 when the posterior is narrow or the loss's constant is small.
@@ -18,8 +18,11 @@ Term = Callable[[Any], Any]
 
 
 class Decision(ABC):
+    has_kink = False
+    """Whether the loss has a corner where the estimate is right."""
+
     @abstractmethod
-    def loss(self, estimate: float, theta: LogNumber) -> LogNumber: ...
+    def loss(self, estimate: LogNumber | float, theta: LogNumber) -> LogNumber: ...
 
 
 class MomentRule(Decision):
@@ -35,7 +38,7 @@ class MomentRule(Decision):
 class WeightedSquare(MomentRule):
     power: float
 
-    def loss(self, estimate: float, theta: LogNumber) -> LogNumber:
+    def loss(self, estimate: LogNumber | float, theta: LogNumber) -> LogNumber:
         return theta**self.power * (theta - estimate) ** 2
 
     def terms(self, centre: float) -> Sequence[Term]:
@@ -56,7 +59,7 @@ class WeightedSquare(MomentRule):
 class Entropy(MomentRule):
     k: float
 
-    def loss(self, estimate: float, theta: LogNumber) -> LogNumber:
+    def loss(self, estimate: LogNumber | float, theta: LogNumber) -> LogNumber:
         return _convex(LogNumber.of(-self.k * (theta / estimate).ln()))
 
     def terms(self, centre: float) -> Sequence[Term]:
@@ -72,7 +75,7 @@ class Precautionary(Entropy):
 
     k: float = -2.0
 
-    def loss(self, estimate: float, theta: LogNumber) -> LogNumber:
+    def loss(self, estimate: LogNumber | float, theta: LogNumber) -> LogNumber:
         return (theta - estimate) ** 2 / estimate
 
 
@@ -80,7 +83,7 @@ class Precautionary(Entropy):
 class Linex(MomentRule):
     k: float
 
-    def loss(self, estimate: float, theta: LogNumber) -> LogNumber:
+    def loss(self, estimate: LogNumber | float, theta: LogNumber) -> LogNumber:
         return _convex((theta - estimate) * -self.k)
 
     def terms(self, centre: float) -> Sequence[Term]:
@@ -99,12 +102,14 @@ class Linex(MomentRule):
 
 
 class Absolute(Decision):
-    def loss(self, estimate: float, theta: LogNumber) -> LogNumber:
+    has_kink = True
+
+    def loss(self, estimate: LogNumber | float, theta: LogNumber) -> LogNumber:
         return abs(theta - estimate)
 
 
 class ZeroOne(Decision):
-    def loss(self, estimate: float, theta: LogNumber) -> LogNumber:
+    def loss(self, estimate: LogNumber | float, theta: LogNumber) -> LogNumber:
         return theta**0
 
 
@@ -112,10 +117,11 @@ class ZeroOne(Decision):
 class Custom(Decision):
     """A loss with no known rule, and its derivative in the estimate."""
 
-    function: Callable[[float, LogNumber], LogNumber]
-    slope: Callable[[float, LogNumber], LogNumber]
+    function: Callable[[LogNumber | float, LogNumber], LogNumber]
+    slope: Callable[[LogNumber | float, LogNumber], LogNumber]
+    has_kink: bool = False
 
-    def loss(self, estimate: float, theta: LogNumber) -> LogNumber:
+    def loss(self, estimate: LogNumber | float, theta: LogNumber) -> LogNumber:
         return self.function(estimate, theta)
 
 
@@ -129,10 +135,24 @@ DECISIONS: dict[str, Callable[..., Decision]] = {
     "absolute": Absolute,
     "zero-one": ZeroOne,
 }
+DEFINITIONS = {
+    "squared": "(estimate - theta)^2",
+    "quadratic": "((estimate - theta)/theta)^2",
+    "al-bayyati": "theta^k * (estimate - theta)^2",
+    "entropy": "(estimate/theta)^k - k*log(estimate/theta) - 1",
+    "precautionary": "(estimate - theta)^2 / estimate",
+    "linex": "exp(k*(estimate - theta)) - k*(estimate - theta) - 1",
+    "absolute": "abs(estimate - theta)",
+}
+"""As the manual prints them, for the second reference, which minimises them and uses no rule."""
 
 
 def _convex(error: LogNumber) -> LogNumber:
-    return _expm1(error) - error
+    """exp(error) - error - 1."""
+    small = error.log < -7
+    rest = np.where(small, error.value, 0.0)
+    series = 2 * error.log + np.log(1 / 2 + rest / 6 + rest**2 / 24 + rest**3 / 120)
+    return LogNumber(1.0, np.where(small, series, (_expm1(error) - error).log))
 
 
 def _exp(exponent: Any) -> Any:

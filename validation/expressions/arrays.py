@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Mapping
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
 from typing import Any
 
 import numpy as np
 from scipy import special
 
+from validation import time_limit
 from validation.expressions.evaluate import PLAIN_OPERATORS, Arithmetic
 from validation.expressions.log_numbers import LogNumber
 from validation.expressions.tree import ONE, TRIGONOMETRIC, Apply, Node
@@ -111,11 +112,16 @@ def _product(x: LogNumber) -> LogNumber:
     return LogNumber(signs.prod(axis=-1, keepdims=True), x.log.sum(axis=-1, keepdims=True))
 
 
+@lru_cache(maxsize=4096)
+def _constant(text: str) -> LogNumber:
+    return LogNumber.of(np.float64(text))
+
+
 _NO_OVERFLOW: tuple[str, ...] = ("lgamma", "digamma", "trigamma", "betainc", "gamma_ppf", "chi2_ppf", "normal_ppf")
 _NO_OVERFLOW += ("sin", "cos", "tan", "arctan", "tanh")
 
 LOGARITHMS = Arithmetic(
-    lambda text: LogNumber.of(np.float64(text)),
+    _constant,
     PLAIN_OPERATORS
     | {name: _through_floats(name) for name in _NO_OVERFLOW}
     | {
@@ -149,6 +155,7 @@ LOGARITHMS = Arithmetic(
 @np.errstate(all="ignore")
 def in_logarithms(node: Node, values: Mapping[str, Any]) -> LogNumber:
     """The result has the shape of all the values together, even those that `node` does not use."""
+    time_limit.check()
     numbers = {name: LogNumber.of(value) for name, value in values.items()}
     result = LOGARITHMS.evaluate(node, numbers)
     shape = np.broadcast_shapes(*(np.shape(number.log) for number in numbers.values()))

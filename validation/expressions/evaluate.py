@@ -1,11 +1,11 @@
-"""Walk a tree with one of the arithmetics."""
+"""Compute a tree in one of the arithmetics: floats, logarithms or balls."""
 
 import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from validation.expressions.tree import Name, Node, Number
+from validation.expressions.tree import Apply, Name, Node, Number
 
 PLAIN_OPERATORS: dict[str, Any] = {
     "+": operator.add,
@@ -25,9 +25,13 @@ class Arithmetic:
     reductions: Mapping[str, Callable[[Any], Any]]
 
     def evaluate(self, node: Node, values: Mapping[str, Any]) -> Any:
-        if isinstance(node, Number):
-            return self.number(node.text)
-        if isinstance(node, Name):
-            return values[node.name]
-        arguments = [self.evaluate(argument, values) for argument in node.arguments]
-        return (self.reductions if node.reduces else self.operations)[node.head](*arguments)
+        results: list[Any] = []
+        for step, inputs, reduces in node.steps if isinstance(node, Apply) else [(node, (), False)]:
+            if isinstance(step, Name):
+                results.append(values[step.name])
+            elif isinstance(step, Number):
+                results.append(self.number(step.text))
+            else:
+                operation = (self.reductions if reduces else self.operations)[step]
+                results.append(operation(*[results[index] for index in inputs]))
+        return results[-1]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from validation.expressions.tokens import ExpressionError, Token, tokenise
-from validation.expressions.tree import FUNCTIONS, Apply, Name, Node, Number
+from validation.expressions.tree import COMPARISONS, CONNECTIVES, FUNCTIONS, Apply, Name, Node, Number, is_condition
 from validation.spelling import suggest
 
 LONGEST = 2000
@@ -16,18 +16,40 @@ _ALIASES |= {"Phi": "normal_cdf", "atan": "arctan"}
 
 
 def parse(text: str) -> Node:
+    return _parse(text, _Parser)
+
+
+def parse_condition(text: str) -> Node:
+    """Comparisons of expressions, which may be chained, joined by `and`, `or` and `not`."""
+    tree = _parse(text, _ConditionParser)
+    _require_kind(tree, condition=True)
+    return tree
+
+
+def _parse(text: str, kind: type["_Parser"]) -> Node:
     if len(text) > LONGEST:
         raise ExpressionError(f"an expression may have {LONGEST} characters; move parts into [define].", LONGEST)
-    parser = _Parser(tokenise(text))
-    tree = parser.sum()
+    parser = kind(tokenise(text, comparisons=kind is _ConditionParser))
+    tree = parser.whole()
     parser.expect("end")
     if depth(tree) > DEEPEST_TREE:
         raise ExpressionError(f"more than {DEEPEST_TREE} operations in a row; move parts into [define].", 0)
     return tree
 
 
+def _require_kind(node: Node, *, condition: bool) -> None:
+    if is_condition(node) != condition:
+        problem = (
+            "expected a comparison, such as d >= 2." if condition else "a comparison is no number to compute with."
+        )
+        raise ExpressionError(problem, getattr(node, "position", 0))
+    for argument in node.arguments if isinstance(node, Apply) else ():
+        _require_kind(argument, condition=isinstance(node, Apply) and node.head in CONNECTIVES)
+
+
 def depth(tree: Node) -> int:
-    level, count = [tree], 0
+    """How many operations lie between the root and the farthest leaf."""
+    level, count = [tree], -1
     while level:
         below = {id(child): child for node in level if isinstance(node, Apply) for child in node.arguments}
         level, count = list(below.values()), count + 1
@@ -37,6 +59,10 @@ def depth(tree: Node) -> int:
 class _Parser:
     def __init__(self, tokens: list[Token]) -> None:
         self._tokens, self._next, self._nesting = tokens, 0, 0
+
+    def whole(self) -> Node:
+        """What may stand alone, or inside brackets."""
+        return self.sum()
 
     def sum(self) -> Node:
         return self._chain(("+", "-"), self._product)
@@ -73,7 +99,7 @@ class _Parser:
 
     def _signed(self) -> Node:
         self._nesting += 1
-        if self._nesting > DEEPEST_NESTING:
+        if self._nesting > DEEPEST_NESTING + 1:  # the whole expression is the first level
             problem = f"nested more than {DEEPEST_NESTING} deep; move parts into [define]."
             raise ExpressionError(problem, self._peek().position)
         if self._peek().kind in ("+", "-"):
@@ -98,7 +124,7 @@ class _Parser:
             is_call = self._peek().kind == "(" or (self._peek().kind in _CLOSING and token.text in FUNCTIONS)
             return self._call(token) if is_call else Name(token.text, token.position)
         if token.kind in _CLOSING:
-            inner = self.sum()
+            inner = self.whole()
             self.expect(_CLOSING[token.kind])
             return inner
         found = token.text if token.kind == "end" else repr(token.text)
@@ -129,3 +155,28 @@ class _Parser:
     def _take(self) -> Token:
         self._next += 1
         return self._tokens[self._next - 1]
+
+
+class _ConditionParser(_Parser):
+    """The three words are operators only where an operator can stand, so they stay free as names."""
+
+    def whole(self) -> Node:
+        return self._joined("or", lambda: self._joined("and", self._comparison))
+
+    def _joined(self, word: str, operand: Callable[[], Node]) -> Node:
+        left = operand()
+        while self._peek().text == word:
+            position = self._take().position
+            left = Apply(word, (left, operand()), position)
+        return left
+
+    def _comparison(self) -> Node:
+        negated = self._peek().text == "not" and self._tokens[self._next + 1].kind in ("name", "number", *_CLOSING)
+        position = self._take().position if negated else 0
+        result = left = self.sum()
+        chained = False
+        while self._peek().kind in COMPARISONS:
+            sign, right = self._take(), self.sum()
+            link = Apply(sign.kind, (left, right), sign.position)
+            result, left, chained = Apply("and", (result, link), sign.position) if chained else link, right, True
+        return Apply("not", (result,), position) if negated else result

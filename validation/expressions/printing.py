@@ -1,6 +1,6 @@
 """A tree as text that parses back to it."""
 
-from validation.expressions.tree import Apply, Name, Node
+from validation.expressions.tree import PI, Apply, Name, Node
 
 _BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "neg": 3, "^": 4}
 _ATOM = 5
@@ -11,7 +11,7 @@ def binding(node: Node) -> int:
 
 
 def is_pi(node: Node) -> bool:
-    return not isinstance(node, Apply | Name) and node.text.startswith("3.14159265358979323846")
+    return node == PI
 
 
 def as_text(node: Node) -> str:

@@ -5,6 +5,7 @@ import unicodedata
 from typing import NamedTuple
 
 from analytic import InvalidInput
+from validation.expressions.tree import COMPARISONS
 
 GREEK = dict(
     zip(
@@ -23,13 +24,14 @@ _SYMBOLS = {
     "**": "^",
     **{symbol: symbol for symbol in "+-*/^,()[]{}"},
 }
+_COMPARISONS = {"=": "==", "≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!="} | {sign: sign for sign in COMPARISONS}
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _TOKEN = re.compile(
     r"(?P<space>[\s\u200b\ufeff]+)"
     r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)"
     rf"|(?P<superscript>⁻?[{_SUPERSCRIPTS}]+)"
     rf"|(?P<name>[^\W\d_{_SUPERSCRIPTS}¼½¾][^\W{_SUPERSCRIPTS}¼½¾]*)"
-    r"|(?P<symbol>\*\*|.)",
+    r"|(?P<symbol>\*\*|[<>=!]=|.)",
     re.DOTALL,
 )
 _ADVICE = {
@@ -39,6 +41,8 @@ _ADVICE = {
     "∑": "write sum(…)",
     "∏": "write prod(…)",
     "=": "give the right-hand side only",
+    **dict.fromkeys(("<", ">", "<=", ">=", "≤", "≥"), "a condition goes in the claim's `when`"),
+    **dict.fromkeys("&∧", "in a condition, write and"),
     "\\": "write plain text, not LaTeX: (a)/(b) for a fraction, theta for \\theta",
     ";": "separate arguments with commas",
 }
@@ -62,7 +66,7 @@ def canonical(name: str) -> str:
     return "".join(GREEK.get(letter, letter) for letter in plain)
 
 
-def tokenise(text: str) -> list[Token]:
+def tokenise(text: str, *, comparisons: bool = False) -> list[Token]:
     tokens = []
     for match in _TOKEN.finditer(text):
         found, at = match.group(), match.start()
@@ -76,6 +80,8 @@ def tokenise(text: str) -> list[Token]:
             tokens.append(Token("number", digits.lstrip("-"), at))
         elif found in _SYMBOLS:
             tokens.append(Token(_SYMBOLS[found], _SYMBOLS[found], at))
+        elif comparisons and found in _COMPARISONS:
+            tokens.append(Token(_COMPARISONS[found], found, at))
         elif match.lastgroup != "space":
             advice = _ADVICE.get(found, "use numbers, names, + - * / ^ and brackets")
             raise ExpressionError(f"{found!r} has no meaning here; {advice}.", at)

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 REDUCTIONS = ("sum", "prod", "min", "max")
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+CONNECTIVES = ("and", "or", "not")
+KINKS = ("abs", "sign", "min", "max")
 TRIGONOMETRIC = ("sin", "cos", "tan", "arctan", "sinh", "cosh", "tanh")
 FUNCTIONS = {
     **dict.fromkeys(("exp", "log", "sqrt", "abs", "gamma", "lgamma", "digamma", "factorial"), (1, 1)),
@@ -43,12 +46,33 @@ class Apply:
 
     @cached_property
     def names(self) -> frozenset[str]:
-        return frozenset(one.name for one in walk(self) if isinstance(one, Name))
+        return frozenset(step.name for step, _, _ in self.steps if isinstance(step, Name))
+
+    @cached_property
+    def steps(self) -> list["Step"]:
+        """The tree as a list to compute in order. A part that recurs, as in a derivative, is there once."""
+        numbered: dict[Step, int] = {}
+        place: dict[int, int] = {}
+        pending: list[Node] = [self]
+        while pending:
+            node = pending[-1]
+            if not isinstance(node, Apply):
+                step: Step = (node, (), False)
+            elif waiting := [one for one in node.arguments if id(one) not in place]:
+                pending += waiting
+                continue
+            else:
+                step = (node.head, tuple(place[id(one)] for one in node.arguments), node.reduces)
+            place[id(pending.pop())] = numbered.setdefault(step, len(numbered))
+        return list(numbered)
 
 
 Node = Number | Name | Apply
+Step = tuple[Number | Name | str, tuple[int, ...], bool]
+"""A leaf or an operation's name, the earlier steps that it takes, and whether it reduces a vector."""
 
 ZERO, ONE, TWO = Number("0"), Number("1"), Number("2")
+PI = Number("3.141592653589793238462643383279502884197")
 
 
 def apply(head: str, *arguments: Node) -> Apply:
@@ -67,6 +91,18 @@ def names_in(node: Node) -> frozenset[str]:
     if isinstance(node, Apply):
         return node.names
     return frozenset([node.name] if isinstance(node, Name) else [])
+
+
+def literals_in(node: Node) -> list[str]:
+    return list(dict.fromkeys(one.text for one in walk(node) if isinstance(one, Number)))
+
+
+def is_condition(node: Node) -> bool:
+    return isinstance(node, Apply) and node.head in COMPARISONS + CONNECTIVES
+
+
+def has_kink(node: Node) -> bool:
+    return isinstance(node, Apply) and any(step in KINKS and not reduces for step, _, reduces in node.steps)
 
 
 def substitute(node: Node, values: Mapping[str, Node]) -> Node:

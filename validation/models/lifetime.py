@@ -1,22 +1,31 @@
 """A stated model as functions: density, survival, simulation and the posterior by quadrature."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from analytic import InvalidInput, LifeData
 from validation.expressions.arrays import FLOATS, in_logarithms
-from validation.expressions.log_numbers import LogNumber
+from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.tree import Node, names_in
 from validation.models.inversion import invert_log_odds
+from validation.models.landmarks import landmarks
 from validation.models.trees import ModelTrees
+from validation.quadrature.crossings import crossing
 from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Unsure
 from validation.quadrature.ranges import Range
 
 _BLOCK = 200_000
+_MOST_MARKED_TIMES = 31
+_WORST_ACCURACY = 1e-4  # whatever is reached goes into the error bars
+
+
+class Impossible(Unsure):
+    """The model cannot give these data."""
 
 
 class Lifetime:
@@ -25,6 +34,7 @@ class Lifetime:
     def __init__(self, trees: ModelTrees, constants: Mapping[str, float]) -> None:
         self.trees, self.constants = trees, constants
         self.parameter_range = self._range(trees.parameter_range, "parameter_range", 0.0)
+        self._prior_landmarks: dict[tuple[int, ...], list[float]] = {}
 
     def at(self, node: Node, theta: Any, x: Any = 1.0, **more: Any) -> LogNumber:
         values = {**self.constants, self.trees.parameter: theta, "x": x, **more}
@@ -66,7 +76,7 @@ class Lifetime:
             )
 
         # An even number of points misses 0 and 1, where a right cdf may be 0/0.
-        return support.from_line(invert_log_odds(odds, support.scan(4000), log_odds)).value
+        return support.from_line(invert_log_odds(odds, support.scan(1000), log_odds)).value
 
     def quantile(self, theta: float, probability: Any) -> Any:
         return self.time_at(theta, np.log(probability) - np.log1p(-np.asarray(probability)))
@@ -90,36 +100,54 @@ class Lifetime:
         return self.at(self.trees.prior, theta, n=data.units, d=data.failures).ln()
 
     def posterior(self, data: LifeData) -> NumericDistribution:
-        return NumericDistribution(
-            lambda theta: self.log_likelihood(theta, data) + self.log_prior(theta, data), self.possible_range(data)
-        )
+        def log_density(theta: LogNumber) -> Floats:
+            return self.log_likelihood(theta, data) + self.log_prior(theta, data)
 
-    @np.errstate(all="ignore")
+        support = self.possible_range(data)
+        marks = [*self.prior_landmarks(data.units, data.failures), *self.likelihood_landmarks(data.times)]
+        return NumericDistribution(log_density, support, _WORST_ACCURACY, marks)
+
+    def prior_landmarks(self, units: int, failures: int) -> list[float]:
+        assert self.trees.prior is not None
+        used = names_in(self.trees.prior)
+        if (key := (units * ("n" in used), failures * ("d" in used))) not in self._prior_landmarks:
+            self._prior_landmarks[key] = landmarks(
+                self.trees.prior,
+                self.trees.parameter,
+                self.parameter_range,
+                partial(self.at, n=units, d=failures),
+                np.ones(1),
+            )
+        return self._prior_landmarks[key]
+
+    def likelihood_landmarks(self, times: Floats) -> list[float]:
+        distinct = np.unique(times)
+        some = distinct[:: len(distinct) // _MOST_MARKED_TIMES + 1]
+        return landmarks(self.trees.pdf, self.trees.parameter, self.parameter_range, self.at, some)
+
     def possible_range(self, data: LifeData) -> Range:
         """The parameter values under which these times can occur. Narrower only if they bound `x`."""
+        return self.range_allowing(data.times[data.failed].min(initial=np.inf), data.times.max())
+
+    @np.errstate(all="ignore")
+    def range_allowing(self, earliest: float, latest: float) -> Range:
         whole = self.parameter_range
         if not self.support_moves:
             return whole
-
-        def possible(u: Any) -> Any:
-            lower, upper = self._ends(whole.from_line(u).value)
-            return (lower <= data.times[data.failed].min(initial=np.inf)) & (upper >= data.times.max())
-
-        grid = whole.scan(20_001)
-        inside = np.flatnonzero(possible(grid))
-        if not len(inside):
-            raise Unsure("no value of the parameter allows these times")
-
-        def edge(index: int, way: int, default: float) -> float:
-            if not 0 <= index + way < len(grid):
-                return default
-            good, bad = grid[index], grid[index + way]
-            for _ in range(60):
-                middle = (good + bad) / 2
-                good, bad = (middle, bad) if possible(middle) else (good, middle)
-            return float(whole.from_line(good).value)
-
-        return Range(edge(inside[0], -1, whole.lower), edge(inside[-1], 1, whole.upper))
+        start, end = self.trees.x_range
+        conditions = (lambda at: self.number(start, at) <= earliest), (lambda at: self.number(end, at) >= latest)
+        grid, edges = whole.from_line(whole.scan(2000)).value, [whole.lower, whole.upper]
+        # Each end of x_range is followed apart, since what both allow may be narrower than any grid.
+        for condition in conditions:
+            allowed = np.broadcast_to(condition(grid), grid.shape)
+            turns = np.flatnonzero(allowed[:-1] != allowed[1:])
+            inside, outside = (grid[turns + (allowed[turns] == side)] for side in (False, True))
+            edges += crossing(condition, outside, inside)[1].tolist() if len(turns) else []
+        pieces = [Range(*ends) for ends in pairwise(sorted(set(edges)))]
+        possible = [piece for piece in pieces if all(holds(_inside(piece)) for holds in conditions)]
+        if not possible:
+            raise Impossible("no value of the parameter allows these times")
+        return Range(possible[0].lower, possible[-1].upper)
 
     @cached_property
     def support_moves(self) -> bool:
@@ -148,3 +176,8 @@ class Lifetime:
         if not lower < upper:
             raise InvalidInput(f"[model] {name} runs from {lower:g} to {upper:g}: put the lower end first.")
         return Range(lower, upper)
+
+
+def _inside(piece: Range) -> float:
+    ends = [end for end in (piece.lower, piece.upper) if np.isfinite(end)]
+    return float(piece.from_line(0.0 if len(ends) != 1 else np.log1p(abs(ends[0]))).value)

@@ -1,40 +1,41 @@
 """How far floating point blurs a stated model, whose tails may be differences of nearly equal terms."""
 
-import math
 from collections.abc import Iterable
 
 import numpy as np
+from flint import arb
 
-from validation.expressions.precise import PRECISE, mp
+from validation.expressions.balls import precision, real_value
+from validation.expressions.log_numbers import Floats
 from validation.expressions.tree import Node
 from validation.models.lifetime import Lifetime
 
 
 def blur(lifetime: Lifetime, theta: float, times: Iterable[float]) -> float:
-    """The worst relative error of the density and survival at these times, against 200 digits."""
-    nodes = lifetime.trees.pdf, lifetime.trees.survival
-    return max(_error(lifetime, node, theta, float(time)) for time in times for node in nodes)
+    """The worst relative error of the density and survival at these times, against ball arithmetic."""
+    points = np.array(list(times))
+    return max(_errors(lifetime, node, theta, points).max() for node in (lifetime.trees.pdf, lifetime.trees.survival))
 
 
 def has_blurred_tail(lifetime: Lifetime, theta: float) -> bool:
     support = lifetime.x_range(theta)
     times = support.from_line(np.clip([-40.0, -25, 25, 40], *support.limits())).value
-    densities = lifetime.pdf(theta, times).log
+    sizes = np.abs(lifetime.pdf(theta, times).log)
     # A huge logarithm is rounded too, but that loses no probability.
-    return any(
-        _error(lifetime, lifetime.trees.pdf, theta, time) > 1e-3 and not 1e9 < abs(log) < math.inf
-        for time, log in zip(times, densities, strict=True)
+    return bool(
+        ((_errors(lifetime, lifetime.trees.pdf, theta, times) > 1e-3) & ~((sizes > 1e9) & (sizes < np.inf))).any()
     )
 
 
-def _error(lifetime: Lifetime, node: Node, theta: float, time: float) -> float:
-    if math.isnan(time):
-        return math.inf
+@np.errstate(all="ignore")
+def _errors(lifetime: Lifetime, node: Node, theta: float, times: Floats) -> Floats:
+    exact = np.array([_exact_log(lifetime, node, theta, time) for time in times.tolist()])
+    errors = np.nan_to_num(np.abs(lifetime.at(node, theta, times).log - exact), nan=np.inf)
+    return np.where(np.isfinite(exact) | np.isnan(times), errors, 0.0)
+
+
+def _exact_log(lifetime: Lifetime, node: Node, theta: float, time: float) -> float:
+    """NaN where the expression is not positive, which is no matter of rounding."""
     values = {**lifetime.constants, lifetime.trees.parameter: theta, "x": time}
-    try:
-        with mp.workdps(200):
-            exact = float(mp.log(PRECISE.evaluate(node, {name: mp.mpf(one) for name, one in values.items()})))
-    except (ArithmeticError, TypeError, ValueError):  # not positive here, which is no matter of rounding
-        return 0.0
-    error = abs(float(lifetime.at(node, theta, time).log) - exact)
-    return 0.0 if math.isinf(exact) else math.inf if math.isnan(error) else error
+    with precision(512):
+        return float(real_value(node, {name: arb(float(one)) for name, one in values.items()}).log())

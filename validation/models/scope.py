@@ -9,18 +9,25 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
+from flint import arb
+
 from analytic import InvalidInput
-from validation.expressions import tree
-from validation.expressions.parser import DEEPEST_TREE, depth, parse
-from validation.expressions.precise import PRECISE, TooLarge, mp
+from validation.expressions import familiar, tree
+from validation.expressions.ball_functions import NoValue, TooLarge
+from validation.expressions.balls import BALLS, precision
+from validation.expressions.parser import DEEPEST_TREE, depth, parse, parse_condition
 from validation.expressions.tokens import ExpressionError, canonical, tokenise
-from validation.expressions.tree import FUNCTIONS, Apply, Name, Node, Number
+from validation.expressions.tree import FUNCTIONS, PI, Apply, Name, Node, Number
+from validation.inert import one_line
 from validation.spelling import suggest
 
 DATA = {"x": "the failure times", "xc": "the censoring times", "n": "the units", "d": "the failures"}
 MOST_NAMES = 100
 MOST_VALUES = 20
 _LARGEST_EXPANSION = 2000
+_LARGEST_CONSTANT = arb("1e10000")
+
+Reader = Callable[[str], Node]
 
 
 @dataclass(frozen=True)
@@ -43,15 +50,26 @@ def located(where: str, text: Any = None) -> Iterator[None]:
     except ExpressionError as error:
         start = max(error.position - 50, 0)
         shown = " ".join(str(text)[start : error.position + 25].splitlines())
-        raise InvalidInput(f"{where}, {error}\n  {shown}\n  {' ' * (error.position - start)}^") from None
+        raise InvalidInput(f"{one_line(where)}, {error}\n  {shown}\n  {' ' * (error.position - start)}^") from None
     except InvalidInput as error:
-        raise InvalidInput(f"{where}: {error}") from None
+        raise InvalidInput(f"{one_line(where)}: {error}") from None
 
 
 class Scope:
+    """The parameter, constants and definitions of a claim file. Every expression is read through it.
+
+    `unrounded` lists typed decimals, such as 1.96, to read as the familiar constants that they stand for.
+    """
+
     def __init__(
-        self, parameter: str, constants: Mapping[str, Any], define: Mapping[str, Any], extra: Collection[str] = ()
+        self,
+        parameter: str,
+        constants: Mapping[str, object],
+        define: Mapping[str, object],
+        extra: Collection[str] = (),
+        unrounded: Collection[str] = (),
     ) -> None:
+        self._unrounded = unrounded
         if len(constants) + len(define) > MOST_NAMES:
             raise InvalidInput(f"There may be {MOST_NAMES} constants and definitions in all: split the file.")
         self.constants: dict[str, tuple[float, ...]] = {}
@@ -68,19 +86,35 @@ class Scope:
             with located(f"[define] {name}"):
                 self.defined[self._declare(name)] = compiled
 
-    def compile(self, formula: Any, where: str, allowed: Collection[str], *, scalar: bool = True) -> Compiled:
+    def compile(
+        self, formula: object, where: str, allowed: Collection[str], *, scalar: bool = True, read: Reader = parse
+    ) -> Compiled:
         """`allowed` are the names that have a value where this formula is used."""
         with located(where, formula):
             if callable(formula):
                 names = self._arguments(formula, allowed)
-                return Compiled(formula, names, self._needs(names))
-            node = self._tree(formula, allowed)
-            vector = self._vector(node)
+                return Compiled(formula, names, self.needs(names))
+            node = self._tree(formula, allowed, read)
+            vector = self.vector_of(node)
             if scalar and vector:
-                first = next(one for one in _unreduced(node) if self._vector(one))
+                first = next(one for one in _unreduced(node) if self.vector_of(one))
                 problem = f"{first.name} holds one value for each unit; put it inside sum(…) or prod(…)."
                 raise ExpressionError(problem, first.position)
-            return Compiled(node, tree.names_in(node), self._needs(tree.names_in(node)), vector)
+            return Compiled(node, tree.names_in(node), self.needs(tree.names_in(node)), vector)
+
+    def condition(self, stated: object, where: str, allowed: Collection[str]) -> Compiled:
+        if not (callable(stated) or isinstance(stated, str)):
+            raise InvalidInput(f'{where}: write a condition in quotes, such as "d >= 2".')
+        return self.compile(stated, where, allowed, read=parse_condition)
+
+    def calls_python(self, formula: Compiled) -> bool:
+        return any(map(callable, self._sources(formula)))
+
+    def literals(self, formula: Compiled) -> list[str]:
+        return [text for source in self._sources(formula) if not callable(source) for text in tree.literals_in(source)]
+
+    def _sources(self, formula: Compiled) -> list[Node | Callable[..., Any]]:
+        return [formula.source, *(one.source for name, one in self.defined.items() if name in formula.needs)]
 
     def expand(self, formula: Any, where: str, allowed: Collection[str]) -> Node:
         """A tree with definitions written out, in which `x` is a single lifetime."""
@@ -99,10 +133,10 @@ class Scope:
                     raise InvalidInput(f"{one.head} over the data has no place here: write it for a single value.")
             return node
 
-    def _tree(self, formula: Any, allowed: Collection[str]) -> Node:
+    def _tree(self, formula: object, allowed: Collection[str], read: Reader = parse) -> Node:
         if isinstance(formula, bool) or not isinstance(formula, str | numbers.Real):
             raise InvalidInput('write an expression in quotes, such as "d / sum(x)".')
-        node = self._with_known_constants(parse(str(formula)), allowed)
+        node = self._with_known_constants(read(str(formula)), allowed)
         for one in tree.walk(node):
             if isinstance(one, Name) and (problem := self._problem_with(one.name, allowed)):
                 raise ExpressionError(problem, one.position)
@@ -113,6 +147,8 @@ class Scope:
         def is_free(name: str) -> bool:
             return name not in allowed and name not in self._declared
 
+        if isinstance(node, Number) and node.text in self._unrounded:
+            return familiar.meaning(node.text) or node
         if not isinstance(node, Apply):
             return PI if node == Name("pi") and is_free("pi") else node
         arguments = tuple(self._with_known_constants(one, allowed) for one in node.arguments)
@@ -148,10 +184,10 @@ class Scope:
                 raise InvalidInput(f"among the function's arguments, {problem}")
         return frozenset(names)
 
-    def _needs(self, names: frozenset[str]) -> frozenset[str]:
+    def needs(self, names: frozenset[str]) -> frozenset[str]:
         return names.union(*(self.defined[name].needs for name in names if name in self.defined))
 
-    def _vector(self, node: Node) -> str | None:
+    def vector_of(self, node: Node) -> str | None:
         """Which of x and xc the node has one value for each of, if either."""
         if isinstance(node, Name):
             if node.name in self.defined:
@@ -159,7 +195,7 @@ class Scope:
             return node.name if node.name in ("x", "xc") else None
         if isinstance(node, Number):
             return None
-        kinds = {self._vector(one) for one in node.arguments} - {None}
+        kinds = {self.vector_of(one) for one in node.arguments} - {None}
         if len(kinds) > 1:
             raise ExpressionError("x and xc differ in length; sum each on its own.", node.position)
         from_python = any(callable(self.defined[n].source) for n in tree.names_in(node) if n in self.defined)
@@ -192,15 +228,14 @@ class Scope:
 
     def _number(self, value: Any) -> float:
         try:
-            number = float(PRECISE.evaluate(self._tree(value, ()), {}))
+            with precision(256):
+                ball = BALLS.evaluate(self._tree(value, ()), {})
+            number = 0.0 if ball.contains(0) and ball.rad() < 1e-60 else float(ball) if ball.is_finite() else math.nan
         except (InvalidInput, ArithmeticError, TypeError, ValueError):
             number = math.nan
         if not math.isfinite(number):
             raise InvalidInput(f"{str(value)[:40]!r} is not a finite number. Formulas belong in [define].")
         return number
-
-
-PI = Number(mp.nstr(mp.pi, 40))
 
 
 def _unreduced(node: Node) -> Iterator[Name]:
@@ -214,15 +249,16 @@ def _unreduced(node: Node) -> Iterator[Name]:
 def _refuse_huge(node: Node) -> None:
     if not isinstance(node, Apply):
         return
-    if tree.names_in(node) or any(isinstance(one, Apply) and one.reduces for one in tree.walk(node)):
-        for argument in node.arguments:
-            _refuse_huge(argument)
+    for argument in node.arguments:
+        _refuse_huge(argument)
+    if tree.names_in(node) or tree.is_condition(node) or any(reduces for _, _, reduces in node.steps):
         return
     try:
-        too_large = abs(PRECISE.evaluate(node, {})) > mp.mpf("1e10000")
+        with precision(1024):
+            too_large = abs(BALLS.evaluate(node, {})) > _LARGEST_CONSTANT
     except TooLarge:
         too_large = True
-    except (ArithmeticError, TypeError, ValueError):
+    except NoValue:
         raise ExpressionError("this part has no value, as with a division by zero.", node.position) from None
     if too_large:
         raise ExpressionError("this number is over 1e10000, the limit; check the powers.", node.position)

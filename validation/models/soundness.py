@@ -1,17 +1,18 @@
 """Check the model before any formula is judged by it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from analytic import InvalidInput
+from validation.models.landmarks import landmarks
 from validation.models.lifetime import Lifetime
-from validation.models.rounding import blur, has_blurred_tail
+from validation.models.rounding import has_blurred_tail
 from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Divergent, Unsure
 
 _TOLERANCE = 2e-7
-_RARE = np.array([-8.0, 8.0])  # log-odds of the extremes of a few thousand lifetimes
+_VALUES_CHECKED = 5
 _COMPARED_AT = np.array([0.001, 0.05, 0.23, 0.47, 0.77, 0.95, 0.999])  # a right cdf may be 0/0 at its median
 
 
@@ -27,26 +28,28 @@ def describe(values: Mapping[str, float]) -> str:
 
 
 def lifetime_distribution(lifetime: Lifetime, theta: float) -> NumericDistribution:
-    return NumericDistribution(lambda x: lifetime.pdf(theta, x).log, lifetime.x_range(theta), _TOLERANCE / 2)
+    support = lifetime.x_range(theta)
+    marks = landmarks(lifetime.trees.pdf, "x", support, lambda node, x, _: lifetime.at(node, theta, x), np.ones(1))
+    return NumericDistribution(lambda x: lifetime.pdf(theta, x).log, support, _TOLERANCE / 2, marks)
 
 
-def sound_values(lifetime: Lifetime, values: Sequence[float]) -> list[float]:
-    """Check the model at each parameter value. One at which rounding eats a tail is left out, not blamed."""
-    sound, faults = [], []
-    for theta in values:
+def sound_values(lifetime: Lifetime, candidates: Iterable[float]) -> list[float]:
+    """The first few parameter values at which the model passes. One that floating point spoils is not blamed."""
+    sound, doubts = [], []
+    for theta in candidates:
         try:
             _check_distribution(lifetime, theta)
             sound.append(theta)
         except InvalidModel as fault:
-            if not has_blurred_tail(lifetime, theta):
+            if not (isinstance(fault.__cause__, Unsure) or has_blurred_tail(lifetime, theta)):
                 raise
-            faults.append(fault)
-    if len(sound) < 2:
-        raise InvalidInput(
-            f"{faults[0]} If they are right, rounding is the cause: write the tails without subtraction."
-        )
-    sharp = [theta for theta in sound if blur(lifetime, theta, lifetime.time_at(theta, _RARE)) < 1e-9]
-    return sharp if len(sharp) >= 2 else sound
+            doubts.append(fault)
+        if sound and len(sound) + len(doubts) >= _VALUES_CHECKED:
+            break
+    if not sound:
+        advice = " If they are right, rounding is the cause: write the tails without subtraction."
+        raise InvalidInput(f"{doubts[0]}{advice}")
+    return sound
 
 
 @np.errstate(all="ignore")
@@ -59,7 +62,7 @@ def _check_distribution(lifetime: Lifetime, theta: float) -> None:
     except Divergent:
         raise InvalidModel(f"{where} the density has no finite integral: {remedy}") from None
     except Unsure as reason:
-        raise InvalidModel(f"{where} {reason}: {remedy}") from None
+        raise InvalidModel(f"{where} {reason}: {remedy}") from reason
     negative = np.broadcast_to(lifetime.pdf(theta, x).sign, x.shape) < 0
     if negative.any():
         raise InvalidModel(f"{where} the density is negative at x = {x[negative][0]:.4g}: {remedy}")

@@ -39,6 +39,8 @@ class Claim:
     loss: str | None = None
     estimator: Formula | None = None
     of: str | None = None
+    when: Formula | None = None
+    """A condition, such as `"y > max(x) and d >= 2"`. The claim is judged only where it is true."""
 
 
 @dataclass(frozen=True, kw_only=True)

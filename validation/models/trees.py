@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from analytic import InvalidInput
-from validation.expressions.tree import Node, Number, apply, names_in, one_minus
+from validation.expressions.tree import Node, Number, apply, literals_in, names_in, one_minus
 from validation.models.scope import Scope
 from validation.models.spec import Model
 from validation.spelling import suggest
@@ -53,6 +53,10 @@ class ModelTrees:
             _range(model.parameter_range, "parameter_range", scope, constants),
             x_range,
         )
+
+    @property
+    def literals(self) -> list[str]:
+        return [text for node in (self.pdf, self.cdf, *self.x_range) for text in literals_in(node)]
 
     def names(self, *, with_prior: bool) -> frozenset[str]:
         parts = [self.pdf, self.cdf, self.stop_time, *self.parameter_range, *self.x_range]

@@ -1,104 +1,178 @@
-"""Evaluate a checked formula on a data set."""
+"""Evaluate a checked formula on a data set.
+
+A formula is computed in ball arithmetic, at rising precision, until its error bound is negligible. So its own
+cancellation, overflow and underflow are never blamed on its author. A Python function cannot be run that way: its
+rounding error is measured instead.
+"""
 
 import inspect
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
+from flint import acb, arb
 
 from analytic import LifeData
+from validation import time_limit
 from validation.expressions.arrays import FLOATS, LOGARITHMS
-from validation.expressions.precise import PRECISE, mp
+from validation.expressions.ball_functions import NoValue
+from validation.expressions.balls import BALLS, Ball, Value, precision, real_if_possible, within
+from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.tokens import canonical
+from validation.expressions.tree import Apply, Node
 from validation.models.scope import Compiled, Scope
 
+Given = Mapping[str, Floats | float]
+
+_PRECISIONS = (128, 512, 2048, 32768)
+_ENOUGH_BITS = 50
 _SIMULATION_ROWS = 1000
+_COUNTS = ("n", "d")
+_SIGNS_ALLOWED = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": (-1, 1)}
 
 
-class NoValue(ArithmeticError):
-    """The formula is undefined here: a division by zero, a pole or an overflow."""
+class Unresolved(ArithmeticError):
+    """The highest precision was too low to tell whether the formula has a value."""
 
 
-def data_values(data: LifeData) -> dict[str, Any]:
+def data_values(data: LifeData) -> dict[str, Floats | float]:
     x, xc = (
         np.sort(np.repeat(data.times[kept], data.counts[kept].astype(int))) for kept in (data.failed, ~data.failed)
     )
-    return {"x": x, "xc": xc, "n": data.units, "d": data.failures}
+    return {"x": x, "xc": xc, "n": len(x) + len(xc), "d": len(x)}
 
 
-class PreciseValues:
-    """Formulas at forty digits, on one data set and one choice of constants."""
+class Values:
+    """Formulas on one data set and one choice of constants."""
 
-    def __init__(self, scope: Scope, given: Mapping[str, Any]) -> None:
-        self._scope = scope
-        self._known = {name: _precise(value) for name, value in given.items()}
+    def __init__(self, scope: Scope, given: Given) -> None:
+        self._scope, self._given = scope, given
+        self._exact = {name: _as_ball(value) for name, value in given.items()}
+        self._known: dict[int, dict[str, Value]] = {}
 
-    def __call__(self, formula: Compiled, point: Mapping[str, Any]) -> Any:
-        """A finite mpmath number, which may be complex."""
-        values = self._known | {name: _precise(value) for name, value in point.items()}
+    def __call__(self, formula: Compiled, point: Given, negligible: arb | float = 0.0) -> Ball:
+        """A finite ball, which may be complex. It is narrow, or within `negligible`, if any precision makes it so."""
+        result: Ball = arb.nan()
+        for bits in _PRECISIONS:
+            time_limit.check()
+            with precision(bits):
+                earlier, result = result, self._at_precision(formula, point, bits)
+            if result.is_finite() and (
+                result.rel_accuracy_bits() >= _ENOUGH_BITS
+                or result.rad() <= negligible
+                or (earlier.is_finite() and result.rad() > earlier.rad() / 2 and not result.contains(0))
+            ):
+                break
+        if not result.is_finite():
+            raise Unresolved
+        return real_if_possible(result)
+
+    def satisfies(self, condition: Compiled, point: Given) -> bool:
+        """A comparison with a side that has no real value is false."""
+        if callable(condition.source):
+            try:
+                return bool(self(condition, point) != 0)
+            except (NoValue, Unresolved):
+                return False
+        return self._is_true(condition.source, condition, point)
+
+    def rounding_error(self, formula: Compiled, point: Given) -> float:
+        """Of a formula that calls Python, from the roughness of its values at nearby inputs (Moré and Wild, 2011)."""
+        inputs, worst = {**self._given, **point}, 0.0
+        moving = [name for name in inputs if name in ("x", "xc", *point) and name != "level"]
+        for step in (1e-14, 1e-12, 1e-10, 1e-8, 1e-6, 1e-4):
+            nearby = [inputs | {name: inputs[name] * (1 + step * k) for name in moving} for k in range(8)]
+            row = [_as_float(Values(self._scope, given), formula) for given in nearby]
+            worst = max(worst, float(np.nan_to_num(np.abs(np.diff(row, 5)).max(), nan=0.0)))
+        return worst
+
+    def _is_true(self, node: Node, whole: Compiled, point: Given) -> bool:
+        assert isinstance(node, Apply)
+        parts = (self._is_true(part, whole, point) for part in node.arguments)
+        if node.head in ("and", "or", "not"):
+            return all(parts) if node.head == "and" else any(parts) == (node.head == "or")
         try:
-            for name, defined in self._scope.defined.items():
-                if name in formula.needs and name not in values:
-                    values[name] = _evaluate(defined, values)
-                    if not defined.needs & point.keys():
-                        self._known[name] = values[name]
-            result = _evaluate(formula, values)
-        except (ArithmeticError, ValueError, mp.NoConvergence) as error:
-            raise NoValue from error
-        if isinstance(result, list) or not mp.isfinite(result):
+            left, right = (self(Compiled(side, whole.names, whole.needs), point) for side in node.arguments)
+        except (NoValue, Unresolved):
+            return False
+        if isinstance(left, acb) or isinstance(right, acb):
+            return False
+        equal = within(left, 1e-15 * abs(left)).overlaps(right)  # a constant of 0.1 is not quite the decimal 0.1
+        return (0 if equal else 1 if left > right else -1) in _SIGNS_ALLOWED[node.head]
+
+    def _at_precision(self, formula: Compiled, point: Given, bits: int) -> Ball:
+        known = self._known.setdefault(bits, dict(self._exact))
+        values = known | {name: _as_ball(value) for name, value in point.items()}
+        for name, defined in self._scope.defined.items():
+            if name in formula.needs and name not in values:
+                values[name] = _evaluate(defined, values)
+                if not defined.needs & point.keys():
+                    known[name] = values[name]
+        result = _evaluate(formula, values)
+        if isinstance(result, list):
             raise NoValue
-        return result.real if abs(mp.im(result)) <= 1e-25 * abs(result) else result
+        return result
 
 
 @np.errstate(all="ignore")
-def on_many_tests(scope: Scope, formula: Compiled, given: Mapping[str, Any]) -> Any:
+def on_many_tests(scope: Scope, formula: Compiled, given: Given) -> Floats:
     """One float for each row of `x` and `xc`; NaN where the formula is undefined."""
-    rows = len(given["x"])
-    steps = [(name, one) for name, one in scope.defined.items() if name in formula.needs]
-    if any(callable(one.source) for one in (formula, *dict(steps).values())):
-        return np.array([_one_test(scope, formula, given, row) for row in range(rows)])
+    time_limit.check()
+    x, xc = np.asarray(given["x"]), np.asarray(given["xc"])
+    if scope.calls_python(formula):
+        tests = (Values(scope, {**given, "x": times, "xc": ends}) for times, ends in zip(x, xc, strict=True))
+        return np.array([_as_float(test, formula) for test in tests])
     # Logarithms keep the far tails that an integral reaches. A simulation has no need of them, and no time.
-    arithmetic = LOGARITHMS if rows < _SIMULATION_ROWS else FLOATS
-    values = {name: arithmetic.number(value) for name, value in given.items()}
+    arithmetic = LOGARITHMS if len(x) < _SIMULATION_ROWS else FLOATS
+    number: Callable[[Floats | float], Any] = LogNumber.of if arithmetic is LOGARITHMS else np.float64
+    values = {name: number(value) for name, value in given.items()}
     try:
-        for name, one in [*steps, ("", formula)]:
+        for name, one in [
+            *((name, one) for name, one in scope.defined.items() if name in formula.needs),
+            ("", formula),
+        ]:
             assert not callable(one.source)
             values[name] = arithmetic.evaluate(one.source, values)
     except ValueError:  # the least or greatest of no times
-        return np.full(rows, np.nan)
-    return np.broadcast_to(getattr(values[""], "value", values[""]), (rows, 1))[:, 0]
+        return np.full(len(x), np.nan)
+    return np.broadcast_to(getattr(values[""], "value", values[""]), (len(x), 1))[:, 0]
 
 
-def _one_test(scope: Scope, formula: Compiled, given: Mapping[str, Any], row: int) -> float:
-    single = {**given, "x": given["x"][row], "xc": given["xc"][row]}
+def _as_float(values: Values, formula: Compiled) -> float:
     try:
-        return float(PreciseValues(scope, single)(formula, {}))
-    except (NoValue, TypeError):
-        return np.nan
+        result = values(formula, {})
+    except (NoValue, Unresolved):
+        return math.nan
+    return float(result) if isinstance(result, arb) else math.nan
 
 
-def _evaluate(formula: Compiled, values: Mapping[str, Any]) -> Any:
-    if callable(formula.source):
-        return _precise(_call(formula.source, {name: _plain(name, values[name]) for name in formula.names}))
+def _evaluate(formula: Compiled, values: Mapping[str, Value]) -> Value:
+    if not callable(formula.source):
+        return BALLS.evaluate(formula.source, values)
     try:
-        return PRECISE.evaluate(formula.source, values)
-    except TypeError as error:  # a complex number where only a real one will do
+        result = np.asarray(_call(formula.source, {name: _plain(name, values[name]) for name in formula.names}))
+        result = result.astype(complex if np.iscomplexobj(result) else float)
+    except (ArithmeticError, ValueError, IndexError) as error:
         raise NoValue from error
+    if not np.isfinite(result).all():
+        raise NoValue
+    return acb(complex(result)) if np.iscomplexobj(result) and not result.ndim else _as_ball(result.real)
 
 
 @np.errstate(all="ignore")
-def _call(function: Callable[..., Any], values: Mapping[str, Any]) -> Any:
+def _call(function: Callable[..., object], values: Given) -> object:
     spelled = {canonical(name).removesuffix("_"): name for name in inspect.signature(function).parameters}
     return function(**{spelled.get(name, name): value for name, value in values.items()})
 
 
-def _precise(value: Any) -> Any:
-    if np.ndim(value):
-        return [mp.mpf(one) for one in np.ravel(value).tolist()]
-    return mp.mpmathify(np.asarray(value).item())
+def _as_ball(value: Floats | float) -> Value:
+    if isinstance(value, np.ndarray) and value.ndim:
+        return [arb(one) for one in value.ravel().tolist()]
+    return arb(float(value))
 
 
-def _plain(name: str, value: Any) -> Any:
+def _plain(name: str, value: Value) -> Floats | float:
     if isinstance(value, list):
-        return np.array(value, dtype=float)
-    return int(value) if name in ("n", "d") else float(value)
+        return np.array([float(one.real) for one in value])
+    return int(float(value.real)) if name in _COUNTS else float(value.real)

@@ -1,16 +1,18 @@
 """A distribution known only through its unnormalised density."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from flint import arb
 
-from validation.expressions.log_numbers import LogNumber
+from validation.expressions.balls import from_log, within
+from validation.expressions.log_numbers import Floats, LogNumber
 from validation.quadrature import panels as rule
-from validation.quadrature.panels import Divergent, Panels, Unsure, integrate
-from validation.quadrature.peak import bracket_peak, find_peak
+from validation.quadrature.panels import Integral, Panels, Unsure, integrate
+from validation.quadrature.peak import bracket_peak
 from validation.quadrature.ranges import Range
 
 ACCURACY = 1e-8
@@ -20,21 +22,34 @@ Function = Callable[[LogNumber], LogNumber]
 
 
 class NumericDistribution:
-    """`log_density` takes a one-dimensional `LogNumber`. An infinite total raises `Divergent`."""
+    """A density, normalised by quadrature, with its expectations and quantiles.
+
+    The range is spread over the whole line and cut into panels, which double in width away from the peak and are
+    split until each is resolved. The same panels then serve every question. A panel cannot see a spike between its
+    nodes, so `landmarks` names the values at which the density may have one, or a kink or a jump.
+
+    `log_density` takes a one-dimensional `LogNumber`. An infinite total raises `Divergent`.
+    """
 
     @np.errstate(all="ignore")
     def __init__(
-        self, log_density: Callable[[LogNumber], Any], support: Range | None = None, accuracy: float = ACCURACY
+        self,
+        log_density: Callable[[LogNumber], Floats],
+        support: Range | None = None,
+        accuracy: float = ACCURACY,
+        landmarks: Sequence[float] = (),
     ) -> None:
         self.support = support or Range()
-        self._log_density = log_density
+        self.log_density, self.landmarks = log_density, landmarks
         edges = self._edges()
         integral = integrate(Panels.between(edges[:-1], edges[1:], self._on_line), self._on_line)
         # Rounding in a log-density of size L blurs the density by 1e-16 · L, however it is integrated.
         self.accuracy = accuracy + min(4e-15 * abs(float(integral.value.log)), 9 * ACCURACY)
         if not integral.error < self.accuracy:
-            raise Unsure("the density could not be integrated to 8 digits")
+            raise Unsure("the density could not be integrated accurately")
         self.log_total = float(integral.value.log)
+        self.error = integral.error + 2e-15 * (50 + abs(self.log_total))
+        """Of any probability."""
         self._panels = integral.panels
         heights = np.nan_to_num(np.exp(self._panels.log_density - self.log_total))
         heights *= self._panels.half_widths[:, None]
@@ -50,15 +65,42 @@ class NumericDistribution:
         self._at_nodes = _chebyshev(self._antiderivative[:, None, :], rule.NODES)
 
     @np.errstate(all="ignore")
-    def expect(self, function: Function, kink: float | None = None) -> LogNumber:
+    def enclose(self, function: Function, kinks: Sequence[float] = ()) -> arb:
+        """The function's expectation, as a ball. `kinks` are values at which it is not smooth."""
+        integral = self._integrate(function, kinks)
+        value, size = (from_log(one / LogNumber(1.0, self.log_total)) for one in (integral.value, integral.size))
+        return within(value, size * self._error_of(integral))
+
+    @np.errstate(all="ignore")
+    def balance(self, function: Function, kinks: Sequence[float] = ()) -> tuple[float, float]:
+        """The logarithm of the expectation's positive part over its negative part, and its error near zero."""
+        integral = self._integrate(function, kinks)
+        if integral.size.log == -np.inf:
+            raise Unsure("the loss does not change with the estimate, to within rounding")
+        return integral.balance(), 2 * self._error_of(integral)
+
+    @np.errstate(all="ignore")
+    def rough_signs(self, function: Function) -> Floats:
+        """Of the expectation of each row of the function, on the nodes at hand; 0 where it is not plain."""
+        theta, weights = self._weighted_nodes
+        terms = function(theta) * LogNumber(1.0, np.log(weights))
+        share = (terms.sum() / abs(terms).sum()).value[..., 0]
+        # A term that grows towards the end of the nodes leaves the sum unfinished.
+        finished = terms.log[..., [0, -1]].max(axis=-1) < terms.log.max(axis=-1) - 10
+        return np.where(finished & (np.abs(share) > 0.01), np.sign(share), 0.0)
+
+    def _integrate(self, function: Function, kinks: Sequence[float]) -> Integral:
         panels = self._panels
-        if kink is not None:
-            panels = panels.split_at(float(self.support.to_line(kink)), self._on_line)
+        for kink in self.support.positions(kinks):
+            panels = panels.split_at(float(kink), self._on_line)
         integral = integrate(panels, self._on_line, lambda u: function(self.support.from_line(u)))
         # Of an expectation as extreme as exp(-1e6), only the logarithm is of use, or can be had.
-        if not integral.error < max(self.accuracy, 1e-12 * min(abs(float(integral.value.log)), 1e11)):
-            raise Unsure("an expectation could not be integrated to 8 digits")
-        return integral.value / LogNumber(1.0, self.log_total)
+        if not integral.error < max(self.accuracy, 1e-12 * min(abs(float(integral.size.log)), 1e11)):
+            raise Unsure("an expectation could not be integrated accurately")
+        return integral
+
+    def _error_of(self, integral: Integral) -> float:
+        return integral.error + self.error + 4e-15 * min(abs(float(integral.size.log)), 1e15)
 
     @np.errstate(all="ignore")
     def roughly_expect(self, function: Function) -> float:
@@ -70,7 +112,7 @@ class NumericDistribution:
     def logpdf(self, value: Any) -> Any:
         flat = np.atleast_1d(np.asarray(value, dtype=float))
         inside = (flat >= self.support.lower) & (flat <= self.support.upper)
-        log = np.where(inside, self._log_density(LogNumber.of(flat)) - self.log_total, -np.inf)
+        log = np.where(inside, self.log_density(LogNumber.of(flat)) - self.log_total, -np.inf)
         return log.reshape(np.shape(value))[()]
 
     @np.errstate(all="ignore")
@@ -80,32 +122,43 @@ class NumericDistribution:
         x = np.clip((u - self._panels.nodes[panel, 0]) / self._panels.half_widths[panel] - 1, -1, 1)
         return np.clip(self._below[panel] + _chebyshev(self._antiderivative[panel], x), 0, 1)
 
-    def ppf(self, probability: Any) -> Any:
+    def ppf(self, probability: Floats | float) -> Floats:
+        return self._or_end(self.inner_ppf(probability), probability, 1 - np.asarray(probability))
+
+    def isf(self, probability: Floats | float) -> Floats:
+        return self._or_end(self.inner_isf(probability), 1 - np.asarray(probability), probability)
+
+    def inner_ppf(self, probability: Floats | float) -> Floats:
+        """As `ppf`, but never beyond the panels."""
         panel = np.maximum(np.searchsorted(self._below, probability, side="right") - 1, 0)
-        value = self._solve(panel, probability - self._below[panel])
-        return self._or_end(value, probability, 1 - np.asarray(probability))
+        return self._solve(panel, probability - self._below[panel])
 
-    def isf(self, probability: Any) -> Any:
+    def inner_isf(self, probability: Floats | float) -> Floats:
         panel = np.minimum(np.searchsorted(-self._above, -np.asarray(probability)), len(self._above) - 1)
-        value = self._solve(panel, self._masses[panel] - (probability - self._above[panel]))
-        return self._or_end(value, 1 - np.asarray(probability), probability)
+        return self._solve(panel, self._masses[panel] - (probability - self._above[panel]))
+
+    def quantile(self, probability: float) -> tuple[float, float]:
+        """With its error."""
+        value = float(self.ppf(probability) if probability <= 0.5 else self.isf(1 - probability))
+        if value in (self.support.lower, self.support.upper):
+            raise Unsure("the quantile is beyond the reach of floating point")
+        return value, self.quantile_error(value)
+
+    @np.errstate(all="ignore")
+    def quantile_error(self, value: float) -> float:
+        return float(2 * self.error * np.exp(-self.logpdf(value)) + self.support.resolution(value))
 
     @cached_property
+    def quartiles(self) -> Floats:
+        return self.inner_ppf(np.array([0.25, 0.5, 0.75]))
+
+    @property
     def median(self) -> float:
-        return float(self.ppf(0.5))
+        return float(self.quartiles[1])
 
-    @cached_property
+    @property
     def spread(self) -> float:
-        return float(self.isf(0.25) - self.ppf(0.25))
-
-    def mode(self) -> float:
-        return find_peak(self._log_density, self.support)
-
-    def is_unimodal(self) -> bool:
-        with np.errstate(all="ignore"):
-            log = self.logpdf(self.ppf(np.linspace(0.002, 0.998, 250)))
-        dip = np.minimum(np.maximum.accumulate(log), np.maximum.accumulate(log[::-1])[::-1]) - log
-        return bool(dip.max() < 1e-6)
+        return float(self.quartiles[2] - self.quartiles[0])
 
     def _or_end(self, quantile: Any, below: Any, above: Any) -> Any:
         """A quantile beyond the panels cannot be told from the end of the range."""
@@ -113,17 +166,17 @@ class NumericDistribution:
         return np.where(below <= self._beyond[0], ends[0], np.where(above <= self._beyond[1], ends[1], quantile))[()]
 
     def _on_line(self, u: Any) -> Any:
-        return self._log_density(self.support.from_line(u)) + self.support.log_slope(u)
+        return self.log_density(self.support.from_line(u)) + self.support.log_slope(u)
 
     def _edges(self) -> Any:
         """Panels that double in width from the peak out to the limits of floating point."""
         first, last = self.support.limits()
-        peak, width = bracket_peak(self._on_line, self.support)
-        if peak in (first, last):
-            raise Divergent
+        marks = self.support.positions(self.landmarks)
+        peak, width = bracket_peak(self._on_line, self.support, marks)
         steps = width * 2.0 ** np.arange(52)
         inner = np.concatenate([peak - steps[::-1], [peak], peak + steps])
-        return np.concatenate([[first], inner[(inner > first + 2) & (inner < last - 2)], [last]])
+        slivers = np.outer(1e-14 * (1 + np.abs(marks)), [-1, 1]) + marks[:, None]
+        return np.union1d([first, *inner[(inner > first + 2) & (inner < last - 2)], last], slivers.clip(first, last))
 
     @np.errstate(all="ignore")
     def _solve(self, panel: Any, mass: Any) -> Any:

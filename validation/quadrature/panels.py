@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from validation import time_limit
 from validation.expressions.log_numbers import LogNumber
 
 DEGREE = 32
@@ -21,7 +22,7 @@ TO_ANTIDERIVATIVE = chebyshev.chebint(TO_COEFFICIENTS, lbnd=-1, axis=1)
 WEIGHTS = TO_ANTIDERIVATIVE.sum(axis=1)
 
 _TARGET = 1e-12
-_MOST_PANELS = 400
+_MANY_PANELS, _MOST_PANELS = 150, 400
 _FLAT = 1e-7
 
 
@@ -31,6 +32,10 @@ class Divergent(ArithmeticError):
 
 class Unsure(ArithmeticError):
     """The numerics cannot vouch for this value."""
+
+
+class Ambiguous(Unsure):
+    """The trouble is the problem's shape, such as a second peak, and not the reach of floating point."""
 
 
 @dataclass(frozen=True)
@@ -73,8 +78,21 @@ class Integral:
     error: float
     """Relative to the integral of the absolute value."""
     panels: Panels
-    tails: tuple[LogNumber, LogNumber]
+    tails: tuple[LogNumber, ...]
     """What lies beyond the panels on each side."""
+    size: LogNumber
+    """The integral of the absolute value."""
+    integrand: LogNumber
+    """At the panels' nodes."""
+
+    def balance(self) -> float:
+        """The logarithm of the integral's positive part over its negative part."""
+        share = float((self.value / self.size).value)
+        if abs(share) < 0.5:
+            return 2 * math.atanh(share)
+        terms = self.integrand.log + np.log(WEIGHTS * self.panels.half_widths[:, None])
+        parts = [np.logaddexp.reduce(terms, axis=None, where=self.integrand.sign == sign) for sign in (1, -1)]
+        return math.copysign(max(abs(parts[0] - parts[1]), 1.0), share)
 
 
 def integrate(
@@ -83,7 +101,9 @@ def integrate(
     factor: Callable[[Any], LogNumber] | None = None,
 ) -> Integral:
     """∫ factor · exp(log_density). Without a factor the far tails are resolved too, for quantiles."""
+    earlier_error, stalled = math.inf, 0
     for rounds_left in reversed(range(60)):
+        time_limit.check()
         weight = LogNumber(1.0, 0.0) if factor is None else factor(panels.nodes)
         log = np.where(panels.log_density == -np.inf, -np.inf, panels.log_density + weight.log)
         undefined = np.isnan(log)
@@ -93,7 +113,7 @@ def integrate(
             raise Divergent
         if peak == -np.inf:
             zero = LogNumber(1.0, -np.inf)
-            return Integral(zero, math.inf if undefined.any() else 0.0, panels, (zero, zero))
+            return Integral(zero, math.inf if undefined.any() else 0.0, panels, (zero, zero), zero, zero)
         tails = [_tail(panels.nodes.ravel()[::way], log.ravel()[::way], peak) for way in (1, -1)]
         heights = np.where(undefined, 1.0, weight.sign) * np.exp(log - peak)
         masses = np.abs(heights) @ WEIGHTS * panels.half_widths
@@ -104,8 +124,11 @@ def integrate(
         if factor is None:
             allowed = np.clip(1e-9 * masses, 1e-22 * total, allowed)
         coarse = errors > np.maximum(allowed, min(rounding, 1e-3) * masses)
+        if len(coarse) > _MANY_PANELS and errors.sum() > 0.7 * earlier_error * total:
+            stalled += 1  # what is left is rounding, which finer panels do not lessen
+        earlier_error = errors.sum() / total
         coarse &= panels.half_widths > 1e-14 * np.abs(panels.nodes[:, 0])
-        if not coarse.any() or len(coarse) > _MOST_PANELS or not rounds_left:
+        if not coarse.any() or len(coarse) > _MOST_PANELS or not rounds_left or stalled > 1:
             break
         panels = panels.quartered(coarse, log_density)
     signs = np.broadcast_to(weight.sign, log.shape).ravel()[[0, -1]]
@@ -114,7 +137,9 @@ def integrate(
     error = (errors.sum() + tails[0][1] + tails[1][1]) / total
     if masses[undefined.any(axis=1)].sum() > _TARGET * total or _undefined_in_bulk(panels, undefined):
         error = math.inf
-    return Integral(value + beyond[0] + beyond[1], float(error), panels, (beyond[0], beyond[1]))
+    size = LogNumber(1.0, peak + np.log(total + tails[0][0] + tails[1][0]))
+    integrand = LogNumber(np.broadcast_to(weight.sign, log.shape), log)
+    return Integral(value + beyond[0] + beyond[1], float(error), panels, (*beyond,), size, integrand)
 
 
 def _undefined_in_bulk(panels: Panels, undefined: Any) -> bool:
@@ -129,6 +154,8 @@ def _tail(nodes: Any, log: Any, peak: float) -> tuple[float, float]:
     near_slope = (log[middle] - log[0]) / abs(nodes[middle] - nodes[0])
     far_slope = (log[far] - log[0]) / abs(nodes[far] - nodes[0])
     if not near_slope > _FLAT:
+        if near_slope < -_FLAT and not far_slope > 1.02 * near_slope:
+            raise Unsure("the integrand peaks beyond the reach of floating point")  # it rises ever more slowly
         raise Divergent
     size = math.exp(log[0] - peak) / near_slope
     return size, size * min(abs(far_slope / near_slope - 1), 1.0) * 100

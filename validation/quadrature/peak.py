@@ -1,21 +1,48 @@
-"""Where a function of one parameter peaks."""
+"""Where a function of one parameter peaks.
 
-from collections.abc import Callable
-from typing import Any
+A top may be smooth, a kink, a plateau, or an end of the range, and there may be several of one height. All are
+found alike: zoom in on each summit, and see how far around it the height stays within rounding of the highest.
+That stretch is the answer's error bar, unless it is a true plateau. A smooth top is then sharpened by its slope.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
 
-from validation.expressions.log_numbers import LogNumber
-from validation.quadrature.panels import Unsure
+from validation.expressions.log_numbers import Floats, LogNumber
+from validation.quadrature.crossings import crossing
+from validation.quadrature.panels import Ambiguous, Unsure
 from validation.quadrature.ranges import Range
 
+Height = Callable[[Floats], Floats]
 
-def bracket_peak(height: Callable[[Any], Any], support: Range) -> tuple[float, float]:
+_MOST_SUMMITS = 6
+_OFFSETS = 2.0 ** np.arange(-52, 11)
+_STENCIL = np.arange(-3.0, 4)
+_SLOPE = np.array([-1.0, 9, -45, 0, 45, -9, 1]) / 60
+_CURVATURE = np.array([2.0, -27, 270, -490, 270, -27, 2]) / 180
+
+
+@dataclass(frozen=True)
+class Top:
+    """Every value from `low` to `high` is highest, give or take `error`."""
+
+    low: float
+    high: float
+    error: float
+    width: float
+    """How far off the height has fallen by 1."""
+    attained: bool = True
+    """False at an end of the range towards which the function grows without bound, or that is infinite."""
+
+
+def bracket_peak(height: Height, support: Range, marks: Floats | tuple[()] = ()) -> tuple[float, float]:
     """The highest point on the line, roughly, and the width over which the height falls by 1."""
-    grid = support.scan(97)
+    grid = np.union1d(support.scan(97), marks)
     for _ in range(14):
-        heights = np.nan_to_num(height(grid), nan=-np.inf, neginf=-np.inf)
+        heights = _defined(height(grid))
         if heights.max() == -np.inf:
             raise Unsure("the density is zero or undefined wherever it was tried")
         near = np.flatnonzero(heights >= heights.max() - 1)
@@ -28,30 +55,109 @@ def bracket_peak(height: Callable[[Any], Any], support: Range) -> tuple[float, f
 
 
 @np.errstate(all="ignore")
-def find_peak(log_function: Callable[[LogNumber], Any], support: Range) -> float:
-    """To eight digits. It may be an end of the range."""
+def find_tops(
+    log_function: Callable[[LogNumber], Floats], support: Range, landmarks: Sequence[float] = ()
+) -> list[Top]:
+    """All the places where the function is highest. `landmarks` are values at which it may change abruptly."""
 
-    def height(u: Any) -> Any:
-        return np.nan_to_num(log_function(support.from_line(np.atleast_1d(u))), nan=-np.inf, neginf=-np.inf)
+    def height(u: Floats) -> Floats:
+        on_line = np.clip(u, *support.limits()).ravel()
+        return _defined(log_function(support.from_line(on_line))).reshape(np.shape(u))
 
+    places, heights = _summits(height, np.union1d(support.scan(193), support.positions(landmarks)))
+    tops: list[Top] = []
+    noise = _noise(height, places[0], heights[0])
+    for place in places[heights >= heights[0] - noise]:
+        value = float(support.from_line(place).value)
+        if not any(top.low - 2 * top.error <= value <= top.high + 2 * top.error for top in tops):
+            tops.append(_top(height, support, float(place), heights[0], noise))
+    return tops
+
+
+def _defined(heights: Floats) -> Floats:
+    return np.where(np.isnan(heights), -np.inf, heights)
+
+
+def _summits(height: Height, grid: Floats) -> tuple[Floats, Floats]:
+    """The local maxima and their heights, highest first."""
+    heights = height(grid)
+    if heights.max() == -np.inf:
+        raise Unsure("the function is zero or undefined wherever it was tried")
+    if heights.max() == np.inf:
+        raise Ambiguous("the density is infinite at some value, so it has no single peak")
+    padded = np.concatenate([[-np.inf], heights, [-np.inf]])
+    index = np.flatnonzero((heights > padded[:-2]) & (heights >= padded[2:]))
+    index = index[np.argsort(-heights[index], kind="stable")[:_MOST_SUMMITS]]
+    left, right = grid[np.maximum(index - 1, 0)], grid[np.minimum(index + 1, len(grid) - 1)]
+    rows, places, tops = np.arange(len(index)), grid[index], heights[index]
+    for _ in range(14):
+        fine = np.sort(np.column_stack([np.linspace(left, right, 32, axis=1), places]), axis=1)
+        heights = height(fine)
+        best = heights.argmax(axis=1)
+        places, tops, step = fine[rows, best], heights[rows, best], (right - left) / 31
+        left, right = np.maximum(places - step, left), np.minimum(places + step, right)
+        if np.all(tops - heights.min(axis=1) <= 1e-13 * (1 + np.abs(tops))):
+            break
+    order = np.argsort(-tops, kind="stable")
+    return places[order], tops[order]
+
+
+def _noise(height: Height, place: float, top: float) -> float:
+    """The rounding in the heights, from their scatter at points too close together to differ otherwise."""
+    offsets = np.array([[-1e-11], [1e-11]]) * (1 + abs(place)) * np.arange(3, 15)
+    scatter = np.abs(np.diff(height(place + offsets), 3)).max(axis=1)
+    return float(np.fmax(2 * np.nanmin([*scatter, 1e-3]), 1e-14 * (1 + abs(top))))
+
+
+def _top(height: Height, support: Range, place: float, top: float, noise: float) -> Top:
     first, last = support.limits()
-    peak, width = bracket_peak(height, support)
-    grid = np.clip(peak + width * np.linspace(-2, 2, 81), first, last)
-    peak, top = grid[height(grid).argmax()], height(grid).max()
-    at_ends = height(np.array([first, last]))
-    if at_ends.max() >= top - 1e-13 * (1 + abs(top)):
-        return support.lower if at_ends[0] >= at_ends[1] else support.upper
+    sides = np.clip(place + np.array([[-1.0], [1.0]]) * _OFFSETS, first, last)
+    drops = top - height(sides)
 
-    def slope(at: float, step: float) -> float:
-        return float(height(at + step * np.array([-2.0, -1, 1, 2])) @ [1, -8, 8, -1])
+    def reach(drop: float) -> tuple[Floats, Floats]:
+        """On each side, the last point tried before the height has fallen that far, and the first after."""
+        index = np.where((drops > drop).any(axis=1), (drops > drop).argmax(axis=1), len(_OFFSETS) - 1)
+        return sides[[0, 1], np.maximum(index - 1, 0)], sides[[0, 1], index]
 
-    # The root of the slope has twice the digits of the highest point. Two step sizes expose a kink.
-    ends = peak - width / 10, peak + width / 10
-    for step in (0.001 * width, 0.004 * width, 0.0002 * width):
-        try:
-            fine, coarse = (optimize.brentq(slope, *ends, args=(one,), xtol=1e-13) for one in (step, 2.5 * step))
-        except ValueError:
-            continue
-        if abs(fine - coarse) < 1e-8 and height(fine)[0] > top - 1e-6:
-            return float(support.from_line(fine).value)
-    raise Unsure("there is no smooth peak")
+    def values(ends: Floats) -> Floats:
+        inner = support.from_line(ends).value
+        return np.where(ends <= first, support.lower, np.where(ends >= last, support.upper, inner))
+
+    level, lower_level, shoulders = (reach(drop)[1] for drop in (2 * noise, 2e4 * noise, 1.0))
+    (low, high), width = values(level), float(np.ptp(support.from_line(shoulders).value))
+    at_ends = level[0] <= first, level[1] >= last
+    if math.isinf(low) and math.isinf(high) or (all(at_ends) and math.isinf(high - low)):
+        raise Unsure("the function is flat to within rounding")
+    if math.isinf(high - low):
+        end = low if math.isinf(low) else high
+        return Top(end, end, 0.0, width, attained=False)
+    if high - low > 1e-9 * max(abs(low), abs(high)) and np.ptp(values(lower_level)) < 4.1 * (high - low):
+        inner, outer = (
+            values(crossing(lambda u, drop=drop: top - height(u) > drop, *reach(drop))[1])  # type: ignore[misc]
+            for drop in (2 * noise, 20 * noise)
+        )
+        error = np.abs(outer - inner).max()
+        if error < 1e-3 * np.ptp(inner):
+            return Top(inner[0], inner[1], 2 * error + support.resolution(inner).max(), width)
+    if any(at_ends):
+        end, limit, way = (low, first, 1) if at_ends[0] else (high, last, -1)
+        outer, inner = -np.diff(height(limit + way * np.arange(3.0)))
+        return Top(end, end, high - low, width, attained=not (outer > 100 * noise and outer > 0.9 * inner))
+    place, reach_on_line = _sharpened(height, place, level, min(np.abs(shoulders - place).min(), 1.0), noise)
+    below, value, above = support.from_line(place + reach_on_line * np.array([-1.0, 0, 1])).value
+    return Top(value, value, max(above - value, value - below) + float(support.resolution(value)), width)
+
+
+def _sharpened(height: Height, place: float, level: Floats, width: float, noise: float) -> tuple[float, float]:
+    """The root of the slope has twice the digits of the highest point. Two step sizes expose a kink."""
+    best = place, float(np.abs(level - place).max())
+    steps = width * np.array([[0.01, 0.025], [0.0004, 0.001]])
+    heights = height(place + steps[..., None] * _STENCIL)
+    heights -= heights[..., 3:4]
+    curvatures = heights @ _CURVATURE
+    shifts = -steps * (heights @ _SLOPE) / curvatures
+    for step, (fine, coarse), curvature in zip(steps[:, 0], shifts, curvatures[:, 0], strict=True):
+        error = 3 * abs(fine - coarse) + step * noise / abs(curvature) + 10 * fine**2 / width
+        if curvature < 0 and error < best[1] and level[0] <= place + fine <= level[1]:
+            best = place + fine, error
+    return best

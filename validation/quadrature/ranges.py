@@ -1,13 +1,14 @@
 """A range of values, and the map that spreads it over the whole real line."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from validation.expressions.log_numbers import LogNumber
+from validation.expressions.log_numbers import Floats, LogNumber
 
 _REACH = 300.0  # θ from 1e-130 to 1e130, so that θ² is still a float
 
@@ -34,6 +35,19 @@ class Range:
         """Points on the line from limit to limit, closest together in the middle."""
         first, last = self.limits()
         return np.clip(np.sinh(np.linspace(math.asinh(first), math.asinh(last), points)) * (1 + 1e-12), first, last)
+
+    def positions(self, values: Sequence[float]) -> Floats:
+        """On the line, of those values that lie within its limits."""
+        first, last = self.limits()
+        with np.errstate(all="ignore"):
+            u = self.to_line(np.asarray(values, dtype=float))
+        return u[(first < u) & (u < last)]
+
+    def resolution(self, value: Floats | float) -> Floats:
+        """How far rounding may move a value on its way to the line and back."""
+        anchor = next((end for end in (self.lower, self.upper) if math.isfinite(end)), 0.0)
+        size = np.abs(value - anchor) + abs(anchor) + 1e-300
+        return 1e-15 * size * (4 + np.abs(np.log(size)))
 
     def from_line(self, u: Any) -> LogNumber:
         match self.bounded:

@@ -1,16 +1,25 @@
-"""Posterior summaries by quadrature, of the parameter or of a function of it."""
+"""Posterior summaries by quadrature, as balls: a value and its error.
+
+Each Bayes rule is worked out on the balls of the expectations that it needs, so their errors carry through. A rule
+is written about the posterior's centre, which keeps the digits of a narrow posterior, and also plainly, which keeps
+them where the answer is far from the centre. The sharper of the two is taken.
+"""
 
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
+from flint import arb
 from scipy import optimize
 
-from validation.decisions.losses import Absolute, Custom, Decision, Linex, MomentRule, WeightedSquare
+from validation.decisions.losses import Absolute, Custom, Decision, Entropy, Linex, WeightedSquare
+from validation.expressions.balls import from_log, relative_error, to_log, within
 from validation.expressions.log_numbers import LogNumber
-from validation.quadrature.distribution import NumericDistribution
-from validation.quadrature.panels import Divergent, Unsure
+from validation.quadrature.distribution import Function, NumericDistribution
+from validation.quadrature.least_loss import least_loss
+from validation.quadrature.panels import Unsure
+from validation.quadrature.peak import Top, find_tops
 from validation.quadrature.ranges import Range
 from validation.quadrature.transformed import Transformed
 
@@ -18,36 +27,52 @@ Summarisable = NumericDistribution | Transformed
 Risk = tuple[NumericDistribution, Callable[..., LogNumber]]
 """A posterior, and the survival function of `(theta, time)` that goes with it."""
 
+_SHARP = 1e-10
 
-def mean(posterior: Summarisable) -> float:
+
+def mean(posterior: Summarisable) -> arb:
     return estimate(posterior, WeightedSquare(0.0))
 
 
-def variance(posterior: Summarisable) -> float:
-    return risk(posterior, WeightedSquare(0.0))
+@np.errstate(all="ignore")
+def variance(posterior: Summarisable) -> arb:
+    law = _as_law(posterior)
+    shift = law.expect(lambda value: value - law.centre)
+    return _allowing_for_rounding(law.expect(lambda value: (value - law.centre) ** 2) - shift * shift, law)
 
 
 @np.errstate(all="ignore")
-def estimate(posterior: Summarisable, decision: Decision) -> float:
-    if isinstance(decision, MomentRule):
-        centre = posterior.median
-        for _ in range(2):
-            value = decision.estimate(centre, [posterior.expect(term) for term in decision.terms(centre)])
-            if not math.isfinite(value):
-                raise Unsure("the estimate is beyond floating point")
-            if isinstance(decision, Linex) or not 0 < value / (centre or 1.0) < 0.01:
-                break
-            centre = value  # the digits went into cancelling the centre
-        return value
-    if isinstance(decision, Custom):
-        return _minimise(posterior, decision)
-    return float(posterior.ppf(0.5)) if isinstance(decision, Absolute) else posterior.mode()
+def estimate(posterior: Summarisable, decision: Decision) -> arb:
+    law = _as_law(posterior)
+    match decision:
+        case WeightedSquare(power):
+            return _weighted_mean(law, power)
+        case Entropy(k):
+            return _power_mean(law, -k)
+        case Linex(k):
+            return _exponential_mean(law, -k)
+        case Custom():
+            return least_loss(law, decision)
+        case Absolute():
+            return law.quantile(0.5)
+    top = modes(law)[0]
+    return law.image((top.low + top.high) / 2, top.error + (top.high - top.low) / 2)
 
 
 @np.errstate(all="ignore")
-def risk(posterior: Summarisable, decision: Decision) -> float:
-    best = estimate(posterior, decision)
-    return float(posterior.expect(lambda theta: decision.loss(best, theta), kink=best).value)
+def risk(posterior: Summarisable, decision: Decision) -> arb:
+    law = _as_law(posterior)
+    best = estimate(law, decision)
+    at = to_log(best)
+    least = law.expect(partial(decision.loss, at), at if decision.has_kink else None)
+    # At a minimum, an error in the estimate counts only by its square.
+    miss = best.rad() / from_log(law.spread).max(abs(best - from_log(law.centre)))
+    return _allowing_for_rounding(within(least, 4 * abs(least) * miss * miss), law)
+
+
+def modes(law: Transformed) -> list[Top]:
+    """In terms of the parameter."""
+    return find_tops(law.log_density_at, law.base.support, [*law.base.landmarks, *law.base.quartiles])
 
 
 @np.errstate(all="ignore")
@@ -55,7 +80,9 @@ def solve_increasing(gap: Callable[[float], float], start: float, support: Range
     """The root of an increasing function, bracketed by stepping out from `start`."""
 
     def on_line(u: float) -> float:
-        return gap(float(support.from_line(u).value))
+        if math.isnan(value := gap(float(support.from_line(u).value))):
+            raise Unsure("the model has no value on the way to the solution")
+        return value
 
     first, last = support.limits()
     here = float(np.clip(support.to_line(start), first, last))
@@ -63,58 +90,97 @@ def solve_increasing(gap: Callable[[float], float], start: float, support: Range
     for step in 0.5 * 2.0 ** np.arange(11):
         there = float(np.clip(here + way * step, first, last))
         if on_line(there) * way >= 0:
-            return float(support.from_line(optimize.brentq(on_line, here, there, xtol=1e-12)).value)
+            return float(support.from_line(optimize.brentq(on_line, here, there, xtol=1e-15, disp=False)).value)
         here = there
     raise Unsure("the solution lies beyond the range searched")
 
 
-def predictive_quantile(risks: Sequence[Risk], probability: float, start: float, support: Range) -> float:
+@np.errstate(all="ignore")
+def predictive_quantile(risks: Sequence[Risk], probability: float, start: float, support: Range) -> arb:
     """The quantile of the time to the first of some independent risks, from their integrated survival."""
 
-    def gap(time: float, expect: Callable[..., float] = expected_value) -> float:
-        chances = [expect(posterior, partial(survival, time=time)) for posterior, survival in risks]
-        return 1 - probability - math.prod(chances)
+    def roughly(time: float) -> float:
+        return 1 - probability - math.prod(one.roughly_expect(partial(survival, time=time)) for one, survival in risks)
 
-    rough = solve_increasing(partial(gap, expect=NumericDistribution.roughly_expect), start, support)
-    settled = abs(gap(rough)) < 1e-11 * min(probability, 1 - probability)
-    return rough if settled else solve_increasing(gap, rough, support)
+    def gap(time: float) -> arb:
+        chances = [one.enclose(partial(survival, time=time)) for one, survival in risks]
+        return 1 - math.prod(chances, start=arb(1)) - probability
+
+    time = solve_increasing(roughly, start, support)
+    miss, rough = gap(time), roughly
+    if not abs(float(miss)) < 1e-11 * min(probability, 1 - probability):
+        time = solve_increasing(rough := lambda time: float(gap(time)), time, support)
+        miss = gap(time)
+    # The error is the distance over which the gap grows by its own uncertainty.
+    doubt, rounding = float(miss.abs_upper()), float(support.resolution(time))
+    step = 1e-10 * min(abs(time) or abs(start), time - support.lower, support.upper - time) + rounding
+    for _ in range(8):
+        rise = min(rough(time + step), -rough(time - step))
+        if rise > 10 * doubt:
+            return within(time, 3 * step * doubt / rise + rounding)
+        step *= 30
+    raise Unsure("the predictive distribution is too flat here to place its quantile")
 
 
-def _minimise(posterior: Summarisable, decision: Custom) -> float:
-    """Where the expected loss stops falling. Its slope can be finite even where it is not."""
+def _as_law(posterior: Summarisable) -> Transformed:
+    return posterior if isinstance(posterior, Transformed) else Transformed(posterior)
 
-    def slope(at: float) -> LogNumber:
-        return posterior.expect(partial(decision.slope, at), kink=at)
 
-    def converges(at: float) -> bool:
+def _sharpest(*ways: Callable[[], arb]) -> arb:
+    found, failure = [], Unsure("the estimate is beyond floating point")
+    for way in ways:
         try:
-            slope(at)
-        except Divergent:
-            return False
-        return True
-
-    start = next(filter(converges, (posterior.median * factor for factor in (1, 0.1, 10, 1e-3, 1e3))), None)
-    if start is None:
-        raise Divergent
-    unit = posterior.expect(lambda theta: abs(decision.slope(start, theta)), kink=start)
-
-    def gap(at: float) -> float:
-        try:
-            return float(np.arcsinh(np.clip((slope(at) / unit).value, -1e300, 1e300)))
-        except Divergent:
-            return math.copysign(700, at - start)  # the expected loss is infinite out there
-
-    positive = posterior.roughly_expect(lambda theta: LogNumber.of(1.0 * (theta.sign < 0))) == 0
-    best = solve_increasing(gap, start, Range() if positive else Range(-math.inf, math.inf))
-    others = best + posterior.spread * np.array([-4, -2, -1, -0.5, 0.5, 1, 2, 4])
-    for other in others[others > 0] if positive else others:
-        if posterior.roughly_expect(partial(decision.slope, other)) * (other - best) < 0:
-            raise Unsure("the expected loss has more than one minimum")
-    if abs(gap(best)) > 1e-7:
-        raise Unsure("the expected loss has no smooth minimum")
-    return best
+            ball = way()
+        except Unsure as reason:
+            failure = reason
+            continue
+        if ball.is_finite():
+            found.append(ball)
+        if relative_error(ball) < _SHARP:
+            break
+    if not found:
+        raise failure
+    return min(found, key=arb.rad)
 
 
-def expected_value(posterior: Summarisable, function: Callable[[LogNumber], LogNumber]) -> float:
-    with np.errstate(all="ignore"):
-        return float(posterior.expect(function).value)
+def _weighted_mean(law: Transformed, power: float) -> arb:
+    centre = law.centre
+
+    def weighted(function: Function) -> arb:
+        return law.expect(lambda value: value**power * function(value) if power else function(value))
+
+    total = law.expect(lambda value: value**power) if power else arb(1)
+    return _sharpest(
+        lambda: _rounded(centre) + weighted(lambda value: value - centre) / total,
+        lambda: weighted(lambda value: value) / total,
+    )
+
+
+def _power_mean(law: Transformed, power: float) -> arb:
+    centre = law.centre
+    return _sharpest(
+        lambda: _rounded(centre) * (law.expect(lambda value: (value / centre) ** power - 1).log1p() / power).exp(),
+        lambda: (law.expect(lambda value: value**power).log() / power).exp() * float(centre.sign),
+    )
+
+
+def _exponential_mean(law: Transformed, rate: float) -> arb:
+    centre = law.centre
+    ways = [
+        lambda: _rounded(centre) + law.expect(lambda value: ((value - centre) * rate).exp() - 1).log1p() / rate,
+        lambda: law.expect(lambda value: (value * rate).exp()).log() / rate,
+        lambda: law.expect(lambda value: (value * rate).exp() - 1).log1p() / rate,
+    ]
+    is_steep = centre.log + math.log(abs(rate)) > 5
+    return _sharpest(*(ways[1::-1] if is_steep else ways))
+
+
+def _rounded(number: LogNumber) -> arb:
+    ball = from_log(number)
+    return ball if ball == 0 else within(ball, abs(ball) * 4e-15 * (1 + abs(number.log)))
+
+
+def _allowing_for_rounding(spread_like: arb, law: Transformed) -> arb:
+    """A variance or a risk is made of differences between values, which are each rounded."""
+    blur = np.exp(law.centre.log - law.spread.log) * 2e-15 * abs(law.centre.log)
+    return within(spread_like, abs(spread_like) * float(np.nan_to_num(blur)))

@@ -1,102 +1,143 @@
-"""The posterior of a function of the parameter."""
+"""The posterior of the parameter, or of a function of it, with an error bar on all that it gives."""
 
+import math
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from scipy import optimize
+from flint import arb
 
-from validation.expressions.log_numbers import LogNumber
+from validation.expressions.balls import from_log, within
+from validation.expressions.log_numbers import Floats, LogNumber
+from validation.quadrature.crossings import crossing
 from validation.quadrature.distribution import Function, NumericDistribution
-from validation.quadrature.panels import Unsure
+from validation.quadrature.panels import Ambiguous, Unsure
 
 _PROBES = np.concatenate([[1e-12, 1e-8, 1e-5], np.linspace(0.002, 0.998, 61), [1 - 1e-5, 1 - 1e-8]])
 
 
+@np.errstate(all="ignore")
+def image(function: Function | None, value: float, error: float, lowest: float, highest: float) -> arb:
+    """A ball that holds the function wherever its argument is within `error` of `value`, and in its range."""
+    if function is None:
+        return within(value, error)
+    results = function(LogNumber.of(np.clip(value + error * np.array([0.0, -1, 1]), lowest, highest)))
+    signs, logs = np.broadcast_arrays(results.sign, results.log, np.zeros(3))[:2]
+    if np.isnan(logs).any() or logs.max() == math.inf:
+        raise Unsure("the function of the parameter has no value there")
+    centre, *ends = (from_log(LogNumber(sign, log)) for sign, log in zip(signs, logs, strict=True))
+    rounding = abs(centre) * 2e-14 * (1 + abs(logs[0])) if centre != 0 else 0
+    return within(centre, abs(ends[0] - centre).max(abs(ends[1] - centre)) + rounding)
+
+
 class Transformed:
-    """Expectations work for any function; quantiles and densities need a monotone one."""
+    """Expectations work for any function; quantiles and densities need a monotone one, and densities its slope."""
 
-    def __init__(self, base: NumericDistribution, function: Function) -> None:
-        self._base, self._function = base, function
+    def __init__(self, base: NumericDistribution, function: Function | None = None, slope: Function | None = None):
+        self.base, self.function, self._slope = base, function, slope
 
-    def expect(self, function: Function, kink: float | None = None) -> LogNumber:
-        return self._base.expect(lambda theta: function(self._function(theta)))
-
-    def roughly_expect(self, function: Function) -> float:
-        return self._base.roughly_expect(lambda theta: function(self._function(theta)))
-
-    def ppf(self, probability: Any) -> Any:
-        return self.at((self._base.ppf if self._increasing else self._base.isf)(probability))
-
-    def isf(self, probability: Any) -> Any:
-        return self.at((self._base.isf if self._increasing else self._base.ppf)(probability))
-
-    def cdf(self, value: Any) -> Any:
-        below = self._base.cdf(self._base.support.from_line(self._inverse(value)).value)
-        return below if self._increasing else 1 - below
+    def of(self, theta: LogNumber) -> LogNumber:
+        return theta if self.function is None else self.function(theta)
 
     @np.errstate(all="ignore")
-    def logpdf(self, value: Any) -> Any:
-        return self._log_density_at(self._inverse(value))
+    def at(self, theta: Floats | float) -> Floats:
+        return np.broadcast_to(self.of(LogNumber.of(theta)).value, np.shape(theta))[()]
+
+    def expect(self, function: Function, kink: LogNumber | None = None) -> arb:
+        return self.base.enclose(lambda theta: function(self.of(theta)), self.kinks_at(kink))
+
+    def kinks_at(self, value: LogNumber | None) -> list[float]:
+        """The parameter values at which to cut an integral whose integrand has a kink at this value."""
+        try:
+            return [] if value is None else [float(self.inverse(value)[0])]
+        except Ambiguous:
+            return []
+
+    def image(self, theta: float, error: float) -> arb:
+        return image(self.function, theta, error, self.base.support.lower, self.base.support.upper)
+
+    def quantile(self, probability: float) -> arb:
+        return self.image(*self.base.quantile(probability if self.increasing else 1 - probability))
+
+    def ppf(self, probability: Floats | float) -> Floats:
+        return self.at((self.base.ppf if self.increasing else self.base.isf)(probability))
+
+    def isf(self, probability: Floats | float) -> Floats:
+        return self.at((self.base.isf if self.increasing else self.base.ppf)(probability))
+
+    @np.errstate(all="ignore")
+    def cdf(self, value: Floats | float) -> Floats:
+        below = self.base.cdf(self.inverse(LogNumber.of(value))).reshape(np.shape(value))[()]
+        return below if self.increasing else 1 - below
+
+    @np.errstate(all="ignore")
+    def logpdf(self, value: Floats | float) -> Floats:
+        return self.log_density_at(LogNumber.of(self.inverse(LogNumber.of(value)))).reshape(np.shape(value))[()]
+
+    @np.errstate(all="ignore")
+    def log_density_at(self, theta: LogNumber) -> Floats:
+        """The log-density of the function's value, where the parameter is `theta`."""
+        log = self.base.log_density(theta) - self.base.log_total
+        if self.function is None:
+            return log
+        assert self._slope is not None
+        log_slope = self._slope(theta).log
+        # Far out, both logarithms may be huge, and their difference then means nothing.
+        lost = np.isfinite(log_slope) & (np.abs(log - log_slope) < 1e-9 * np.abs(log) - 1)
+        return np.where(lost, np.nan, log - log_slope)
+
+    @np.errstate(all="ignore")
+    def inverse(self, value: LogNumber) -> Floats:
+        if self.function is None:
+            return np.ravel(value.value)
+        support, way = self.base.support, 1.0 if self.increasing else -1.0
+        column = LogNumber(np.reshape(value.sign, (-1, 1)), np.reshape(value.log, (-1, 1)))
+        first, last = (np.full(len(column.log), limit) for limit in support.limits())
+        _, past = crossing(lambda u: (self.of(support.from_line(u)) - column).sign == way, first, last)
+        return support.from_line(past).value
 
     @cached_property
-    def median(self) -> float:
+    def centre(self) -> LogNumber:
         """The function at the parameter's median: the true median only if it is monotone."""
-        return float(self.at(self._base.median))
+        return self._at_quartile(1)
 
     @cached_property
-    def spread(self) -> float:
-        return float(np.ptp(self.at(self._base.ppf(np.array([0.25, 0.5, 0.75])))))
-
-    @np.errstate(all="ignore")
-    def mode(self) -> float:
-        grid = self._base.support.to_line(self._base.ppf(_PROBES))
-        best = int(np.nanargmax(self._log_density_at(grid)))
-        if best in (0, len(grid) - 1) or self._increasing is None:
-            raise Unsure("the function's density peaks at the edge of its range")
-
-        def slope(u: float) -> float:
-            return float(self._log_density_at(u + 2 * self._step * np.array([-2.0, -1, 1, 2])) @ [1, -8, 8, -1])
-
-        root = optimize.brentq(slope, grid[best - 1], grid[best + 1], xtol=1e-13)
-        return float(self._function(self._base.support.from_line(root)).value)
-
-    def is_unimodal(self) -> bool:
-        log = self.logpdf(self.ppf(_PROBES[3:-2]))
-        return not np.any(np.diff(np.sign(np.round(np.diff(log), 7))) > 1)
-
-    @np.errstate(all="ignore")
-    def at(self, theta: Any) -> Any:
-        return np.broadcast_to(self._function(LogNumber.of(theta)).value, np.shape(theta))[()]
-
-    @cached_property
-    def _increasing(self) -> bool:
-        theta = self._base.ppf(_PROBES)
+    def spread(self) -> LogNumber:
         with np.errstate(all="ignore"):
-            later = self._function(LogNumber.of(theta[1:]))
-            change = later - self._function(LogNumber.of(theta[:-1]))
-        steps = np.where(change.log > later.log - 27, change.sign, 0.0)  # less than 2e-12 of it is rounding
+            return abs(self._at_quartile(0) - self.centre) + abs(self._at_quartile(2) - self.centre)
+
+    @cached_property
+    def is_signed(self) -> bool:
+        """Whether it takes both signs, so that a summary of it may be zero."""
+        values = self._at_probes
+        return bool(np.ptp(np.broadcast_to(values.sign, _PROBES.shape)) or np.min(values.log) == -np.inf)
+
+    @cached_property
+    def increasing(self) -> bool:
+        if self.function is None:
+            return True
+        sign, log = (np.broadcast_to(one, _PROBES.shape) for one in (self._at_probes.sign, self._at_probes.log))
+        with np.errstate(all="ignore"):
+            change = LogNumber(sign[1:], log[1:]) - LogNumber(sign[:-1], log[:-1])
+        steps = np.where(change.log > log[1:] - 27, change.sign, 0.0)  # less than 2e-12 of it is rounding
         if (steps > 0).any() and (steps < 0).any():
-            raise Unsure("quantiles and densities need a function that is monotone in the parameter")
+            raise Ambiguous("quantiles and densities need a function that is monotone in the parameter")
+        if not steps.any() and self._slope is not None:
+            with np.errstate(all="ignore"):
+                return bool(self._slope(LogNumber.of(self.base.median)).sign > 0)
         return not (steps < 0).any()
 
-    @cached_property
-    def _step(self) -> float:
-        quartiles = self._base.support.to_line(self._base.ppf(np.array([0.25, 0.75])))
-        return 0.004 * min(float(quartiles[1] - quartiles[0]), 1.0)
+    def is_unimodal(self) -> bool:
+        with np.errstate(all="ignore"):
+            log = self.log_density_at(LogNumber.of(self.base.ppf(np.linspace(0.002, 0.998, 250))))
+            dip = np.minimum(np.maximum.accumulate(log), np.maximum.accumulate(log[::-1])[::-1]) - log
+        return not dip.max() > 1e-6
 
-    def _log_density_at(self, u: Any) -> Any:
-        support = self._base.support
-        stencil = np.asarray(u)[..., None] + self._step * np.array([-3.0, -2, -1, 1, 2, 3])
-        weights = np.array([-1.0, 9, -45, 45, -9, 1]) / (60 * self._step)
-        log_slope = (self._function(support.from_line(stencil)) * weights).sum().log[..., 0]
-        return self._base.logpdf(support.from_line(u).value) + support.log_slope(u) - log_slope
+    @cached_property
+    def _at_probes(self) -> LogNumber:
+        with np.errstate(all="ignore"):
+            return self.of(LogNumber.of(self.base.inner_ppf(_PROBES)))
 
     @np.errstate(all="ignore")
-    def _inverse(self, value: Any) -> Any:
-        left, right = (np.full(np.shape(value), limit) for limit in self._base.support.limits())
-        for _ in range(60):
-            middle = (left + right) / 2
-            past = (self._function(self._base.support.from_line(middle)).value > value) == self._increasing
-            left, right = np.where(past, left, middle), np.where(past, middle, right)
-        return (left + right) / 2
+    def _at_quartile(self, index: int) -> LogNumber:
+        value = self.of(LogNumber.of(self.base.quartiles[index]))
+        return LogNumber(float(value.sign), float(value.log))

@@ -1,89 +1,108 @@
-"""References for the posterior quantities, by quadrature of prior times likelihood."""
+"""The probes of the posterior's summaries and of the MLE."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from dataclasses import replace
+from functools import cache, partial
+from operator import methodcaller
 
 import numpy as np
+from flint import arb
 
 from analytic import InvalidInput
 from validation.comparing.statistics import CannotJudge, Sample, Statistic, bounded_average
 from validation.decisions.intervals import shortest_interval
-from validation.decisions.losses import Decision, MomentRule, ZeroOne
-from validation.expressions.arrays import in_logarithms
-from validation.expressions.log_numbers import LogNumber
-from validation.expressions.precise import mp
-from validation.expressions.tree import Node, names_in
+from validation.decisions.losses import Custom, MomentRule, ZeroOne
+from validation.expressions.balls import from_log, to_log, within
+from validation.expressions.log_numbers import Floats, LogNumber
 from validation.quadrature import summaries
-from validation.quadrature.panels import Divergent, Unsure
-from validation.quadrature.peak import find_peak
+from validation.quadrature.distribution import Function
+from validation.quadrature.panels import Ambiguous, Divergent, Unsure
+from validation.quadrature.peak import Top, find_tops
 from validation.quadrature.ranges import Range
-from validation.quadrature.transformed import Transformed
-from validation.references.probes import Draws, Probe, precise
+from validation.quadrature.shortest import highest_density
+from validation.quadrature.transformed import Transformed, image
+from validation.references.probes import Answer, Draws, Probe
+from validation.references.second import Second
+from validation.references.targets import Loss, Target
 from validation.trials.data_sets import plain_number
 from validation.trials.design import Trial
 
-_DENSITY_AT = np.array([0.5, 0.05, 0.3, 0.8, 0.99])
-_PREDICTIVE_AT = (0.5, 0.025, 0.9)
-_EVERYWHERE = Range(-math.inf, math.inf)
-
-
-def evaluate(node: Node, trial: Trial, **values: Any) -> LogNumber:
-    known = {**trial.constants, "n": trial.data.units, "d": trial.data.failures}
-    return in_logarithms(node, {name: known[name] for name in names_in(node) & known.keys()} | values)
-
-
-@dataclass(frozen=True)
-class Target:
-    """What a claim is about: the parameter, or the function `of` it."""
-
-    of: Node | None = None
-
-    def at(self, trial: Trial, theta: Any) -> LogNumber:
-        if self.of is None:
-            return LogNumber.of(theta)
-        return evaluate(self.of, trial, **{trial.design.trees.parameter: theta})
-
-    def law(self, trial: Trial) -> summaries.Summarisable:
-        return trial.posterior if self.of is None else Transformed(trial.posterior, partial(self.at, trial))
-
-    def sample(self, trial: Trial, draws: Draws) -> Sample:
-        sample = draws(trial)
-        return sample if self.of is None else Sample(self.at(trial, sample.draws).value, self.law(trial))
-
-    def probe(self, trial: Trial, value: float, ask: Callable[[Sample], Statistic], **more: Any) -> Probe:
-        """For a location, which may be zero, so a little of the posterior's width is allowed as well."""
-        slack = 1e-9 * self.law(trial).spread
-        return Probe(value, slack=slack, sampled=lambda draws: ask(self.sample(trial, draws)), **more)
+_DENSITY_AT = np.array([0.5, 0.05, 0.8, 0.99, 1e-6, 1 - 1e-6])
 
 
 def mean(target: Target, trial: Trial) -> Iterator[Probe]:
-    yield target.probe(trial, summaries.mean(target.law(trial)), Sample.mean)
+    yield _location(target, trial, summaries.mean, Second.mean, Sample.mean)
 
 
 def variance(target: Target, trial: Trial) -> Iterator[Probe]:
-    yield Probe(summaries.variance(target.law(trial)), sampled=lambda draws: target.sample(trial, draws).variance())
+    yield Probe(
+        lambda: Answer(summaries.variance(target.law(trial))),
+        confirm=lambda *_: Second(trial, target.of).variance(),
+        sampled=lambda draws: target.sample(trial, draws).variance(),
+    )
 
 
 def median(target: Target, trial: Trial) -> Iterator[Probe]:
-    yield target.probe(trial, float(target.law(trial).ppf(0.5)), lambda sample: sample.quantile(0.5))
+    yield _quantile(target, trial, 0.5)
 
 
 def mode(target: Target, trial: Trial) -> Iterator[Probe]:
-    return estimate(lambda _: ZeroOne(), target, trial)
+    tops = cache(lambda: summaries.modes(target.law(trial)))
+
+    def sampled(_: Draws) -> Statistic:
+        raise CannotJudge("Draws give no error bar for a mode.")
+
+    yield Probe(
+        lambda: _highest(tops(), target.function(trial), trial.posterior.support),
+        confirm=lambda _, claimed: Second(trial, target.of).mode(tops()[0], claimed),
+        sampled=sampled,
+    )
 
 
-def estimate(decide: Callable[[Trial], Decision], target: Target, trial: Trial) -> Iterator[Probe]:
-    law, decision = target.law(trial), decide(trial)
-    value = summaries.estimate(law, decision)
-    edge = _edge(value, trial.posterior.support) if isinstance(decision, ZeroOne) else None
-    yield target.probe(trial, value, lambda sample: sample.estimate(decision), edge_of=edge)
+def mle(target: Target, trial: Trial) -> Iterator[Probe]:
+    lifetime, data = trial.lifetime, trial.events
+    support = trial.remembered("possible", lambda: lifetime.possible_range(data))
+
+    def search() -> list[Top]:
+        marks = lifetime.likelihood_landmarks(data.times)
+        return find_tops(partial(lifetime.log_likelihood, data=data), support, [*marks, trial.truth])
+
+    tops = partial(trial.remembered, "mle", search)
+    yield Probe(
+        lambda: _highest(tops(), target.function(trial), support),
+        confirm=lambda _, claimed: Second(trial, target.of).mle(tops()[0], claimed),
+    )
 
 
-def posterior_risk(decide: Callable[[Trial], Decision], target: Target, trial: Trial) -> Iterator[Probe]:
-    decision = decide(trial)
+def estimate(loss_at: Callable[[Trial], Loss], target: Target, trial: Trial) -> Iterator[Probe]:
+    loss = loss_at(trial)
+    if isinstance(loss.decision, ZeroOne):
+        yield from mode(target, trial)
+        return
+    yield Probe(
+        lambda: _located(summaries.estimate(target.law(trial), loss.decision), target, trial),
+        confirm=partial(_least_loss, loss, target, trial),
+        sampled=lambda draws: target.sample(trial, draws).estimate(loss.decision),
+    )
+
+
+def posterior_risk(loss_at: Callable[[Trial], Loss], target: Target, trial: Trial) -> Iterator[Probe]:
+    loss = loss_at(trial)
+    decision = loss.decision
+
+    def confirm(first: arb | None, _: arb) -> arb:
+        if loss.defined is None:
+            return arb(1)  # no estimate of a continuous parameter is ever exactly right
+        try:
+            start = summaries.estimate(target.law(trial), decision)
+        except Divergent:
+            start = None
+        best = _least_loss(loss, target, trial, start, None)
+        kinks = target.law(trial).kinks_at(to_log(best) if decision.has_kink else None)
+        near, far = (
+            Second(trial, target.of).expected_loss(loss.defined, at, kinks) for at in (best.mid(), best.upper())
+        )
+        return within(near, 3 * abs((far - near).mid()))
 
     def sampled(draws: Draws) -> Statistic:
         sample = target.sample(trial, draws)
@@ -92,105 +111,136 @@ def posterior_risk(decide: Callable[[Trial], Decision], target: Target, trial: T
         best = sample.estimate(decision).value
         return sample.average(lambda values: decision.loss(best, LogNumber.of(values)).value)
 
-    yield Probe(summaries.risk(target.law(trial), decision), sampled=sampled)
-
-
-def mle(target: Target, trial: Trial) -> Iterator[Probe]:
-    lifetime, data = trial.lifetime, trial.events
-    support = lifetime.possible_range(data)
-    value = trial.remembered("mle", lambda: find_peak(partial(lifetime.log_likelihood, data=data), support))
-    if not math.isfinite(value):
-        raise Divergent
-    slack = 1e-9 if support.lower < 0 else 0.0  # it may be zero
-    edge = _edge(value, support) if target.of is None else None
-    yield Probe(float(target.at(trial, value).value), slack=slack, edge_of=edge)
+    yield Probe(lambda: Answer(summaries.risk(target.law(trial), decision)), confirm=confirm, sampled=sampled)
 
 
 def posterior_pdf(target: Target, trial: Trial) -> Iterator[Probe]:
-    law = target.law(trial)
-    lowest, highest = law.ppf(np.array([0.001, 0.999]))
-    for exact in law.ppf(_DENSITY_AT):
-        point = plain_number(float(exact), Range(lowest, highest))
+    """In the bulk, in both tails, and on either side of whatever bends the density."""
+    law, base = target.law(trial), trial.posterior
+    marks = [share for mark in base.landmarks[:4] if 1e-9 < (share := float(base.cdf(mark))) < 1 - 1e-9]
+    shares = np.concatenate([_DENSITY_AT, np.multiply(marks, 0.9), 1 - 0.9 * np.subtract(1, marks)])
+    room = np.minimum(shares, 1 - shares) / 2
+    exact, below, above = law.at(base.inner_ppf(np.array([shares, shares - room, shares + room]))).tolist()
+    points = [plain_number(at, Range(*sorted(ends))) for at, *ends in zip(exact, below, above, strict=True)]
+    points = [at for at, *ends in zip(points, below, above, strict=True) if min(ends) < at < max(ends)]
+    if not points:
+        raise Unsure("the function's values are beyond floating point")
+    thetas = law.inverse(LogNumber.of(np.array(points)))
+    shifts = base.support.resolution(thetas) * np.array([[0], [-1], [1]])
+    logs = law.log_density_at(LogNumber.of((thetas + shifts).ravel())).reshape(3, -1)
+    for point, theta, (log, *beside) in zip(points, thetas.tolist(), logs.T.tolist(), strict=True):
 
         def sampled(draws: Draws, point: float = point) -> Statistic:
-            return density_by_counting([(target.sample(trial, draws).draws, point, law.spread)])
+            return density_by_counting([(target.sample(trial, draws).draws, point, float(law.spread.value))])
 
-        yield Probe(mp.exp(float(law.logpdf(point))), {trial.design.trees.parameter: point}, sampled=sampled)
-
-
-def interval(level_of: Callable[[Trial], float], shortest: bool, target: Target, trial: Trial) -> Iterator[Probe]:
-    law, level = target.law(trial), level_of(trial)
-    if not 0 < level < 1:
-        raise InvalidInput(f"A level must lie strictly between 0 and 1 (0.95 for 95%), not {level:g}.")
-    tails = (1 - level) / 2, (1 + level) / 2
-    if shortest and not law.is_unimodal():
-        raise Unsure("the posterior has several peaks, so its HPD region may not be an interval")
-    ends = shortest_interval(law, level) if shortest else (float(law.ppf(tails[0])), float(law.isf(tails[0])))
-    if shortest and np.ptp(law.logpdf(law.ppf(np.array([0.01, 0.5, 0.99])))) < 1e-9:
-        raise Unsure("the posterior is flat, so its HPD interval is not unique")
-    for index, part in enumerate(("lower", "upper")):
-
-        def ask(sample: Sample, index: int = index) -> Statistic:
-            return sample.hpd(level, ends)[index] if shortest else sample.quantile(tails[index])
-
-        yield target.probe(trial, ends[index], ask, part=part, point={"level": level})
+        error = 10 * base.error + abs(beside[0] - log) + abs(beside[1] - log) + 1e-14 * abs(log)
+        yield Probe(
+            partial(Answer, within(log, error).exp()),
+            {target.parameter: point},
+            confirm=lambda *_, at=(point, theta): Second(trial, target.of).density(*at),
+            sampled=sampled,
+        )
 
 
-def predictive_pdf(trial: Trial) -> Iterator[Probe]:
-    lifetime = trial.lifetime
-    for y in future_times(trial):
-
-        def sampled(draws: Draws, y: float = y) -> Statistic:
-            return bounded_average(lifetime.pdf(draws(trial).draws, y).value)
-
-        yield Probe(precise(trial.posterior.expect(partial(lifetime.pdf, x=y))), {"y": y}, time=y, sampled=sampled)
+def equal_tailed(level_at: Callable[[Trial], float], target: Target, trial: Trial) -> Iterator[Probe]:
+    level = _checked(level_at(trial))
+    for part, probability in (("lower", (1 - level) / 2), ("upper", (1 + level) / 2)):
+        yield replace(_quantile(target, trial, probability), part=part, point={"level": level})
 
 
-def predictive_quantile(trial: Trial) -> Iterator[Probe]:
-    for p in _PREDICTIVE_AT:
-        yield first_event_quantile([trial], p, point={"p": p})
+def hpd(level_at: Callable[[Trial], float], target: Target, trial: Trial) -> Iterator[Probe]:
+    level = _checked(level_at(trial))
+    ends = cache(lambda: highest_density(target.law(trial), level))
+    confirmed = cache(lambda: Second(trial, target.of).highest_density(level, ends()[0].theta, ends()[1].theta))
+
+    def probe(index: int, part: str) -> Probe:
+        def compute() -> Answer:
+            law = target.law(trial)
+            end = ends()[index if law.increasing else 1 - index]
+            at_bound = end.theta in (law.base.support.lower, law.base.support.upper)
+            return Answer(law.image(end.theta, end.error), from_log(law.spread), law.is_signed or at_bound)
+
+        def sampled(draws: Draws) -> Statistic:
+            return target.sample(trial, draws).hpd(level, shortest_interval(target.law(trial), level))[index]
+
+        return Probe(compute, {"level": level}, part, lambda *_: confirmed()[index], sampled=sampled)
+
+    yield from (probe(0, "lower"), probe(1, "upper"))
 
 
-def first_event_quantile(risks: Sequence[Trial], probability: float, **more: Any) -> Probe:
-    """The predictive quantile of the first of independent events, one from each trial's model."""
-    first = risks[0]
-    support = _EVERYWHERE if first.lifetime.support_moves else first.lifetime.x_range(first.truth)
-    survivals = [(one.posterior, lambda theta, time, one=one: one.lifetime.survival(theta, time)) for one in risks]
-    typical = float(np.median(first.data.times))
-    value = summaries.predictive_quantile(survivals, probability, typical, support)
-
-    def sampled(draws: Draws) -> Statistic:
-        def survival(time: float) -> Any:
-            return math.prod(one.lifetime.survival(draws(one).draws, time).value for one in risks)
-
-        time = summaries.solve_increasing(lambda time: 1 - probability - survival(time).mean(), typical, support)
-        at, step = bounded_average(survival(time)), 1e-5 * abs(time)
-        density = (at.value - survival(time + step).mean()) / step
-        return Statistic(time, lambda z: at.reach(z) / density, at.effective_size)
-
-    return Probe(
-        value, slack=1e-9 * float(np.ptp(first.data.times)) * (support.lower < 0), time=value, sampled=sampled, **more
-    )
-
-
-def future_times(trial: Trial) -> list[float]:
-    """Where to try a predictive density. If the support moves with θ, the formula may hold on one piece only."""
-    lifetime = trial.lifetime
-    if lifetime.support_moves:
-        seen = trial.data.times[trial.data.failed]
-        return sorted({float(seen.min() + share * np.ptp(seen)) for share in (0.3, 0.8)})
-    theta = trial.posterior.median
-    times = trial.remembered("future", lambda: lifetime.quantile(theta, np.array([0.5, 0.05, 0.97])))
-    return [plain_number(float(time), lifetime.x_range(theta)) for time in times]
-
-
-def density_by_counting(axes: Sequence[tuple[Any, float, float]]) -> Statistic:
+def density_by_counting(axes: Sequence[tuple[Floats, float, float]]) -> Statistic:
     """The share of draws in a small box, over its size. Each axis gives draws, a point and the spread."""
     half = 0.08 * len(axes)
-    return bounded_average(
-        math.prod((np.abs(draws - point) < half * spread) / (2 * half * spread) for draws, point, spread in axes)
+    inside = [(np.abs(draws - point) < half * spread) / (2 * half * spread) for draws, point, spread in axes]
+    return bounded_average(np.prod(inside, axis=0))
+
+
+def _checked(level: float) -> float:
+    if not 0 < level < 1:
+        raise InvalidInput(f"A level must lie strictly between 0 and 1 (0.95 for 95%), not {level:g}.")
+    return level
+
+
+def _located(value: arb, target: Target, trial: Trial) -> Answer:
+    law = target.law(trial)
+    return Answer(value, from_log(law.spread), law.is_signed)
+
+
+def _location(
+    target: Target,
+    trial: Trial,
+    first: Callable[[Transformed], arb],
+    second: Callable[[Second], arb],
+    sampled: Callable[[Sample], Statistic],
+) -> Probe:
+    return Probe(
+        lambda: _located(first(target.law(trial)), target, trial),
+        confirm=lambda *_: second(Second(trial, target.of)),
+        sampled=lambda draws: sampled(target.sample(trial, draws)),
     )
 
 
-def _edge(value: float, support: Range) -> Range | None:
-    return support if value in (support.lower, support.upper) else None
+def _quantile(target: Target, trial: Trial, probability: float) -> Probe:
+    ask = methodcaller("quantile", probability)
+    return _location(target, trial, ask, ask, ask)
+
+
+def _least_loss(loss: Loss, target: Target, trial: Trial, first: arb | None, claimed: arb | None) -> arb:
+    assert loss.defined is not None
+    law, second = target.law(trial), Second(trial, target.of)
+    start = from_log(law.centre) if first is None else first
+    kinks = law.kinks_at(to_log(start) if loss.decision.has_kink else None)
+    scale = abs(start).max(from_log(law.spread)) if law.is_signed else abs(start)
+    best = second.least_loss(loss.defined, start, scale, kinks)
+    # A loss of the user's own may have several minima.
+    if isinstance(loss.decision, Custom) and claimed is not None and claimed * best > 0 and not claimed.overlaps(best):
+        try:
+            excess = second.excess_loss(loss.defined, claimed.mid(), best.mid(), kinks)
+        except (Divergent, Unsure):
+            return best
+        if not excess > 0:
+            raise Ambiguous("the claimed estimate loses no more than the one that was found")
+    return best
+
+
+def _highest(tops: Sequence[Top], function: Function | None, support: Range) -> Answer:
+    def value(theta: float, error: float = 0.0) -> arb:
+        return image(function, theta, error, support.lower, support.upper)
+
+    top = tops[0]
+    try:
+        ends = [(value(one.low, one.error), value(one.high, one.error)) for one in tops]
+    except Unsure:
+        if top.low in (support.lower, support.upper):
+            raise Divergent from None  # the function is infinite at that bound
+        raise
+    if not ends[0][0].is_finite():
+        raise Divergent
+    ties = tuple((low.min(high), low.max(high)) for low, high in ends)
+    # How much the function changes across the peak, against which a value of zero is measured.
+    across = np.clip(top.low + min(top.width, 1e100) * np.array([-0.1, 0.1]), support.lower, support.upper)
+    with np.errstate(all="ignore"):
+        around = across if function is None else function(LogNumber.of(across)).value
+    may_be_zero = bool(ends[0][0] == 0 or around[0] * around[1] < 0 or (top.low == 0 and function is None))
+    spread = arb(float(np.nan_to_num(np.ptp(around), posinf=0.0)))
+    return Answer(ends[0][0], spread, may_be_zero, ties, is_limit=not top.attained)

@@ -1,43 +1,71 @@
-"""The one mechanism behind every claim: a reference yields probes, and formulas are held to them."""
+"""The one mechanism behind every claim: a reference yields probes, and formulas are held to them.
+
+A probe is one question at one trial, such as the density at y = 2. Its answer is a ball: a value with an error bar.
+It also knows how to ask the second reference and NUTS, which is done only where a formula seems to differ.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+
+from flint import arb
 
 from validation.comparing.statistics import Sample, Statistic
-from validation.expressions.log_numbers import LogNumber
-from validation.expressions.precise import mp
-from validation.quadrature.ranges import Range
-from validation.trials.design import Trial
+from validation.expressions.balls import Ball
+from validation.quadrature.panels import Divergent, Unsure
+from validation.trials.design import Improper, Trial
 
-TOLERANCE = 1e-7
-"""Relative: ten times the error that quadrature is allowed, and a tenth of what must be refuted."""
-
-Evaluate = Callable[[Mapping[str, float]], Any]
+Evaluate = Callable[[Mapping[str, float]], Ball]
 Draws = Callable[[Trial], Sample]
 
 
+class NotTried(Exception):
+    """The question makes no sense at this trial, or is left to others."""
+
+
 @dataclass(frozen=True)
+class Answer:
+    value: arb
+    spread: arb | None = None
+    """The posterior's width, for a location."""
+    may_be_zero: bool = False
+    """Then no relative error can be had, and errors are measured against `spread`."""
+    ties: tuple[tuple[arb, arb], ...] = ()
+    """Stretches on which every value is as right as `value`."""
+    is_limit: bool = False
+    """The quantity only tends to `value`: a formula may give that, and is otherwise not judged."""
+    simulated: bool = False
+
+    def nearest(self, claimed: Ball) -> arb:
+        return min(
+            [self.value, *(claimed.real.mid().max(low).min(high) for low, high in self.ties)],
+            key=lambda value: abs(value - claimed.real).mid(),
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class Probe:
     """What a formula should give, at one point of one trial."""
 
-    value: Any
+    compute: Callable[[], Answer]
     point: Mapping[str, float] = field(default_factory=dict)
-    slack: float = 0.0
-    """Allowed on top of the relative tolerance, for values near zero or found by simulation."""
     part: str = "formula"
-    simulated: bool = False
-    time: float | None = None
-    """Where the value rests on the model's density or survival, besides at the data."""
-    edge_of: Range | None = None
-    """Set for a peak at the edge of this range. A formula that leaves the range says that there is no peak."""
-    claimed: Callable[[Evaluate], Any] | None = None
+    confirm: Callable[[arb | None, arb], arb] | None = None
+    """The second reference. It gets the first's value, to start from, and the claimed one, in case of a tie."""
+    claimed: Callable[[Evaluate], Ball] | None = None
     """How to get the claimed value, if not by evaluating the formula at `point`."""
     sampled: Callable[[Draws], Statistic] | None = None
     """The same quantity from NUTS draws."""
 
+    @cached_property
+    def answer(self) -> Answer | Exception:
+        try:
+            return self.compute()
+        except (Divergent, Unsure, Improper, NotTried) as failure:
+            return failure
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Reference:
     """A quantity, computed without the formula under test."""
 
@@ -50,8 +78,7 @@ class Reference:
     from_posterior: bool = True
     from_data: bool = True
     """False if only the size of the test matters, and not the times."""
-
-
-def precise(number: LogNumber) -> Any:
-    """As an mpmath number, which a likelihood of hundreds of units cannot overflow."""
-    return float(number.sign) * mp.exp(float(number.log))
+    any_scale: bool = False
+    """Whether its error bars can be trusted beyond the ordinary trials."""
+    literals: tuple[str, ...] = ()
+    """The numbers typed in its definition."""

@@ -86,7 +86,10 @@ def _result(result: Result) -> dict[str, Any]:
 
 def _finding(finding: "Finding") -> dict[str, Any]:
     return {
-        **{name: getattr(finding, name) for name in ("label", "verdict", "quantity", "checks", "reason", "hint")},
+        **{
+            name: getattr(finding, name)
+            for name in ("label", "verdict", "quantity", "checks", "reason", "hint", "tried")
+        },
         "formulas": {part: as_text(node) for part, node in finding.formulas.items()},
         "definitions": {name: as_text(node) for name, node in finding.definitions.items()},
         "counterexample": _counterexample(finding.counterexample) if finding.counterexample else None,
@@ -96,7 +99,7 @@ def _finding(finding: "Finding") -> dict[str, Any]:
 def _counterexample(example: "Counterexample") -> dict[str, Any]:
     view = example.nuts
     return {
-        **{name: getattr(example, name) for name in ("claimed", "reference", "inputs", "part")},
+        **{name: getattr(example, name) for name in ("claimed", "reference", "inputs", "part", "as_text")},
         "nuts": {name: getattr(view, name) for name in ("value", "tolerance", "resolves", "note")} if view else None,
     }
 

@@ -28,7 +28,7 @@ _SURVIVAL = {
 def versions() -> dict[str, str]:
     import platform
 
-    libraries = ("bayescheck", "numpy", "scipy", "mpmath", "pymc", "pytensor", "nutpie", "arviz")
+    libraries = ("bayescheck", "numpy", "scipy", "mpmath", "python-flint", "pymc", "pytensor", "nutpie", "arviz")
     return {"python": platform.python_version(), **{name: _version(name) for name in libraries}}
 
 
@@ -54,6 +54,8 @@ def number(value: Any, digits: int = 5) -> str:
 def pair(example: "Counterexample") -> tuple[str, str]:
     """The claimed and the right value, with enough digits to tell them apart."""
     claimed, right = example.claimed, example.reference
+    if example.as_text:
+        return example.as_text
     if claimed is None or right is None:
         return number(claimed, 4) if claimed is not None else "no value", number(
             right, 4

@@ -3,14 +3,16 @@
 import math
 from collections.abc import Iterator
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from analytic import InvalidInput, LifeData
 from validation.models.lifetime import Lifetime
+from validation.quadrature.ranges import Range
 
 MOST_OWN_UNITS = 20_000
+_MOST_DISTINCT = 30
 
 
 class Observations(LifeData):
@@ -22,43 +24,73 @@ class Observations(LifeData):
             object.__setattr__(self, name, column)
 
 
-def plain_number(value: float, within: Any, digits: int = 2) -> float:
-    """Rounded to few digits, but never onto or near the edge of a range."""
-    room = min(value - within.lower, within.upper - value)
+class Size(NamedTuple):
+    units: int
+    failures: int | None = None
+    """Brought within what the kind of test allows. None asks for some failures and some survivors."""
+
+
+def plain_number(value: float, within: Range, digits: int = 2, room: float = math.inf) -> float:
+    """Rounded to few digits, but never onto or near the edge of a range, nor by more than a fifth of `room`."""
+    room = min(value - within.lower, within.upper - value, room)
     rounded = (float(f"{value:.{kept}g}") for kept in range(digits, 17))
     return next((short for short in rounded if abs(short - value) <= room / 5), value)
 
 
-def simulate(lifetime: Lifetime, truth: float, units: int, rng: np.random.Generator) -> LifeData | None:
-    support, stop, censoring = lifetime.x_range(truth), lifetime.stop_time, lifetime.trees.censoring
-    if stop is not None and not support.lower < stop:
-        raise InvalidInput(f"[model] stop_time is {stop:g}, before any unit can fail: raise it.")
-    # The formulas must hold for any data, so a censored test is given both kinds of event outright.
-    censored = 0 if censoring == "none" else max(1, round(units * rng.uniform(0.2, 0.45)))
-    chances = np.sort(rng.uniform(1e-6, 1 - 1e-6, units))
-    if stop is not None:
+@np.errstate(all="ignore")
+def simulate(lifetime: Lifetime, truth: float, size: Size, rng: np.random.Generator) -> LifeData | None:
+    """None where the model gives no lifetimes that floating point can hold."""
+    ends, stop = [float(lifetime.number(end, truth)) for end in lifetime.trees.x_range], lifetime.stop_time
+    if not ends[0] < ends[1]:
+        return None
+    support, failures = Range(*ends), _failures(lifetime, Range(*ends), size, rng)
+    # A large test repeats its times, which is as good for a formula and much quicker for the references.
+    chances = np.sort(rng.uniform(1e-6, 1 - 1e-6, min(size.units, _MOST_DISTINCT)))
+    if stop is not None and failures:
         chances *= float(lifetime.cdf(truth, stop).value)
-    times = np.array([plain_number(time, support, 3) for time in lifetime.quantile(truth, chances)])
-    failed = np.arange(units) < units - censored
-    if censoring == "random":
+    *exact, first, third = lifetime.quantile(truth, np.append(chances, [0.25, 0.75])).tolist()
+    below_stop = Range(support.lower, min(support.upper, stop if stop and failures else math.inf))
+    times = np.array([plain_number(time, below_stop, 3, (third - first) / 10) for time in exact])
+    if not (np.isfinite(times).all() and support.lower < times[0] and times[-1] < support.upper):
+        return None
+    if not lifetime.pdf(truth, times).ln().min() > -np.inf:
+        return None
+    times = times[np.arange(size.units) * len(times) // size.units]
+    failed = np.arange(size.units) < failures
+    if lifetime.trees.censoring == "random":
         failed = rng.permutation(failed)
-    elif censoring == "type-II":
-        times[~failed] = times[failed].max()
-    elif censored:
-        times = np.minimum(times, stop or np.inf)
-        times[~failed] = stop or times[~failed].max()
-    return Observations(times, failed) if np.isfinite(times).all() else None
+    else:
+        times[~failed] = times[failures - 1] if lifetime.trees.censoring == "type-II" else stop or times[-1]
+    if size.units <= _MOST_DISTINCT:
+        return Observations(times, failed)
+    rows, counts = np.unique(np.column_stack([times, failed]), axis=0, return_counts=True)
+    return Observations(rows[:, 0], rows[:, 1] > 0, counts)
 
 
-def by_hand(lifetime: Lifetime, truth: float, *, as_many_survivors: bool) -> Iterator[LifeData]:
-    """Failures at 1, 2, 3 or a tenth of that, with one survivor if the test is censored."""
-    support, censoring = lifetime.x_range(truth), lifetime.trees.censoring
-    for failures, unit in product((1, 2, 3), (1, 0.1)):
-        times = unit * np.arange(1, failures + 1) + math.floor(max(support.lower, 0))
-        later = lifetime.stop_time or times[-1] + unit * (censoring != "type-II")
-        if support.lower < times[0] and times[-1] <= later < support.upper:
+def _failures(lifetime: Lifetime, support: Range, size: Size, rng: np.random.Generator) -> int:
+    """The formulas must hold for any data, so the number is set outright and not left to chance."""
+    censoring, stop = lifetime.trees.censoring, lifetime.stop_time
+    if stop is not None and not support.lower < stop:
+        if not lifetime.support_moves:
+            raise InvalidInput(f"[model] stop_time is {stop:g}, before any unit can fail: raise it.")
+        return 0
+    if censoring == "none" or (stop is not None and stop >= support.upper):
+        return size.units
+    some = size.units - max(1, round(size.units * rng.uniform(0.2, 0.45)))
+    return max(some if size.failures is None else size.failures, censoring == "type-II")
+
+
+def by_hand(lifetime: Lifetime, truth: float, like: LifeData, *, as_many_survivors: bool) -> Iterator[LifeData]:
+    """Failures at 1, 2, 3, in ones, tenths or the size of the times in `like`. One survives if the test is censored."""
+    lower, upper = (float(lifetime.number(end, truth)) for end in lifetime.trees.x_range)
+    start, censoring = math.floor(max(lower, 0)), lifetime.trees.censoring
+    own_unit = 10.0 ** math.floor(math.log10(abs(like.times.max() - start) or 1))
+    for unit, failures in product(dict.fromkeys((1, 0.1, own_unit, own_unit / 10)), (1, 2, 3)):
+        times = [float(f"{start + unit * step:.12g}") for step in range(1, failures + 2)]
+        later = lifetime.stop_time or times[-2 if censoring == "type-II" else -1]
+        if lower < times[0] and times[-2] <= later < upper and times[-2] != lifetime.stop_time:
             survivors = failures if as_many_survivors else int(censoring != "none")
-            yield LifeData(np.append(times, later).round(9), [1] * failures + [0], [1] * failures + [survivors])
+            yield LifeData([*times[:-1], later], [1] * failures + [0], [1] * failures + [survivors])
 
 
 def require_possible(data: LifeData, lifetime: Lifetime, truth: float) -> None:

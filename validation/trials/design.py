@@ -1,29 +1,43 @@
-"""The settings at which claims are tried: constants, and data simulated from the model."""
+"""The settings at which claims are tried: constants, the size of the test, and data simulated from the model.
+
+A `Design` hands out `Trial`s in three batches. The ordinary ones have modest data and every combination of the
+constants. The wide ones go wherever a mistake could hide from those: other scales, bounds, and tests with no failure
+or no survivor. The spare ones are a pool to search when a claim needs something in particular. All claims of a file
+share one design, and with it the data sets and posteriors.
+"""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import product
-from typing import Any
+from functools import cached_property, partial
+from itertools import islice, product, zip_longest
+from typing import Any, TypeVar
 
 import numpy as np
 
 from analytic import LifeData
 from validation.comparing.plan import derive_seed
-from validation.models.lifetime import Lifetime
+from validation.models.lifetime import Impossible, Lifetime
 from validation.models.scope import Scope
 from validation.models.soundness import InvalidModel, describe, sound_values
 from validation.models.trees import ModelTrees
-from validation.models.values import PreciseValues, data_values
+from validation.models.values import Values, data_values
 from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Divergent, Unsure
-from validation.trials.data_sets import by_hand, plain_number, require_possible, simulate
+from validation.trials import scales
+from validation.trials.data_sets import MOST_OWN_UNITS, Size, by_hand, require_possible, simulate
+from validation.trials.scales import Purpose, Spot
+
+Constants = Mapping[str, float]
+Result = TypeVar("Result")
 
 MOST_COMBINATIONS = 32
 LARGE = 300
 _SMALL, _MEDIUM = (3, 2, 5, 4), (12, 8, 30, 20)
-_TRUTHS = (0.9, -0.6, 0.45, 1.6, -1.3)  # on the line; none gives θ = 1, which hides wrong powers
+_CORNERS = (Size(1, 1), Size(3, 0), Size(4, 4), Size(1, 0), Size(9, 1), Size(1, 1), Size(10, 0), Size(2, 2))
+# Seven, so that the cycle does not keep step with the two directions of the decades.
+_WIDE_SIZES = (Size(3), Size(5, 5), Size(6), Size(2, 0), Size(10), Size(1, 1), Size(4))
+_MOST_IMPLIED = 32
 
 
 class Improper(ArithmeticError):
@@ -33,22 +47,27 @@ class Improper(ArithmeticError):
 @dataclass(frozen=True, eq=False)
 class Trial:
     design: "Design"
-    constants: Mapping[str, float]
+    constants: Constants
     data: LifeData
     truth: float
     """The parameter's value: where the data came from, and where sampling risks are taken."""
-    own_data: bool = False
+    purpose: Purpose = Purpose.ORDINARY
 
     @cached_property
     def lifetime(self) -> Lifetime:
         return self.design.lifetime(self.constants)
 
     @cached_property
-    def values(self) -> PreciseValues:
+    def values(self) -> Values:
         return self.remembered(
             ("values", *self.constants.values()),
-            lambda: PreciseValues(self.design.scope, {**self.constants, **data_values(self.data)}),
+            lambda: Values(self.design.scope, {**self.constants, **data_values(self.data)}),
         )
+
+    @cached_property
+    def given(self) -> Constants:
+        """What the model's own expressions may use, besides the parameter."""
+        return {**self.constants, "n": self.data.units, "d": self.data.failures}
 
     @property
     def events(self) -> LifeData:
@@ -59,20 +78,12 @@ class Trial:
     def posterior(self) -> NumericDistribution:
         try:
             return self.remembered("posterior", lambda: self.lifetime.posterior(self.events))
-        except Divergent:
+        except (Divergent, Impossible):
             raise Improper from None
 
-    def remembered(self, what: object, compute: Callable[[], Any]) -> Any:
+    def remembered(self, what: Hashable, compute: Callable[[], Result]) -> Result:
         """Work that depends on the model and data alone is shared by trials that differ in other constants."""
-        key = (what, self.data, self.truth, *self.lifetime.constants.values())
-        if key not in self.design.memory:
-            try:
-                self.design.memory[key] = compute()
-            except (Divergent, Unsure) as failure:
-                self.design.memory[key] = failure
-        if isinstance(answer := self.design.memory[key], Exception):
-            raise answer
-        return answer
+        return self.design.remembered((what, self.data, self.truth, self.lifetime), compute)
 
 
 class Design:
@@ -82,77 +93,175 @@ class Design:
         self, trees: ModelTrees, scope: Scope, seed: int, own: LifeData | None = None, of_censoring: bool = False
     ) -> None:
         self.trees, self.scope, self.seed, self.of_censoring = trees, scope, seed, of_censoring
-        self.memory: dict[object, Any] = {}
+        self._memory: dict[Hashable, Any] = {}
         self._own = own
         self._in_model, self._in_data = trees.names(with_prior=True), trees.names(with_prior=False)
 
-    def lifetime(self, constants: Mapping[str, float]) -> Lifetime:
-        return Lifetime(self.trees, {name: value for name, value in constants.items() if name in self._in_model})
+    @cached_property
+    def fresh(self) -> "Design":
+        """Other data for the same model, to test what was learned on these."""
+        other = Design(self.trees, self.scope, derive_seed(self.seed, "fresh"), None, self.of_censoring)
+        other._memory = self._memory
+        return other
 
-    def trials(self, used: frozenset[str]) -> list[Trial]:
+    def remembered(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        if key not in self._memory:
+            try:
+                self._memory[key] = compute()
+            except (Divergent, Unsure, Improper, InvalidModel) as failure:
+                self._memory[key] = failure
+        if isinstance(answer := self._memory[key], Exception):
+            raise answer.with_traceback(None)
+        return answer
+
+    def lifetime(self, constants: Constants, *, with_prior: bool = True) -> Lifetime:
+        names = self._in_model if with_prior else self._in_data
+        kept = {name: value for name, value in constants.items() if name in names}
+        return self.remembered(("lifetime", *kept.items()), lambda: Lifetime(self.trees, kept))
+
+    def ordinary(self, used: frozenset[str], pinned: Constants | None = None) -> list[Trial]:
         """For a claim that uses these names, smallest first. Every value of every constant gets its turn."""
-        combinations = self._combinations(used | self._in_model)
+        combinations = self._combinations(used, pinned)
         turns = range(max(len(combinations), len(_SMALL)))
         plan = [(turn, sizes[turn % len(sizes)]) for sizes in (_SMALL, _MEDIUM) for turn in turns]
         plan.append((turns[-1], LARGE))
-        found = [self.simulated(combinations[turn % len(combinations)], n, turn % 4) for turn, n in plan]
-        trials = sorted((trial for trial in found if trial), key=lambda trial: trial.data.units)
-        if self._own is not None:
-            trials += [self._with_own_data(self._own, constants) for constants in combinations]
-        return trials
+        found = [self._ordinary(combinations[turn % len(combinations)], Size(n), turn % 4) for turn, n in plan]
+        return sorted(filter(None, found), key=lambda trial: trial.data.units)
+
+    def own(self, used: frozenset[str]) -> list[Trial]:
+        if self._own is None:
+            return []
+        return [self._with_own_data(self._own, constants) for constants in self._combinations(used)]
+
+    def wide(self, used: frozenset[str], numbers: Sequence[float], pinned: Constants | None = None) -> Iterator[Trial]:
+        """`numbers` are those typed in the claim, which may be scales just as constants are."""
+        combinations = self._combinations(used, pinned)
+        for turn, size in enumerate(_CORNERS):
+            if trial := self._ordinary(self._in_turn(combinations, turn), size, turn, Purpose.CORNER):
+                yield trial
+        for turn, (constants, spot) in enumerate(self._spots(combinations, used, numbers)):
+            sizes = (Size(3), Size(1, 1)) if spot.purpose is Purpose.BOUND else (_WIDE_SIZES[turn % len(_WIDE_SIZES)],)
+            yield from filter(None, (self._simulated(constants, spot, size) for size in sizes))
+
+    def spare(self, used: frozenset[str], numbers: Sequence[float]) -> Iterator[Trial]:
+        """Every small size and each that the claim names, and scales at close steps. Made only as they are asked for."""
+        combinations = self._combinations(used)
+        listed = [value for name in used & self.scope.constants.keys() for value in self.scope.constants[name]]
+        named = [int(number) + step for number in (*numbers, *listed) for step in (0, 1, -1, 3)]
+        counts = dict.fromkeys(n for n in (*range(1, 13), *named, 50, 100, 1000) if 0 < n <= MOST_OWN_UNITS)
+        sizes = [size for n in counts for size in (Size(n), Size(n, n), Size(n + 2, n), Size(n, 0), Size(n + 1, 1))]
+        for turn, size in enumerate(sizes[:200]):
+            if trial := self._ordinary(self._in_turn(combinations, turn), size, turn, Purpose.SOUGHT):
+                yield trial
+        for turn in range(240):
+            constants = self._in_turn(combinations, turn)
+            truths = self.remembered(("steps", self.lifetime(constants)), partial(self._every_step, constants))
+            spot = Spot(truths[turn // 2 % len(truths)], Purpose.SOUGHT)
+            if trial := self._simulated(constants, spot, _WIDE_SIZES[turn % len(_WIDE_SIZES)]):
+                yield trial
 
     def plain(self, like: Trial) -> Iterator[Trial]:
-        """The same setting with data that can be checked by hand, for a counter-example."""
-        for data in by_hand(like.lifetime, like.truth, as_many_survivors=self.of_censoring):
-            yield replace(like, data=data, own_data=False)
-
-    def simulated(self, constants: Mapping[str, float], units: int, variant: int) -> Trial | None:
-        relevant = tuple(value for name, value in constants.items() if name in self._in_data)
-        key = ("data", units, variant, relevant)
-        lifetime = Lifetime(self.trees, {name: constants[name] for name in constants if name in self._in_data})
-        if ("truths", relevant) not in self.memory:
-            self.memory["truths", relevant] = sound_values(lifetime, _truths(lifetime))
-        truths = self.memory["truths", relevant]
-        truth = truths[(variant + units) % len(truths)]
-        if key not in self.memory:
-            rng = np.random.default_rng(derive_seed(self.seed, units, variant))
-            self.memory[key] = simulate(lifetime, truth, units, rng)
-        return Trial(self, constants, self.memory[key], truth) if self.memory[key] else None
+        """The same constants with data that can be checked by hand, for a counter-example."""
+        for data in by_hand(like.lifetime, like.truth, like.data, as_many_survivors=self.of_censoring):
+            yield replace(like, data=data, purpose=Purpose.ORDINARY)
 
     def require_proper(self) -> None:
         """A few failures may be too few for an improper prior; hundreds may not."""
-        trials = [trial for trial in self.trials(frozenset()) if not trial.own_data]
-        for constants in self._combinations(self._in_model):
+        trials = self.ordinary(frozenset())
+        for constants in self._combinations(frozenset()):
             if any(_is_proper(trial) for trial in reversed(trials) if trial.constants == constants):
                 continue
-            if (large := self.simulated(constants, LARGE, 0)) and not _is_proper(large):
+            if (large := self._ordinary(constants, Size(LARGE), 0)) and not _is_proper(large):
                 where = f" at {describe(large.lifetime.constants)}" if large.lifetime.constants else ""
                 raise InvalidModel(
                     f"The posterior is improper{where}, even with {LARGE} units: prior times likelihood has no "
                     "finite integral. Check the prior, its constants and parameter_range."
                 )
 
-    def _with_own_data(self, data: LifeData, constants: Mapping[str, float]) -> Trial:
+    def _ordinary(
+        self, constants: Constants, size: Size, variant: int, purpose: Purpose = Purpose.ORDINARY
+    ) -> Trial | None:
+        lifetime = self.lifetime(constants, with_prior=False)
+        truths = self.remembered(("truths", lifetime), lambda: _ordinary_truths(lifetime))
+        return self._simulated(constants, Spot(truths[(variant + size.units) % len(truths)], purpose), size)
+
+    def _simulated(self, constants: Constants, spot: Spot, size: Size) -> Trial | None:
+        lifetime = self.lifetime(constants, with_prior=False)
+
+        def draw() -> LifeData | None:
+            return simulate(lifetime, spot.truth, size, np.random.default_rng(derive_seed(self.seed, spot.truth, size)))
+
+        data = self.remembered(("data", self.seed, lifetime, spot.truth, size), draw)
+        return Trial(self, constants, data, spot.truth, spot.purpose) if data else None
+
+    def _spots(
+        self, combinations: Sequence[Constants], used: frozenset[str], numbers: Sequence[float]
+    ) -> Iterator[tuple[Constants, Spot]]:
+        """The decades first, which all claims share. Then what each combination implies, if no other has been there."""
+        seen: set[tuple[bool, float, int]] = set()
+
+        def is_new(spot: Spot) -> bool:
+            is_bound = spot.purpose is Purpose.BOUND
+            place = is_bound, np.sign(spot.truth), round(math.log(abs(spot.truth) or 1) * (4 if is_bound else 0.7))
+            return place not in seen and not seen.add(place)  # type: ignore[func-returns-value]
+
+        for turn in range(20):
+            constants = self._in_turn(combinations, turn)
+            within = self.lifetime(constants).parameter_range
+            for truth in self.remembered(("decades", within), partial(scales.decades, within))[turn : turn + 1]:
+                is_new(spot := Spot(truth, Purpose.FAR))
+                yield constants, spot
+        for truth in scales.ordinary(within):
+            is_new(Spot(truth, Purpose.ORDINARY))
+        implied = [[(one, spot) for spot in self._implied(one, used, numbers)] for one in combinations]
+        rows = (row[turn % len(row) :] + row[: turn % len(row)] for turn, row in enumerate(zip_longest(*implied)))
+        yield from islice((pair for row in rows for pair in row if pair and is_new(pair[1])), _MOST_IMPLIED)
+
+    def _implied(self, constants: Constants, used: frozenset[str], numbers: Sequence[float]) -> list[Spot]:
+        model, lives = self.lifetime(constants), self.lifetime(constants, with_prior=False)
+        spots = list(self.remembered(("spots", model), lambda: scales.of_model(model)))
+        listed = [value for name, value in constants.items() if name in used | self._in_model]
+        for number in list(dict.fromkeys([*listed, *numbers]))[:_MOST_IMPLIED]:
+            spots += self.remembered(("spots", lives, number), partial(scales.of_number, lives, number))
+        return spots
+
+    def _every_step(self, constants: Constants) -> list[float]:
+        return scales.every_step(self.lifetime(constants).parameter_range)
+
+    def _in_turn(self, combinations: Sequence[Constants], turn: int) -> Constants:
+        """The model's constants come round alike for every claim, so that posteriors are shared."""
+        groups: dict[Lifetime, list[Constants]] = {}
+        for constants in combinations:
+            groups.setdefault(self.lifetime(constants), []).append(constants)
+        # An irrational step does not fall in with the cycles of sizes and directions.
+        group = list(groups.values())[int(turn * 0.618034 % 1 * len(groups))]
+        return group[int(turn * 0.414214 % 1 * len(group))]
+
+    def _with_own_data(self, data: LifeData, constants: Constants) -> Trial:
         lifetime = self.lifetime(constants)
-        truth = _truths(lifetime)[0]
+        truth = scales.ordinary(lifetime.parameter_range)[0]
         require_possible(data, lifetime, truth)
-        return Trial(self, constants, data, truth, own_data=True)
+        return Trial(self, constants, data, truth, Purpose.OWN)
 
-    def _combinations(self, used: frozenset[str]) -> list[dict[str, float]]:
-        lists = {name: values if name in used else values[:1] for name, values in self.scope.constants.items()}
+    def _combinations(self, used: frozenset[str], pinned: Constants | None = None) -> list[Constants]:
+        """`pinned` gives some constants one value in place of those listed."""
+        stated = self.scope.constants | {name: (value,) for name, value in (pinned or {}).items()}
+        lists = {name: values if name in used | self._in_model else values[:1] for name, values in stated.items()}
         if math.prod(len(values) for values in lists.values()) <= MOST_COMBINATIONS:
-            rows = list(product(*lists.values()))
-        else:
-            rng = np.random.default_rng(derive_seed(self.seed, "constants"))
-            columns = [rng.permutation(np.resize(values, MOST_COMBINATIONS)).tolist() for values in lists.values()]
-            rows = list(dict.fromkeys(zip(*columns, strict=True)))
-        return [dict(zip(lists, row, strict=True)) for row in rows]
+            slowest_first = sorted(lists, key=lambda name: name in self._in_model)
+            rows = [dict(zip(slowest_first, row, strict=True)) for row in product(*(lists[k] for k in slowest_first))]
+            return [{name: row[name] for name in lists} for row in rows]
+        columns = [
+            np.random.default_rng(derive_seed(self.seed, name)).permutation(np.resize(values, MOST_COMBINATIONS))
+            for name, values in lists.items()
+        ]
+        return [dict(zip(lists, row, strict=True)) for row in dict.fromkeys(map(tuple, np.array(columns).T.tolist()))]
 
 
-@np.errstate(all="ignore")
-def _truths(lifetime: Lifetime) -> list[float]:
+def _ordinary_truths(lifetime: Lifetime) -> list[float]:
+    """Near 1, unless the constants put the lifetimes out of reach there. The model is checked on the way."""
     within = lifetime.parameter_range
-    return [plain_number(float(within.from_line(position).value), within) for position in _TRUTHS]
+    return sound_values(lifetime, [*scales.ordinary(within), *scales.decades(within)])
 
 
 def _is_proper(trial: Trial) -> bool:

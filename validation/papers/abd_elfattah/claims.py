@@ -2,7 +2,10 @@
 
 from typing import Any
 
+import numpy as np
+
 from validation.models.spec import Model
+from validation.models.values import data_values
 from validation.papers.auditing import references as ref
 from validation.papers.auditing.printed import Printed, Section, mse
 
@@ -31,7 +34,7 @@ def _variance(estimator: str) -> ref.Reference:
 
 
 def _spacings(trial: ref.Trial) -> float:
-    squares = sorted(trial.data.times[trial.data.failed] ** 2)
+    squares = np.square(data_values(trial.data)["x"]).tolist()
     steps = zip([0.0, *squares], squares, strict=False)
     return sum((trial.data.units - i) * (upper - lower) for i, (lower, upper) in enumerate(steps))
 

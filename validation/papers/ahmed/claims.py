@@ -1,9 +1,11 @@
 """The formulas as printed, with S for the sum of squares. Sums printed up to k are read as up to n."""
 
-from typing import Any
+import math
+
+import numpy as np
+from flint import arb
 
 from validation.decisions.losses import WeightedSquare
-from validation.expressions.precise import mp
 from validation.models.spec import Model
 from validation.papers.auditing import references as ref
 from validation.papers.auditing.printed import Printed, Section, estimate
@@ -29,8 +31,10 @@ def _model(prior: str) -> Model:
     return Model(parameter="theta", pdf=pdf, cdf=cdf, prior=prior)
 
 
-def _kernel_integral(trial: ref.Trial) -> Any:
-    return mp.exp(trial.posterior.log_total) / mp.fprod(trial.data.times.tolist())
+def _kernel_integral(trial: ref.Trial) -> arb:
+    return ref.evidence(trial) / math.prod(
+        map(arb, np.repeat(trial.data.times, trial.data.counts.astype(int)).tolist())
+    )
 
 
 _INTEGRAL = ref.scalar("integral of the posterior's kernel", _kernel_integral)

@@ -3,31 +3,39 @@
 Each works from the model's density and cdf, by differentiating or integrating them.
 """
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
+from flint import arb
 
 from validation.comparing.statistics import Statistic
 from validation.decisions.losses import Decision
 from validation.expressions.arrays import FLOATS
+from validation.expressions.balls import within
 from validation.expressions.derivative import derivative
 from validation.expressions.log_numbers import LogNumber
 from validation.expressions.parser import parse
-from validation.expressions.precise import mp
 from validation.expressions.tree import Name, Node, Number, apply, names_in, substitute
 from validation.models.scope import DATA, Compiled
 from validation.models.soundness import lifetime_distribution
 from validation.quadrature.panels import Unsure
-from validation.references.probes import Draws, Evaluate, Probe, Reference, precise
-from validation.references.repeated_tests import Average, expectation
+from validation.references.probes import Answer, Draws, Evaluate, Probe, Reference
+from validation.references.repeated_tests import expectation
+from validation.references.repetitions import Average
 from validation.trials.data_sets import plain_number
 from validation.trials.design import Trial
 
 Function = Callable[[Trial, float], Any]
 """A quantity at one value of the parameter."""
+
+
+def known(value: arb | float, point: Mapping[str, float] | None = None, **more: Any) -> Probe:
+    """A probe whose value is at hand, and good to the eight digits of quadrature on ordinary data."""
+    return Probe(lambda: Answer(within(value, 1e-8 * abs(arb(value)))), point or {}, **more)
 
 
 def of_time(kind: str, theta: str, time: str = "y") -> Reference:
@@ -41,7 +49,7 @@ def of_time(kind: str, theta: str, time: str = "y") -> Reference:
             density = float(lifetime.at(derivative(lifetime.trees.cdf, "x"), truth, t).value)
             below = float(integrated.cdf(t))
             values = {"density": density, "cdf": below, "survival": 1 - below, "hazard": density / (1 - below)}
-            yield Probe(values[kind], {time: t, theta: truth})
+            yield known(values[kind], {time: t, theta: truth})
 
     return Reference(f"lifetime {kind}", probes, (time, theta), from_posterior=False, from_data=False)
 
@@ -67,18 +75,18 @@ def of_parameter(
             def claimed(evaluate: Evaluate, at: float = at) -> Any:
                 return relative(lambda value: evaluate({theta: value}), at)
 
-            yield Probe(relative(partial(function, trial), at), {theta: at}, claimed=claimed)
+            yield known(relative(partial(function, trial), at), {theta: at}, claimed=claimed)
 
     shown = f"{title}, relative to its value at {theta} = 1" if proportional else title
     return Reference(shown, probes, (theta,), uses, from_posterior, from_data)
 
 
 def log_likelihood(trial: Trial, theta: float) -> Any:
-    return mp.mpf(trial.lifetime.log_likelihood(LogNumber.of(np.array([theta])), trial.events)[0])
+    return arb(trial.lifetime.log_likelihood(LogNumber.of(np.array([theta])), trial.events)[0])
 
 
 def likelihood(trial: Trial, theta: float) -> Any:
-    return mp.exp(log_likelihood(trial, theta))
+    return log_likelihood(trial, theta).exp()
 
 
 def ordered_likelihood(trial: Trial, theta: float) -> Any:
@@ -87,19 +95,24 @@ def ordered_likelihood(trial: Trial, theta: float) -> Any:
 
 
 def prior(trial: Trial, theta: float) -> Any:
-    return mp.exp(float(trial.lifetime.log_prior(LogNumber.of(theta), trial.events)))
+    return arb(float(trial.lifetime.log_prior(LogNumber.of(theta), trial.events))).exp()
 
 
 def joint(trial: Trial, theta: float) -> Any:
     return ordered_likelihood(trial, theta) * prior(trial, theta)
 
 
+def evidence(trial: Trial) -> arb:
+    """The integral of prior times likelihood."""
+    return arb(trial.posterior.log_total).exp()
+
+
 def marginal() -> Reference:
-    return scalar("marginal density of the data", lambda trial: _orderings(trial) * mp.exp(trial.posterior.log_total))
+    return scalar("marginal density of the data", lambda trial: _orderings(trial) * evidence(trial))
 
 
 def scalar(title: str, function: Callable[[Trial], Any], **more: Any) -> Reference:
-    return Reference(title, lambda trial: [Probe(function(trial))], **more)
+    return Reference(title, lambda trial: [known(function(trial))], **more)
 
 
 def log_likelihood_slope(order: int) -> Function:
@@ -120,7 +133,7 @@ def unit_information(trial: Trial, theta: float) -> float:
     """The variance of one lifetime's score."""
     score = slope(trial.design.trees.pdf, trial.design.trees.parameter, 1)
     lives = lifetime_distribution(trial.lifetime, theta)
-    return float(lives.expect(lambda x: trial.lifetime.at(score, theta, x) ** 2).value)
+    return float(lives.enclose(lambda x: trial.lifetime.at(score, theta, x) ** 2))
 
 
 def information_prior(theta: str, power: str | None = None) -> Reference:
@@ -158,7 +171,7 @@ def expected_loss(decision: Callable[[Trial], Decision], uses: str = "", weight:
             def sampled(draws: Draws, loss: Any = loss) -> Statistic:
                 return draws(trial).average(lambda values: factor * loss(LogNumber.of(values)).value)
 
-            yield Probe(factor * precise(trial.posterior.expect(loss)), {"theta_hat": guess}, sampled=sampled)
+            yield known(factor * trial.posterior.enclose(loss), {"theta_hat": guess}, sampled=sampled)
 
     return Reference(
         "posterior expected loss", probes, ("theta_hat",), frozenset(filter(None, (*uses.split(), weight)))
@@ -179,7 +192,7 @@ def over_tests(title: str, theta: str, function: Callable[[Trial], float], uses:
     """A property of repeated tests, as a formula in the true parameter."""
 
     def probes(trial: Trial) -> Iterator[Probe]:
-        yield Probe(function(trial), {theta: trial.truth})
+        yield known(function(trial), {theta: trial.truth})
 
     return Reference(title, probes, (theta,), frozenset(uses.split()), from_posterior=False, from_data=False)
 
@@ -192,11 +205,11 @@ def slope(density: Node, theta: str, order: int) -> Node:
 
 
 def _orderings(trial: Trial) -> Any:
-    return mp.factorial(trial.data.units) / mp.factorial(trial.data.censored)
+    return arb(math.perm(trial.data.units, trial.data.failures))
 
 
-def _exactly(average: Average | None) -> float:
-    if average is None or average.simulated:
+def _exactly(average: Average) -> float:
+    if average.simulated:
         raise Unsure("the estimator does not depend on one total alone")
     return average.value
 

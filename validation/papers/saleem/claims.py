@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from validation.expressions.precise import mp
 from validation.papers.auditing import references as ref
 from validation.papers.auditing.printed import Printed, Section, estimate
 from validation.papers.saleem import references as two
@@ -212,7 +211,7 @@ _BOTH = [
     ),
     Printed(
         "Likelihood",
-        two.joint_log_likelihood("likelihood", mp.log),
+        two.joint_log_likelihood("likelihood", lambda value: value.log()),
         "(theta^2)^(-d)*exp(-S/theta^2) * (lambda^2)^(-(n - d))*exp(-S/lambda^2)",
     ),
     Printed(

@@ -7,21 +7,23 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+from flint import arb
 from scipy import optimize
 
 from validation.comparing.statistics import Statistic, bounded_average
 from validation.decisions.intervals import shortest_interval
+from validation.expressions.ball_functions import NoValue
+from validation.expressions.balls import Ball, within
 from validation.expressions.log_numbers import LogNumber
-from validation.expressions.precise import mp
 from validation.models.scope import Scope
 from validation.models.spec import Model
 from validation.models.trees import ModelTrees
-from validation.models.values import NoValue
 from validation.papers.auditing import references as ref
 from validation.quadrature import summaries
 from validation.quadrature.distribution import NumericDistribution
-from validation.references import posterior
+from validation.references import posterior, predictive
 from validation.references.probes import Draws, Evaluate, Probe, Reference
+from validation.references.targets import Target
 from validation.trials.data_sets import plain_number
 from validation.trials.design import LARGE, Design, Trial
 
@@ -40,12 +42,14 @@ def srig(parameter: str, a: str, b: str) -> str:
 def censoring_side(trial: Trial) -> Trial:
     """The same test, seen by the censoring times' parameter. The two posteriors are independent."""
     design = trial.design
-    if "censoring side" not in design.memory:
+
+    def other_design() -> Design:
         shape, scale = ("a2", "b2") if "a2" in trial.constants else ("a", "b")
         stated = model("lambda", srig("lambda", shape, scale) if shape in trial.constants else "1")
         trees = ModelTrees.of(stated, Scope("lambda", design.scope.constants, {}))
-        design.memory["censoring side"] = Design(trees, design.scope, design.seed, of_censoring=True)
-    return replace(trial, design=design.memory["censoring side"])
+        return Design(trees, design.scope, design.seed, of_censoring=True)
+
+    return replace(trial, design=design.remembered("censoring side", other_design))
 
 
 class Unit:
@@ -62,7 +66,9 @@ class Unit:
         return float(np.exp(NumericDistribution(lambda time: self.density(time, failed).log).log_total))
 
     def mean_time(self) -> float:
-        return summaries.mean(NumericDistribution(lambda time: (self.density(time, 0) + self.density(time, 1)).log))
+        return float(
+            summaries.mean(NumericDistribution(lambda time: (self.density(time, 0) + self.density(time, 1)).log))
+        )
 
     def information(self, failed: int) -> float:
         """About the lifetime's parameter (1) or the censoring time's (0): the variance of the score."""
@@ -71,8 +77,8 @@ class Unit:
         def share(event: int) -> float:
             score = ref.slope(trees.pdf if event == failed else trees.survival, trees.parameter, 1)
             times = NumericDistribution(lambda time: self.density(time, event).log)
-            squared = times.expect(lambda time: lifetime.at(score, self._scales[failed], time) ** 2)
-            return np.exp(times.log_total) * float(squared.value)
+            squared = times.enclose(lambda time: lifetime.at(score, self._scales[failed], time) ** 2)
+            return np.exp(times.log_total) * float(squared)
 
         return share(0) + share(1)
 
@@ -83,7 +89,7 @@ def of_one_unit(title: str, function: Callable[..., Any], **points: tuple[float,
     def probes(trial: Trial) -> Iterator[Probe]:
         for (theta, censor), values in product(_PAIRS, product(*points.values())):
             value = function(Unit(trial, theta, censor), trial.data.units, *values)
-            yield Probe(float(value), {"theta": theta, "lambda": censor, **dict(zip(points, values, strict=True))})
+            yield ref.known(float(value), {"theta": theta, "lambda": censor, **dict(zip(points, values, strict=True))})
 
     return Reference(title, probes, ("theta", "lambda", *points), from_posterior=False, from_data=False)
 
@@ -97,7 +103,7 @@ def joint_log_likelihood(title: str, scale: Callable[[Any], Any]) -> Reference:
             ref.log_likelihood(trial, at["theta"]) + ref.log_likelihood(censoring_side(trial), at["lambda"])
             for at in points
         )
-        yield Probe(
+        yield ref.known(
             first - second, points[0], claimed=lambda evaluate: scale(evaluate(points[0])) - scale(evaluate(points[1]))
         )
 
@@ -105,8 +111,8 @@ def joint_log_likelihood(title: str, scale: Callable[[Any], Any]) -> Reference:
 
 
 def inverse_curvature(trial: Trial) -> float:
-    (peak,) = posterior.mle(posterior.Target(), trial)
-    return -1 / ref.log_likelihood_slope(2)(trial, peak.value)
+    (peak,) = posterior.mle(Target(trial.design.trees.parameter), trial)
+    return -1 / ref.log_likelihood_slope(2)(trial, float(peak.compute().value))
 
 
 def joint_posterior(uses: str = "") -> Reference:
@@ -124,8 +130,8 @@ def joint_posterior(uses: str = "") -> Reference:
                     [(draws(side).draws, value, side.posterior.spread) for side, value in pairs]
                 )
 
-            density = mp.exp(sum(float(side.posterior.logpdf(value)) for side, value in pairs))
-            yield Probe(density, {"theta": at[0], "lambda": at[1]}, sampled=sampled)
+            density = arb(sum(float(side.posterior.logpdf(value)) for side, value in pairs)).exp()
+            yield ref.known(density, {"theta": at[0], "lambda": at[1]}, sampled=sampled)
 
     return Reference("joint posterior density", probes, ("theta", "lambda"), frozenset(uses.split()))
 
@@ -135,8 +141,7 @@ def next_time_density(uses: str = "") -> Reference:
         sides, life = (trial, censoring_side(trial)), trial.lifetime
         for y in (1.0, 0.3, 2.2):
             (f, s), (g, t) = (
-                [summaries.expected_value(side.posterior, partial(h, x=y)) for h in (life.pdf, life.survival)]
-                for side in sides
+                [side.posterior.enclose(partial(h, x=y)) for h in (life.pdf, life.survival)] for side in sides
             )
 
             def sampled(draws: Draws, y: float = y) -> Statistic:
@@ -144,7 +149,7 @@ def next_time_density(uses: str = "") -> Reference:
                 unit = Unit(trial, theta, censor)
                 return bounded_average((unit.density(y, 0) + unit.density(y, 1)).value)
 
-            yield Probe(f * t + g * s, {"y": y}, sampled=sampled)
+            yield ref.known(f * t + g * s, {"y": y}, sampled=sampled)
 
     return Reference("predictive density of the next observed time", probes, ("y",), frozenset(uses.split()))
 
@@ -154,11 +159,9 @@ def predictive_limit(name: str) -> Reference:
 
     def probes(trial: Trial) -> Iterator[Probe]:
         tail = trial.constants["alpha"] / 2
-        probe = posterior.first_event_quantile([trial, censoring_side(trial)], tail if name == "L" else 1 - tail)
-        yield replace(
-            probe,
-            claimed=lambda evaluate: _solve(lambda at: evaluate({name: at}), probe.value / 100, probe.value * 100),
-        )
+        probe = predictive.first_event_quantile([trial, censoring_side(trial)], tail if name == "L" else 1 - tail)
+        limit = float(probe.compute().value)
+        yield replace(probe, claimed=lambda evaluate: _solve(lambda at: evaluate({name: at}), limit / 100, limit * 100))
 
     return Reference(f"{name}, the equation's root", probes, (name,), frozenset(["alpha"]))
 
@@ -174,11 +177,11 @@ def hpd_mass(theta: str) -> Reference:
             def sampled(draws: Draws) -> Statistic:
                 return bounded_average(1.0 * ((draws(trial).draws > lower) & (draws(trial).draws < upper)))
 
-            def level(evaluate: Evaluate) -> float:
+            def level(evaluate: Evaluate) -> Ball:
                 at_zero, at_one = (evaluate(ends | {"alpha": alpha}) for alpha in (0, 1))  # it is linear in α
-                return float(at_one / (at_one - at_zero))
+                return at_one / (at_one - at_zero)
 
-            yield Probe(0.95, ends, claimed=level, sampled=sampled)
+            yield ref.known(0.95, ends, claimed=level, sampled=sampled)
 
     return Reference(
         "level 1 - α that the equation gives the 95% HPD interval", probes, (f"{theta}1", f"{theta}2", "alpha")
@@ -191,16 +194,19 @@ def hpd_balance(theta: str) -> Reference:
     def probes(trial: Trial) -> Iterator[Probe]:
         ends = lower, upper = shortest_interval(trial.posterior, 0.95)
 
-        def solved(evaluate: Evaluate) -> float:
+        def solved(evaluate: Evaluate) -> arb:
             return _solve(lambda at: evaluate({f"{theta}1": lower, f"{theta}2": at}), lower * 1.001, upper * 100)
 
-        yield Probe(upper, {f"{theta}1": lower}, claimed=solved, sampled=lambda draws: draws(trial).hpd(0.95, ends)[1])
+        yield ref.known(
+            upper, {f"{theta}1": lower}, claimed=solved, sampled=lambda draws: draws(trial).hpd(0.95, ends)[1]
+        )
 
     return Reference("upper end of the 95% HPD interval, given the lower", probes, (f"{theta}1", f"{theta}2"))
 
 
-def _solve(function: Callable[[float], Any], lower: float, upper: float) -> float:
+def _solve(function: Callable[[float], Ball], lower: float, upper: float) -> arb:
     try:
-        return float(optimize.brentq(lambda at: float(mp.asinh(function(at))), lower, upper, xtol=1e-13, maxiter=500))
+        root = optimize.brentq(lambda at: float(function(at).real.asinh()), lower, upper, xtol=1e-13, maxiter=500)
     except ValueError:
         raise NoValue from None
+    return within(root, 1e-12)

@@ -74,7 +74,7 @@ def _marginal(i: int) -> str:
 
 def _generated(trial: ref.Trial) -> Iterator[Probe]:
     for u in (0.5, 0.1, 0.9):
-        yield Probe(float(trial.lifetime.quantile(trial.truth, np.array(u))), {"U": u, "theta": trial.truth})
+        yield ref.known(float(trial.lifetime.quantile(trial.truth, np.array(u))), {"U": u, "theta": trial.truth})
 
 
 def _integral(i: int, label: str) -> Printed:

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from validation.expressions.precise import mp
 from validation.models.spec import Model
 from validation.papers.auditing import references as ref
 from validation.papers.auditing.printed import Printed, Section, estimate, posterior_risk
@@ -114,7 +113,7 @@ SECTIONS = [
             ),
             Printed(
                 "(22) marginal",
-                ref.scalar("marginal density of the data", lambda trial: mp.exp(trial.posterior.log_total)),
+                ref.scalar("marginal density of the data", ref.evidence),
                 "2^n*exp(-sum(x^2)) * prod(x*(1 - exp(-x^2))^-1) / (M^(n - r + 1) * (n - r + 1))",
                 "2^n*exp(-sum(x^2)) * prod(x*(1 - exp(-x^2))^-1) * gamma(n - r + 1) / M^(n - r + 1)",
                 "conversion",

@@ -1,5 +1,6 @@
 """References for the distribution of M and for the general Bayes rules."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 from operator import methodcaller
@@ -13,9 +14,10 @@ from validation.expressions.log_numbers import LogNumber
 from validation.expressions.parser import parse
 from validation.expressions.tree import Node, names_in
 from validation.models.soundness import lifetime_distribution
+from validation.papers.auditing.references import known
 from validation.quadrature import summaries
-from validation.references.posterior import evaluate
 from validation.references.probes import Evaluate, Probe, Reference
+from validation.references.targets import evaluate
 from validation.trials.design import LARGE, Trial
 
 
@@ -24,19 +26,19 @@ def laplace_transform(trial: Trial) -> Iterator[Probe]:
     if trial.data.units >= LARGE:
         return
     lives, rate = lifetime_distribution(trial.lifetime, trial.truth), 0.5
-    one_term = float(lives.expect(lambda x: (1 - (-(x**2)).exp()) ** rate).value)
+    one_term = float(lives.enclose(lambda x: (1 - (-(x**2)).exp()) ** rate))
     totals = np.exp(np.arange(-14, 6, 0.08))
 
     def claimed(density: Evaluate) -> Any:
-        return sum(0.08 * m * np.exp(-rate * m) * density({"m": m, "alpha": trial.truth}) for m in totals.tolist())
+        return sum(0.08 * m * math.exp(-rate * m) * density({"m": m, "alpha": trial.truth}) for m in totals.tolist())
 
-    yield Probe(one_term**trial.data.units, {"alpha": trial.truth}, claimed=claimed)
+    yield known(one_term**trial.data.units, {"alpha": trial.truth}, claimed=claimed)
 
 
 def _moments(trial: Trial, names: Sequence[str]) -> dict[str, float]:
     powers = {"E1": 1.0, "E2": 2.0, "Ek": -trial.constants["k"]}
     wanted = {name: methodcaller("__pow__", power) for name, power in powers.items() if name in names}
-    return {name: summaries.expected_value(trial.posterior, function) for name, function in wanted.items()}
+    return {name: float(trial.posterior.enclose(function)) for name, function in wanted.items()}
 
 
 def in_moments(loss: str, *moments: str, risk: bool = False) -> Reference:
@@ -45,8 +47,8 @@ def in_moments(loss: str, *moments: str, risk: bool = False) -> Reference:
     slope = derivative(node, "estimate")
 
     def probes(trial: Trial) -> Iterator[Probe]:
-        decision = Custom(*(partial(_at, one, trial) for one in (node, slope)))
-        yield Probe(
+        decision = Custom(partial(_at, node, trial), partial(_at, slope, trial))
+        yield known(
             (summaries.risk if risk else summaries.estimate)(trial.posterior, decision), _moments(trial, moments)
         )
 
@@ -55,5 +57,5 @@ def in_moments(loss: str, *moments: str, risk: bool = False) -> Reference:
     )
 
 
-def _at(node: Node, trial: Trial, guess: float, alpha: LogNumber) -> LogNumber:
+def _at(node: Node, trial: Trial, guess: LogNumber | float, alpha: LogNumber) -> LogNumber:
     return evaluate(node, trial, estimate=guess, alpha=alpha)

@@ -6,18 +6,23 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from analytic import LifeData
 from mcmc_models.problem import Problem
 from validation.expressions.arrays import floats, log_of
-from validation.expressions.tree import Node
-from validation.trials.design import Trial
+from validation.expressions.tree import Node, names_in
+from validation.models.ball_model import BallModel
+from validation.models.trees import ModelTrees
+from validation.quadrature.ranges import Range
 
 
 class StatedProblem(Problem):
-    def __init__(self, trial: Trial) -> None:
-        self._trees, self._data = trial.design.trees, trial.events
-        self._range = trial.lifetime.possible_range(self._data)
-        self._constants = {**trial.lifetime.constants, "n": trial.data.units, "d": trial.data.failures}
-        self._support_moves = trial.lifetime.support_moves
+    """It shares no step with the quadrature that it checks: its range comes from the second reference's own search."""
+
+    def __init__(self, trees: ModelTrees, constants: Mapping[str, float], data: LifeData) -> None:
+        self._trees, self._data, self._constants = trees, data, constants
+        self._range = Range(*BallModel(trees, constants, data).support())
+        self._support_moves = any(trees.parameter in names_in(end) for end in trees.x_range)
+        self._has_survivors = not data.failed.all()
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -25,10 +30,10 @@ class StatedProblem(Problem):
 
     @property
     def structure(self) -> tuple[object, ...]:
-        return self._trees, tuple(self._constants), self._range.bounded, bool(self._data.censored)
+        return self._trees, tuple(self._constants), self._range.bounded, self._has_survivors
 
     def inputs(self) -> dict[str, Any]:
-        data = self._data.merged()
+        data = self._data
         rows = {"failures": data.failed, "survivors": ~data.failed}
         return {
             "constants": [self._range.lower, self._range.upper, *self._constants.values()],
@@ -50,7 +55,7 @@ class StatedProblem(Problem):
     def log_likelihood(self, xp: Any, values: Sequence[Any], inputs: Mapping[str, Any]) -> Any:
         times, counts = inputs["failures"][0], inputs["failures"][1]
         total = (counts * self._log(xp, self._trees.pdf, values[0], inputs, times)).sum(axis=-1)
-        if self._data.censored:
+        if self._has_survivors:
             times, counts = inputs["survivors"][0], inputs["survivors"][1]
             log_survival = self._log(xp, self._trees.survival, values[0], inputs, times)
             if self._support_moves:

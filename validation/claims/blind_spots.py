@@ -1,0 +1,154 @@
+"""Test the trials: could they have failed?
+
+Each small edit of a formula that holds should be caught by some trial. One that is not shows a blind spot. If the
+edit changes the value only where the reference was too unsure to tell, the formula itself is not known to be right.
+If it changes nothing anywhere, it may take other data or other constants to bring that part into play.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from validation.claims.assertions import Assertion
+from validation.claims.outcomes import Outcome, Status, claimed_value, compare
+from validation.expressions.ball_functions import NoValue
+from validation.expressions.balls import Ball
+from validation.expressions.edits import Edit, edits
+from validation.expressions.tree import Apply, Node, names_in, substitute
+from validation.models.scope import Compiled, Scope
+from validation.models.values import Unresolved
+from validation.references.probes import Probe
+from validation.trials.design import Design, Trial
+
+_MOST_EDITS = 300
+_MOST_SWAPPED = 6
+_REAL_CHANGE = 6e-7
+_MOST_SOUGHT = 4
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A claim's formulas after one edit, to them or to a definition that they use."""
+
+    edit: Edit
+    formulas: dict[str, Compiled]
+
+
+def unnoticed(claim: Assertion, design: Design, outcomes: Sequence[Outcome]) -> list[Variant]:
+    matches = [one for one in outcomes if one.status is Status.MATCHES]
+    variants = islice(_variants(claim, design), _MOST_EDITS)
+    return [variant for variant in variants if not is_noticed(variant, matches)]
+
+
+def is_noticed(variant: Variant, matches: Sequence[Outcome]) -> bool:
+    return any(
+        compare(variant.formulas[one.probe.part], one.trial, one.probe, one.answer).status
+        in (Status.DIFFERS, Status.NO_FORMULA)
+        for one in matches
+        if one.status is Status.MATCHES and one.probe and one.answer and one.probe.part in variant.formulas
+    )
+
+
+def slips_through(claim: Assertion, variant: Variant, outcomes: Sequence[Outcome]) -> Outcome | None:
+    """A setting at which the edit matters, but the reference could not tell."""
+    open_ones = (one for one in outcomes if one.status is Status.OUT_OF_REACH or _is_coarse(one))
+    return next((one for one in open_ones if changes(claim, variant, one.trial, one.probe)), None)
+
+
+def telling_trials(claim: Assertion, variants: Sequence[Variant], design: Design, like: Probe) -> Iterator[Trial]:
+    """Spare trials at which a part that has not mattered yet does."""
+    wanted = [variant for variant in variants if is_dead(variant, design)]
+    found = dict.fromkeys(range(len(wanted)), 0)
+    for trial in design.spare(claim.uses, claim.numbers) if wanted else ():
+        told = [index for index in found if changes(claim, wanted[index], trial, like)]
+        if told:
+            yield trial
+        found = {index: count + (index in told) for index, count in found.items() if count < _MOST_SOUGHT}
+        if not found:
+            return
+
+
+def hidden_by_constants(
+    claim: Assertion, variant: Variant, matches: Sequence[Outcome], other: dict[str, float]
+) -> bool:
+    """Whether the edit would matter at these `other` values of the constants."""
+    some = [one for one in matches if one.probe and one.probe.part in variant.formulas][:6]
+    return any(
+        changes(claim, variant, replace(one.trial, constants={**one.trial.constants, **other}), one.probe)
+        for one in some
+    )
+
+
+def is_dead(variant: Variant, design: Design) -> bool:
+    """Whether the edit drops a term or a branch that data might have brought into play."""
+    edit = variant.edit
+    return edit.drops_a_part and not _is_idle(edit, design)
+
+
+def changes(claim: Assertion, variant: Variant, trial: Trial, probe: Probe | None) -> bool:
+    if probe is None:
+        if claim.reference.variables not in ((), ("level",)):
+            return False
+        probe = Probe(NotImplemented, {"level": 0.95} if claim.reference.variables else {})
+    if claim.when and not trial.values.satisfies(claim.when, probe.point):
+        return False
+    for part, edited in variant.formulas.items():
+        before, after = (_value(formula, trial, probe) for formula in (claim.formulas[part], edited))
+        if before is not None and after is not None and abs(after - before) > _REAL_CHANGE * abs(before):
+            return True
+    return False
+
+
+def _value(formula: Compiled, trial: Trial, probe: Probe) -> Ball | None:
+    try:
+        return claimed_value(formula, trial, probe, 1e-300)
+    except (NoValue, Unresolved):
+        return None
+
+
+def _is_coarse(outcome: Outcome) -> bool:
+    return outcome.status is Status.MATCHES and outcome.error > _REAL_CHANGE / 4
+
+
+def _is_idle(edit: Edit, design: Design) -> bool:
+    """A part that no data could bring into play, or that only guards a sign."""
+    assert isinstance(edit.old, Apply)
+    needs = design.scope.needs(names_in(edit.old))
+    if design.trees.censoring == "none" and ("xc" in needs or {"n", "d"} <= needs) and edit.old.head in "+-":
+        return True
+    return edit.old.head not in ("+", "-", "min", "max", "abs") or not needs & {"x", "xc", "n", "d"}
+
+
+def _variants(claim: Assertion, design: Design) -> Iterator[Variant]:
+    scope = design.scope
+    stated = {part: one.source for part, one in claim.formulas.items() if not callable(one.source)}
+    needed = frozenset().union(*(one.needs for one in claim.formulas.values()))
+    defined = {name: one.source for name, one in scope.defined.items() if name in needed and not callable(one.source)}
+    in_play = claim.uses | design.trees.names(with_prior=claim.reference.from_posterior)
+    alike = [[name for name in scope.constants if name in in_play][:_MOST_SWAPPED]]
+    alike += [["n", "d"]] * (
+        design.trees.censoring == "type-II" or design.trees.censoring != "none" and claim.reference.from_data
+    )
+    for part, tree in stated.items():
+        for edit in _well_formed(edits(tree, alike), scope):
+            yield Variant(edit, {part: _compiled(edit.tree, scope)})
+    for name, tree in defined.items():
+        for edit in _well_formed(edits(tree, alike), scope):
+            written_out = {name: edit.tree}
+            for later, source in defined.items():
+                if name in scope.defined[later].needs:
+                    written_out[later] = substitute(source, written_out)
+            users = {part: node for part, node in stated.items() if names_in(node) & written_out.keys()}
+            if users:
+                yield Variant(
+                    edit, {part: _compiled(substitute(node, written_out), scope) for part, node in users.items()}
+                )
+
+
+def _well_formed(candidates: Iterator[Edit], scope: Scope) -> Iterator[Edit]:
+    """Dropping the x from a sum over x leaves no formula."""
+    return (edit for edit in candidates if scope.vector_of(edit.new) == scope.vector_of(edit.old))
+
+
+def _compiled(tree: Node, scope: Scope) -> Compiled:
+    return Compiled(tree, names_in(tree), scope.needs(names_in(tree)))

@@ -1,0 +1,102 @@
+"""Put a difference to the second reference, and find the plainest one that survives."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from validation.claims.assertions import Assertion
+from validation.claims.outcomes import Outcome, Status, judged, try_claim
+from validation.expressions.balls import as_float
+from validation.quadrature.panels import Divergent, Unsure
+from validation.references.probes import NotTried
+from validation.trials.design import Improper
+from validation.trials.scales import Purpose
+
+_VISIBLE_GAP = 1e-3
+_MOST_FAILED_ATTEMPTS = 4
+_AGREEMENT = 1e-5
+
+
+def second_look(outcome: Outcome) -> Outcome:
+    """It still differs only if both references say so, and agree on what is right."""
+    probe, answer, claimed = outcome.probe, outcome.answer, outcome.claimed
+    assert probe is not None and answer is not None and claimed is not None
+    if probe.confirm is None:
+        return outcome
+    try:
+        with np.errstate(all="ignore"):
+            value = probe.confirm(outcome.right, claimed.real)
+    except (Divergent, Unsure, Improper, NotTried) as failure:
+        reason = str(failure) or "the second reference finds no value"
+        return replace(outcome, status=Status.IN_DOUBT, reason=reason)
+    second = judged(replace(outcome, answer=replace(answer, value=value, ties=())))
+    disagreement = abs(value - outcome.right)
+    if second.status is Status.DIFFERS and not disagreement > _AGREEMENT * outcome.scale * min(1, 1e4 * outcome.gap):
+        return second
+    # The second reference is the better one, if its error bar leaves the first's value out.
+    if second.status is Status.MATCHES and disagreement > 0 and not answer.simulated:
+        return second
+    return replace(outcome, status=Status.IN_DOUBT, reason="the two references do not agree")
+
+
+def settled(claim: Assertion, differing: Sequence[Outcome]) -> Iterator[Outcome]:
+    """Each difference after its second look, the plainest first. Hand-sized data are tried before them all."""
+    failures = 0
+    for outcome in _plainest_first(claim, differing):
+        if failures >= _MOST_FAILED_ATTEMPTS:
+            return
+        yield (result := second_look(outcome))
+        failures += result.status is Status.IN_DOUBT
+
+
+def certainly_absent(outcome: Outcome) -> bool:
+    """Whether the second reference also finds that the quantity is infinite."""
+    probe, claimed = outcome.probe, outcome.claimed
+    if probe is None or probe.confirm is None:
+        return True
+    assert claimed is not None
+    try:
+        with np.errstate(all="ignore"):
+            probe.confirm(None, claimed.real)
+    except (Divergent, Unsure, Improper, NotTried) as failure:
+        return isinstance(failure, Divergent)
+    return False
+
+
+def is_printable(outcome: Outcome) -> bool:
+    """Whether floats can hold both values."""
+    return outcome.claimed is not None and None not in (as_float(outcome.claimed), as_float(outcome.right))
+
+
+def _plainest_first(claim: Assertion, differing: Sequence[Outcome]) -> Iterator[Outcome]:
+    plainly = min(_VISIBLE_GAP, max(one.gap for one in differing) / 10)
+
+    def is_obscure(outcome: Outcome) -> bool:
+        return not (is_printable(outcome) and outcome.claimed != 0 and outcome.gap >= plainly)
+
+    def obscurity(outcome: Outcome) -> tuple[bool, bool, bool, bool, int, float]:
+        data = outcome.trial.data
+        size = abs(math.log(np.abs(data.times).max() or 1))
+        unusual = outcome.trial.purpose is not Purpose.ORDINARY
+        return (
+            not is_printable(outcome),
+            is_obscure(outcome),
+            data.units > 30,
+            unusual,
+            data.units if not unusual else 0,
+            size,
+        )
+
+    ranked = sorted(differing, key=obscurity)
+    best = ranked[0]
+    assert best.answer is not None
+    if not best.answer.simulated and best.trial.data.failures:
+        smaller = (
+            one for one in best.trial.design.plain(best.trial) if one.data.units <= max(best.trial.data.units, 4)
+        )
+        outcomes = (outcome for trial in smaller for outcome in try_claim(claim, trial))
+        if plain := next((one for one in outcomes if one.status is Status.DIFFERS and not is_obscure(one)), None):
+            yield plain
+    yield from ranked

@@ -1,0 +1,108 @@
+"""What the report says beside a verdict: what was tried, and what stayed untested or unsure."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from validation.claims.outcomes import SHARP, Outcome, Status
+from validation.expressions.edits import Edit
+from validation.expressions.tree import names_in
+from validation.models.soundness import describe
+from validation.trials.design import Design
+from validation.trials.scales import Purpose
+
+OUT_OF_TIME = "It could not be judged in the time allowed: simplify it, or put it in a file of its own."
+
+_MOST_LISTED = 4
+_LONGEST_EDIT = 70
+
+
+def coverage(compared: Sequence[Outcome], from_data: bool) -> str | None:
+    trials = {one.trial for one in compared}
+    if not trials:
+        return None
+    units = [trial.data.units for trial in trials]
+    sizes = [float(np.abs(trial.data.times).max()) if from_data else trial.truth for trial in trials]
+    what = "longest times" if from_data else next(iter(trials)).design.trees.parameter
+    parts = [f"n from {min(units)} to {max(units)}", f"{what} from {min(sizes):.1g} to {max(sizes):.1g}"]
+    if from_data and next(iter(trials)).design.trees.censoring != "none":
+        parts += ["d = 0"] * any(not trial.data.failures for trial in trials)
+        parts += ["d = n"] * any(not trial.data.censored for trial in trials)
+    return f"{len(trials)} setting{'s' * (len(trials) > 1)}: {', '.join(parts)}"
+
+
+def caveats(outcomes: Sequence[Outcome]) -> Iterator[str]:
+    def having(status: Status) -> list[Outcome]:
+        return [one for one in outcomes if one.status is status]
+
+    right = having(Status.MATCHES)
+    simulated = [one for one in right if one.answer and one.answer.simulated]
+    if simulated or min(one.error for one in right) > SHARP:
+        best = min(simulated or right, key=lambda one: one.error)
+        where = (
+            "Exact in the smallest tests. Larger ones were checked" if 0 < len(simulated) < len(right) else "Checked"
+        )
+        yield f"{where} {'by simulation ' * bool(simulated)}only: at best to ±{100 * best.error:.2g}%."
+    if numbers := [one for one in having(Status.NO_QUANTITY) if one.claimed is not None]:
+        yield f"It still gives a number where the quantity does not exist ({_where(numbers)})."
+    if undefined := having(Status.NO_FORMULA):
+        yield f"It has no value at {_count(undefined)} ({_where(undefined)})."
+    if unreached := [one for one in having(Status.OUT_OF_REACH) if one.trial.purpose is not Purpose.FAR]:
+        reason = Counter(one.reason for one in unreached).most_common(1)[0][0]
+        yield f"Untested at {_count(unreached)} ({_where(unreached)}): {reason}."
+
+
+def cannot_tell_from(edit: Edit, outcome: Outcome) -> str:
+    simulated = outcome.answer is not None and outcome.answer.simulated
+    cause = "simulation is too coarse" if simulated else outcome.reason or "the reference is too coarse"
+    return f"It matches, but would also match with {_listed([edit])}. Where the two differ, {cause}."
+
+
+def hiding_constants(hidden: Sequence[Edit], wrong_at: Mapping[str, float], design: Design) -> Iterator[str]:
+    constants = design.scope.constants
+    involved = design.scope.needs(frozenset(wrong_at).union(*map(_names_touched, hidden)))
+    listed = ", ".join(
+        f"{name} = {values[0]:g}" if len(values) == 1 else f"{name} = {list(values)}"
+        for name, values in constants.items()
+        if name in involved
+    )
+    if hidden:
+        yield f"The listed constants ({listed}) hide mistakes: it would also hold with {_listed(hidden)}."
+    if wrong_at:
+        yield f"It is wrong at {describe(wrong_at)}{'' if hidden else f', and was judged only at {listed}'}."
+    if hidden or wrong_at:
+        yield "If it is meant for any values, list a few unlike ones."
+
+
+def untested_parts(dead: Sequence[Edit]) -> Iterator[str]:
+    if dead:
+        yield f"No data that were found tell it from the same with {_listed(dead)}."
+
+
+def _names_touched(edit: Edit) -> frozenset[str]:
+    return names_in(edit.old) ^ names_in(edit.new) or names_in(edit.old)
+
+
+def _listed(edits: Sequence[Edit]) -> str:
+    """The briefest first, as they are the easiest to read."""
+    texts = sorted(dict.fromkeys(map(str, edits)), key=len)
+    shown = [text if len(text) < _LONGEST_EDIT else text[:_LONGEST_EDIT] + "…" for text in texts[:_MOST_LISTED]]
+    more = f", or {len(texts) - len(shown)} more" if len(texts) > len(shown) else ""
+    return ", or ".join(f"`{text}`" for text in shown) + more
+
+
+def _count(outcomes: Sequence[Outcome]) -> str:
+    count = len({one.trial for one in outcomes})
+    return f"{count} setting{'s' * (count > 1)}"
+
+
+def _where(outcomes: Sequence[Outcome]) -> str:
+    """What the settings have in common."""
+    trials = list(dict.fromkeys(one.trial for one in outcomes))
+    most, censored = max(trial.data.failures for trial in trials), trials[0].design.trees.censoring != "none"
+    if most <= 1 or (most <= 3 and len(trials) > 3):
+        return f"{'d' if censored else 'n'} {'≤' if most > 1 or (most and censored) else '='} {most}"
+    if censored and not any(trial.data.censored for trial in trials):
+        return "d = n"
+    return ", ".join(dict.fromkeys(trial.purpose.value for trial in trials))

@@ -1,0 +1,85 @@
+"""A stated model in ball arithmetic: the likelihood and prior of the second reference.
+
+It starts again from the expressions and the raw times, and shares no step with `Lifetime`. Callers set the precision.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from flint import arb
+
+from analytic import LifeData
+from validation.expressions.balls import real_value
+from validation.expressions.tree import Node, names_in
+from validation.models.trees import ModelTrees
+from validation.quadrature.panels import Unsure
+
+
+class BallModel:
+    """`given` holds the constants, and n and d for a prior that uses them."""
+
+    def __init__(self, trees: ModelTrees, given: Mapping[str, float], data: LifeData) -> None:
+        self.trees = trees
+        self._given = {name: arb(float(value)) for name, value in given.items()}
+        tally: Counter[tuple[float, bool]] = Counter()
+        for time, failed, count in zip(data.times.tolist(), data.failed.tolist(), data.counts.tolist(), strict=True):
+            tally[time, bool(failed)] += int(count)
+        self._rows = [(arb(time), failed, count) for (time, failed), count in tally.items() if count]
+        self._moves = any(trees.parameter in names_in(end) for end in trees.x_range)
+        self._fixed_ends = None if self._moves else self._ends(arb(0))
+
+    def at(self, node: Node, theta: arb, **more: arb) -> arb:
+        return real_value(node, {**self._given, self.trees.parameter: theta, **more})
+
+    def pdf(self, theta: arb, time: arb) -> arb:
+        lower, upper = self._fixed_ends or self._ends(theta)
+        return arb(0) if time < lower or time > upper else self.at(self.trees.pdf, theta, x=time)
+
+    def survival(self, theta: arb, time: arb) -> arb:
+        lower, upper = self._fixed_ends or self._ends(theta)
+        return arb(1) if time <= lower else arb(0) if time >= upper else self.at(self.trees.survival, theta, x=time)
+
+    def likelihood(self, theta: arb) -> arb:
+        total = arb(1)
+        for time, failed, count in self._rows:
+            factor = self.pdf(theta, time) if failed else self.survival(theta, time)
+            total *= factor if count == 1 else factor**count if factor > 0 else math.prod([factor] * count)
+        return total
+
+    def prior(self, theta: arb) -> arb:
+        assert self.trees.prior is not None
+        return self.at(self.trees.prior, theta)
+
+    def support(self, guesses: Sequence[float] = ()) -> tuple[float, float]:
+        """The parameter values that allow the data, found by walking outwards from one that does."""
+        lower, upper = (float(self.at(end, arb(0))) for end in self.trees.parameter_range)
+        if not self._moves:
+            return lower, upper
+        times = [float(time) for time, _, _ in self._rows]
+        spots = [
+            *guesses,
+            (min(times) + max(times)) / 2,
+            *(sign * 1.5**k for k in range(-200, 200) for sign in (1, -1)),
+        ]
+        spots += [end + way * abs(end) * 1e-9 for end, way in ((lower, 1), (upper, -1))]
+        inside = next((spot for spot in spots if lower < spot < upper and self._allows(spot)), None)
+        if inside is None:
+            raise Unsure("no value of the parameter allows these times")
+        return self._edge(inside, lower), self._edge(inside, upper)
+
+    def _edge(self, inside: float, bound: float) -> float:
+        outside = math.copysign(1e150, bound) if math.isinf(bound) else bound or math.copysign(1e-150, inside)
+        if self._allows(outside):
+            return bound
+        while (middle := inside / 2 + outside / 2) not in (inside, outside):
+            inside, outside = (middle, outside) if self._allows(middle) else (inside, middle)
+        return inside
+
+    def _allows(self, theta: float) -> bool:
+        lower, upper = self._ends(arb(theta))
+        return not any(time > upper or (failed and time < lower) for time, failed, _ in self._rows)
+
+    def _ends(self, theta: arb) -> tuple[arb, arb]:
+        lower, upper = (self.at(end, theta) for end in self.trees.x_range)
+        return lower, upper

@@ -1,0 +1,119 @@
+"""The probes of a new unit's lifetime."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from flint import arb
+
+from validation.comparing.statistics import Statistic, bounded_average
+from validation.expressions.log_numbers import Floats
+from validation.expressions.tree import names_in
+from validation.models.lifetime import Impossible
+from validation.quadrature import summaries
+from validation.quadrature.panels import Unsure
+from validation.quadrature.ranges import Range
+from validation.references.probes import Answer, Draws, NotTried, Probe
+from validation.references.second import Second
+from validation.trials.data_sets import plain_number
+from validation.trials.design import Trial
+
+# Trials take these in turn, so that the tails are reached at no extra cost.
+_PROBABILITIES = ((0.5, 0.025), (0.9, 0.001), (0.25, 0.999))
+_EVERYWHERE = Range(-math.inf, math.inf)
+
+
+def density(trial: Trial) -> Iterator[Probe]:
+    return (_density_at(trial, time) for time in _future_times(trial))
+
+
+def quantile(trial: Trial) -> Iterator[Probe]:
+    for probability in _PROBABILITIES[trial.data.units % len(_PROBABILITIES)]:
+
+        def confirm(first: arb | None, _: arb, probability: float = probability) -> arb:
+            assert first is not None
+            scale = max(abs(float(first)), _width(trial) * (_time_range(trial).lower < 0))
+            return Second(trial).predictive_quantile(probability, first, scale)
+
+        yield replace(first_event_quantile([trial], probability), point={"p": probability}, confirm=confirm)
+
+
+def first_event_quantile(risks: Sequence[Trial], probability: float) -> Probe:
+    """The predictive quantile of the first of independent events, one from each trial's model."""
+    first = risks[0]
+    support, typical = _time_range(first), float(np.median(first.data.times))
+
+    def compute() -> Answer:
+        survivals = [(one.posterior, lambda theta, time, one=one: one.lifetime.survival(theta, time)) for one in risks]
+        value = summaries.predictive_quantile(survivals, probability, typical, support)
+        return Answer(value, arb(_width(first)), may_be_zero=True) if support.lower < 0 else Answer(value)
+
+    def sampled(draws: Draws) -> Statistic:
+        def survival(time: float) -> Floats:
+            return np.prod([one.lifetime.survival(draws(one).draws, time).value for one in risks], axis=0)
+
+        time = summaries.solve_increasing(lambda time: 1 - probability - survival(time).mean(), typical, support)
+        at, step = bounded_average(survival(time)), 1e-5 * abs(time)
+        slope = (at.value - survival(time + step).mean()) / step
+        return Statistic(time, lambda z: at.reach(z) / slope, at.effective_size)
+
+    return Probe(compute, sampled=sampled)
+
+
+def _density_at(trial: Trial, time: float) -> Probe:
+    lifetime = trial.lifetime
+
+    def kinks() -> list[float]:
+        try:
+            possible = lifetime.range_allowing(time, time)
+        except Impossible:
+            raise NotTried from None
+        return [possible.lower, possible.upper, *lifetime.likelihood_landmarks(np.array([time]))]
+
+    def compute() -> Answer:
+        value = trial.posterior.enclose(partial(lifetime.pdf, x=time), kinks())
+        if value == 0:
+            raise NotTried  # a density is printed for where it is positive
+        return Answer(value)
+
+    return Probe(
+        compute,
+        {"y": time},
+        confirm=lambda *_: Second(trial).predictive_density(time, kinks()),
+        sampled=lambda draws: bounded_average(lifetime.pdf(draws(trial).draws, time).value),
+    )
+
+
+@np.errstate(all="ignore")
+def _future_times(trial: Trial) -> list[float]:
+    """In the bulk and far in both tails. If the support moves with θ, also on each side of where the data end."""
+    lifetime, posterior = trial.lifetime, trial.posterior
+    shares = {posterior.median: [0.5, 1e-4, 0.97, 1 - 1e-7]}
+    if lifetime.support_moves:
+        shares |= {theta: [1e-3, 0.999] for theta in posterior.inner_ppf(np.array([0.01, 0.99])).tolist()}
+    times = []
+    for theta, probabilities in shares.items():
+        *found, first, third = lifetime.quantile(theta, np.array([*probabilities, 0.25, 0.75])).tolist()
+        times += [plain_number(time, lifetime.x_range(theta), room=third - first) for time in found]
+    if lifetime.support_moves:
+        seen, step = trial.data.times, _width(trial) / (3 * trial.data.units)
+        near = [end + way * step for end in (seen.min(), seen.max()) for way in (-1, 1)]
+        times += [plain_number(float(time), _EVERYWHERE, room=step) for time in near]
+    if not (finite := [time for time in dict.fromkeys(times) if math.isfinite(time)]):
+        raise Unsure("a new lifetime is beyond floating point")
+    return finite
+
+
+def _time_range(trial: Trial) -> Range:
+    """Of a new lifetime, whatever the parameter."""
+    ends = [end if trial.design.trees.parameter not in names_in(end) else None for end in trial.design.trees.x_range]
+    lower, upper = (None if end is None else float(trial.lifetime.number(end)) for end in ends)
+    return Range(-math.inf if lower is None else lower, math.inf if upper is None else upper)
+
+
+def _width(trial: Trial) -> float:
+    """A lifetime's interquartile range."""
+    theta = trial.posterior.median
+    return trial.remembered("width", lambda: float(np.ptp(trial.lifetime.quantile(theta, np.array([0.25, 0.75])))))

@@ -1,0 +1,62 @@
+"""What a claim is about, and under which loss."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+from flint import arb
+
+from validation.comparing.statistics import Sample
+from validation.decisions.losses import Decision
+from validation.expressions.arrays import in_logarithms
+from validation.expressions.derivative import derivative
+from validation.expressions.log_numbers import Floats, LogNumber
+from validation.expressions.tree import Node, names_in
+from validation.quadrature.transformed import Transformed
+from validation.references.probes import Draws
+from validation.trials.design import Trial
+
+
+def evaluate(node: Node, trial: Trial, **values: LogNumber | Floats | float) -> LogNumber:
+    return in_logarithms(node, {name: trial.given[name] for name in names_in(node) & trial.given.keys()} | values)
+
+
+@dataclass(frozen=True)
+class Target:
+    """The parameter, or the function `of` it."""
+
+    parameter: str
+    of: Node | None = None
+
+    def at(self, trial: Trial, theta: LogNumber | Floats | float) -> LogNumber:
+        with np.errstate(all="ignore"):
+            return LogNumber.of(theta) if self.of is None else evaluate(self.of, trial, **{self.parameter: theta})
+
+    def function(self, trial: Trial) -> Callable[[LogNumber], LogNumber] | None:
+        return None if self.of is None else partial(self.at, trial)
+
+    def law(self, trial: Trial) -> Transformed:
+        def slope(theta: LogNumber) -> LogNumber:
+            return evaluate(self._slope, trial, **{self.parameter: theta})
+
+        constants = [trial.given.get(name) for name in sorted(names_in(self.of))] if self.of else []
+        return trial.remembered((self, *constants), lambda: Transformed(trial.posterior, self.function(trial), slope))
+
+    def sample(self, trial: Trial, draws: Draws) -> Sample:
+        sample = draws(trial)
+        return sample if self.of is None else Sample(self.at(trial, sample.draws).value, self.law(trial))
+
+    @cached_property
+    def _slope(self) -> Node:
+        assert self.of is not None
+        return derivative(self.of, self.parameter)
+
+
+@dataclass(frozen=True)
+class Loss:
+    """A loss at one trial's constants, once for each reference."""
+
+    decision: Decision
+    defined: Callable[[arb, arb], arb] | None = None
+    """Of the estimate and the true value, in balls. The zero-one loss, a limit, has none."""

@@ -1,0 +1,124 @@
+"""The parameter values that data are simulated from.
+
+A formula must hold for any data, so these need not be likely. They are chosen so that each term of a formula gets to
+dominate: at the scales that the prior and the constants imply, on both sides of every bound, and over many decades.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from validation.expressions.log_numbers import Floats
+from validation.models.lifetime import Lifetime
+from validation.quadrature.crossings import crossing
+from validation.quadrature.distribution import NumericDistribution
+from validation.quadrature.panels import Divergent, Unsure
+from validation.quadrature.ranges import Range
+from validation.trials.data_sets import plain_number
+
+# On the line. None gives θ = 1, which hides wrong powers.
+_ORDINARY = (0.9, -0.6, 0.45, 1.6, -1.3)
+_DECADES = (2.8, 4.4, 6.5, 9.5, 13.5, 18.5, 25, 34, 46, 64)
+_BEYOND = (1.4, 6, 1e3)
+_MOST_LANDMARKS = 6
+
+
+class Purpose(Enum):
+    """Why a setting is tried, in the words that the report uses for it."""
+
+    ORDINARY = "with ordinary data"
+    CORNER = "in the smallest tests"
+    PRIOR = "at the prior's scale"
+    BOUND = "around a bound"
+    CONSTANT = "at a constant's scale"
+    FAR = "at extreme scales"
+    SOUGHT = "where the formula changes form"
+    OWN = "on your data"
+
+
+class Spot(NamedTuple):
+    truth: float
+    purpose: Purpose
+
+
+def ordinary(within: Range) -> list[float]:
+    return _on_line(within, _ORDINARY)
+
+
+def decades(within: Range) -> list[float]:
+    """Nearest first. Close to a bound other than zero, one step is like the next."""
+    first, last = (limit if abs(limit) > 100 else math.copysign(10, limit) for limit in within.limits())
+    steps = [sign * step for step in _DECADES for sign in (1, -1) if first < sign * step < last]
+    if any(within.bounded):
+        return _on_line(within, steps)
+    return _on_line(within, [*steps[:10], 0.03, -0.1, 1e-4, -1e-7, *steps[10:14]])
+
+
+def every_step(within: Range) -> list[float]:
+    return _on_line(within, [sign * step for step in np.arange(0.2, 30, 0.5) for sign in (1, -1)])
+
+
+@np.errstate(all="ignore")
+def of_model(lifetime: Lifetime) -> list[Spot]:
+    """Where the prior puts its mass, and on both sides of what bounds the parameter or bends the prior."""
+    within = lifetime.parameter_range
+    spots = [Spot(truth, Purpose.BOUND) for truth in _around_bounds(within)]
+    if lifetime.trees.prior is not None:
+        marks = lifetime.prior_landmarks(3, 3)
+        spots += [Spot(mark, Purpose.BOUND) for mark in marks[:_MOST_LANDMARKS]]
+        spots += [Spot(truth, Purpose.PRIOR) for truth in _prior_scales(lifetime, marks)]
+    return spots
+
+
+@np.errstate(all="ignore")
+def of_number(lifetime: Lifetime, number: float) -> list[Spot]:
+    """A constant may be a time, or have the parameter's unit or its inverse."""
+    within = lifetime.parameter_range
+    values = [*_with_median_life(lifetime, number), number, 1 / number, -number] if number else []
+    return [Spot(plain_number(v, within), Purpose.CONSTANT) for v in values if within.lower < v < within.upper]
+
+
+def _on_line(within: Range, positions: Iterable[float]) -> list[float]:
+    with np.errstate(all="ignore"):
+        return [plain_number(value, within) for value in within.from_line(np.array(list(positions))).value.tolist()]
+
+
+def _around_bounds(within: Range) -> Iterator[float]:
+    """Data from beyond a bound pile the posterior against it. Where the model has no meaning there, none come."""
+    for bound in (within.lower, within.upper):
+        if math.isfinite(bound) and bound:
+            yield from (float(f"{bound * factor**way:.3g}") for factor in _BEYOND for way in (1, -1))
+    for bound, way in ((within.lower, -1), (within.upper, 1)):
+        if math.isfinite(bound):
+            yield bound + way * 0.7
+
+
+def _prior_scales(lifetime: Lifetime, marks: list[float]) -> list[float]:
+    within, prior = lifetime.parameter_range, lifetime.trees.prior
+    assert prior is not None
+    try:
+        law = NumericDistribution(lambda theta: lifetime.at(prior, theta, n=3, d=3).ln(), within, 1e-3, marks)
+    except (Divergent, Unsure):
+        return []
+    middle = law.inner_ppf(np.array([0.5, 0.03, 0.97]))
+    wider = _on_line(within, within.to_line(middle[0]) + np.array([3.0, -3, 6, -6]))
+    return [plain_number(value, within, room=law.spread) for value in middle.tolist()] + wider
+
+
+def _with_median_life(lifetime: Lifetime, time: float) -> list[float]:
+    within = lifetime.parameter_range
+
+    def is_early(u: Floats) -> np.ndarray:
+        return lifetime.cdf(within.from_line(u), time).log > -math.log(2)
+
+    grid = within.scan(200)
+    early = is_early(grid)
+    turns = np.flatnonzero(early[:-1] != early[1:])
+    if not len(turns):
+        return []
+    turn = turns[np.abs(grid[turns]).argmin()]
+    _, found = crossing(lambda u: is_early(u) == early[turn + 1], grid[[turn]], grid[[turn + 1]], rounds=2)
+    return within.from_line(found).value.tolist()
