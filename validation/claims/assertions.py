@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
 
-import numpy as np
 from flint import arb
 
 from analytic import InvalidInput
@@ -26,6 +25,7 @@ from validation.references.targets import Loss, Target, evaluate
 from validation.spelling import suggest
 from validation.trials.design import Trial
 
+_ANY_VALUE = 0.37
 _SIMPLE = ("formula",), ("of",)
 _WITH_LOSS = ("formula", "loss"), ("of",)
 _INTERVAL = ("lower", "upper"), ("level", "of")
@@ -205,9 +205,8 @@ class _Builder:
                 return evaluate(node, trial, estimate=estimate, **{theta: value})
 
             if target.of is not None:
-                value = target.law(trial).centre
-                below, above = (function(slope, value + abs(value) * step, value) for step in (-0.01, 0.01))
-                if min(below.log, above.log) > -np.inf and not below.sign < 0 < above.sign and abs(value.log) < 30:
+                below, above = (function(slope, _ANY_VALUE * factor, _ANY_VALUE) for factor in (0.99, 1.01))
+                if below.value > 0 or above.value < 0:
                     raise Ambiguous(
                         f"with `of`, {theta} in the loss stands for that function, and this loss is not least there"
                     )

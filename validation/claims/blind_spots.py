@@ -26,7 +26,7 @@ _REAL_CHANGE = 6e-7
 _MOST_SOUGHT = 4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Variant:
     """A claim's formulas after one edit, to them or to a definition that they use."""
 
@@ -35,7 +35,9 @@ class Variant:
 
 
 def unnoticed(claim: Assertion, design: Design, outcomes: Sequence[Outcome]) -> list[Variant]:
-    matches = [one for one in outcomes if one.status is Status.MATCHES]
+    matches = sorted(
+        (one for one in outcomes if one.status is Status.MATCHES), key=lambda one: one.trial.data.units > 30
+    )
     variants = islice(_variants(claim, design), _MOST_EDITS)
     return [variant for variant in variants if not is_noticed(variant, matches)]
 
@@ -59,7 +61,8 @@ def telling_trials(claim: Assertion, variants: Sequence[Variant], design: Design
     """Spare trials at which a part that has not mattered yet does."""
     wanted = [variant for variant in variants if is_dead(variant, design)]
     found = dict.fromkeys(range(len(wanted)), 0)
-    for trial in design.spare(claim.uses, claim.numbers) if wanted else ():
+    with_scales = not claim.reference.from_data or any(turns_on_times(one.edit, design) for one in wanted)
+    for trial in design.spare(claim.uses, claim.numbers, with_scales=with_scales) if wanted else ():
         told = [index for index in found if changes(claim, wanted[index], trial, like)]
         if told:
             yield trial
@@ -83,6 +86,10 @@ def is_dead(variant: Variant, design: Design) -> bool:
     """Whether the edit drops a term or a branch that data might have brought into play."""
     edit = variant.edit
     return edit.drops_a_part and not _is_idle(edit, design)
+
+
+def turns_on_times(edit: Edit, design: Design) -> bool:
+    return bool(design.scope.needs(names_in(edit.old)) & {"x", "xc"})
 
 
 def changes(claim: Assertion, variant: Variant, trial: Trial, probe: Probe | None) -> bool:

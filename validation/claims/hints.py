@@ -80,13 +80,22 @@ class _Patterns:
             yield "The gap vanishes as n grows: look for a count that is off by a constant."
 
     def holds_after(self, change: Change, pinned: Constants | None = None) -> bool:
-        return self._always(_matches, map(change, self._trials(pinned)))
+        """A change that leaves nothing to compute where the error showed, as t = 0 may, mends nothing."""
+        try:
+            mended = not self._seen or any(
+                one.status is Status.MATCHES and _is_informative(one)
+                for one in try_claim(self._claim, change(self._seen[0]))
+            )
+        except (InvalidInput, ArithmeticError):
+            return False
+        return mended and self._always(_matches, map(change, self._trials(pinned)))
 
     def _trials(self, pinned: Constants | None = None) -> Iterator[Trial]:
         """Those that showed the error come first, as they end most guesses at once."""
         claim, fresh = self._claim, self._design.fresh
         yield from self._seen
-        yield from fresh.ordinary(claim.uses, pinned)
+        ordinary = fresh.ordinary(claim.uses, pinned)
+        yield from ordinary[:: len(ordinary) // 5 + 1] if claim.reference.any_scale else ordinary
         if claim.reference.any_scale:
             yield from fresh.wide(claim.uses, claim.numbers, pinned)
 
@@ -101,7 +110,7 @@ class _Patterns:
                     return False
                 if compared and not test(compared):
                     return False
-                support += any(one.right != 0 for one in compared)
+                support += bool(compared)
         except (InvalidInput, ArithmeticError):  # a special value that the model or the loss does not allow
             return False
         return support >= _LEAST_SUPPORT
@@ -161,6 +170,10 @@ class _Patterns:
         return max((one.gap for one in compared), default=float("nan"))
 
 
+def _is_informative(outcome: Outcome) -> bool:
+    return outcome.answer is not None and outcome.answer.spread != 0 and outcome.right != 0
+
+
 def _matches(outcomes: Sequence[Outcome]) -> bool:
     return all(one.status is Status.MATCHES for one in outcomes)
 
@@ -184,7 +197,10 @@ def _with(trial: Trial, constants: Mapping[str, float]) -> Trial:
 
 
 def _uncensored(trial: Trial) -> Trial:
-    return replace(trial, data=Observations(trial.data.times, True, trial.data.counts))
+    data = trial.data
+    return replace(
+        trial, data=trial.design.remembered(("all failed", data), lambda: Observations(data.times, True, data.counts))
+    )
 
 
 def _repeated(trial: Trial, times: int) -> Trial:

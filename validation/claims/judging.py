@@ -151,19 +151,19 @@ class _Inquiry:
     def _test_the_trials(self) -> list[str]:
         claim, design = self._claim, self._design
         missed = blind_spots.unnoticed(claim, design, self.outcomes)
-        like, before = self._having(Status.MATCHES)[0].probe, len(self.outcomes)
+        other, matches = _other_constants(design.scope.constants), self._having(Status.MATCHES)
+        hidden = [one for one in missed if blind_spots.hidden_by_constants(claim, one, matches, other)]
+        like, before = matches[0].probe, len(self.outcomes)
         assert like is not None
-        self._try(blind_spots.telling_trials(claim, missed, design, like))
+        self._try(blind_spots.telling_trials(claim, [one for one in missed if one not in hidden], design, like))
         if len(self.outcomes) > before:
             self._require_evidence()
             missed = [one for one in missed if not blind_spots.is_noticed(one, self.outcomes[before:])]
         for variant in missed:
             if outcome := blind_spots.slips_through(claim, variant, self.outcomes):
                 raise _Undecided(remarks.cannot_tell_from(variant.edit, outcome))
-        other = _other_constants(design.scope.constants)
-        matches = self._having(Status.MATCHES)
-        hidden = [one for one in missed if blind_spots.hidden_by_constants(claim, one, matches, other)]
         dead = [one.edit for one in missed if one not in hidden and blind_spots.is_dead(one, design)]
+        dead = [edit for edit in dead if blind_spots.turns_on_times(edit, design)]  # all sizes that matter were tried
         return [
             *remarks.hiding_constants([one.edit for one in hidden], self._differing_at(other), design),
             *remarks.untested_parts(dead),

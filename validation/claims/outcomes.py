@@ -119,8 +119,12 @@ def judged(outcome: Outcome) -> Outcome:
     if answer.spread is not None:
         # In a posterior far narrower than its distance from zero, a small relative error is a large one.
         allowed = allowed.min(1e-3 * answer.spread + 1e-11 * scale) + 1e-9 * scale * answer.may_be_zero
-    if abs(claimed - outcome.right) > allowed:
-        return replace(outcome, status=Status.NO_QUANTITY if answer.is_limit else Status.DIFFERS)
+    differs = abs(claimed - outcome.right) > allowed
+    if answer.is_limit:
+        is_given = not differs and outcome.error < TOLERANCE
+        return replace(outcome, status=Status.MATCHES if is_given else Status.NO_QUANTITY)
+    if differs:
+        return replace(outcome, status=Status.DIFFERS)
     if outcome.error < _USELESS:
         return replace(outcome, status=Status.MATCHES)
     culprit = "the formula cancels" if claimed.rad() > outcome.right.rad() else "the reference is too coarse"

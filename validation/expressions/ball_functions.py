@@ -6,9 +6,13 @@ interrupted. The forms here avoid that: they return a wide ball instead.
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
+from typing import TypeVar
 
-from flint import acb, arb, ctx
+from flint import acb, arb, ctx, fmpz
 from scipy import special
+
+Number = TypeVar("Number", bound=arb | acb)
 
 _MOST_TERMS = 20_000
 
@@ -27,20 +31,32 @@ def _off_poles(argument: arb) -> arb:
     return argument
 
 
-def _capped(bits: int) -> Callable[[Callable[..., arb]], Callable[..., arb]]:
+def capped(bits: int) -> Callable[[Callable[..., Number]], Callable[..., Number]]:
     """For what slows down steeply with precision. A tail needs few digits of its own, however small it is."""
 
-    def wrap(function: Callable[..., arb]) -> Callable[..., arb]:
-        def capped(*arguments: arb) -> arb:
-            with ctx.workprec(min(ctx.prec, bits)):
+    def wrap(function: Callable[..., Number]) -> Callable[..., Number]:
+        def at_most(*arguments: Number) -> Number:
+            if ctx.prec <= bits:
+                return function(*arguments)
+            with ctx.workprec(bits):
                 return function(*arguments)
 
-        return capped
+        return at_most
 
     return wrap
 
 
-@_capped(2048)
+def _remembered(function: Callable[..., arb]) -> Callable[..., arb]:
+    """For what takes a millisecond: the edits of a formula ask for the same values again and again."""
+
+    @lru_cache(maxsize=2048)
+    def at(_bits: int, *balls: tuple[tuple[fmpz, fmpz], tuple[fmpz, fmpz]]) -> arb:
+        return function(*(arb(middle, radius) for middle, radius in balls))
+
+    return lambda *balls: at(ctx.prec, *((one.mid().man_exp(), one.rad().man_exp()) for one in balls))
+
+
+@capped(2048)
 def _gamma(argument: arb) -> arb:
     return _off_poles(argument).gamma()
 
@@ -63,12 +79,13 @@ def _gammainc(a: arb, x: arb) -> arb:
     return 1 - _gamma_above(a, x) if x.mid() > a.mid() else x if x == 0 else _gamma_below(a, x)
 
 
-@_capped(512)
+@capped(512)
 def _gamma_above(a: arb, x: arb) -> arb:
     return acb(x).gamma_upper(a, regularized=1).real
 
 
-@_capped(1024)
+@capped(1024)
+@_remembered
 def _gamma_below(a: arb, x: arb) -> arb:
     """DLMF 8.7.1."""
     return (a * x.log() - x - (a + 1).lgamma()).exp() * _series(lambda k: x / (a + (k + 1)), arb(0))
@@ -80,7 +97,8 @@ def _betainc(a: arb, b: arb, x: arb) -> arb:
     return 1 - _beta_below(b, a, 1 - x) if (x * (a + b + 2) - a - 1).mid() > 0 else _beta_below(a, b, x)
 
 
-@_capped(1024)
+@capped(1024)
+@_remembered
 def _beta_below(a: arb, b: arb, x: arb) -> arb:
     """DLMF 8.17.8."""
     if x == 0:
@@ -89,7 +107,8 @@ def _beta_below(a: arb, b: arb, x: arb) -> arb:
     return front.exp() * _series(lambda k: x * (a + b + k) / (a + (k + 1)), x)
 
 
-@_capped(512)
+@capped(512)
+@_remembered
 def _besselk(order: arb, x: arb) -> arb:
     if x <= 0:
         raise NoValue
@@ -101,14 +120,16 @@ def _require_probability(probability: arb) -> None:
         raise NoValue
 
 
-@_capped(2048)
+@capped(1024)
 def _normal_ppf(probability: arb) -> arb:
     _require_probability(probability)
     _require_probability(1 - probability)
-    return -arb(2).sqrt() * (2 * probability).erfcinv()
+    way, tail = (-1, probability) if probability.mid() < 0.5 else (1, 1 - probability)
+    return way * arb(2).sqrt() * (2 * tail).erfcinv()
 
 
-@_capped(512)
+@capped(512)
+@_remembered
 def _gamma_ppf(probability: arb, shape: arb) -> arb:
     """Newton's method on the logarithm, from SciPy's value. A change of sign then proves the error bound."""
     _require_probability(probability)
@@ -117,17 +138,23 @@ def _gamma_ppf(probability: arb, shape: arb) -> arb:
     if probability == 0:
         return probability
     low = probability.mid() < 0.5
-    rough = (special.gammaincinv if low else special.gammainccinv)(
-        float(shape), float(probability if low else 1 - probability)
-    )
-    log = arb(math.log(rough)) if 1e-300 < rough < math.inf else (probability.log() + (shape + 1).lgamma()) / shape
+    target = probability if low else 1 - probability
+    if not target > 0:
+        return arb.nan()
+    rough = (special.gammaincinv if low else special.gammainccinv)(float(shape), float(target))
+    far_out = (target.log() + (shape + 1).lgamma()) / shape if low else (shape - target.log()).log()
+    log = arb(math.log(rough)) if 1e-300 < rough < math.inf else far_out
 
     def miss(at: arb) -> arb:
-        return _gammainc(shape, at.exp()) - probability
+        """In the logarithm of the smaller tail, and rising with `at`."""
+        if not (value := at.exp()).is_finite():
+            return arb.nan()
+        return (_gammainc(shape, value) / target).log() if low else (target / _gamma_above(shape, value)).log()
 
-    for _ in range(ctx.prec.bit_length()):
+    for _ in range(ctx.prec.bit_length() + 8):
         log = log.mid()
-        step = miss(log) / (shape * log - log.exp() - shape.lgamma()).exp()
+        off = miss(log)
+        step = off * target * ((off if low else -off) - shape * log + log.exp() + shape.lgamma()).exp()
         if not step.is_finite() or step.contains(0):
             break
         log -= step
@@ -136,21 +163,26 @@ def _gamma_ppf(probability: arb, shape: arb) -> arb:
     return ends[0].exp().union(ends[1].exp()) if miss(ends[0]) < 0 < miss(ends[1]) else arb.nan()
 
 
+_erfc = capped(1024)(arb.erfc)
+_root_two = capped(1024)(lambda: arb(2).sqrt())
+
 FUNCTIONS: dict[str, Callable[..., arb]] = {
     "gamma": _gamma,
     "factorial": lambda x: _gamma(x + 1),
     "beta": lambda a, b: _gamma(a) * _gamma(b) / _gamma(a + b),
-    "lgamma": _capped(2048)(lambda x: acb(_off_poles(x)).lgamma().real),
-    "digamma": _capped(2048)(lambda x: _off_poles(x).digamma()),
-    "trigamma": _capped(1024)(lambda x: acb(_off_poles(x)).polygamma(1).real),
+    "lgamma": capped(2048)(lambda x: acb(_off_poles(x)).lgamma().real),
+    "digamma": capped(2048)(lambda x: _off_poles(x).digamma()),
+    "trigamma": capped(1024)(lambda x: acb(_off_poles(x)).polygamma(1).real),
     "gammainc": _gammainc,
     "betainc": _betainc,
     "besselk": _besselk,
     "gamma_ppf": _gamma_ppf,
     "chi2_ppf": lambda probability, df: 2 * _gamma_ppf(probability, df / 2),
     "normal_ppf": _normal_ppf,
-    "normal_cdf": lambda z: (-z / arb(2).sqrt()).erfc() / 2,
+    "normal_cdf": lambda z: 1 - _erfc(z / _root_two()) / 2 if z > 0 else _erfc(-z / _root_two()) / 2,
+    "erf": lambda x: (1 - _erfc(abs(x))) * x.sgn() if abs(x) > 1 else capped(2048)(arb.erf)(x),
+    "erfc": lambda x: 2 - _erfc(-x) if x < 0 else _erfc(x),
     "sign": arb.sgn,
-    "arctan": arb.atan,
-    **{name: getattr(arb, name) for name in ("erf", "erfc", "sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    "arctan": capped(2048)(arb.atan),
+    **{name: capped(2048)(getattr(arb, name)) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
 }

@@ -16,7 +16,7 @@ from flint import acb, arb, ctx
 
 from validation import time_limit
 from validation.expressions import ball_functions as special
-from validation.expressions.ball_functions import NoValue, TooLarge
+from validation.expressions.ball_functions import NoValue, TooLarge, capped
 from validation.expressions.evaluate import Arithmetic
 from validation.expressions.log_numbers import LogNumber
 from validation.expressions.tree import PI, Node
@@ -172,17 +172,18 @@ def _product(values: Sequence[Ball]) -> Ball:
     return reduce(operator.mul, values, arb(1))
 
 
+_slow = capped(4096)  # beyond this only + - * / gain digits, which is what 1 - (1 - tiny) needs
 _least, _greatest = _extreme(arb.min), _extreme(arb.max)
 _OPERATIONS: dict[str, Callable[..., Ball]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
     "/": _divide,
-    "^": _power,
+    "^": _slow(_power),
     "neg": operator.neg,
-    "exp": _exp,
-    "log": _log,
-    "sqrt": lambda number: _power(number, arb(0.5)),
+    "exp": _slow(_exp),
+    "log": _slow(_log),
+    "sqrt": _slow(lambda number: _power(number, arb(0.5))),
     "abs": abs,
     "min": _least,
     "max": _greatest,

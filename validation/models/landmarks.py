@@ -64,7 +64,7 @@ def _terms(node: Node, parameter: str) -> Iterator[Node]:
 
 def _roots(part: Node, evaluate: Evaluate, support: Range, grid: Floats, times: Floats) -> Floats:
     values = evaluate(part, support.from_line(grid), times[:, None])
-    signs = np.where(np.isnan(values.log), np.nan, values.sign)
+    signs = np.broadcast_to(np.where(np.isnan(values.log), np.nan, values.sign), (len(times), len(grid)))
     row, column = (index[:_MOST_LANDMARKS] for index in np.nonzero(signs[:, :-1] * signs[:, 1:] < 0))
     if not len(row):
         return np.empty(0)

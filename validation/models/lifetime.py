@@ -19,6 +19,8 @@ from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Unsure
 from validation.quadrature.ranges import Range
 
+ROUGHLY = 5e-4
+"""A tolerance on log-odds, for times that are to be rounded anyway."""
 _BLOCK = 200_000
 _MOST_MARKED_TIMES = 31
 _WORST_ACCURACY = 1e-4  # whatever is reached goes into the error bars
@@ -63,7 +65,7 @@ class Lifetime:
         return FLOATS.evaluate(node, values | {self.trees.parameter: np.asarray(theta)})
 
     @np.errstate(all="ignore")
-    def time_at(self, theta: float, log_odds: Any) -> Any:
+    def time_at(self, theta: float, log_odds: Floats, tolerance: float = 1e-12) -> Floats:
         """Where log(cdf / survival) takes these values."""
         support = self.x_range(theta)
 
@@ -76,10 +78,10 @@ class Lifetime:
             )
 
         # An even number of points misses 0 and 1, where a right cdf may be 0/0.
-        return support.from_line(invert_log_odds(odds, support.scan(1000), log_odds)).value
+        return support.from_line(invert_log_odds(odds, support.scan(400), log_odds, tolerance)).value
 
-    def quantile(self, theta: float, probability: Any) -> Any:
-        return self.time_at(theta, np.log(probability) - np.log1p(-np.asarray(probability)))
+    def quantile(self, theta: float, probability: Floats, tolerance: float = 1e-12) -> Floats:
+        return self.time_at(theta, np.log(probability) - np.log1p(-probability), tolerance)
 
     @np.errstate(all="ignore")
     def log_likelihood(self, theta: LogNumber, data: LifeData) -> Any:

@@ -64,7 +64,10 @@ def _search(law: Transformed, loss: Custom, estimates: Estimates) -> arb:
     root = optimize.brentq(balance, *_bracket(balance, start), xtol=1e-12, disp=False)
     if measure(root) is None or abs(seen[root][0]) > 1e-3:
         raise Unsure("the expected loss has no smooth minimum")
-    _require_one_minimum(law, loss, estimates, root)
+    others = estimates(root + _ELSEWHERE[:, None])
+    rough = law.base.rough_signs(lambda theta: loss.slope(others, law.of(theta)))
+    if any(balance(root + offset) * offset < 0 for offset in _ELSEWHERE[rough * _ELSEWHERE < 0].tolist()):
+        raise Ambiguous("the expected loss has more than one minimum")
     doubt = abs(seen[root][0]) + seen[root][1]
     # The nearest point at which the slope clearly has a sign tells how steeply it crosses zero.
     clear = [at for at, (value, error) in seen.items() if 100 * (doubt + error) < abs(value) < 3]
@@ -87,10 +90,3 @@ def _bracket(balance: Callable[[float], float], start: float) -> tuple[float, fl
             return here, there
         here = there
     raise _NoSignChange("the expected loss has no minimum within reach")
-
-
-def _require_one_minimum(law: Transformed, loss: Custom, estimates: Estimates, root: float) -> None:
-    others = estimates(root + _ELSEWHERE[:, None])
-    slopes = law.base.rough_signs(lambda theta: loss.slope(others, law.of(theta)))
-    if (slopes * _ELSEWHERE < 0).any():
-        raise Ambiguous("the expected loss has more than one minimum")

@@ -117,7 +117,10 @@ def _top(height: Height, support: Range, place: float, top: float, noise: float)
     def reach(drop: float) -> tuple[Floats, Floats]:
         """On each side, the last point tried before the height has fallen that far, and the first after."""
         index = np.where((drops > drop).any(axis=1), (drops > drop).argmax(axis=1), len(_OFFSETS) - 1)
-        return sides[[0, 1], np.maximum(index - 1, 0)], sides[[0, 1], index]
+        inner, outer = sides[[0, 1], np.maximum(index - 1, 0)], sides[[0, 1], index]
+        if np.abs(outer - inner).max() < 0.5:
+            return inner, outer
+        return crossing(lambda u: top - height(u) > drop, inner, outer, rounds=2)  # a long step spans many decades
 
     def values(ends: Floats) -> Floats:
         inner = support.from_line(ends).value
@@ -131,6 +134,10 @@ def _top(height: Height, support: Range, place: float, top: float, noise: float)
     if math.isinf(high - low):
         end = low if math.isinf(low) else high
         return Top(end, end, 0.0, width, attained=False)
+    for is_at_end, end, limit, way in ((at_ends[0], low, first, 1), (at_ends[1], high, last, -1)):
+        outer, inner = -np.diff(height(limit + way * np.arange(3.0))) if is_at_end else (0, 0)
+        if outer > 100 * noise and outer > 0.9 * inner:  # it keeps rising, however close to the bound
+            return Top(end, end, high - low, width, attained=False)
     if high - low > 1e-9 * max(abs(low), abs(high)) and np.ptp(values(lower_level)) < 4.1 * (high - low):
         inner, outer = (
             values(crossing(lambda u, drop=drop: top - height(u) > drop, *reach(drop))[1])  # type: ignore[misc]
@@ -140,9 +147,8 @@ def _top(height: Height, support: Range, place: float, top: float, noise: float)
         if error < 1e-3 * np.ptp(inner):
             return Top(inner[0], inner[1], 2 * error + support.resolution(inner).max(), width)
     if any(at_ends):
-        end, limit, way = (low, first, 1) if at_ends[0] else (high, last, -1)
-        outer, inner = -np.diff(height(limit + way * np.arange(3.0)))
-        return Top(end, end, high - low, width, attained=not (outer > 100 * noise and outer > 0.9 * inner))
+        end = low if at_ends[0] else high
+        return Top(end, end, high - low, width)
     place, reach_on_line = _sharpened(height, place, level, min(np.abs(shoulders - place).min(), 1.0), noise)
     below, value, above = support.from_line(place + reach_on_line * np.array([-1.0, 0, 1])).value
     return Top(value, value, max(above - value, value - below) + float(support.resolution(value)), width)

@@ -52,7 +52,8 @@ class Range:
     def from_line(self, u: Any) -> LogNumber:
         match self.bounded:
             case True, True:
-                return LogNumber(1.0, special.log_expit(u)) * (self.upper - self.lower) + self.lower
+                above = LogNumber(1.0, special.log_expit(u) + math.log(self.upper - self.lower))
+                return above + self.lower if self.lower else above
             case True, False:
                 return LogNumber(1.0, u) + self.lower if self.lower else LogNumber(1.0, u)
             case False, True:

@@ -241,6 +241,8 @@ def _highest(tops: Sequence[Top], function: Function | None, support: Range) -> 
     across = np.clip(top.low + min(top.width, 1e100) * np.array([-0.1, 0.1]), support.lower, support.upper)
     with np.errstate(all="ignore"):
         around = across if function is None else function(LogNumber.of(across)).value
-    may_be_zero = bool(ends[0][0] == 0 or around[0] * around[1] < 0 or (top.low == 0 and function is None))
+    may_be_zero = bool(
+        around[0] * around[1] < 0 or (top.low in (support.lower, support.upper) and ends[0][0].contains(0))
+    )
     spread = arb(float(np.nan_to_num(np.ptp(around), posinf=0.0)))
     return Answer(ends[0][0], spread, may_be_zero, ties, is_limit=not top.attained)

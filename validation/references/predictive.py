@@ -11,7 +11,7 @@ from flint import arb
 from validation.comparing.statistics import Statistic, bounded_average
 from validation.expressions.log_numbers import Floats
 from validation.expressions.tree import names_in
-from validation.models.lifetime import Impossible
+from validation.models.lifetime import ROUGHLY, Impossible
 from validation.quadrature import summaries
 from validation.quadrature.panels import Unsure
 from validation.quadrature.ranges import Range
@@ -95,7 +95,7 @@ def _future_times(trial: Trial) -> list[float]:
         shares |= {theta: [1e-3, 0.999] for theta in posterior.inner_ppf(np.array([0.01, 0.99])).tolist()}
     times = []
     for theta, probabilities in shares.items():
-        *found, first, third = lifetime.quantile(theta, np.array([*probabilities, 0.25, 0.75])).tolist()
+        *found, first, third = lifetime.quantile(theta, np.array([*probabilities, 0.25, 0.75]), ROUGHLY).tolist()
         times += [plain_number(time, lifetime.x_range(theta), room=third - first) for time in found]
     if lifetime.support_moves:
         seen, step = trial.data.times, _width(trial) / (3 * trial.data.units)
@@ -116,4 +116,6 @@ def _time_range(trial: Trial) -> Range:
 def _width(trial: Trial) -> float:
     """A lifetime's interquartile range."""
     theta = trial.posterior.median
-    return trial.remembered("width", lambda: float(np.ptp(trial.lifetime.quantile(theta, np.array([0.25, 0.75])))))
+    return trial.remembered(
+        "width", lambda: float(np.ptp(trial.lifetime.quantile(theta, np.array([0.25, 0.75]), ROUGHLY)))
+    )

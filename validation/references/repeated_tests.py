@@ -13,6 +13,7 @@ from flint import arb
 
 from validation.expressions.balls import within
 from validation.expressions.log_numbers import Floats
+from validation.models.lifetime import ROUGHLY
 from validation.models.rounding import blur
 from validation.models.scope import Compiled
 from validation.quadrature.panels import Ambiguous, Divergent, Unsure
@@ -50,7 +51,10 @@ def expectation(
     trees, lifetime = trial.design.trees, trial.lifetime
     if trees.censoring == "random" or (trees.censoring == "type-I" and trees.stop_time is None):
         raise Ambiguous("the censoring times' distribution is not stated (a type-I test needs stop_time)")
-    if trial.remembered("blur", lambda: blur(lifetime, trial.truth, lifetime.time_at(trial.truth, _RARE))) > 1e-9:
+    if (
+        trial.remembered("blur", lambda: blur(lifetime, trial.truth, lifetime.time_at(trial.truth, _RARE, ROUGHLY)))
+        > 1e-9
+    ):
         raise Unsure("rounding blurs the model's tail")
     tests = Repetitions(estimator, trial, function, second)
     if trees.censoring == "type-I":

@@ -129,9 +129,13 @@ class Second:
         with precision(128):
             step = max(100 * top.error, 1e-6 * min(top.width, abs(top.low)), 1e-300)
             low, high = highest_near(height, max(top.low, ends[0]), min(top.high, ends[1]), step, ends)
-            summit = height((low + high) / 2) * (1 + 1e-12)
+            summit = height((low + high) / 2) * (1 + 1e-9)
             line = Line(*ends, centre=low)
-            if any(function(line.value(position)) > summit for position in np.sinh(np.linspace(-5, 5, 60)).tolist()):
+            elsewhere = [
+                *np.sinh(np.linspace(-5, 5, 60)).tolist(),
+                *(way * min(line.reach(way), 1e3) for way in (-1, 1)),
+            ]
+            if any(function(line.value(position)) > summit for position in elsewhere):
                 raise Unsure("the second reference finds a higher peak elsewhere")
             inside = self._of is None and ends[0] < claimed < ends[1]
             if inside and not function(claimed.mid()) < height((low + high) / 2):

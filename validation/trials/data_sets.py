@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from analytic import InvalidInput, LifeData
-from validation.models.lifetime import Lifetime
+from validation.models.lifetime import ROUGHLY, Lifetime
 from validation.quadrature.ranges import Range
 
 MOST_OWN_UNITS = 20_000
@@ -48,7 +48,7 @@ def simulate(lifetime: Lifetime, truth: float, size: Size, rng: np.random.Genera
     chances = np.sort(rng.uniform(1e-6, 1 - 1e-6, min(size.units, _MOST_DISTINCT)))
     if stop is not None and failures:
         chances *= float(lifetime.cdf(truth, stop).value)
-    *exact, first, third = lifetime.quantile(truth, np.append(chances, [0.25, 0.75])).tolist()
+    *exact, first, third = lifetime.quantile(truth, np.append(chances, [0.25, 0.75]), ROUGHLY).tolist()
     below_stop = Range(support.lower, min(support.upper, stop if stop and failures else math.inf))
     times = np.array([plain_number(time, below_stop, 3, (third - first) / 10) for time in exact])
     if not (np.isfinite(times).all() and support.lower < times[0] and times[-1] < support.upper):

@@ -143,17 +143,19 @@ class Design:
             sizes = (Size(3), Size(1, 1)) if spot.purpose is Purpose.BOUND else (_WIDE_SIZES[turn % len(_WIDE_SIZES)],)
             yield from filter(None, (self._simulated(constants, spot, size) for size in sizes))
 
-    def spare(self, used: frozenset[str], numbers: Sequence[float]) -> Iterator[Trial]:
+    def spare(self, used: frozenset[str], numbers: Sequence[float], *, with_scales: bool = True) -> Iterator[Trial]:
         """Every small size and each that the claim names, and scales at close steps. Made only as they are asked for."""
         combinations = self._combinations(used)
         listed = [value for name in used & self.scope.constants.keys() for value in self.scope.constants[name]]
         named = [int(number) + step for number in (*numbers, *listed) for step in (0, 1, -1, 3)]
         counts = dict.fromkeys(n for n in (*range(1, 13), *named, 50, 100, 1000) if 0 < n <= MOST_OWN_UNITS)
-        sizes = [size for n in counts for size in (Size(n), Size(n, n), Size(n + 2, n), Size(n, 0), Size(n + 1, 1))]
+        sizes = [Size(n) for n in counts]
+        if self.trees.censoring != "none":
+            sizes += [size for n in counts for size in (Size(n, n), Size(n + 2, n), Size(n, 0), Size(n + 1, 1))]
         for turn, size in enumerate(sizes[:200]):
             if trial := self._ordinary(self._in_turn(combinations, turn), size, turn, Purpose.SOUGHT):
                 yield trial
-        for turn in range(240):
+        for turn in range(240 * with_scales):
             constants = self._in_turn(combinations, turn)
             truths = self.remembered(("steps", self.lifetime(constants)), partial(self._every_step, constants))
             spot = Spot(truths[turn // 2 % len(truths)], Purpose.SOUGHT)
