@@ -1,0 +1,58 @@
+"""Counts the false and undecided verdicts of `verify` on generated claims. Exits with 1 if the promise is broken."""
+
+import argparse
+import math
+import multiprocessing
+import sys
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from .audit import audit_file
+from .files import CLAIMS_OF_EACH_KIND
+from .judging import Tally, judge_file
+
+Result = TypeVar("Result")
+
+
+def _for_each(job: Callable[[int], Result], numbers: Sequence[int], workers: int) -> list[Result]:
+    if workers == 1 or len(numbers) == 1:
+        return [job(number) for number in numbers]
+    with ProcessPoolExecutor(workers, mp_context=multiprocessing.get_context("spawn")) as pool:
+        return list(pool.map(job, numbers))
+
+
+def _check_labels(seed: int, numbers: Sequence[int], workers: int) -> bool:
+    checks = [check for found in _for_each(partial(audit_file, seed), numbers, workers) for check in found]
+    failed = [check for check in checks if not check.passed]
+    print(f"{len(checks) - len(failed):,} of {len(checks):,} checks of right claims agree with quadrature")
+    for check in failed:
+        print(check)
+    return all(check.gap is None for check in failed)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.verdicts", description=__doc__)
+    parser.add_argument("--claims", type=int, default=3000, help="how many right claims, and as many wrong")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="save each file with a false or undecided verdict")
+    parser.add_argument("--only", type=int, metavar="N", help="run file number N alone, and list its verdicts")
+    parser.add_argument("--check-labels", action="store_true", help="check the right claims by quadrature instead")
+    options = parser.parse_args()
+    if options.claims < 1 or options.workers < 1:
+        parser.error("--claims and --workers must be at least 1")
+    numbers = range(math.ceil(options.claims / CLAIMS_OF_EACH_KIND)) if options.only is None else [options.only]
+    if options.check_labels:
+        return 0 if _check_labels(options.seed, numbers, options.workers) else 1
+    tally = Tally(_for_each(partial(judge_file, options.seed, keep=options.keep), numbers, options.workers))
+    if options.only is not None:
+        print(*tally.verdicts, sep="\n", end="\n\n")
+    print(tally)
+    return 0 if tally.passed else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

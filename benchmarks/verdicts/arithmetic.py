@@ -1,0 +1,147 @@
+"""The value of a formula in mpmath, at whatever precision is current."""
+
+import ast
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from mpmath import mp, mpf
+from mpmath.libmp import NoConvergence
+from scipy import special
+
+from .trees import parse
+
+Value = float | mpf | Sequence[float]
+
+# An edit can put 1e27 where a shape belongs, and mpmath would try to oblige.
+LARGEST_LOGARITHM = 1e11
+LARGEST_SHAPE = 1000
+
+
+class NoValue(Exception):
+    """The formula is not a finite real number here, or is out of reach."""
+
+
+def _within(limit: float, value: mpf) -> mpf:
+    if abs(value) > limit:
+        raise NoValue
+    return value
+
+
+def _exp(value: mpf) -> mpf:
+    return mp.exp(_within(LARGEST_LOGARITHM, value))
+
+
+def _power(base: mpf, exponent: mpf) -> mpf:
+    return base ** _within(LARGEST_LOGARITHM, exponent)
+
+
+def _gammainc(shape: mpf, end: mpf) -> mpf:
+    if not 0 < shape < LARGEST_SHAPE or end < 0:
+        raise NoValue
+    if end > 10 * (LARGEST_SHAPE + mp.prec):
+        return mpf(1)
+    return mp.gammainc(shape, 0, end, regularized=True)
+
+
+def _newton(start: float, excess: Callable[[mpf], mpf], slope: Callable[[mpf], mpf]) -> mpf:
+    root = _real(mpf(start))
+    for _ in range(8):
+        step = excess(root) / slope(root)
+        root -= step
+        if abs(step) <= abs(root) * mp.sqrt(mp.eps):
+            return root
+    raise NoValue
+
+
+def _gamma_ppf(share: mpf, shape: mpf) -> mpf:
+    return _newton(
+        special.gammaincinv(float(shape), float(share)),
+        lambda point: _gammainc(shape, point) - share,
+        lambda point: point ** (shape - 1) * mp.exp(-point) / mp.gamma(shape),
+    )
+
+
+def _normal_ppf(share: mpf) -> mpf:
+    return _newton(special.ndtri(float(share)), lambda point: mp.ncdf(point) - share, mp.npdf)
+
+
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "exp": _exp,
+    "log": mp.log,
+    "sqrt": mp.sqrt,
+    "abs": abs,
+    "sign": mp.sign,
+    "min": min,
+    "max": max,
+    "gamma": lambda shape: mp.gamma(_within(LARGEST_SHAPE, shape)),
+    "digamma": mp.digamma,
+    "trigamma": lambda shape: mp.psi(1, _within(LARGEST_SHAPE, shape)),
+    "gammainc": _gammainc,
+    "erf": mp.erf,
+    "normal_cdf": lambda point: mp.ncdf(_within(LARGEST_LOGARITHM, point)),
+    "besselk": lambda order, point: mp.besselk(_within(LARGEST_SHAPE, order), _within(LARGEST_LOGARITHM, point)),
+    "gamma_ppf": _gamma_ppf,
+    "chi2_ppf": lambda share, freedom: 2 * _gamma_ppf(share, freedom / 2),
+    "normal_ppf": _normal_ppf,
+}
+OVER_DATA: dict[str, Callable[[list[mpf]], mpf]] = {"sum": mp.fsum, "min": min, "max": max}
+OPERATORS: dict[type, Callable[[mpf, mpf], Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: _power,
+}
+
+
+def _real(value: Any) -> mpf:
+    if not isinstance(value, mpf) or not mp.isfinite(value):
+        raise NoValue
+    return value
+
+
+class Scope:
+    """Values for names. Definitions are worked out on first use and kept, so a scope serves one precision."""
+
+    def __init__(self, values: Mapping[str, Value], definitions: Mapping[str, str] | None = None) -> None:
+        self.values = dict(values)
+        self.definitions = definitions or {}
+
+    def __call__(self, text: str, /, **local: float | mpf) -> mpf:
+        try:
+            return self._value(parse(text), local)
+        except (ZeroDivisionError, ValueError, OverflowError, NoConvergence) as error:
+            raise NoValue from error
+
+    def _value(self, node: ast.expr, local: Mapping[str, float | mpf]) -> mpf:
+        match node:
+            case ast.BinOp(left=left, op=sign, right=right):
+                return _real(OPERATORS[type(sign)](self._value(left, local), self._value(right, local)))
+            case ast.Name(id=name):
+                return mpf(local[name]) if name in local else self._named(name)
+            case ast.Constant(value=number):
+                return mpf(number if isinstance(number, int) else repr(number))
+            case ast.UnaryOp(op=ast.USub(), operand=operand):
+                return -self._value(operand, local)
+            case ast.Call(func=ast.Name(id=name), args=[term]) if name in OVER_DATA:
+                return OVER_DATA[name](self._terms(term, local))
+            case ast.Call(func=ast.Name(id=name), args=arguments):
+                return _real(FUNCTIONS[name](*(self._value(one, local) for one in arguments)))
+        raise SyntaxError(ast.unparse(node))
+
+    def _named(self, name: str) -> mpf:
+        if name == "pi":
+            return +mp.pi
+        if name not in self.values:
+            self.values[name] = self._value(parse(self.definitions[name]), {})
+        if isinstance(self.values[name], Sequence):
+            raise NoValue
+        return mpf(self.values[name])
+
+    def _terms(self, term: ast.expr, local: Mapping[str, float | mpf]) -> list[mpf]:
+        columns = {node.id for node in ast.walk(term) if isinstance(node, ast.Name)} & {"x", "xc"}
+        if len(columns) != 1:
+            raise NoValue
+        column = columns.pop()
+        return [self._value(term, {**local, column: time}) for time in self.values[column]]

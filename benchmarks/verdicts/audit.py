@@ -1,0 +1,313 @@
+"""Checks the right claims by mpmath quadrature of prior × likelihood, using only the model's text.
+
+Each formula's value is put to the test that defines its quantity: a median must have half the mass below it, and a
+Bayes estimate must leave the expected loss with no slope. A wrong claim is confirmed by checking its original at the
+data where the two differ. The quadrature is in one dimension, so several parameters will need another `Posterior`.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from random import Random
+
+from mpmath import mp, mpf
+
+from .arithmetic import NoValue, Scope
+from .files import ClaimFile, make_file
+from .probes import Probe, exists_at
+from .problems import Problem
+from .quantities import Statement
+
+DIGITS = 40
+TOLERANCE = 1e-8
+Function = Callable[[mpf], mpf]
+
+
+class OutOfReach(Exception):
+    """A probability is so near 1 that the audit's digits cannot tell it from its neighbours."""
+
+
+@cache
+def _rule() -> list[tuple[mpf, mpf, mpf]]:
+    """Tanh-sinh on (0, 1): each node, its distance from 1, and its weight."""
+    step, nodes = mpf(1) / 10, []
+    for index in range(-54, 55):  # far enough for a tail whose moment barely exists
+        odds = mp.exp(mp.pi * mp.sinh(index * step))
+        node, rest = odds / (1 + odds), 1 / (1 + odds)
+        nodes.append((node, rest, step * mp.pi * mp.cosh(index * step) * node * rest))
+    return nodes
+
+
+def _nodes(start: mpf, end: mpf, reach: mpf) -> list[tuple[mpf, mpf]]:
+    if mp.isinf(end):
+        nodes = [(start + reach * node / rest, reach * weight / rest**2) for node, rest, weight in _rule()]
+    elif mp.isinf(start):
+        nodes = [(end - reach * rest / node, reach * weight / node**2) for node, rest, weight in _rule()]
+    else:
+        nodes = [(start + (end - start) * node, (end - start) * weight) for node, _, weight in _rule()]
+    return [(point, weight) for point, weight in nodes if start < point < end]
+
+
+def _or_zero(function: Function) -> Function:
+    """Far out, exp(-1e11) is beyond the evaluator. A zero put anywhere that matters makes the check fail, not pass."""
+
+    def guarded(point: mpf) -> mpf:
+        try:
+            return function(point)
+        except (NoValue, ZeroDivisionError):
+            return mpf(0)
+
+    return guarded
+
+
+def _slope(function: Function, point: mpf, size: mpf) -> mpf:
+    step = size * mpf(10) ** -16
+    return (function(point + step) - function(point - step)) / (2 * step)
+
+
+def _highest(function: Function, grid: list[mpf]) -> mpf:
+    """The best point of the grid, refined by golden section between its neighbours."""
+    best = max(range(len(grid)), key=lambda index: function(grid[index]))
+    low, high = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+    point = grid[best]
+    for _ in range(90):
+        trial = point + (high - point if high - point > point - low else low - point) * mpf("0.382")
+        if function(trial) > function(point):
+            low, high, point = (point, high, trial) if trial > point else (low, point, trial)
+        else:
+            low, high = (low, trial) if trial > point else (trial, high)
+    return point
+
+
+class Sampling:
+    """The model's distribution of one lifetime."""
+
+    def __init__(self, problem: Problem, probe: Probe) -> None:
+        self.model = problem.model
+        self.scope = Scope(probe.values)
+
+    def ends(self, ends: Iterable[str | float], **values: mpf) -> list[mpf]:
+        return [self.scope(end, **values) if isinstance(end, str) else mpf(end) for end in ends]
+
+    def pdf(self, time: mpf, theta: mpf) -> mpf:
+        low, high = self.ends(self.model.x_range, theta=theta)
+        return self.scope(self.model.pdf, x=time, theta=theta) if low <= time <= high else mpf(0)
+
+    def survival(self, time: mpf, theta: mpf) -> mpf:
+        low, high = self.ends(self.model.x_range, theta=theta)
+        if not low < time < high:
+            return mpf(time <= low)
+        return self.scope(self.model.survival or f"1 - ({self.model.cdf})", x=time, theta=theta)
+
+
+class Posterior(Sampling):
+    def __init__(self, problem: Problem, probe: Probe) -> None:
+        super().__init__(problem, probe)
+        self.failed, self.censored = ([mpf(time) for time in probe.values[name]] for name in ("x", "xc"))
+        self.low, self.high = self.ends(self.model.parameter_range)
+        self.spread = problem.spread
+        self.likelihood = cache(_or_zero(self._likelihood))
+        self.kernel = cache(_or_zero(lambda theta: self.scope(self.model.prior, theta=theta) * self.likelihood(theta)))
+
+        typical = mpf(problem.typical["theta"])
+        kinks = self.failed if "theta" in self.model.x_range else []
+        if self.spread:
+            grid = [typical + self.spread * mp.sinh(mpf(step) / 8) for step in range(-60, 61)]
+        else:
+            grid = [typical * mpf(2) ** step for step in range(-160, 161)]
+        self.grid = sorted({one for one in (*grid, *kinks, self.low, self.high) if self._allows(one)})
+        peak = _highest(lambda theta: self.kernel(theta) * (1 if self.spread else theta), self.grid)
+        if self.spread:
+            cuts = [peak + sign * self.spread * step for sign in (-1, 1) for step in (0, 0.1, 1, 3, 8)]
+            if "s2" in problem.constants:  # a mixture's spike
+                cuts += [self.scope(f"m2 + {step}*s2") for step in (-8, -2, 2, 8)]
+        else:
+            cuts = [peak * mpf(2) ** step for step in (-14, -10, -7, -4, -2, -1, 0, 1, 2, 4, 7, 10, 14)]
+            if "a2" in self.model.prior:  # a mixture's other mode may be far from the peak
+                cuts += [typical * mpf(2) ** step for step in range(-10, 11)]
+        self.cuts = [*cuts, *kinks]
+        self.total = mp.fsum(mass for _, mass in self.masses())
+
+    def _allows(self, theta: mpf) -> bool:
+        return self.low <= theta <= self.high and mp.isfinite(theta)
+
+    def _likelihood(self, theta: mpf) -> mpf:
+        terms = [self.pdf(time, theta) for time in self.failed] + [self.survival(time, theta) for time in self.censored]
+        return mp.fprod(terms)
+
+    def masses(self, *kinks: mpf) -> list[tuple[mpf, mpf]]:
+        ends = sorted({self.low, self.high, *filter(self._allows, (*self.cuts, *kinks))})
+        panels = (_nodes(start, end, self.spread or start) for start, end in itertools.pairwise(ends))
+        return [(theta, mass) for panel in panels for theta, weight in panel if (mass := weight * self.kernel(theta))]
+
+    def mean(self, function: Function, *kinks: mpf) -> mpf:
+        return mp.fsum(mass * _or_zero(function)(theta) for theta, mass in self.masses(*kinks)) / self.total
+
+    def where(self, function: Function, value: mpf) -> list[mpf]:
+        """The parameter at which a monotone function takes the value, if there is one."""
+        points = [theta for theta, mass in self.masses() if mass > 1e-30 * self.total]
+        side = _or_zero(lambda theta: mp.sign(function(theta) - value))
+        points = [theta for theta in points if side(theta)]
+        low, high = points[0], points[-1]
+        if side(low) == side(high):
+            return []
+        for _ in range(110):
+            middle = (low + high) / 2 if self.spread else mp.sqrt(low * high)
+            low, high = (middle, high) if side(middle) == side(low) else (low, middle)
+        return [low]
+
+
+def _gap(claimed: mpf, reference: mpf, floor: mpf = 0) -> mpf:
+    return abs(claimed - reference) / max(abs(reference), floor) if claimed != reference else mpf(0)
+
+
+@mp.workdps(150)  # a heavy tail comes from early failures, where -log(survival) cancels
+def _sampling_gap(problem: Problem, statement: Statement, probe: Probe) -> mpf:
+    """The estimator depends on one statistic, so tests whose times are all equal reach each of its values."""
+    law, values = Sampling(problem, probe), probe.values
+    units, failures, theta = values["n"], values["d"], mpf(values["theta"])
+    truth = law.scope(statement.of or "theta")
+
+    def error(time: mpf) -> mpf:
+        scope = Scope(values | {"x": [time] * failures, "xc": [time] * (units - failures)}, problem.definitions)
+        return scope(statement.estimator.text) - truth
+
+    def density(time: mpf) -> mpf:
+        tail = law.survival(time, theta)
+        if statement.estimator.statistic in ("cdf", "maximum"):
+            tail = law.scope(problem.model.cdf, x=time)
+        extreme = units * tail ** (units - 1) * law.pdf(time, theta)
+        if not statement.estimator.integrated_exactly or not tail:
+            return extreme
+        # The total of -log(tail) is gamma, with the number of failures for its shape.
+        return extreme * (-units * mp.log(tail)) ** (failures - 1) / mp.gamma(failures)
+
+    low, high = law.ends(problem.model.x_range)
+    cuts = [mpf(problem.time(2.0**step)) for step in range(-8, 9)]
+    ends = sorted({low, high, *(cut for cut in cuts if low < cut < high)})
+    power = 2 if statement.quantity == "mse" else 1
+    term = _or_zero(lambda time: density(time) * error(time) ** power)
+    terms = [
+        weight * term(time) for start, end in itertools.pairwise(ends) for time, weight in _nodes(start, end, start)
+    ]
+    claimed = law.scope(statement.formulas["formula"].text)
+    return _gap(claimed, mp.fsum(terms), 0 if claimed else mp.fsum(terms, absolute=True))
+
+
+def _posterior_gap(problem: Problem, statement: Statement, probe: Probe, posterior: Posterior) -> mpf:
+    scope = probe.scope(problem, statement)
+    claimed, *upper = (scope(closed.text) for closed in statement.formulas.values())
+
+    if statement.of and any(abs(value - 1) < 1e-20 for value in (claimed, *upper)):
+        raise OutOfReach
+
+    def target(theta: mpf) -> mpf:
+        return posterior.scope(statement.of or "theta", theta=theta)
+
+    def density(theta: mpf) -> mpf:
+        return posterior.kernel(theta) / posterior.total / abs(_slope(target, theta, posterior.spread or theta))
+
+    def below(value: mpf) -> mpf:
+        return posterior.mean(lambda theta: mpf(target(theta) <= value), *posterior.where(target, value))
+
+    def loss(estimate: mpf, theta: mpf) -> mpf:
+        return posterior.scope(statement.loss_written_out, estimate=estimate, theta=target(theta))
+
+    match "mode" if statement.loss == "zero-one" else statement.quantity:
+        case "mean":
+            return _gap(claimed, posterior.mean(target))
+        case "variance":
+            mean = posterior.mean(target)
+            return _gap(claimed, posterior.mean(lambda theta: (target(theta) - mean) ** 2))
+        case "median":
+            return _gap(below(claimed), mpf(0.5))
+        case "equal-tailed":
+            tail = (1 - mpf(statement.level)) / 2
+            return max(_gap(below(claimed), tail), _gap(1 - below(upper[0]), tail))
+        case "hpd":
+            kinks = posterior.where(target, claimed) + posterior.where(target, upper[0])
+            heights = [(claimed <= target(theta) <= upper[0], density(theta)) for theta, _ in posterior.masses(*kinks)]
+            lowest_inside = min(height for inside, height in heights if inside)
+            highest_outside = max(height for inside, height in heights if not inside)
+            return max(
+                _gap(below(upper[0]) - below(claimed), mpf(statement.level)), highest_outside / lowest_inside - 1
+            )
+        case "mle" | "mode" as quantity:
+            height = posterior.likelihood if quantity == "mle" else _or_zero(density)
+            reference = target(_highest(height, posterior.grid))
+            return _gap(claimed, reference) if claimed else abs(reference / target(mpf(problem.typical["theta"])))
+        case "posterior-pdf":
+            (theta,) = posterior.where(target, scope("theta")) or (None,)
+            if theta is None:
+                raise NoValue
+            return _gap(claimed, density(theta))
+        case "predictive-pdf":
+            return _gap(claimed, posterior.mean(lambda theta: posterior.pdf(scope("y"), theta), scope("y")))
+        case "predictive-quantile":
+            return _gap(1 - posterior.mean(lambda theta: posterior.survival(claimed, theta), claimed), scope("p"))
+        case "estimate":
+            kinks = posterior.where(target, claimed)
+            slope = cache(lambda theta: _slope(lambda estimate: loss(estimate, theta), claimed, abs(claimed)))
+            return abs(posterior.mean(slope, *kinks)) / posterior.mean(lambda theta: abs(slope(theta)), *kinks)
+    estimate = scope(statement.estimate.text)
+    return _gap(claimed, posterior.mean(lambda theta: loss(estimate, theta)))
+
+
+@dataclass(frozen=True)
+class Check:
+    file: int
+    title: str
+    claim: str
+    setting: str
+    gap: float | None  # None if out of reach
+
+    @property
+    def passed(self) -> bool:
+        return self.gap is not None and self.gap <= TOLERANCE
+
+    def __str__(self) -> str:
+        found = "out of reach" if self.gap is None else f"gap {self.gap:.1e}"
+        return f"file {self.file}: {found} in {self.claim}, at {self.setting} ({self.title})"
+
+
+def _settings(file: ClaimFile) -> Iterator[tuple[str, Statement, Probe]]:
+    """An ordinary small data set, one that is tiny, all censored or away from the prior, and each edit's witness."""
+    ordinary = [probe for probe in file.probes if probe.distance == 1]
+    awkward = [probe for probe in file.probes if probe.values["n"] <= 3 and 0.1 < probe.distance < 10]
+    Random(file.number).shuffle(awkward)
+    for probes, (index, statement) in itertools.product((ordinary, awkward), enumerate(file.right, 1)):
+        if probe := next((one for one in probes if exists_at(one, file.problem, statement)), None):
+            yield f"right {index}", statement, probe
+    for index, mistake in enumerate(file.wrong, 1):
+        yield f"the original of wrong {index}", mistake.original, mistake.witness
+
+
+def audit_file(seed: int, number: int) -> list[Check]:
+    file = make_file(seed, number)
+    posterior_at = cache(lambda index: Posterior(file.problem, file.probes[index]))
+
+    @cache
+    def gap(statement_index: int, probe_index: int) -> float | None:
+        statement, probe = file.right[statement_index], file.probes[probe_index]
+        try:
+            if statement.estimator:
+                return float(_sampling_gap(file.problem, statement, probe))
+            return float(_posterior_gap(file.problem, statement, probe, posterior_at(probe_index)))
+        except NoValue:
+            return math.nan
+        except OutOfReach:
+            return None
+
+    with mp.workdps(DIGITS):
+        return [
+            Check(
+                number,
+                file.problem.title,
+                f"{label}: {statement.name}",
+                f"n = {probe.values['n']}, d = {probe.values['d']}, {probe.distance} times the typical life",
+                gap(file.right.index(statement), file.probes.index(probe)),
+            )
+            for label, statement, probe in _settings(file)
+        ]

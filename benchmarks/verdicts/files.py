@@ -1,0 +1,109 @@
+"""Numbered claim files, each with five right and five wrong claims about one model.
+
+A file depends only on the seed and its number, so that any one can be made again alone.
+"""
+
+import dataclasses
+import json
+from dataclasses import dataclass, replace
+from random import Random
+from typing import Any
+
+from validation import ClaimSet
+
+from .closed import NoClosedForm
+from .edits import Mistake, draw_mistake
+from .probes import Probe, draw_probes, is_usable
+from .problems import Problem, draw_problem
+from .quantities import Statement, draw_statement, shared_constants
+from .trees import names_reached
+
+CLAIMS_OF_EACH_KIND = 5
+
+
+@dataclass(frozen=True)
+class ClaimFile:
+    seed: int
+    number: int
+    problem: Problem
+    probes: list[Probe]
+    right: list[Statement]
+    wrong: list[Mistake]
+
+    def claim_set(self) -> ClaimSet:
+        claims = [one.claim(f"right {index}: {one.name}") for index, one in enumerate(self.right, 1)]
+        claims += [
+            one.statement.claim(f"wrong {index}: {one.statement.name}; {one.kind}")
+            for index, one in enumerate(self.wrong, 1)
+        ]
+        model = self.problem.model
+        texts = [model.pdf, model.cdf, model.survival, model.prior, model.stop_time]
+        texts += [*model.parameter_range, *model.x_range]
+        for one in (*self.right, *(mistake.statement for mistake in self.wrong)):
+            texts += [one.of, one.loss_written_out, one.estimator and one.estimator.text]
+            texts += [closed.text for closed in one.formulas.values()]
+        used = names_reached([text for text in texts if isinstance(text, str)], self.problem.definitions)
+        return ClaimSet(
+            title=f"File {self.number} of seed {self.seed}: {self.problem.title}",
+            model=model,
+            constants={name: values for name, values in self.problem.constants.items() if name in used},
+            define={name: text for name, text in self.problem.definitions.items() if name in used},
+            claims=claims,
+        )
+
+    def as_toml(self) -> str:
+        claims = self.claim_set()
+        lines = ["# The labels are model-labelled.", f"title = {_toml_value(claims.title)}"]
+        lines += _toml_table("[model]", dataclasses.asdict(claims.model))
+        lines += _toml_table("[constants]", claims.constants)
+        lines += _toml_table("[define]", claims.define)
+        witnesses = [None] * len(self.right) + [mistake.witness for mistake in self.wrong]
+        for claim, witness in zip(claims.claims, witnesses, strict=True):
+            lines += _toml_table("[[claim]]", dataclasses.asdict(claim))
+            if witness:
+                shown = [*claims.constants, "n", "d", "x", "xc"]
+                shown += {"predictive-pdf": ["y"], "predictive-quantile": ["p"]}.get(claim.quantity, [])
+                shown += list(self.problem.typical) if claim.estimator else []
+                lines.append("# differs at " + ", ".join(f"{name} = {witness.values[name]}" for name in shown))
+        return "\n".join(lines) + "\n"
+
+
+def _toml_value(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_toml_value, value))}]"
+    return json.dumps(value) if isinstance(value, str) else repr(value)
+
+
+def _toml_table(heading: str, entries: Any) -> list[str]:
+    return ["", heading, *(f"{key} = {_toml_value(value)}" for key, value in entries.items() if value is not None)]
+
+
+def make_file(seed: int, number: int) -> ClaimFile:
+    random = Random(f"{seed}/{number}")
+    problem = draw_problem(random)
+    problem = replace(problem, constants=problem.constants | shared_constants(random))
+    right: dict[str, Statement] = {}
+    probe_seed = random.random()
+    probes = draw_probes(Random(probe_seed), problem)
+    while len(right) < CLAIMS_OF_EACH_KIND:
+        try:
+            statement = draw_statement(random, problem, spare_name=f"k{len(right) + 1}")
+        except NoClosedForm:
+            continue
+        extended = replace(problem, constants=problem.constants | statement.constants)
+        extended_probes = draw_probes(Random(probe_seed), extended) if statement.constants else probes
+        if statement.name not in right and is_usable(extended, statement, extended_probes):
+            right[statement.name], problem, probes = statement, extended, extended_probes
+
+    statements = list(right.values())
+    wrong: dict[tuple[str, ...], Mistake] = {}
+    attempts = 0
+    while len(wrong) < CLAIMS_OF_EACH_KIND:
+        # Each right claim gets an edit in turn, unless none can be found, as for a formula that is just 0.
+        statement = statements[(len(wrong) + attempts // 40) % len(statements)]
+        attempts += 1
+        if mistake := draw_mistake(random, problem, statement, probes):
+            key = (statement.name, *(closed.text for closed in mistake.statement.formulas.values()))
+            if key not in wrong:
+                wrong[key], attempts = mistake, 0
+    return ClaimFile(seed, number, problem, probes, statements, list(wrong.values()))

@@ -1,0 +1,50 @@
+"""A seeded part of the benchmark of false verdicts, and checks that the benchmark itself can be believed."""
+
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+from benchmarks.verdicts import audit
+from benchmarks.verdicts.closed import build
+from benchmarks.verdicts.files import make_file
+from benchmarks.verdicts.judging import UNDECIDED_LIMIT, Tally, judge_file
+from validation import verify
+
+# One group, so that the chunks' outcomes are at hand for the share that is taken over them all.
+pytestmark = [pytest.mark.no_pymc, pytest.mark.xdist_group("verdicts")]
+
+SEED = 1
+CHUNKS = [range(start, start + 6) for start in range(0, 30, 6)]
+
+
+@cache
+def outcomes(numbers):
+    return [judge_file(SEED, number) for number in numbers]
+
+
+@pytest.mark.parametrize("numbers", CHUNKS, ids=lambda numbers: f"files-{numbers[0]}-to-{numbers[-1]}")
+def test_no_verdict_is_false(numbers):
+    assert Tally(outcomes(numbers)).faults == []
+
+
+def test_few_claims_are_undecided():
+    tally = Tally([outcome for numbers in CHUNKS for outcome in outcomes(numbers)])
+    assert tally.undecided_share < UNDECIDED_LIMIT, str(tally)
+
+
+def test_a_saved_file_is_judged_like_the_original(write):
+    file = make_file(SEED, 0)
+    saved, original = (verify(claims, mcmc=False) for claims in (write(file.as_toml(), "a.toml"), file.claim_set()))
+    assert [(one.label, one.verdict) for one in saved.claims] == [(one.label, one.verdict) for one in original.claims]
+
+
+def test_the_audit_tells_right_formulas_from_slightly_wrong_ones(monkeypatch):
+    assert all(check.passed for check in audit.audit_file(SEED, 0))
+    file = make_file(SEED, 0)
+    spoiled = [
+        replace(one, formulas={part: build("z*(1 + 1e-6)", z=closed) for part, closed in one.formulas.items()})
+        for one in file.right
+    ]
+    monkeypatch.setattr(audit, "make_file", lambda *_: replace(file, right=spoiled, wrong=[]))
+    assert not any(check.passed for check in audit.audit_file(SEED, 0))
