@@ -180,9 +180,9 @@ def test_formulas_may_be_python_functions():
 
 
 def test_own_data_are_tried_too():
-    stated = replace(EXPONENTIAL, claims=[claim("mean", "(d + a)/(min(T, 1e6) + b)")])
+    stated = replace(EXPONENTIAL, claims=[claim("mean", lambda n, d, a, b, T: (d + a + (n == 17)) / (T + b))])
     assert verify(stated, mcmc=False).verdict == "holds"
-    (finding,) = verify(stated, mcmc=False, data=LifeData.type_ii([2e6, 3e6], units=3)).claims
+    (finding,) = verify(stated, mcmc=False, data=LifeData.type_ii([2e6, 3e6], units=17)).claims
     assert finding.counterexample.inputs["x"] == [2e6, 3e6]
     with pytest.raises(InvalidInput, match="cannot come from"):
         verify(stated, mcmc=False, data=LifeData([1, 2], [0, 1]))

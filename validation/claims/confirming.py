@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from validation.claims.assertions import Assertion
-from validation.claims.outcomes import Outcome, Status, judged, try_claim
+from validation.claims.outcomes import SHARP, Outcome, Status, judged, try_claim
 from validation.expressions.balls import as_float
 from validation.quadrature.panels import Divergent, Unsure
 from validation.references.probes import NotTried
@@ -29,8 +29,7 @@ def second_look(outcome: Outcome) -> Outcome:
         with np.errstate(all="ignore"):
             value = probe.confirm(outcome.right, claimed.real)
     except (Divergent, Unsure, Improper, NotTried) as failure:
-        reason = str(failure) or "the second reference finds no value"
-        return replace(outcome, status=Status.IN_DOUBT, reason=reason)
+        return _unconfirmed(outcome, str(failure) or "the second reference finds no value")
     second = judged(replace(outcome, answer=replace(answer, value=value, ties=())))
     disagreement = abs(value - outcome.right)
     if second.status is Status.DIFFERS and not disagreement > _AGREEMENT * outcome.scale * min(1, 1e4 * outcome.gap):
@@ -38,7 +37,15 @@ def second_look(outcome: Outcome) -> Outcome:
     # The second reference is the better one, if its error bar leaves the first's value out.
     if second.status is Status.MATCHES and disagreement > 0 and not answer.simulated:
         return second
-    return replace(outcome, status=Status.IN_DOUBT, reason="the two references do not agree")
+    return _unconfirmed(outcome, "the two references do not agree")
+
+
+def _unconfirmed(outcome: Outcome, reason: str) -> Outcome:
+    """A difference barely outside a wide error bar speaks against the error bar, not the formula."""
+    is_marginal = (
+        outcome.error > SHARP and outcome.gap < 5 * outcome.error and not (outcome.answer and outcome.answer.simulated)
+    )
+    return replace(outcome, status=Status.OUT_OF_REACH if is_marginal else Status.IN_DOUBT, reason=reason)
 
 
 def settled(claim: Assertion, differing: Sequence[Outcome]) -> Iterator[Outcome]:

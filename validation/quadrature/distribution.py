@@ -63,6 +63,11 @@ class NumericDistribution:
         self._below = first + np.append(0.0, np.cumsum(self._masses)[:-1])
         self._above = last + np.append(np.cumsum(self._masses[::-1])[-2::-1], 0.0)
         self._at_nodes = _chebyshev(self._antiderivative[:, None, :], rule.NODES)
+        # A density far narrower than its distance from zero is blurred by the rounding of the values themselves.
+        grain = float(self.support.resolution(self.median) / self.spread)
+        if not grain < self.accuracy:
+            raise Unsure("the density is too narrow for floating point")
+        self.error += grain
 
     @np.errstate(all="ignore")
     def enclose(self, function: Function, kinks: Sequence[float] = ()) -> arb:

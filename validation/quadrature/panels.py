@@ -46,6 +46,7 @@ class Panels:
     @staticmethod
     def between(left: Any, right: Any, log_density: Callable[[Any], Any]) -> "Panels":
         nodes = (left + right)[:, None] / 2 + (right - left)[:, None] / 2 * NODES
+        nodes[:, 0], nodes[:, -1] = left, right  # or rounding would leave gaps and overlaps
         return Panels(nodes, log_density(nodes.ravel()).reshape(nodes.shape))
 
     @property
@@ -123,7 +124,9 @@ def integrate(
         allowed = _TARGET * total
         if factor is None:
             allowed = np.clip(1e-9 * masses, 1e-22 * total, allowed)
-        coarse = errors > np.maximum(allowed, min(rounding, 1e-3) * masses)
+        # Rounding moves each node too, which shows in a panel that is narrow for its place on the line.
+        jitter = 4e-16 * np.abs(panels.nodes[:, 0]) * np.ptp(heights, axis=1)
+        coarse = errors > np.maximum(allowed, min(rounding, 1e-3) * masses + jitter)
         if len(coarse) > _MANY_PANELS and errors.sum() > 0.7 * earlier_error * total:
             stalled += 1  # what is left is rounding, which finer panels do not lessen
         earlier_error = errors.sum() / total

@@ -46,7 +46,9 @@ def highest_density(law: Transformed, level: float) -> tuple[End, End]:
     if len(balanced) != 1:
         raise Ambiguous("the posterior has several peaks, so its HPD region may not be an interval")
     index = int(balanced[0]) + 1
-    logit = optimize.brentq(lambda at: imbalance(at)[0], *_LOGITS[index - 1 : index + 1], xtol=1e-12, disp=False)
+    known = dict(zip(_LOGITS.tolist(), tilts.tolist(), strict=True))  # so that rounding cannot change their signs
+    bracket = _LOGITS[index - 1 : index + 1]
+    logit = optimize.brentq(lambda at: known[at] if at in known else imbalance(at)[0], *bracket, xtol=1e-12, disp=False)
     around = logit + np.array([-1e-3, 0, 1e-3])
     before, miss, after = imbalance(around)
     # Where the density jumps, the imbalance misses zero, yet its root is sharp.

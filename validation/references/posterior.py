@@ -211,6 +211,7 @@ def _least_loss(loss: Loss, target: Target, trial: Trial, first: arb | None, cla
     start = from_log(law.centre) if first is None else first
     kinks = law.kinks_at(to_log(start) if loss.decision.has_kink else None)
     scale = abs(start).max(from_log(law.spread)) if law.is_signed else abs(start)
+    scale = scale.min(100 * from_log(law.spread).max(abs(start - from_log(law.centre))))
     best = second.least_loss(loss.defined, start, scale, kinks)
     # A loss of the user's own may have several minima.
     if isinstance(loss.decision, Custom) and claimed is not None and claimed * best > 0 and not claimed.overlaps(best):
