@@ -21,7 +21,12 @@ def _for_each(job: Callable[[int], Result], numbers: Sequence[int], workers: int
     if workers == 1 or len(numbers) == 1:
         return [job(number) for number in numbers]
     with ProcessPoolExecutor(workers, mp_context=multiprocessing.get_context("spawn")) as pool:
-        return list(pool.map(job, numbers))
+        results = []
+        for result in pool.map(job, numbers):
+            results.append(result)
+            print(f"\r{len(results)} of {len(numbers)} files", end="", file=sys.stderr, flush=True)
+        print(file=sys.stderr)
+        return results
 
 
 def _check_labels(seed: int, numbers: Sequence[int], workers: int) -> bool:

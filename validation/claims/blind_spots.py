@@ -19,6 +19,7 @@ from validation.models.scope import Compiled, Scope
 from validation.models.values import Unresolved
 from validation.references.probes import Probe
 from validation.trials.design import Design, Trial
+from validation.trials.scales import Purpose
 
 _MOST_EDITS = 300
 _MOST_SWAPPED = 6
@@ -54,6 +55,8 @@ def is_noticed(variant: Variant, matches: Sequence[Outcome]) -> bool:
 def slips_through(claim: Assertion, variant: Variant, outcomes: Sequence[Outcome]) -> Outcome | None:
     """A setting at which the edit matters, but the reference could not tell."""
     open_ones = (one for one in outcomes if one.status is Status.OUT_OF_REACH or _is_coarse(one))
+    # At extreme scales, cancellation can magnify an edit that is negligible wherever the formula would be used.
+    open_ones = (one for one in open_ones if variant.edit.drops_a_part or one.trial.purpose is not Purpose.FAR)
     return next((one for one in open_ones if changes(claim, variant, one.trial, one.probe)), None)
 
 

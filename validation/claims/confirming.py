@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from validation.trials.design import Improper
 from validation.trials.scales import Purpose
 
 _VISIBLE_GAP = 1e-3
-_MOST_FAILED_ATTEMPTS = 4
+_MOST_FAILED_ATTEMPTS = 6
 _AGREEMENT = 1e-5
 
 
@@ -34,8 +35,8 @@ def second_look(outcome: Outcome) -> Outcome:
     disagreement = abs(value - outcome.right)
     if second.status is Status.DIFFERS and not disagreement > _AGREEMENT * outcome.scale * min(1, 1e4 * outcome.gap):
         return second
-    # The second reference is the better one, if its error bar leaves the first's value out.
-    if second.status is Status.MATCHES and disagreement > 0 and not answer.simulated:
+    # The second reference is the better one if it is sharp, or leaves the first's value out.
+    if second.status is Status.MATCHES and (second.error < SHARP or disagreement > 0) and not answer.simulated:
         return second
     return _unconfirmed(outcome, "the two references do not agree")
 
@@ -106,4 +107,8 @@ def _plainest_first(claim: Assertion, differing: Sequence[Outcome]) -> Iterator[
         outcomes = (outcome for trial in smaller for outcome in try_claim(claim, trial))
         if plain := next((one for one in outcomes if one.status is Status.DIFFERS and not is_obscure(one)), None):
             yield plain
-    yield from ranked
+    # If one cannot be confirmed, its like probably cannot either, so the kinds of trial take turns.
+    kinds = [
+        [one for one in ranked if one.trial.purpose is kind] for kind in dict.fromkeys(o.trial.purpose for o in ranked)
+    ]
+    yield from (one for row in zip_longest(*kinds) for one in row if one)

@@ -201,7 +201,7 @@ def _covers(right: Sequence[Outcome], open_ones: Sequence[Outcome]) -> bool:
     """Whether enough settings were settled, and no value of a constant is left untested."""
     settled_trials, unsettled = _trials(right), _trials(open_ones)
     tested = {item for trial in settled_trials for item in trial.constants.items()}
-    enough = len(settled_trials) >= min(len(unsettled), _ENOUGH_TRIALS)
+    enough = len(settled_trials) >= min(len(unsettled), _ENOUGH_TRIALS // 2)
     return enough and all(item in tested for trial in unsettled for item in trial.constants.items())
 
 

@@ -1,20 +1,39 @@
 """How far floating point blurs a stated model, whose tails may be differences of nearly equal terms."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 from flint import arb
 
-from validation.expressions.balls import precision, real_value
-from validation.expressions.log_numbers import Floats
+from analytic import LifeData
+from validation.expressions.balls import precision, real_value, sharpened
+from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.tree import Node
+from validation.models.ball_model import BallModel
 from validation.models.lifetime import Lifetime
+from validation.quadrature.panels import Unsure
+
+_WORST_DISTORTION = 1e-4
 
 
 def blur(lifetime: Lifetime, theta: float, times: Iterable[float]) -> float:
     """The worst relative error of the density and survival at these times, against ball arithmetic."""
     points = np.array(list(times))
     return max(_errors(lifetime, node, theta, points).max() for node in (lifetime.trees.pdf, lifetime.trees.survival))
+
+
+@np.errstate(all="ignore")
+def distortion(lifetime: Lifetime, data: LifeData, thetas: Floats) -> float:
+    """How much rounding tilts the log-likelihood between these parameter values, against ball arithmetic."""
+    model = BallModel(lifetime.trees, lifetime.constants, data)
+    with precision(128):
+        exact = np.array([float(sharpened(partial(model.likelihood, arb(at))).log()) for at in thetas.tolist()])
+    errors = (lifetime.log_likelihood(LogNumber.of(thetas), data) - exact)[np.isfinite(exact)]
+    tilt = float(np.ptp(errors)) if len(errors) else 0.0
+    if not tilt < _WORST_DISTORTION:
+        raise Unsure("rounding blurs the model on these data")
+    return tilt
 
 
 def has_blurred_tail(lifetime: Lifetime, theta: float) -> bool:

@@ -44,6 +44,8 @@ def highest_density(law: Transformed, level: float) -> tuple[End, End]:
         return _at_bound(law, level, lower=tilts[0] <= 0)
     balanced = np.flatnonzero((tilts[:-1] > 0) & (tilts[1:] <= 0))
     if len(balanced) != 1:
+        if base.error > 1e-8:
+            raise Unsure("rounding blurs the density")
         raise Ambiguous("the posterior has several peaks, so its HPD region may not be an interval")
     index = int(balanced[0]) + 1
     known = dict(zip(_LOGITS.tolist(), tilts.tolist(), strict=True))  # so that rounding cannot change their signs

@@ -130,7 +130,7 @@ class Transformed:
         with np.errstate(all="ignore"):
             log = self.log_density_at(LogNumber.of(self.base.ppf(np.linspace(0.002, 0.998, 250))))
             dip = np.minimum(np.maximum.accumulate(log), np.maximum.accumulate(log[::-1])[::-1]) - log
-        return not dip.max() > 1e-6
+        return not dip.max() > 1e-6 + 100 * self.base.error
 
     @cached_property
     def _at_probes(self) -> LogNumber:

@@ -1,5 +1,6 @@
 """The probes of the posterior's summaries and of the MLE."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
@@ -14,6 +15,7 @@ from validation.decisions.intervals import shortest_interval
 from validation.decisions.losses import Custom, MomentRule, ZeroOne
 from validation.expressions.balls import from_log, to_log, within
 from validation.expressions.log_numbers import Floats, LogNumber
+from validation.models.rounding import distortion
 from validation.quadrature import summaries
 from validation.quadrature.distribution import Function
 from validation.quadrature.panels import Ambiguous, Divergent, Unsure
@@ -65,7 +67,12 @@ def mle(target: Target, trial: Trial) -> Iterator[Probe]:
 
     def search() -> list[Top]:
         marks = lifetime.likelihood_landmarks(data.times)
-        return find_tops(partial(lifetime.log_likelihood, data=data), support, [*marks, trial.truth])
+        found = find_tops(partial(lifetime.log_likelihood, data=data), support, [*marks, trial.truth])
+        if not math.isfinite(centre := found[0].low):
+            return found
+        reach = min(found[0].width, centre - support.lower, support.upper - centre) / 2
+        shift = 8 * reach * distortion(lifetime, data, centre + reach * np.array([-1, 1])) if reach else 0.0
+        return [replace(top, error=top.error + shift) for top in found]
 
     tops = partial(trial.remembered, "mle", search)
     yield Probe(
@@ -183,7 +190,7 @@ def _checked(level: float) -> float:
 
 def _located(value: arb, target: Target, trial: Trial) -> Answer:
     law = target.law(trial)
-    return Answer(value, from_log(law.spread), law.is_signed)
+    return Answer(value, from_log(law.spread).max(abs(value - from_log(law.centre))).mid(), law.is_signed)
 
 
 def _location(

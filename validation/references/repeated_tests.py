@@ -105,16 +105,27 @@ def _over_total(tests: Repetitions, reverse: bool) -> Average:
         raise Unsure("the estimator is undefined in some tests")
     size = np.abs(terms).sum()
     ends = [np.abs(terms[::way][[0, 10, 20]]) for way in (1, -1)]
-    for outer, inner, inmost in ends:
+    for way, (outer, inner, inmost) in zip((-1, 1), ends, strict=True):
         if outer > max(0.999 * inner, 1e-12 * size):
-            if outer * inmost < 0.99 * inner**2 or inmost == 0:
-                raise Unsure("rare tests decide the average")  # it rises ever more slowly, to a peak further out
+            slows = outer * inmost < 0.99 * inner**2 or inmost == 0
+            if slows or (way < 0 and _levels_off(tests, total[0], abs(values[0]), reverse)):
+                raise Unsure("rare tests decide the average")
             raise Divergent
     beyond = sum(outer / (1 - min(outer / inner, 0.999) ** 0.1) for outer, inner, _ in ends if inner)
     error = 3 * beyond + 10 * abs(terms.sum() - 2 * terms[::2].sum()) + weights @ rounding
     if error > 1e-4 * size:
         raise Unsure("the sampling distribution could not be integrated")
     return Average(float(terms.sum()), float(error + 1e-9 * size), float(size))
+
+
+def _levels_off(tests: Repetitions, total: float, value: float, reverse: bool) -> bool:
+    """Whether what grows as the total shrinks stops growing much further on, as a bounded estimator's error does."""
+    units, failures, shrunk = tests.trial.data.units, tests.trial.data.failures, 1e-60
+    times = _times(replace(tests, second=False), "deepest", np.full((1, failures), total * shrunk / units), reverse)
+    support = tests.trial.lifetime.x_range(tests.trial.truth)
+    first, last = support.limits()
+    is_reached = first + 1 < support.to_line(times[0, 0]) < last - 1
+    return bool(is_reached and np.log(np.abs(tests.values(times)[0]) / value) < -0.9 * failures * math.log(shrunk))
 
 
 def _over_spacings(tests: Repetitions) -> Average:

@@ -18,6 +18,7 @@ import numpy as np
 from analytic import LifeData
 from validation.comparing.plan import derive_seed
 from validation.models.lifetime import Impossible, Lifetime
+from validation.models.rounding import distortion
 from validation.models.scope import Scope
 from validation.models.soundness import InvalidModel, describe, sound_values
 from validation.models.trees import ModelTrees
@@ -77,9 +78,14 @@ class Trial:
     @property
     def posterior(self) -> NumericDistribution:
         try:
-            return self.remembered("posterior", lambda: self.lifetime.posterior(self.events))
+            return self.remembered("posterior", self._integrate)
         except (Divergent, Impossible):
             raise Improper from None
+
+    def _integrate(self) -> NumericDistribution:
+        posterior = self.lifetime.posterior(self.events)
+        posterior.error += 4 * distortion(self.lifetime, self.events, posterior.quartiles[::2])
+        return posterior
 
     def remembered(self, what: Hashable, compute: Callable[[], Result]) -> Result:
         """Work that depends on the model and data alone is shared by trials that differ in other constants."""
@@ -140,7 +146,10 @@ class Design:
             if trial := self._ordinary(self._in_turn(combinations, turn), size, turn, Purpose.CORNER):
                 yield trial
         for turn, (constants, spot) in enumerate(self._spots(combinations, used, numbers)):
-            sizes = (Size(3), Size(1, 1)) if spot.purpose is Purpose.BOUND else (_WIDE_SIZES[turn % len(_WIDE_SIZES)],)
+            # A scale that the file implies, far from the ordinary one, is where its author works.
+            is_home = spot.purpose is not Purpose.FAR and not 0.02 < abs(spot.truth) < 50
+            sizes = [_WIDE_SIZES[(turn + 3 * again) % len(_WIDE_SIZES)] for again in range(1 + is_home)]
+            sizes = [Size(3), Size(1, 1)] if spot.purpose is Purpose.BOUND else sizes
             yield from filter(None, (self._simulated(constants, spot, size) for size in sizes))
 
     def spare(self, used: frozenset[str], numbers: Sequence[float], *, with_scales: bool = True) -> Iterator[Trial]:
@@ -211,9 +220,8 @@ class Design:
             constants = self._in_turn(combinations, turn)
             within = self.lifetime(constants).parameter_range
             for truth in self.remembered(("decades", within), partial(scales.decades, within))[turn : turn + 1]:
-                is_new(spot := Spot(truth, Purpose.FAR))
-                yield constants, spot
-        for truth in scales.ordinary(within):
+                yield constants, Spot(truth, Purpose.FAR)
+        for truth in [*scales.ordinary(within), *scales.decades(within)[:2]]:
             is_new(Spot(truth, Purpose.ORDINARY))
         implied = [[(one, spot) for spot in self._implied(one, used, numbers)] for one in combinations]
         rows = (row[turn % len(row) :] + row[: turn % len(row)] for turn, row in enumerate(zip_longest(*implied)))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from validation.expressions.log_numbers import Floats
+from validation.expressions.log_numbers import Flags, Floats
 from validation.models.lifetime import Lifetime
 from validation.quadrature.crossings import crossing
 from validation.quadrature.distribution import NumericDistribution
@@ -109,9 +109,10 @@ def _prior_scales(lifetime: Lifetime, marks: list[float]) -> list[float]:
 
 
 def _with_median_life(lifetime: Lifetime, time: float) -> list[float]:
+    """The parameter value at which half the units outlive this time, and one on either side."""
     within = lifetime.parameter_range
 
-    def is_early(u: Floats) -> np.ndarray:
+    def is_early(u: Floats) -> Flags:
         return lifetime.cdf(within.from_line(u), time).log > -math.log(2)
 
     grid = within.scan(200)
@@ -121,4 +122,4 @@ def _with_median_life(lifetime: Lifetime, time: float) -> list[float]:
         return []
     turn = turns[np.abs(grid[turns]).argmin()]
     _, found = crossing(lambda u: is_early(u) == early[turn + 1], grid[[turn]], grid[[turn + 1]], rounds=2)
-    return within.from_line(found).value.tolist()
+    return within.from_line(found + np.array([0, -1.5, 1.5])).value.tolist()
