@@ -55,8 +55,8 @@ def is_noticed(variant: Variant, matches: Sequence[Outcome]) -> bool:
 def slips_through(claim: Assertion, variant: Variant, outcomes: Sequence[Outcome]) -> Outcome | None:
     """A setting at which the edit matters, but the reference could not tell."""
     open_ones = (one for one in outcomes if one.status is Status.OUT_OF_REACH or _is_coarse(one))
-    # At extreme scales, cancellation can magnify an edit that is negligible wherever the formula would be used.
-    open_ones = (one for one in open_ones if variant.edit.drops_a_part or one.trial.purpose is not Purpose.FAR)
+    # At other scales, cancellation can magnify an edit that is negligible wherever the formula would be used.
+    open_ones = (one for one in open_ones if variant.edit.drops_a_part or one.trial.purpose is Purpose.ORDINARY)
     return next((one for one in open_ones if changes(claim, variant, one.trial, one.probe)), None)
 
 

@@ -38,10 +38,14 @@ class LogNumber:
     def __add__(self, other: Any) -> "LogNumber":
         other = LogNumber.of(other)
         gap = np.where(self.log == other.log, 0.0, -np.abs(self.log - other.log))
-        difference = np.where(gap > -0.7, np.log(-np.expm1(gap)), np.log1p(-np.exp(gap)))
-        correction = np.where(self.sign == other.sign, np.log1p(np.exp(gap)), difference)
-        sign = np.where(self.log >= other.log, self.sign, other.sign)
-        return LogNumber(sign, np.maximum(self.log, other.log) + correction)
+        larger, smaller = np.maximum(self.log, other.log), np.exp(gap)
+        alike = self.sign == other.sign
+        if np.ndim(alike) == 0 and alike:
+            return LogNumber(self.sign, larger + np.log1p(smaller))
+        correction = np.log1p(smaller * (self.sign * other.sign))
+        if (cancels := (gap > -0.7) & np.logical_not(alike)).any():
+            correction = np.where(cancels, np.log(-np.expm1(gap)), correction)
+        return LogNumber(np.where(self.log >= other.log, self.sign, other.sign), larger + correction)
 
     __radd__ = __add__
 

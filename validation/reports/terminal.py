@@ -75,6 +75,8 @@ def verify(console: Console, verification: "Verification", verbose: bool) -> Non
     for finding in verification.claims:
         show_verdict(console, finding.verdict, finding.label)
         evidence(console, finding, indent=VERDICT_WIDTH)
+        if verbose and finding.tried:
+            show(console, f"Compared at {finding.tried}.", indent=VERDICT_WIDTH, style="dim")
     checks = verification.reference_checks
     show(console, "")
     for result in checks if verbose else ():
