@@ -186,7 +186,7 @@ class _Builder:
             constants = [float(f"{evaluate(node, trial).value:.14g}") for node in nodes]
             with located(f"{self._where}, loss"):
                 catalogue.loss(":".join([name.lower(), *map(repr, constants)]))
-            named = {"k": constant for constant in constants}
+            named = {"k": constants[0]} if constants else {}
             defined = None if definition is None else partial(_in_balls, definition, named, "theta")
             return Loss(DECISIONS[name.lower()](*constants), defined)
 

@@ -137,7 +137,7 @@ def _variants(claim: Assertion, design: Design) -> Iterator[Variant]:
     in_play = claim.uses | design.trees.names(with_prior=claim.reference.from_posterior)
     alike = [[name for name in scope.constants if name in in_play][:_MOST_SWAPPED]]
     alike += [["n", "d"]] * (
-        design.trees.censoring == "type-II" or design.trees.censoring != "none" and claim.reference.from_data
+        design.trees.censoring == "type-II" or (design.trees.censoring != "none" and claim.reference.from_data)
     )
     for part, tree in stated.items():
         for edit in _well_formed(edits(tree, alike), scope):

@@ -59,6 +59,18 @@ def settled(claim: Assertion, differing: Sequence[Outcome]) -> Iterator[Outcome]
         failures += result.status is Status.IN_DOUBT
 
 
+def contradicts(match: Outcome) -> bool:
+    """Whether the second reference rules out a value that matches the first."""
+    probe, answer, claimed = match.probe, match.answer, match.claimed
+    assert probe is not None and answer is not None and claimed is not None
+    try:
+        with np.errstate(all="ignore"):
+            value = probe.confirm(match.right, claimed.real) if probe.confirm else match.right
+    except (Divergent, Unsure, Improper, NotTried):
+        return False
+    return judged(replace(match, answer=replace(answer, value=value, ties=()))).status is Status.DIFFERS
+
+
 def certainly_absent(outcome: Outcome) -> bool:
     """Whether the second reference also finds that the quantity is infinite."""
     probe, claimed = outcome.probe, outcome.claimed

@@ -33,7 +33,7 @@ def hint(claim: Assertion, compared: Sequence[Outcome]) -> str | None:
     if not any(isinstance(one.claimed, acb) for one in compared):
         with suppress(time_limit.OutOfTime), time_limit.allowing(_SECONDS):
             for text in _Patterns(claim, compared):
-                found.append(text)  # noqa: PERF402 - what is found in time is kept
+                found.append(text)
     return " ".join(found) or None
 
 

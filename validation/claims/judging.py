@@ -16,7 +16,7 @@ from flint import acb, arb
 from analytic import InvalidInput
 from validation.claims import blind_spots, remarks
 from validation.claims.assertions import Assertion
-from validation.claims.confirming import certainly_absent, is_printable, second_look, settled
+from validation.claims.confirming import certainly_absent, contradicts, is_printable, second_look, settled
 from validation.claims.findings import ClaimVerdict, Counterexample, Finding, SampledView
 from validation.claims.hints import hint, mistaken_constant
 from validation.claims.outcomes import SHARP, Outcome, Status, try_claim
@@ -85,6 +85,9 @@ class _Inquiry:
             spare = design.spare(claim.uses, claim.numbers)
             self._try(islice((one for one in spare if any(try_claim(claim, one))), _ENOUGH_TRIALS))
         self._require_evidence()
+        sharp = (one for one in self._having(Status.MATCHES) if one.error < SHARP and one.trial.data.units > 1)
+        if any(map(contradicts, islice(sharp, 1))):  # a fault of the first reference might mirror the formula's
+            raise _Undecided("It matches the first reference, but the second does not agree.")
         notes = self._test_the_trials() if claim.reference.any_scale else []
         return " ".join([*remarks.caveats(self.outcomes), *notes]) or None
 

@@ -81,7 +81,7 @@ def _last_level(height: Callable[[float], arb], best: float, limit: float) -> fl
     for _ in range(50):
         level, lower = (level, point) if height(point) < height(best) else (point, lower)
         point = (level + lower) / 2
-        if level == best != lower and abs(lower - best) < 2e-9 * abs(limit - best) or point in (level, lower):
+        if (level == best != lower and abs(lower - best) < 2e-9 * abs(limit - best)) or point in (level, lower):
             break
     return lower
 

@@ -129,7 +129,7 @@ def _top(height: Height, support: Range, place: float, top: float, noise: float)
     level, lower_level, shoulders = (reach(drop)[1] for drop in (2 * noise, 2e4 * noise, 1.0))
     (low, high), width = values(level), float(np.ptp(support.from_line(shoulders).value))
     at_ends = level[0] <= first, level[1] >= last
-    if math.isinf(low) and math.isinf(high) or (all(at_ends) and math.isinf(high - low)):
+    if (math.isinf(low) and math.isinf(high)) or (all(at_ends) and math.isinf(high - low)):
         raise Unsure("the function is flat to within rounding")
     if math.isinf(high - low):
         end = low if math.isinf(low) else high

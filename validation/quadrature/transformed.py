@@ -32,7 +32,9 @@ def image(function: Function | None, value: float, error: float, lowest: float, 
 class Transformed:
     """Expectations work for any function; quantiles and densities need a monotone one, and densities its slope."""
 
-    def __init__(self, base: NumericDistribution, function: Function | None = None, slope: Function | None = None):
+    def __init__(
+        self, base: NumericDistribution, function: Function | None = None, slope: Function | None = None
+    ) -> None:
         self.base, self.function, self._slope = base, function, slope
 
     def of(self, theta: LogNumber) -> LogNumber:

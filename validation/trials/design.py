@@ -153,7 +153,7 @@ class Design:
             yield from filter(None, (self._simulated(constants, spot, size) for size in sizes))
 
     def spare(self, used: frozenset[str], numbers: Sequence[float], *, with_scales: bool = True) -> Iterator[Trial]:
-        """Every small size and each that the claim names, and scales at close steps. Made only as they are asked for."""
+        """Every small size and each that the claim names, and scales at close steps."""
         combinations = self._combinations(used)
         listed = [value for name in used & self.scope.constants.keys() for value in self.scope.constants[name]]
         named = [int(number) + step for number in (*numbers, *listed) for step in (0, 1, -1, 3)]

@@ -5,27 +5,12 @@ from importlib import resources
 import pytest
 
 from analytic import InvalidInput, LifeData
-from tests.validation.unseen_models import GAMMA_PRIOR, UNSEEN, claim
+from tests.validation.claims.exponential import EXPONENTIAL, judged, with_model
+from tests.validation.claims.unseen_models import UNSEEN, claim
 from validation import ClaimSet, Model, claim_tests, verify
 from validation.models.lifetime import Lifetime
 
 EXAMPLES = resources.files("validation") / "examples"
-EXPONENTIAL = ClaimSet(
-    model=Model(
-        parameter="theta", pdf="theta*exp(-theta*x)", cdf="1 - exp(-theta*x)", prior=GAMMA_PRIOR, censoring="type-II"
-    ),
-    constants={"a": [0.5, 3], "b": [1, 4]},
-    define={"T": "sum(x) + sum(xc)"},
-    claims=[claim("mean", "(d + a)/(T + b)")],
-)
-
-
-def judged(*arguments, **fields):
-    return verify(replace(EXPONENTIAL, claims=[claim(*arguments, **fields)]), mcmc=False).claims[0]
-
-
-def with_model(**changes):
-    return replace(EXPONENTIAL, model=replace(EXPONENTIAL.model, **changes))
 
 
 @pytest.mark.no_pymc
@@ -177,6 +162,36 @@ def test_formulas_may_be_python_functions():
     ]
     stated = replace(EXPONENTIAL, define={"T": lambda x, xc: x.sum() + xc.sum()}, claims=claims)
     assert [one.verdict for one in verify(stated, mcmc=False).claims] == ["holds", "holds", "refuted"]
+
+
+def test_a_python_function_is_not_blamed_for_floating_point():
+    def variance(d, a, b, T):
+        return ((T + b) / (T + b + 2)) ** (d + a) - ((T + b) / (T + b + 1)) ** (2 * (d + a))
+
+    assert judged("variance", variance, of="exp(-theta)").verdict == "holds"
+    assert judged("mean", lambda d, a, b, T: 1.000001 * (d + a) / (T + b)).verdict == "refuted"
+
+
+def test_values_beyond_floating_point_are_told_apart_and_printed():
+    finding = judged("mean", "(d + a + 1)/(T + b)*exp(-1000)", of="theta*exp(-1000)")
+    assert (finding.verdict, finding.counterexample.reference) == ("refuted", None)
+    assert "e-43" in str(finding)
+
+
+def test_an_error_that_is_small_only_beside_a_distant_origin_is_refuted():
+    normal = Model(
+        parameter="mu",
+        pdf="exp(-(x - mu)^2/2)/sqrt(2*pi)",
+        cdf="Φ(x - mu)",
+        prior="1",
+        x_range=(-math.inf, math.inf),
+        parameter_range=(-math.inf, math.inf),
+    )
+    claims = [claim("mean", f"sum(x)/n + 1e7 + {shift}/n", of="mu + 1e7") for shift in (0, 0.3)]
+    assert [one.verdict for one in verify(ClaimSet(model=normal, claims=claims), mcmc=False).claims] == [
+        "holds",
+        "refuted",
+    ]
 
 
 def test_own_data_are_tried_too():

@@ -190,3 +190,8 @@ UNSEEN["exponentiated gamma"] = exponentiated("x*exp(-x)", "1 - exp(-x)*(x + 1)"
 UNSEEN["exponentiated lindley"] = exponentiated(
     "s^2/(1 + s)*(1 + x)*exp(-s*x)", "1 - (1 + s + s*x)/(1 + s)*exp(-s*x)", s=[0.5, 3]
 )
+
+UNSEEN["half-normal"] = ClaimSet(
+    model=Model(parameter="theta", pdf="2*exp(-x^2/theta)/sqrt(pi*theta)", cdf="erf(x/sqrt(theta))", prior="1/theta"),
+    claims=[claim("mean", "sum(x^2)/(n/2 - 1)"), claim("mle", "2*sum(x^2)/n")],
+)

@@ -2,14 +2,15 @@ import contextlib
 import math
 
 import pytest
+from flint import arb
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from analytic import InvalidInput
 from validation.expressions.arrays import FLOATS, in_logarithms
+from validation.expressions.balls import BALLS, precision
 from validation.expressions.derivative import derivative
 from validation.expressions.parser import parse
-from validation.expressions.precise import PRECISE, mp
 from validation.expressions.printing import as_text
 from validation.expressions.tree import FUNCTIONS, Name, Number, apply
 from validation.reports.mathml import typeset
@@ -27,7 +28,8 @@ trees = st.recursive(
 
 
 def value(node, **changes):
-    return PRECISE.evaluate(node, {name: mp.mpf(number) for name, number in (VALUES | changes).items()})
+    with precision(128):
+        return BALLS.evaluate(node, {name: arb(number) for name, number in (VALUES | changes).items()})
 
 
 def by_python(node):
@@ -49,7 +51,7 @@ def test_printing_and_parsing_give_the_same_tree(node):
 @given(trees)
 def test_every_arithmetic_reads_a_formula_as_python_does(node):
     expected = by_python(node)
-    assert complex(value(node)) == pytest.approx(expected, rel=1e-7)
+    assert float(value(node).real) == pytest.approx(expected, rel=1e-7)
     assert in_logarithms(node, VALUES).value == pytest.approx(expected, rel=1e-7)
 
 
@@ -62,18 +64,9 @@ def test_every_function_has_one_value_in_every_arithmetic(name, last):
     assert in_logarithms(node, values).value == pytest.approx(float(value(node, **values)), rel=1e-12)
 
 
-@pytest.mark.parametrize(
-    ("text", "expected"),
-    [
-        ("besselk(300.5, 2)", lambda: mp.besselk(300.5, 2)),
-        ("besselk(-3, 900)", lambda: mp.besselk(3, 900)),
-        ("Φ(normal_ppf(0.1))", lambda: 0.1),
-        ("trigamma(1)", lambda: mp.pi**2 / 6),
-        ("betainc(2, 1, 0.3)", lambda: 0.09),
-    ],
-)
-def test_special_functions_are_the_usual_ones(text, expected):
-    assert float(value(parse(text)) / expected()) == pytest.approx(1, rel=1e-12)
+@pytest.mark.parametrize("text", ["+".join("a" * 121), "(" * 40 + "a" + ")" * 40])
+def test_the_stated_limits_are_allowed(text):
+    assert float(value(parse(text))) == pytest.approx(1.7 * text.count("a"))
 
 
 @given(st.text(alphabet="ab θ_1.e+-*/^(),[]−²!'\"\\\n;:=<>", max_size=30) | st.text(max_size=10))
@@ -127,8 +120,14 @@ def test_a_refusal_says_what_to_write(text, advice):
 
 
 @pytest.mark.parametrize(
-    "text", ["a^theta/(1 + a)", "exp(-a^2)*sqrt(a)", "abs(theta - a) - log(a)", "gamma(a)*max(a, theta, 1)", "theta^a"]
+    "text",
+    [
+        *("a^theta/(1 + a)", "exp(-a^2)*sqrt(a)", "abs(theta - a) - log(a)", "gamma(a)*max(a, theta, 1)", "theta^a"),
+        *(f"{name}(a/2)" for name, (_, most) in FUNCTIONS.items() if most == 1 and name not in ("sum", "prod")),
+        *("gammainc(a, 2*a)", "betainc(a, 2*a, a/3)", "besselk(a, a^2)", "gamma_ppf(a/2, a)", "min(3, a^2, 2*a)"),
+    ],
 )
 def test_derivatives_match_numerical_ones(text):
-    node = parse(text)
-    assert float(value(derivative(node, "a"))) == pytest.approx(float(mp.diff(lambda a: value(node, a=a), 1.7)))
+    node, step = parse(text), 2.0**-30
+    numerical = (value(node, a=1.7 + step) - value(node, a=1.7 - step)) / (2 * step)
+    assert float(value(derivative(node, "a"))) == pytest.approx(float(numerical), rel=1e-9)

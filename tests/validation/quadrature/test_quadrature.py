@@ -30,8 +30,8 @@ def numeric(law):
 def test_scipys_distributions_are_recovered_from_their_density(law):
     found, probabilities = numeric(law), np.array([1e-4, 0.3, 0.975])
     assert found.log_total == pytest.approx(5, abs=1e-9)
-    assert summaries.mean(found) == pytest.approx(law.mean(), rel=1e-9)
-    assert summaries.variance(found) == pytest.approx(law.var(), rel=1e-8)
+    assert float(summaries.mean(found)) == pytest.approx(law.mean(), rel=1e-9)
+    assert float(summaries.variance(found)) == pytest.approx(law.var(), rel=1e-8)
     assert found.ppf(probabilities) == pytest.approx(law.ppf(probabilities), rel=1e-8)
     assert found.cdf(law.ppf(probabilities)) == pytest.approx(probabilities, rel=1e-8)
 
@@ -43,7 +43,7 @@ def test_an_infinite_mean_is_recognised_even_at_the_border(shape):
 
 
 def test_a_barely_finite_mean_is_found():
-    assert summaries.mean(numeric(stats.invgamma(1.01))) == pytest.approx(100, rel=1e-8)
+    assert float(summaries.mean(numeric(stats.invgamma(1.01)))) == pytest.approx(100, rel=1e-8)
 
 
 def test_a_quantile_beyond_floating_point_is_the_end_of_the_range_from_either_side():
@@ -71,10 +71,8 @@ def test_an_improper_density_is_recognised():
 )
 def test_each_rule_minimises_its_loss(decision):
     posterior = numeric(stats.gamma(5))
-    best = summaries.estimate(posterior, decision)
-    less, at, more = (
-        summaries.expected_value(posterior, lambda t, a=best * f: decision.loss(a, t)) for f in (0.9999, 1, 1.0001)
-    )
+    best = float(summaries.estimate(posterior, decision))
+    less, at, more = (posterior.enclose(lambda t, a=best * f: decision.loss(a, t)) for f in (0.9999, 1, 1.0001))
     assert less > at < more
 
 
@@ -88,3 +86,19 @@ def test_a_symmetric_density_has_its_equal_tailed_interval_as_the_shortest():
     for centre in np.linspace(-2, 2, 40):
         law = stats.norm(centre, 0.5)
         assert shortest_interval(numeric(law), 0.95) == pytest.approx(law.interval(0.95), abs=1e-9)
+
+
+@pytest.mark.parametrize("scale", [1e-20, 1, 3e12])
+@pytest.mark.parametrize("shape", [0.3, 4, 5000])
+def test_the_error_bars_hold_the_true_values(shape, scale):
+    found = NumericDistribution(lambda x: (shape - 1) * x.log - (x / scale).value)
+    exact = {
+        losses.WeightedSquare(0): shape * scale,
+        losses.Precautionary(): np.sqrt(shape * (shape + 1)) * scale,
+        losses.Linex(1e-9 / scale): shape * np.log1p(1e-9) * 1e9 * scale,
+        losses.Linex(1e6 / scale): shape * np.log1p(1e6) * 1e-6 * scale,
+        losses.Absolute(): stats.gamma(shape).median() * scale,
+    }
+    for decision, value in exact.items():
+        ball = summaries.estimate(found, decision)
+        assert (ball.contains(value), ball.rad() < 1e-8 * value) == (True, True)

@@ -1,0 +1,53 @@
+import pytest
+
+from analytic import InvalidInput
+from tests.validation.claims.exponential import judged
+
+pytestmark = pytest.mark.no_pymc
+
+UNCENSORED = "(n + a)/(sum(x) + b)"
+
+
+@pytest.mark.parametrize(
+    ("when", "verdict"),
+    [
+        ("d == n", "holds"),
+        ("d = n and n ≥ 2", "holds"),
+        ("not d < n", "holds"),
+        ("(d == n or n < 0) and (a + b) > 1", "holds"),
+        ("40 < n <= d", "holds"),
+        ("d == n and 5 < T < 6", "holds"),
+        ("d >= n - 1", "refuted"),
+        ("n == 77 and d == 1", "refuted"),
+        ("d > n", "undecided"),
+        (lambda n, d: n == d, "holds"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "function",
+)
+def test_a_claim_is_judged_only_where_its_condition_is_true(when, verdict):
+    assert judged("mean", UNCENSORED, when=when).verdict == verdict
+
+
+def test_a_condition_may_choose_among_the_constants():
+    assert judged("mean", "(d + 0.1)/(T + b)", when="a == 0.1", constants={"a": [0.1, 3]}).verdict == "holds"
+
+
+@pytest.mark.parametrize(
+    ("when", "message"),
+    [
+        ("d", "expected a comparison"),
+        ("(d > 1) + 1 > 0", "no number"),
+        ("y > 1", "unknown name"),
+        ("x > 1", "inside sum"),
+        (True, "in quotes"),
+        ("d > 1 && n > 1", "write and"),
+    ],
+)
+def test_a_slip_in_a_condition_is_explained(when, message):
+    with pytest.raises(InvalidInput, match=message):
+        judged("mean", UNCENSORED, when=when)
+
+
+def test_a_comparison_in_a_formula_points_to_when():
+    with pytest.raises(InvalidInput, match="`when`"):
+        judged("mean", "d > 1")
