@@ -117,6 +117,7 @@ class _Builder:
             raise InvalidInput(f"{self._where}, of: it must be a function of the parameter {theta}.")
         variables: tuple[str, ...] = ()
         probes: Callable[[Trial], Iterable[Probe]]
+        probe_at: Callable[[Trial, float], Iterable[Probe]] | None = None
         match claim.quantity:
             case "estimate" | "posterior-risk":
                 rule = posterior.estimate if claim.quantity == "estimate" else posterior.posterior_risk
@@ -128,10 +129,11 @@ class _Builder:
                 variables = () if "level" in self._scope.constants else ("level",)
             case "posterior-pdf":
                 probes, variables = partial(posterior.posterior_pdf, target), (theta,)
+                probe_at = partial(posterior.posterior_pdf_at, target)
             case "predictive-pdf":
-                probes, variables = predictive.density, ("y",)
+                probes, probe_at, variables = predictive.density, predictive.density_at, ("y",)
             case "predictive-quantile":
-                probes, variables = predictive.quantile, ("p",)
+                probes, probe_at, variables = predictive.quantile, predictive.quantile_at, ("p",)
             case "mse" | "bias":
                 allowed = {*DATA, *self._scope.constants}
                 estimator = self._scope.compile(claim.estimator, f"{self._where}, estimator", allowed)
@@ -152,6 +154,8 @@ class _Builder:
             from_data=claim.quantity not in ("mse", "bias"),
             any_scale=True,
             literals=tuple(self._literals),
+            probe_at=probe_at,
+            extremes=predictive.EXTREME_PROBABILITIES if claim.quantity == "predictive-quantile" else (),
         )
 
     def _expand(self, formula: object, field: str, *variables: str) -> Node:

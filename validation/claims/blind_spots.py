@@ -7,7 +7,7 @@ If it changes nothing anywhere, it may take other data or other constants to bri
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, islice
 
 from validation.claims.assertions import Assertion
 from validation.claims.outcomes import Outcome, Status, claimed_value, compare
@@ -61,11 +61,14 @@ def slips_through(claim: Assertion, variant: Variant, outcomes: Sequence[Outcome
 
 
 def telling_trials(claim: Assertion, variants: Sequence[Variant], design: Design, like: Probe) -> Iterator[Trial]:
-    """Spare trials at which a part that has not mattered yet does."""
+    """Further trials at which a part that has not mattered yet does."""
     wanted = [variant for variant in variants if is_dead(variant, design)]
     found = dict.fromkeys(range(len(wanted)), 0)
     with_scales = not claim.reference.from_data or any(turns_on_times(one.edit, design) for one in wanted)
-    for trial in design.spare(claim.uses, claim.numbers, with_scales=with_scales) if wanted else ():
+    pool = chain(
+        design.of_every_size(claim.uses, claim.numbers), design.of_every_scale(claim.uses) if with_scales else ()
+    )
+    for trial in pool if wanted else ():
         told = [index for index in found if changes(claim, wanted[index], trial, like)]
         if told:
             yield trial
@@ -102,6 +105,8 @@ def changes(claim: Assertion, variant: Variant, trial: Trial, probe: Probe | Non
         probe = Probe(NotImplemented, {"level": 0.95} if claim.reference.variables else {})
     if claim.when and not trial.values.satisfies(claim.when, probe.point):
         return False
+    if trial.design.trees.parameter in probe.point and not claim.reference.from_data:
+        probe = replace(probe, point={trial.design.trees.parameter: trial.truth})
     for part, edited in variant.formulas.items():
         before, after = (_value(formula, trial, probe) for formula in (claim.formulas[part], edited))
         if before is not None and after is not None and abs(after - before) > _REAL_CHANGE * abs(before):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import zip_longest
 
 import numpy as np
+from flint import arb
 
 from validation.claims.assertions import Assertion
 from validation.claims.outcomes import SHARP, Outcome, Status, judged, try_claim
@@ -27,14 +28,14 @@ def second_look(outcome: Outcome) -> Outcome:
     if probe.confirm is None:
         return outcome
     try:
-        with np.errstate(all="ignore"):
-            value = probe.confirm(outcome.right, claimed.real)
+        value = probe.confirm(outcome.right, claimed.real)
     except (Divergent, Unsure, Improper, NotTried) as failure:
         return _unconfirmed(outcome, str(failure) or "the second reference finds no value")
+    sharper = min(value, outcome.right, key=arb.rad) if value.overlaps(outcome.right) else value
     second = judged(replace(outcome, answer=replace(answer, value=value, ties=())))
     disagreement = abs(value - outcome.right)
     if second.status is Status.DIFFERS and not disagreement > _AGREEMENT * outcome.scale * min(1, 1e4 * outcome.gap):
-        return second
+        return replace(second, answer=replace(answer, value=sharper, ties=()))
     # The second reference is the better one if it is sharp, or leaves the first's value out.
     if second.status is Status.MATCHES and (second.error < SHARP or disagreement > 0) and not answer.simulated:
         return second
@@ -64,8 +65,7 @@ def contradicts(match: Outcome) -> bool:
     probe, answer, claimed = match.probe, match.answer, match.claimed
     assert probe is not None and answer is not None and claimed is not None
     try:
-        with np.errstate(all="ignore"):
-            value = probe.confirm(match.right, claimed.real) if probe.confirm else match.right
+        value = probe.confirm(match.right, claimed.real) if probe.confirm else match.right
     except (Divergent, Unsure, Improper, NotTried):
         return False
     return judged(replace(match, answer=replace(answer, value=value, ties=()))).status is Status.DIFFERS
@@ -78,8 +78,7 @@ def certainly_absent(outcome: Outcome) -> bool:
         return True
     assert claimed is not None
     try:
-        with np.errstate(all="ignore"):
-            probe.confirm(None, claimed.real)
+        probe.confirm(None, claimed.real)
     except (Divergent, Unsure, Improper, NotTried) as failure:
         return isinstance(failure, Divergent)
     return False

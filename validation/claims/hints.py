@@ -14,13 +14,14 @@ from flint import acb, arb
 
 from analytic import InvalidInput, LifeData
 from validation import time_limit
+from validation.claims import conditions
 from validation.claims.assertions import Assertion
 from validation.claims.outcomes import SHARP, TOLERANCE, Outcome, Status, judged, try_claim
 from validation.expressions.balls import as_digits, relative_error
 from validation.trials.data_sets import Observations
 from validation.trials.design import LARGE, Constants, Trial
 
-_SPECIAL_VALUES = (0.5, 1.0, 0.0, 2.0, -1.0)
+_SPECIAL_VALUES = (0.5, 1.0, 0.0, 2.0)
 _MOST_CONSTANTS = 8
 _LEAST_SUPPORT = 2
 _SECONDS = 3.0
@@ -72,12 +73,16 @@ class _Patterns:
         yield from plain
         if any(one.answer and one.answer.simulated for one in self._wrong):
             return
+        if not any(one.trial.data.failures for one in self._wrong) and self._claim.reference.from_data:
+            if self._always(_matches, (trial for trial in self._trials() if trial.data.failures)):
+                yield "Wrong only if no unit fails."
+            return
         if special := list(self._special_cases()):
             yield f"Right only at {' or at '.join(special)}, of the values tried."
         if complete := self._design.trees.censoring != "none" and self.holds_after(_uncensored):
             yield "Right only without censoring: check n against d, and that the survivors' times are counted."
         if not (plain or special or complete) and self._gap_vanishes():
-            yield "The gap vanishes as n grows: look for a count that is off by a constant."
+            yield "The gap vanishes as n grows: look for a count that is off by a constant, or an approximation."
 
     def holds_after(self, change: Change, pinned: Constants | None = None) -> bool:
         """A change that leaves nothing to compute where the error showed, as t = 0 may, mends nothing."""
@@ -98,13 +103,14 @@ class _Patterns:
         yield from ordinary[:: len(ordinary) // 5 + 1] if claim.reference.any_scale else ordinary
         if claim.reference.any_scale:
             yield from fresh.wide(claim.uses, claim.numbers, pinned)
+            yield from conditions.trials(claim, fresh, pinned)
 
     def _always(self, test: Callable[[Sequence[Outcome]], bool], trials: Iterable[Trial] | None = None) -> bool:
         """Whether the compared outcomes of every trial pass."""
         support = 0
         try:
             for trial in self._trials() if trials is None else trials:
-                outcomes = list(try_claim(self._claim, trial))
+                outcomes = [one for one in try_claim(self._claim, trial) if not (one.answer and one.answer.exempt)]
                 compared = [one for one in outcomes if one.status in (Status.MATCHES, Status.DIFFERS)]
                 if any(one.status is Status.IN_DOUBT or isinstance(one.claimed, acb) for one in outcomes):
                     return False
@@ -120,7 +126,7 @@ class _Patterns:
         if best.error > SHARP:
             return None
         ratio, offset = _claimed(best) / best.right, _claimed(best) - best.right
-        if ratio.is_finite() and self._always(_matches_after(lambda one: one.right * ratio)):
+        if ratio.is_finite() and ratio != 0 and self._always(_matches_after(lambda one: one.right * ratio)):
             return f"Off by a constant factor: the formula gives {_tidy(ratio)} times the right value."
         if self._always(_matches_after(lambda one: one.right + offset)):
             return f"Off by a constant: the formula gives the right value plus {_tidy(offset)}."
@@ -148,7 +154,7 @@ class _Patterns:
         relevant = claim.uses | self._design.trees.names(with_prior=claim.reference.from_posterior)
         used = [name for name in constants if name in relevant][:_MOST_CONSTANTS]
         for name in used:
-            for value in dict.fromkeys((*constants[name][:4], *_SPECIAL_VALUES)):
+            for value in dict.fromkeys((*constants[name][:4], *_SPECIAL_VALUES, *[-1.0] * (min(constants[name]) < 0))):
                 if self.holds_after(lambda one: _with(one, {name: value}), {name: value}):  # noqa: B023
                     yield f"{name} = {_tidy(arb(value))}"
         for first, second in combinations(used, 2):
@@ -156,13 +162,14 @@ class _Patterns:
                 yield f"{first} = {second}"
 
     def _gap_vanishes(self) -> bool:
-        """On fresh data, repeated 30 and 300 times over."""
+        """On fresh data, repeated many times over."""
+        repeats = (1, 30, 300) if self._claim.reference.from_data else (1, 6, 60)
         trials = [one for one in self._design.fresh.ordinary(self._claim.uses) if 3 < one.data.units <= 12]
         shrinks = []
         for trial in chain(trials[:2], trials[-2:]):
-            few, more, many = (self._widest_gap(_repeated(trial, times)) for times in (1, 30, 300))
+            few, more, many = (self._widest_gap(_repeated(trial, times)) for times in repeats)
             if few > TOLERANCE:
-                shrinks.append(many < min(more / 4, few / 30, 0.05))
+                shrinks.append(many < min(more / 4, 10 * few / repeats[-1], 0.05))
         return bool(shrinks) and all(shrinks)
 
     def _widest_gap(self, trial: Trial) -> float:

@@ -5,8 +5,10 @@ is asked: one confirmed difference refutes it. If none is found, the trials them
 the formula, and searched further where those go unnoticed. It holds only if nothing is left in doubt.
 """
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
 
@@ -14,14 +16,14 @@ import numpy as np
 from flint import acb, arb
 
 from analytic import InvalidInput
-from validation.claims import blind_spots, remarks
+from validation.claims import blind_spots, conditions, remarks
 from validation.claims.assertions import Assertion
 from validation.claims.confirming import certainly_absent, contradicts, is_printable, second_look, settled
 from validation.claims.findings import ClaimVerdict, Counterexample, Finding, SampledView
 from validation.claims.hints import hint, mistaken_constant
 from validation.claims.outcomes import SHARP, Outcome, Status, try_claim
 from validation.claims.rounded import unfamiliar_decimal
-from validation.expressions.balls import as_digits, as_float
+from validation.expressions.balls import as_digits, as_float, relative_error
 from validation.models.values import data_values
 from validation.time_limit import OutOfTime
 from validation.trials.design import LARGE, Design, Trial
@@ -30,7 +32,7 @@ from validation.trials.scales import Purpose
 SecondOpinion = Callable[[Outcome], SampledView | None]
 
 _LISTED_TIMES = 30
-_ENOUGH_TRIALS = 12
+_ENOUGH_TRIALS = 6
 
 
 class _Refuted(Exception):
@@ -42,6 +44,7 @@ class _Undecided(Exception):
     pass
 
 
+@np.errstate(all="ignore")
 def judge(
     claim: Assertion, design: Design, second_opinion: SecondOpinion | None = None, *, hints: bool = True
 ) -> Finding:
@@ -65,7 +68,9 @@ def judge(
         return inquiry.finding("undecided", remarks.OUT_OF_TIME)
     finding = replace(finding, hint=hint(claim, compared))
     assert finding.counterexample is not None
-    view = second_opinion(outcome) if second_opinion else None
+    view = None
+    with suppress(OutOfTime):
+        view = second_opinion(outcome) if second_opinion else None
     return replace(finding, counterexample=replace(finding.counterexample, nuts=view))
 
 
@@ -81,9 +86,7 @@ class _Inquiry:
         small = [trial for trial in ordinary if trial.data.units < LARGE]
         wide = design.wide(claim.uses, claim.numbers) if claim.reference.any_scale else ()
         self._try(small, chain(ordinary[len(small) :], wide), design.own(claim.uses))
-        if claim.when and len(_trials(self.outcomes)) < _ENOUGH_TRIALS:
-            spare = design.spare(claim.uses, claim.numbers)
-            self._try(islice((one for one in spare if any(try_claim(claim, one))), _ENOUGH_TRIALS))
+        self._try(conditions.trials(claim, design))
         self._require_evidence()
         sharp = (one for one in self._having(Status.MATCHES) if one.error < SHARP and one.trial.data.units > 1)
         if any(map(contradicts, islice(sharp, 1))):  # a fault of the first reference might mirror the formula's
@@ -144,6 +147,8 @@ class _Inquiry:
             raise _Refuted(undefined[0], "The formula has no finite value at any setting where the quantity exists.")
         if self._claim.when and not absent:
             raise _Undecided("Its condition `when` is true at no setting that could be tried.")
+        if absent and all(one.reason for one in absent):
+            raise _Undecided(f"It could be tried only {absent[0].reason}, and is not judged there.")
         numbers = [one for one in absent if one.claimed is not None]
         if not numbers:
             raise _Undecided("The quantity does not exist at any setting tried, and the formula has no value.")
@@ -204,7 +209,7 @@ def _covers(right: Sequence[Outcome], open_ones: Sequence[Outcome]) -> bool:
     """Whether enough settings were settled, and no value of a constant is left untested."""
     settled_trials, unsettled = _trials(right), _trials(open_ones)
     tested = {item for trial in settled_trials for item in trial.constants.items()}
-    enough = len(settled_trials) >= min(len(unsettled), _ENOUGH_TRIALS // 2)
+    enough = len(settled_trials) >= min(len(unsettled), _ENOUGH_TRIALS)
     return enough and all(item in tested for trial in unsettled for item in trial.constants.items())
 
 
@@ -212,15 +217,18 @@ def _counterexample(claim: Assertion, outcome: Outcome) -> Counterexample:
     trial, probe = outcome.trial, outcome.probe
     relevant = claim.uses | trial.design.trees.names(with_prior=claim.reference.from_posterior)
     data = data_values(trial.data)
-    inputs: dict[str, object] = {k: data[k] for k in ("n", "d") if claim.reference.from_data or k in relevant}
+    sizes = ("n", "d") if claim.reference.from_data or trial.design.trees.censoring == "type-II" else ("n",)
+    inputs: dict[str, object] = {k: data[k] for k in sizes if claim.reference.from_data or k in relevant}
     if claim.reference.from_data and (trial.data.units <= _LISTED_TIMES or trial.purpose is not Purpose.OWN):
         inputs |= {name: times for name in ("x", "xc") if (times := np.asarray(data[name]).tolist())}
     if trial.purpose is Purpose.OWN:
         inputs["data"] = "your own"
     inputs |= {name: value for name, value in trial.constants.items() if name in relevant}
-    claimed, right = outcome.claimed, outcome.right if outcome.answer and not outcome.answer.is_limit else None
+    claimed, right = outcome.claimed, outcome.right if outcome.answer and not outcome.answer.exempt else None
     if right is not None and abs(right) < 1e-11 * outcome.scale:
         right = arb(0)
+    elif right is not None and 1e-11 < (error := relative_error(right)) < 0.01:
+        right = arb(as_digits(right, 1 - math.ceil(math.log10(error))))  # no more digits than are known
     beyond = claimed is not None and right is not None and None in (as_float(claimed), as_float(right))
     return Counterexample(
         claimed=None if claimed is None else as_float(claimed),

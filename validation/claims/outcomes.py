@@ -7,6 +7,7 @@ from enum import Enum, auto
 import numpy as np
 from flint import acb, arb
 
+from validation.claims import conditions
 from validation.claims.assertions import Assertion
 from validation.expressions.ball_functions import NoValue
 from validation.expressions.balls import Ball, within
@@ -72,20 +73,18 @@ class Outcome:
 
 
 def try_claim(claim: Assertion, trial: Trial) -> Iterator[Outcome]:
-    condition = claim.when
-    at_each_point = condition is not None and bool(condition.needs & set(claim.reference.variables))
-    if condition and not at_each_point and not trial.values.satisfies(condition, {}):
+    if not conditions.is_met(claim, trial):
         return
     try:
         probes = _probes(claim, trial)
     except (Divergent, Unsure, Improper, NotTried) as failure:
         yield from _without_answer(claim, trial, None, failure)
         return
+    if claim.when and conditions.turns_on_point(claim):
+        probes = [*probes, *conditions.probes_at_edges(claim, trial, probes)]
+        probes = [probe for probe in probes if trial.values.satisfies(claim.when, probe.point)]
     for probe in probes:
-        if condition and at_each_point and not trial.values.satisfies(condition, probe.point):
-            continue
-        with np.errstate(all="ignore"):
-            answer = probe.answer
+        answer = probe.answer
         if isinstance(answer, Answer):
             yield compare(claim.formulas[probe.part], trial, probe, answer)
         else:
@@ -99,15 +98,15 @@ def compare(formula: Compiled, trial: Trial, probe: Probe, answer: Answer) -> Ou
     try:
         claimed = claimed_value(formula, trial, probe, 1e-12 * outcome.scale)
     except NoValue:
-        return replace(outcome, status=Status.NO_QUANTITY if answer.is_limit else Status.NO_FORMULA)
+        return replace(outcome, status=Status.NO_QUANTITY if answer.exempt else Status.NO_FORMULA)
     except Unresolved:
         return replace(outcome, reason="the formula cancels beyond 9,000 digits")
     outcome = judged(replace(outcome, claimed=claimed))
     if outcome.status is Status.DIFFERS and trial.design.scope.calls_python(formula):
-        if claimed == 0 and trial.purpose is not Purpose.ORDINARY:
-            return replace(outcome, status=Status.OUT_OF_REACH, reason="the function underflows")
-        rounding = within(0, trial.values.rounding_error(formula, probe.point) + 1e-300)
-        return judged(replace(outcome, claimed=claimed + rounding))
+        rounding = trial.values.rounding_error(formula, probe.point)
+        if trial.purpose is Purpose.FAR or (rounding is None and trial.purpose not in (Purpose.ORDINARY, Purpose.OWN)):
+            return replace(outcome, status=Status.OUT_OF_REACH, reason="floating point may fail the function")
+        return judged(replace(outcome, claimed=claimed + within(0, (rounding or 0) + 1e-300)))
     return outcome
 
 
@@ -120,9 +119,9 @@ def judged(outcome: Outcome) -> Outcome:
         # In a posterior far narrower than its distance from zero, a small relative error is a large one.
         allowed = allowed.min(1e-3 * answer.spread + 1e-11 * scale) + 1e-9 * scale * answer.may_be_zero
     differs = abs(claimed - outcome.right) > allowed
-    if answer.is_limit:
+    if answer.exempt:
         is_given = not differs and outcome.error < TOLERANCE
-        return replace(outcome, status=Status.MATCHES if is_given else Status.NO_QUANTITY)
+        return replace(outcome, status=Status.MATCHES if is_given else Status.NO_QUANTITY, reason=answer.exempt)
     if differs:
         return replace(outcome, status=Status.DIFFERS)
     if outcome.error < _USELESS:
@@ -141,8 +140,7 @@ def _probes(claim: Assertion, trial: Trial) -> list[Probe]:
     """Claims about one quantity share its probes, and so its answers."""
     reference = claim.reference
     constants = [value for name, value in trial.constants.items() if name in reference.uses]
-    with np.errstate(all="ignore"):
-        return trial.remembered((reference, *constants), lambda: list(reference.probes(trial)))
+    return trial.remembered((reference, *constants), lambda: list(reference.probes(trial)))
 
 
 def _without_answer(claim: Assertion, trial: Trial, probe: Probe | None, failure: Exception) -> Iterator[Outcome]:

@@ -9,13 +9,13 @@ from validation.claims.outcomes import SHARP, Outcome, Status
 from validation.expressions.edits import Edit
 from validation.expressions.tree import names_in
 from validation.models.soundness import describe
+from validation.references.probes import OFF_SUPPORT
 from validation.trials.design import Design
 from validation.trials.scales import Purpose
 
 OUT_OF_TIME = "It could not be judged in the time allowed: simplify it, or put it in a file of its own."
 
 _MOST_LISTED = 4
-_LONGEST_EDIT = 70
 
 
 def coverage(compared: Sequence[Outcome], from_data: bool) -> str | None:
@@ -44,13 +44,16 @@ def caveats(outcomes: Sequence[Outcome]) -> Iterator[str]:
             "Exact in the smallest tests. Larger ones were checked" if 0 < len(simulated) < len(right) else "Checked"
         )
         yield f"{where} {'by simulation ' * bool(simulated)}only: at best to ±{100 * best.error:.2g}%."
-    if numbers := [one for one in having(Status.NO_QUANTITY) if one.claimed is not None]:
-        yield f"It still gives a number where the quantity does not exist ({_where(numbers)})."
+    numbers = [one for one in having(Status.NO_QUANTITY) if one.claimed is not None]
+    if any(one.reason == OFF_SUPPORT for one in numbers):
+        yield f"It is not judged {OFF_SUPPORT}, and does not give 0 there."
+    if numbers := [one for one in numbers if one.reason != OFF_SUPPORT]:
+        yield f"It still gives a number where the quantity does not exist ({_where(numbers, right)})."
     if undefined := having(Status.NO_FORMULA):
-        yield f"It has no value at {_count(undefined)} ({_where(undefined)})."
+        yield f"It has no value at {_count(undefined)} ({_where(undefined, right)})."
     if unreached := [one for one in having(Status.OUT_OF_REACH) if one.trial.purpose is not Purpose.FAR]:
         reason = Counter(one.reason for one in unreached).most_common(1)[0][0]
-        yield f"Untested at {_count(unreached)} ({_where(unreached)}): {reason}."
+        yield f"Untested at {_count(unreached)} ({_where(unreached, right)}): {reason}."
 
 
 def cannot_tell_from(edit: Edit, outcome: Outcome) -> str:
@@ -77,7 +80,7 @@ def hiding_constants(hidden: Sequence[Edit], wrong_at: Mapping[str, float], desi
 
 def untested_parts(dead: Sequence[Edit]) -> Iterator[str]:
     if dead:
-        yield f"No data that were found tell it from the same with {_listed(dead)}."
+        yield f"Part of it stayed untested: on all data that were found, it is the same with {_listed(dead)}."
 
 
 def _names_touched(edit: Edit) -> frozenset[str]:
@@ -87,9 +90,9 @@ def _names_touched(edit: Edit) -> frozenset[str]:
 def _listed(edits: Sequence[Edit]) -> str:
     """The briefest first, as they are the easiest to read."""
     texts = sorted(dict.fromkeys(map(str, edits)), key=len)
-    shown = [text if len(text) < _LONGEST_EDIT else text[:_LONGEST_EDIT] + "…" for text in texts[:_MOST_LISTED]]
+    shown = texts[:_MOST_LISTED]
     more = f", or {len(texts) - len(shown)} more" if len(texts) > len(shown) else ""
-    return ", or ".join(f"`{text}`" for text in shown) + more
+    return ", or ".join(shown) + more
 
 
 def _count(outcomes: Sequence[Outcome]) -> str:
@@ -97,9 +100,12 @@ def _count(outcomes: Sequence[Outcome]) -> str:
     return f"{count} setting{'s' * (count > 1)}"
 
 
-def _where(outcomes: Sequence[Outcome]) -> str:
-    """What the settings have in common."""
+def _where(outcomes: Sequence[Outcome], matches: Sequence[Outcome]) -> str:
+    """What sets these settings apart from those that matched."""
     trials = list(dict.fromkeys(one.trial for one in outcomes))
+    matched = {item for one in matches for item in one.trial.constants.items()}
+    if never := dict(item for trial in trials for item in trial.constants.items() if item not in matched):
+        return f"always at {describe(never)}"
     most, censored = max(trial.data.failures for trial in trials), trials[0].design.trees.censoring != "none"
     if most <= 1 or (most <= 3 and len(trials) > 3):
         return f"{'d' if censored else 'n'} {'≤' if most > 1 or (most and censored) else '='} {most}"

@@ -14,6 +14,7 @@ from validation.claims.claim_file import load_claims
 from validation.claims.findings import Finding, Verification
 from validation.claims.judging import judge
 from validation.claims.nuts import Nuts
+from validation.claims.remarks import OUT_OF_TIME
 from validation.comparing.plan import Plan
 from validation.comparing.results import Result
 from validation.inert import one_line
@@ -26,7 +27,7 @@ from validation.run_defaults import SEED
 from validation.trials.design import Design
 
 MOST_CLAIMS = 200
-_SECONDS_FOR_THE_MODEL, _SECONDS_A_CLAIM, _SECONDS_A_FILE = 8.0, 15.0, 42.0
+_SECONDS_TO_READ, _SECONDS_FOR_THE_MODEL, _SECONDS_A_CLAIM, _SECONDS_A_FILE = 6.0, 6.0, 15.0, 40.0
 
 Claims = ClaimSet | str | os.PathLike[str]
 
@@ -66,7 +67,11 @@ class Verifier:
             raise InvalidInput(f"Give between 1 and {MOST_CLAIMS} claims, each under its own [[claim]] heading.")
         self.title = str(stated.title)
         self._read = cache(partial(_Reading, stated, seed, data))
-        self.labels = [claim.label for claim in self._read(frozenset()).assertions]
+        try:
+            with time_limit.allowing(_SECONDS_TO_READ):
+                self.labels = [claim.label for claim in self._read(frozenset()).assertions]
+        except time_limit.OutOfTime:
+            raise InvalidInput("The expressions are too many and too long to read: split the file.") from None
         self._nuts = Nuts(plan) if mcmc else None
 
     @cached_property
@@ -109,6 +114,8 @@ class Verifier:
                 retried = judge(other.assertions[index], other.design, hints=False)
             except InvalidInput:  # the model needs the decimal as it is
                 continue
+            except time_limit.OutOfTime:
+                return replace(finding, verdict="undecided", reason=OUT_OF_TIME, counterexample=None, hint=None)
             if retried.verdict != "refuted":
                 finding = replace(retried, formulas=finding.formulas, definitions=finding.definitions)
                 unrounded = other.unrounded

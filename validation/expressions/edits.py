@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from validation.expressions.printing import as_text
 from validation.expressions.tree import ONE, PI, Apply, Name, Node, Number, apply
 
+_ROLES = {"^": "power", "/": "divisor", "*": "factor", "+": "term", "-": "term", "min": "cap", "max": "floor"}
 _OPPOSITE = {"+": "-", "-": "+", "*": "/", "/": "*"}
 
 
@@ -21,7 +22,15 @@ class Edit:
         return isinstance(self.old, Apply) and self.new in self.old.arguments
 
     def __str__(self) -> str:
-        return f"{as_text(self.new)} for {as_text(self.old)}"
+        if isinstance(self.old, Apply) and self.drops_a_part and len(self.old.arguments) == 2:
+            first, second = self.old.arguments
+            return f"the {_ROLES[self.old.head]} {_quoted(second if self.new == first else first)} left out"
+        return f"{_quoted(self.new)} for {_quoted(self.old)}"
+
+
+def _quoted(node: Node) -> str:
+    text = as_text(node)
+    return f"`{text}`" if len(text) <= 60 else f"`{text[:28]} … {text[-28:]}`"
 
 
 def edits(tree: Node, alike: Sequence[Collection[str]] = ()) -> Iterator[Edit]:

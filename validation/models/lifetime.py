@@ -10,7 +10,7 @@ import numpy as np
 from analytic import InvalidInput, LifeData
 from validation.expressions.arrays import FLOATS, in_logarithms
 from validation.expressions.log_numbers import Floats, LogNumber
-from validation.expressions.tree import Node, names_in
+from validation.expressions.tree import Node, has_kink, literals_in, names_in
 from validation.models.inversion import invert_log_odds
 from validation.models.landmarks import landmarks
 from validation.models.trees import ModelTrees
@@ -55,6 +55,13 @@ class Lifetime:
     @property
     def stop_time(self) -> float | None:
         return None if self.trees.stop_time is None else float(self.number(self.trees.stop_time))
+
+    @cached_property
+    def possible_jumps(self) -> frozenset[float]:
+        """Times at which the density may jump. Its value just there is a convention, so no trial may rest on it."""
+        pdf = self.trees.pdf
+        named = [value for name, value in self.constants.items() if name in names_in(pdf)]
+        return frozenset([*named, *map(float, literals_in(pdf))] if has_kink(pdf) else [])
 
     def x_range(self, theta: float) -> Range:
         return self._range(self.trees.x_range, "x_range", theta)

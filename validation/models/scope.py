@@ -12,6 +12,7 @@ from typing import Any
 from flint import arb
 
 from analytic import InvalidInput
+from validation import time_limit
 from validation.expressions import familiar, tree
 from validation.expressions.ball_functions import NoValue, TooLarge
 from validation.expressions.balls import BALLS, precision
@@ -249,12 +250,13 @@ def _unreduced(node: Node) -> Iterator[Name]:
 def _refuse_huge(node: Node) -> None:
     if not isinstance(node, Apply):
         return
-    for argument in node.arguments:
-        _refuse_huge(argument)
+    time_limit.check()
     if tree.names_in(node) or tree.is_condition(node) or any(reduces for _, _, reduces in node.steps):
+        for argument in node.arguments:
+            _refuse_huge(argument)
         return
     try:
-        with precision(1024):
+        with precision(256):
             too_large = abs(BALLS.evaluate(node, {})) > _LARGEST_CONSTANT
     except TooLarge:
         too_large = True

@@ -77,15 +77,20 @@ class Values:
                 return False
         return self._is_true(condition.source, condition, point)
 
-    def rounding_error(self, formula: Compiled, point: Given) -> float:
-        """Of a formula that calls Python, from the roughness of its values at nearby inputs (Moré and Wild, 2011)."""
-        inputs, worst = {**self._given, **point}, 0.0
-        moving = [name for name in inputs if name in ("x", "xc", *point) and name != "level"]
-        for step in (1e-14, 1e-12, 1e-10, 1e-8, 1e-6, 1e-4):
+    def rounding_error(self, formula: Compiled, point: Given) -> float | None:
+        """Of a formula that calls Python, from the roughness of its values at nearby inputs (Moré and Wild, 2011).
+
+        None if it does not respond to them at all, as when it has underflowed.
+        """
+        inputs = {**self._given, **point}
+        moving = [name for name in ("x", "xc", *point) if name in formula.needs and name != "level"]
+        rows = []
+        for step in (1e-14, 1e-12, 1e-10, 1e-8, 1e-6, 1e-4, 3e-3):
             nearby = [inputs | {name: inputs[name] * (1 + step * k) for name in moving} for k in range(8)]
-            row = [_as_float(Values(self._scope, given), formula) for given in nearby]
-            worst = max(worst, float(np.nan_to_num(np.abs(np.diff(row, 5)).max(), nan=0.0)))
-        return worst
+            rows.append([_as_float(Values(self._scope, given), formula) for given in nearby])
+        if moving and np.ptp(rows) == 0:
+            return None
+        return float(np.nan_to_num(np.abs(np.diff(rows, 5)), nan=0.0).max())
 
     def _is_true(self, node: Node, whole: Compiled, point: Given) -> bool:
         assert isinstance(node, Apply)

@@ -81,7 +81,7 @@ class NumericDistribution:
         """The logarithm of the expectation's positive part over its negative part, and its error near zero."""
         integral = self._integrate(function, kinks)
         if integral.size.log == -np.inf:
-            raise Unsure("the loss does not change with the estimate, to within rounding")
+            raise Unsure("the loss has no slope in the estimate to follow")
         return integral.balance(), 2 * self._error_of(integral)
 
     @np.errstate(all="ignore")

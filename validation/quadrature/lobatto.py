@@ -134,6 +134,12 @@ class BallIntegrals:
                 here, step, earlier = further, 2 * max(step, self._step), height
                 if not heights[further].is_finite():
                     raise Unsure("the second reference meets an undefined value")
+            # What has died away may yet come back, as exp(θ/1000) does against any power.
+            near, farther = (
+                self._height(function, way * min(way * here + more, self.line.reach(way))) for more in (100, 190)
+            )
+            if farther > near and farther > highest:
+                raise Divergent
         return sorted(heights)
 
     def _height(self, function: BallFunction | None, position: float) -> arb:

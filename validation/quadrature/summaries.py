@@ -92,7 +92,7 @@ def solve_increasing(gap: Callable[[float], float], start: float, support: Range
         if on_line(there) * way >= 0:
             return float(support.from_line(optimize.brentq(on_line, here, there, xtol=1e-15, disp=False)).value)
         here = there
-    raise Unsure("the solution lies beyond the range searched")
+    raise Unsure("the quantile lies beyond the reach of floating point")
 
 
 @np.errstate(all="ignore")

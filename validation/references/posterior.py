@@ -23,7 +23,7 @@ from validation.quadrature.peak import Top, find_tops
 from validation.quadrature.ranges import Range
 from validation.quadrature.shortest import highest_density
 from validation.quadrature.transformed import Transformed, image
-from validation.references.probes import Answer, Draws, Probe
+from validation.references.probes import OFF_SUPPORT, Answer, Draws, Probe
 from validation.references.second import Second
 from validation.references.targets import Loss, Target
 from validation.trials.data_sets import plain_number
@@ -132,6 +132,27 @@ def posterior_pdf(target: Target, trial: Trial) -> Iterator[Probe]:
     points = [at for at, *ends in zip(points, below, above, strict=True) if min(ends) < at < max(ends)]
     if not points:
         raise Unsure("the function's values are beyond floating point")
+    if target.of is None:
+        within_range, ends = (
+            trial.lifetime.parameter_range,
+            [base.support.lower, base.support.upper, *base.landmarks[:4]],
+        )
+        beside = [end + way * base.spread / 2 for end in ends for way in (-1, 1)]
+        inside = [
+            plain_number(at, within_range, 3, base.spread)
+            for at in beside
+            if within_range.lower < at < within_range.upper
+        ]
+        points += [at for at in inside if base.logpdf(at) == -np.inf]
+    return _densities(target, trial, points)
+
+
+def posterior_pdf_at(target: Target, trial: Trial, point: float) -> Iterator[Probe]:
+    return _densities(target, trial, [point])
+
+
+def _densities(target: Target, trial: Trial, points: list[float]) -> Iterator[Probe]:
+    law, base = target.law(trial), trial.posterior
     thetas = law.inverse(LogNumber.of(np.array(points)))
     shifts = base.support.resolution(thetas) * np.array([[0], [-1], [1]])
     logs = law.log_density_at(LogNumber.of((thetas + shifts).ravel())).reshape(3, -1)
@@ -140,6 +161,9 @@ def posterior_pdf(target: Target, trial: Trial) -> Iterator[Probe]:
         def sampled(draws: Draws, point: float = point) -> Statistic:
             return density_by_counting([(target.sample(trial, draws).draws, point, float(law.spread.value))])
 
+        if max(log, *beside) == -np.inf:
+            yield Probe(partial(Answer, arb(0), exempt=OFF_SUPPORT), {target.parameter: point})
+            continue
         error = 10 * base.error + abs(beside[0] - log) + abs(beside[1] - log) + 1e-14 * abs(log)
         yield Probe(
             partial(Answer, within(log, error).exp()),
@@ -253,4 +277,6 @@ def _highest(tops: Sequence[Top], function: Function | None, support: Range) -> 
         around[0] * around[1] < 0 or (top.low in (support.lower, support.upper) and ends[0][0].contains(0))
     )
     spread = arb(float(np.nan_to_num(np.ptp(around), posinf=0.0)))
-    return Answer(ends[0][0], spread, may_be_zero, ties, is_limit=not top.attained)
+    return Answer(
+        ends[0][0], spread, may_be_zero, ties, exempt=None if top.attained else "where there is no highest point"
+    )

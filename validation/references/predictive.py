@@ -15,29 +15,34 @@ from validation.models.lifetime import ROUGHLY, Impossible
 from validation.quadrature import summaries
 from validation.quadrature.panels import Unsure
 from validation.quadrature.ranges import Range
-from validation.references.probes import Answer, Draws, NotTried, Probe
+from validation.references.probes import OFF_SUPPORT, Answer, Draws, NotTried, Probe
 from validation.references.second import Second
 from validation.trials.data_sets import plain_number
 from validation.trials.design import Trial
 
 # Trials take these in turn, so that the tails are reached at no extra cost.
 _PROBABILITIES = ((0.5, 0.025), (0.9, 0.001), (0.25, 0.999))
+EXTREME_PROBABILITIES = (1e-4, 1 - 1e-4)
 _EVERYWHERE = Range(-math.inf, math.inf)
 
 
 def density(trial: Trial) -> Iterator[Probe]:
-    return (_density_at(trial, time) for time in _future_times(trial))
+    return (probe for time in _future_times(trial) for probe in density_at(trial, time))
 
 
 def quantile(trial: Trial) -> Iterator[Probe]:
-    for probability in _PROBABILITIES[trial.data.units % len(_PROBABILITIES)]:
+    probabilities = _PROBABILITIES[trial.data.units % len(_PROBABILITIES)]
+    return (probe for probability in probabilities for probe in quantile_at(trial, probability))
 
-        def confirm(first: arb | None, _: arb, probability: float = probability) -> arb:
-            assert first is not None
-            scale = max(abs(float(first)), _width(trial) * (_time_range(trial).lower < 0))
-            return Second(trial).predictive_quantile(probability, first, scale)
 
-        yield replace(first_event_quantile([trial], probability), point={"p": probability}, confirm=confirm)
+def quantile_at(trial: Trial, probability: float) -> Iterator[Probe]:
+    def confirm(first: arb | None, _: arb) -> arb:
+        if first is None:
+            raise Unsure("a quantile always exists")
+        scale = max(abs(float(first)), _width(trial) * (_time_range(trial).lower < 0))
+        return Second(trial).predictive_quantile(probability, first, scale)
+
+    yield replace(first_event_quantile([trial], probability), point={"p": probability}, confirm=confirm)
 
 
 def first_event_quantile(risks: Sequence[Trial], probability: float) -> Probe:
@@ -62,7 +67,7 @@ def first_event_quantile(risks: Sequence[Trial], probability: float) -> Probe:
     return Probe(compute, sampled=sampled)
 
 
-def _density_at(trial: Trial, time: float) -> Probe:
+def density_at(trial: Trial, time: float) -> Iterator[Probe]:
     lifetime = trial.lifetime
 
     def kinks() -> list[float]:
@@ -74,11 +79,9 @@ def _density_at(trial: Trial, time: float) -> Probe:
 
     def compute() -> Answer:
         value = trial.posterior.enclose(partial(lifetime.pdf, x=time), kinks())
-        if value == 0:
-            raise NotTried  # a density is printed for where it is positive
-        return Answer(value)
+        return Answer(value, exempt=OFF_SUPPORT if value == 0 else None)
 
-    return Probe(
+    yield Probe(
         compute,
         {"y": time},
         confirm=lambda *_: Second(trial).predictive_density(time, kinks()),
@@ -101,7 +104,9 @@ def _future_times(trial: Trial) -> list[float]:
         seen, step = trial.data.times, _width(trial) / (3 * trial.data.units)
         near = [end + way * step for end in (seen.min(), seen.max()) for way in (-1, 1)]
         times += [plain_number(float(time), _EVERYWHERE, room=step) for time in near]
-    if not (finite := [time for time in dict.fromkeys(times) if math.isfinite(time)]):
+    if not (
+        finite := [time for time in dict.fromkeys(times) if math.isfinite(time) and time not in lifetime.possible_jumps]
+    ):
         raise Unsure("a new lifetime is beyond floating point")
     return finite
 

@@ -19,6 +19,9 @@ Evaluate = Callable[[Mapping[str, float]], Ball]
 Draws = Callable[[Trial], Sample]
 
 
+OFF_SUPPORT = "where the density is zero"
+
+
 class NotTried(Exception):
     """The question makes no sense at this trial, or is left to others."""
 
@@ -32,8 +35,8 @@ class Answer:
     """Then no relative error can be had, and errors are measured against `spread`."""
     ties: tuple[tuple[arb, arb], ...] = ()
     """Stretches on which every value is as right as `value`."""
-    is_limit: bool = False
-    """The quantity only tends to `value`: a formula may give that, and is otherwise not judged."""
+    exempt: str | None = None
+    """Where this is, if formulas are not meant for it. One that gives `value` matches; another is not judged."""
     simulated: bool = False
 
     def nearest(self, claimed: Ball) -> arb:
@@ -82,3 +85,7 @@ class Reference:
     """Whether its error bars can be trusted beyond the ordinary trials."""
     literals: tuple[str, ...] = ()
     """The numbers typed in its definition."""
+    probe_at: Callable[[Trial, float], Iterable[Probe]] | None = None
+    """For a density or quantile, at any value of its variable."""
+    extremes: tuple[float, ...] = ()
+    """The farthest that its variable can go, if the probes do not show it."""

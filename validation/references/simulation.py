@@ -17,7 +17,7 @@ _REPLICATES = 16
 _STANDARD_ERRORS = 8.4  # Student's t with 15 degrees of freedom passes this once in two million
 _UNSEEN = 15  # an event with this many expected occurrences is missed once in three million
 _SIMULATED_SIZES = range(8, 41)
-_MOST_STRATIFIED = 12
+_MOST_STRATIFIED, _MOST_SUMMED = 12, 120
 _RARITIES = np.exp(-np.array([11.0, 14, 18, 23, 29]))
 
 
@@ -34,7 +34,7 @@ def by_number_of_failures(tests: Repetitions) -> Average:
     """Type I. Each number of failures gets its exact probability, so that none is too rare to count."""
     trial = tests.trial
     units, stop = trial.data.units, trial.lifetime.stop_time
-    if units > _MOST_STRATIFIED and tests.uses_times:
+    if units > (_MOST_STRATIFIED if tests.uses_times else _MOST_SUMMED):
         raise NotTried
     failing, lasting = (float(one(trial.truth, stop).log) for one in (trial.lifetime.cdf, trial.lifetime.survival))
     counts = np.arange(units + 1)

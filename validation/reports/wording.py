@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from importlib import metadata
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from validation.expressions.printing import as_text
@@ -59,13 +60,23 @@ def pair(example: "Counterexample") -> tuple[str, str]:
     if claimed is None or right is None:
         return number(claimed, 4) if claimed is not None else "no value", number(
             right, 4
-        ) if right is not None else "none"
+        ) if right is not None else "undefined"
     digits = next((d for d in range(4, 11) if abs(claimed - right) > 10 ** (2 - d) * abs(right)), 4)
     return number(claimed, digits), number(right, digits)
 
 
 def setting(inputs: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name} = {number(value, 6)}" for name, value in inputs.items())
+    return ", ".join(f"{name} = {_exactly(value)}" for name, value in inputs.items())
+
+
+def _exactly(value: object) -> str:
+    """A counter-example must reproduce, so its data keep all their digits."""
+    if isinstance(value, list):
+        runs = [(_exactly(one), len(list(alike))) for one, alike in groupby(value)]
+        return f"[{', '.join(f'{text} ({count} times)' if count > 3 else ', '.join([text] * count) for text, count in runs)}]"
+    if not isinstance(value, float):
+        return str(value)
+    return number(value, next((digits for digits in range(6, 15) if float(f"{value:.{digits}g}") == value), 6))
 
 
 def formula(finding: "Finding") -> str:

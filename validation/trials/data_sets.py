@@ -51,6 +51,7 @@ def simulate(lifetime: Lifetime, truth: float, size: Size, rng: np.random.Genera
     *exact, first, third = lifetime.quantile(truth, np.append(chances, [0.25, 0.75]), ROUGHLY).tolist()
     below_stop = Range(support.lower, min(support.upper, stop if stop and failures else math.inf))
     times = np.array([plain_number(time, below_stop, 3, (third - first) / 10) for time in exact])
+    times = np.sort(np.where(np.isin(times, list(lifetime.possible_jumps)), exact, times))
     if not (np.isfinite(times).all() and support.lower < times[0] and times[-1] < support.upper):
         return None
     if not lifetime.pdf(truth, times).ln().min() > -np.inf:
@@ -88,7 +89,11 @@ def by_hand(lifetime: Lifetime, truth: float, like: LifeData, *, as_many_survivo
     for unit, failures in product(dict.fromkeys((1, 0.1, own_unit, own_unit / 10)), (1, 2, 3)):
         times = [float(f"{start + unit * step:.12g}") for step in range(1, failures + 2)]
         later = lifetime.stop_time or times[-2 if censoring == "type-II" else -1]
-        if lower < times[0] and times[-2] <= later < upper and times[-2] != lifetime.stop_time:
+        if (
+            lower < times[0]
+            and times[-2] <= later < upper
+            and {lifetime.stop_time, *lifetime.possible_jumps}.isdisjoint(times[:-1])
+        ):
             survivors = failures if as_many_survivors else int(censoring != "none")
             yield LifeData([*times[:-1], later], [1] * failures + [0], [1] * failures + [survivors])
 

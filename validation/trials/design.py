@@ -1,8 +1,8 @@
 """The settings at which claims are tried: constants, the size of the test, and data simulated from the model.
 
-A `Design` hands out `Trial`s in three batches. The ordinary ones have modest data and every combination of the
+A `Design` hands out `Trial`s in batches. The ordinary ones have modest data and every combination of the
 constants. The wide ones go wherever a mistake could hide from those: other scales, bounds, and tests with no failure
-or no survivor. The spare ones are a pool to search when a claim needs something in particular. All claims of a file
+or no survivor. Those of every size and scale are searched when a claim needs something in particular. All claims of a file
 share one design, and with it the data sets and posteriors.
 """
 
@@ -127,7 +127,7 @@ class Design:
 
     def ordinary(self, used: frozenset[str], pinned: Constants | None = None) -> list[Trial]:
         """For a claim that uses these names, smallest first. Every value of every constant gets its turn."""
-        combinations = self._combinations(used, pinned)
+        combinations = self.combinations(used, pinned)
         turns = range(max(len(combinations), len(_SMALL)))
         plan = [(turn, sizes[turn % len(sizes)]) for sizes in (_SMALL, _MEDIUM) for turn in turns]
         plan.append((turns[-1], LARGE))
@@ -137,11 +137,11 @@ class Design:
     def own(self, used: frozenset[str]) -> list[Trial]:
         if self._own is None:
             return []
-        return [self._with_own_data(self._own, constants) for constants in self._combinations(used)]
+        return [self._with_own_data(self._own, constants) for constants in self.combinations(used)]
 
     def wide(self, used: frozenset[str], numbers: Sequence[float], pinned: Constants | None = None) -> Iterator[Trial]:
         """`numbers` are those typed in the claim, which may be scales just as constants are."""
-        combinations = self._combinations(used, pinned)
+        combinations = self.combinations(used, pinned)
         for turn, size in enumerate(_CORNERS):
             if trial := self._ordinary(self._in_turn(combinations, turn), size, turn, Purpose.CORNER):
                 yield trial
@@ -152,24 +152,39 @@ class Design:
             sizes = [Size(3), Size(1, 1)] if spot.purpose is Purpose.BOUND else sizes
             yield from filter(None, (self._simulated(constants, spot, size) for size in sizes))
 
-    def spare(self, used: frozenset[str], numbers: Sequence[float], *, with_scales: bool = True) -> Iterator[Trial]:
-        """Every small size and each that the claim names, and scales at close steps."""
-        combinations = self._combinations(used)
-        listed = [value for name in used & self.scope.constants.keys() for value in self.scope.constants[name]]
+    def of_every_size(
+        self, used: frozenset[str], numbers: Sequence[float], pinned: Constants | None = None
+    ) -> Iterator[Trial]:
+        """Every small size, and those around each number that the claim names."""
+        combinations = self.combinations(used, pinned)
+        listed = [value for name, values in self.scope.constants.items() if name in used for value in values]
         named = [int(number) + step for number in (*numbers, *listed) for step in (0, 1, -1, 3)]
         counts = dict.fromkeys(n for n in (*range(1, 13), *named, 50, 100, 1000) if 0 < n <= MOST_OWN_UNITS)
-        sizes = [Size(n) for n in counts]
-        if self.trees.censoring != "none":
-            sizes += [size for n in counts for size in (Size(n, n), Size(n + 2, n), Size(n, 0), Size(n + 1, 1))]
+        kinds = 1 if self.trees.censoring == "none" else 5
+        sizes = [
+            size for n in counts for size in (Size(n, n), Size(n), Size(n + 2, n), Size(n, 0), Size(n + 1, 1))[:kinds]
+        ]
         for turn, size in enumerate(sizes[:200]):
             if trial := self._ordinary(self._in_turn(combinations, turn), size, turn, Purpose.SOUGHT):
                 yield trial
-        for turn in range(240 * with_scales):
+
+    def of_every_scale(self, used: frozenset[str]) -> Iterator[Trial]:
+        combinations = self.combinations(used)
+        for turn, position in enumerate(scales.CLOSE_STEPS):
             constants = self._in_turn(combinations, turn)
-            truths = self.remembered(("steps", self.lifetime(constants)), partial(self._every_step, constants))
-            spot = Spot(truths[turn // 2 % len(truths)], Purpose.SOUGHT)
-            if trial := self._simulated(constants, spot, _WIDE_SIZES[turn % len(_WIDE_SIZES)]):
+            if trial := self._at(constants, position, _WIDE_SIZES[turn % len(_WIDE_SIZES)], turn):
                 yield trial
+
+    def positions(self, like: Trial, used: frozenset[str], numbers: Sequence[float]) -> list[float]:
+        """Where on the parameter's line the ordinary and the wide trials lie, in order."""
+        within = like.lifetime.parameter_range
+        implied = [spot.truth for spot in self._implied(like.constants, used, numbers)]
+        found = within.positions([*scales.ordinary(within), *scales.decades(within)[:14], *implied])
+        return np.unique(found.round(1)).tolist()
+
+    def moved(self, like: Trial, position: float) -> Trial | None:
+        """A test of the same size. Its data move smoothly with the position."""
+        return self._at(like.constants, position, Size(like.data.units, like.data.failures), 0)
 
     def plain(self, like: Trial) -> Iterator[Trial]:
         """The same constants with data that can be checked by hand, for a counter-example."""
@@ -179,7 +194,7 @@ class Design:
     def require_proper(self) -> None:
         """A few failures may be too few for an improper prior; hundreds may not."""
         trials = self.ordinary(frozenset())
-        for constants in self._combinations(frozenset()):
+        for constants in self.combinations(frozenset()):
             if any(_is_proper(trial) for trial in reversed(trials) if trial.constants == constants):
                 continue
             if (large := self._ordinary(constants, Size(LARGE), 0)) and not _is_proper(large):
@@ -196,13 +211,17 @@ class Design:
         truths = self.remembered(("truths", lifetime), lambda: _ordinary_truths(lifetime))
         return self._simulated(constants, Spot(truths[(variant + size.units) % len(truths)], purpose), size)
 
-    def _simulated(self, constants: Constants, spot: Spot, size: Size) -> Trial | None:
+    def _at(self, constants: Constants, position: float, size: Size, stream: int) -> Trial | None:
+        truth = float(f"{self.lifetime(constants).parameter_range.from_line(position).value:.12g}")
+        return self._simulated(constants, Spot(truth, Purpose.SOUGHT), size, stream)
+
+    def _simulated(self, constants: Constants, spot: Spot, size: Size, stream: int | None = None) -> Trial | None:
         lifetime = self.lifetime(constants, with_prior=False)
-
-        def draw() -> LifeData | None:
-            return simulate(lifetime, spot.truth, size, np.random.default_rng(derive_seed(self.seed, spot.truth, size)))
-
-        data = self.remembered(("data", self.seed, lifetime, spot.truth, size), draw)
+        seed = derive_seed(self.seed, spot.truth if stream is None else stream, size)
+        data = self.remembered(
+            ("data", seed, lifetime, spot.truth),
+            lambda: simulate(lifetime, spot.truth, size, np.random.default_rng(seed)),
+        )
         return Trial(self, constants, data, spot.truth, spot.purpose) if data else None
 
     def _spots(
@@ -235,9 +254,6 @@ class Design:
             spots += self.remembered(("spots", lives, number), partial(scales.of_number, lives, number))
         return spots
 
-    def _every_step(self, constants: Constants) -> list[float]:
-        return scales.every_step(self.lifetime(constants).parameter_range)
-
     def _in_turn(self, combinations: Sequence[Constants], turn: int) -> Constants:
         """The model's constants come round alike for every claim, so that posteriors are shared."""
         groups: dict[Lifetime, list[Constants]] = {}
@@ -253,7 +269,7 @@ class Design:
         require_possible(data, lifetime, truth)
         return Trial(self, constants, data, truth, Purpose.OWN)
 
-    def _combinations(self, used: frozenset[str], pinned: Constants | None = None) -> list[Constants]:
+    def combinations(self, used: frozenset[str], pinned: Constants | None = None) -> list[Constants]:
         """`pinned` gives some constants one value in place of those listed."""
         stated = self.scope.constants | {name: (value,) for name, value in (pinned or {}).items()}
         lists = {name: values if name in used | self._in_model else values[:1] for name, values in stated.items()}

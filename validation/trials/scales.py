@@ -22,6 +22,7 @@ from validation.trials.data_sets import plain_number
 # On the line. None gives θ = 1, which hides wrong powers.
 _ORDINARY = (0.9, -0.6, 0.45, 1.6, -1.3)
 _DECADES = (2.8, 4.4, 6.5, 9.5, 13.5, 18.5, 25, 34, 46, 64)
+CLOSE_STEPS = [way * (0.2 + step / 3) for step in range(80) for way in (1, -1)]
 _BEYOND = (1.4, 6, 1e3)
 _MOST_LANDMARKS = 6
 
@@ -55,10 +56,6 @@ def decades(within: Range) -> list[float]:
     if any(within.bounded):
         return _on_line(within, steps)
     return _on_line(within, [*steps[:10], 0.03, -0.1, 1e-4, -1e-7, *steps[10:14]])
-
-
-def every_step(within: Range) -> list[float]:
-    return _on_line(within, [sign * step for step in np.arange(0.2, 30, 0.5) for sign in (1, -1)])
 
 
 @np.errstate(all="ignore")

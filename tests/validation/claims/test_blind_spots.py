@@ -27,7 +27,7 @@ def test_a_part_that_no_usual_trial_reaches_is_sought_out(formula):
 
 def test_a_part_that_nothing_reaches_is_reported():
     finding = judged("mean", "(d + a)/(T + b) + max(0, 1e-9 - abs(T - 51.234567))")
-    assert (finding.verdict, "No data that were found" in finding.reason) == ("holds", True)
+    assert (finding.verdict, "stayed untested" in finding.reason) == ("holds", True)
 
 
 def test_a_constant_that_the_formula_leaves_out_is_noticed():

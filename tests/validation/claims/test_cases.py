@@ -66,7 +66,7 @@ def test_counterexamples_carry_the_right_values():
 def test_constants_that_hide_mistakes_are_named():
     linex, mean = findings("constants-all-one")
     assert "a = 1, b = 1, k = 1" in linex.reason
-    assert "`b for a`" in mean.reason
+    assert "`b` for `a`" in mean.reason
     assert "wrong at" in mean.reason
 
 

@@ -2,6 +2,7 @@ import pytest
 
 from analytic import InvalidInput
 from tests.validation.claims.exponential import judged
+from validation import ClaimSet, Model
 
 pytestmark = pytest.mark.no_pymc
 
@@ -51,3 +52,16 @@ def test_a_slip_in_a_condition_is_explained(when, message):
 def test_a_comparison_in_a_formula_points_to_when():
     with pytest.raises(InvalidInput, match="`when`"):
         judged("mean", "d > 1")
+
+
+@pytest.mark.parametrize(("edge", "verdict"), [(13.5, "refuted"), (17, "holds")])
+def test_an_approximation_is_tried_at_the_edge_of_its_piece(edge, verdict):
+    assert judged("mean", "(d + a)/(T + b)*(1 + exp(-T))", when=f"T > {edge}").verdict == verdict
+
+
+@pytest.mark.parametrize(("edge", "verdict"), [("0.999*max(x)", "refuted"), ("max(x)", "holds")])
+def test_a_density_is_tried_at_the_edge_of_its_piece(edge, verdict):
+    model = Model(parameter="theta", pdf="1/theta", cdf="x/theta", x_range=(0, "theta"), prior="1/theta")
+    given = ClaimSet(model=model, claims=[])
+    assert judged("predictive-pdf", "n/(n + 1)*max(x)^n/y^(n + 1)", when=f"y > {edge}", given=given).verdict == verdict
+    assert "where the density is zero" in judged("posterior-pdf", "n*max(x)^n/theta^(n + 1)", given=given).reason

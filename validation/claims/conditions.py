@@ -1,0 +1,85 @@
+"""Trials for a claim with `when`. A formula for one piece is most likely to fail at that piece's edge."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice, pairwise
+
+from validation.claims.assertions import Assertion
+from validation.references.probes import Probe
+from validation.trials.design import Constants, Design, Trial
+
+_SIZES = 12
+_MOST_WALKS = 10
+_HALVINGS = 14
+
+
+def is_met(claim: Assertion, trial: Trial) -> bool:
+    """Whether it may be, if the condition also turns on the point at which a density or quantile is taken."""
+    if claim.when is None or turns_on_point(claim):
+        return True
+    return trial.values.satisfies(claim.when, {trial.design.trees.parameter: trial.truth})
+
+
+def turns_on_point(claim: Assertion) -> bool:
+    reference = claim.reference
+    return claim.when is not None and reference.from_data and bool(claim.when.needs & set(reference.variables))
+
+
+def probes_at_edges(claim: Assertion, trial: Trial, probes: Sequence[Probe]) -> Iterator[Probe]:
+    """Just inside wherever the condition turns between two of the usual points."""
+    condition, probe_at = claim.when, claim.reference.probe_at
+    if condition is None or probe_at is None:
+        return
+    (name,) = claim.reference.variables
+
+    def is_true(value: float) -> bool:
+        return trial.values.satisfies(condition, {name: value})
+
+    points = {probe.point[name] for probe in probes} | set(claim.reference.extremes)
+    for inside, outside in _turns(sorted(points), is_true):
+        yield from probe_at(trial, _edge(inside, outside, is_true))
+
+
+def trials(claim: Assertion, design: Design, pinned: Constants | None = None) -> Iterator[Trial]:
+    """The smallest tests that meet the condition, and data that only just meet it."""
+    if claim.when is None:
+        return
+    sizes = list(design.of_every_size(claim.uses, claim.numbers, pinned))
+    yield from islice((trial for trial in sizes if is_met(claim, trial)), _SIZES)
+    if turns_on_point(claim) or not claim.when.needs & {"x", "xc", design.trees.parameter}:
+        return
+    walks = ([*_walk(claim, like)] for like in sorted(sizes, key=lambda trial: trial.data.units)[: 6 * _MOST_WALKS])
+    smallest = next((found for found in walks if found), [])
+    yield from smallest
+    for constants in design.combinations(claim.uses, pinned)[:_MOST_WALKS] if smallest else ():
+        yield from _walk(claim, replace(smallest[0], constants=constants))
+    for found in islice(walks, 3):
+        yield from found
+
+
+def _walk(claim: Assertion, like: Trial) -> Iterator[Trial]:
+    """Move the parameter that the data come from, and stop wherever the condition is about to fail."""
+    design = like.design
+
+    def is_true(position: float) -> bool:
+        trial = design.moved(like, position)
+        return trial is not None and is_met(claim, trial)
+
+    for inside, outside in islice(_turns(design.positions(like, claim.uses, claim.numbers), is_true), 4):
+        if design.moved(like, outside) is not None:
+            edge = _edge(inside, outside, is_true)
+            yield from filter(None, (design.moved(like, at) for at in (edge, 0.8 * edge + 0.2 * inside)))
+
+
+def _turns(points: Sequence[float], is_true: Callable[[float], bool]) -> Iterator[tuple[float, float]]:
+    """Neighbours on either side of a turn, the true one first."""
+    for (left, was), (right, now) in pairwise((point, is_true(point)) for point in points):
+        if was != now:
+            yield (left, right) if was else (right, left)
+
+
+def _edge(inside: float, outside: float, is_true: Callable[[float], bool]) -> float:
+    for _ in range(_HALVINGS):
+        middle = (inside + outside) / 2
+        inside, outside = (middle, outside) if is_true(middle) else (inside, middle)
+    return inside
