@@ -26,6 +26,10 @@ def allowing(seconds: float) -> Iterator[None]:
         _deadline.reset(token)
 
 
+def left() -> float:
+    return _deadline.get() - time.thread_time()
+
+
 def check() -> None:
-    if time.thread_time() > _deadline.get():
+    if left() < 0:
         raise OutOfTime

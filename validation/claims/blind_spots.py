@@ -9,8 +9,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 
+from analytic import InvalidInput
 from validation.claims.assertions import Assertion
-from validation.claims.outcomes import Outcome, Status, claimed_value, compare
+from validation.claims.confirming import second_look
+from validation.claims.outcomes import Outcome, Status, claimed_value, compare, try_claim
 from validation.expressions.ball_functions import NoValue
 from validation.expressions.balls import Ball
 from validation.expressions.edits import Edit, edits
@@ -86,6 +88,27 @@ def hidden_by_constants(
         changes(claim, variant, replace(one.trial, constants={**one.trial.constants, **other}), one.probe)
         for one in some
     )
+
+
+def other_constants(design: Design) -> dict[str, float]:
+    """A little smaller than the first value of each, and all unlike."""
+    return {
+        name: float(f"{(values[0] or 0.1) * (0.93 - 0.07 * (turn % 7) - 0.002 * (turn // 7)):.3g}")
+        for turn, (name, values) in enumerate(design.scope.constants.items())
+    }
+
+
+def wrong_at(claim: Assertion, design: Design, other: dict[str, float]) -> dict[str, float]:
+    """Those of the `other` constants that the quantity depends on, if the formula is wrong there."""
+    bound = claim.reference.uses | design.trees.names(with_prior=claim.reference.from_posterior)
+    single = {name: value for name, value in other.items() if name in bound and len(design.scope.constants[name]) < 2}
+    try:
+        trials = [one for one in design.ordinary(claim.uses, single) if one.data.units < 20][-2:] if single else []
+        differing = [one for trial in trials for one in try_claim(claim, trial) if one.status is Status.DIFFERS]
+        confirmed = differing and second_look(differing[0]).status is Status.DIFFERS
+    except InvalidInput:  # the model or the loss allows no other value
+        return {}
+    return single if confirmed else {}
 
 
 def is_dead(variant: Variant, design: Design) -> bool:

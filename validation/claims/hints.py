@@ -32,7 +32,7 @@ Change = Callable[[Trial], Trial]
 def hint(claim: Assertion, compared: Sequence[Outcome]) -> str | None:
     found: list[str] = []
     if not any(isinstance(one.claimed, acb) for one in compared):
-        with suppress(time_limit.OutOfTime), time_limit.allowing(_SECONDS):
+        with suppress(time_limit.OutOfTime), time_limit.allowing(min(_SECONDS, time_limit.left() / 4)):
             for text in _Patterns(claim, compared):
                 found.append(text)
     return " ".join(found) or None

@@ -15,12 +15,19 @@ _MOST_DECIMALS = 4
 _LEAST_UNFAMILIAR_DIGITS = 4
 
 
-def readings(literals: Sequence[str]) -> Iterator[frozenset[str]]:
+def choices(literals: Sequence[str]) -> Iterator[frozenset[str]]:
     """Each choice of the decimals that may stand for familiar constants, the fullest first."""
     known = [text for text in dict.fromkeys(literals) if familiar.meaning(text)]
     yield from [frozenset(known)] * (len(known) > _MOST_DECIMALS)
     for count in reversed(range(1, _MOST_DECIMALS + 1)):
         yield from map(frozenset, combinations(known[:_MOST_DECIMALS], count))
+
+
+def within_tolerance(literals: Sequence[str]) -> frozenset[str]:
+    """Familiar constants typed to so many digits that they pass as they are."""
+    return frozenset(
+        text for text in literals if 7 <= familiar.significant_digits(text) < 15 and familiar.meaning(text)
+    )
 
 
 def note(literals: frozenset[str]) -> str:

@@ -100,7 +100,7 @@ class Design:
     ) -> None:
         self.trees, self.scope, self.seed, self.of_censoring = trees, scope, seed, of_censoring
         self._memory: dict[Hashable, Any] = {}
-        self._own = own
+        self._own, self.has_own_data = own, own is not None
         self._in_model, self._in_data = trees.names(with_prior=True), trees.names(with_prior=False)
 
     @cached_property

@@ -1,0 +1,65 @@
+"""Whether outcomes without a difference are enough for a verdict."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from validation.claims.assertions import Assertion
+from validation.claims.confirming import certainly_absent
+from validation.claims.outcomes import SHARP, Outcome, Status
+from validation.trials.design import Trial
+from validation.trials.scales import Purpose
+
+_ENOUGH_TRIALS = 6
+
+
+class Refuted(Exception):
+    def __init__(self, outcome: Outcome, reason: str | None = None) -> None:
+        self.outcome, self.reason = outcome, reason
+
+
+class Undecided(Exception):
+    """Its text is the reason."""
+
+
+def require_evidence(claim: Assertion, outcomes: Sequence[Outcome]) -> None:
+    """With no confirmed difference among these outcomes, raise unless they support the claim."""
+
+    def having(status: Status) -> list[Outcome]:
+        return [one for one in outcomes if one.status is status]
+
+    right, undefined, absent = map(having, (Status.MATCHES, Status.NO_FORMULA, Status.NO_QUANTITY))
+    unreached = [one for one in having(Status.OUT_OF_REACH) if one.trial.purpose is not Purpose.FAR]
+    sharp = [one for one in right if one.error < SHARP or not claim.reference.from_data]
+    if doubts := having(Status.IN_DOUBT) or ([] if _covers(sharp, unreached) else unreached):
+        reason = Counter(one.reason for one in doubts).most_common(1)[0][0]
+        raise Undecided(f"The reference is unsure: {reason}.")
+    if right and not sharp:
+        raise Undecided("The reference is unsure: its error bars are too wide at every setting.")
+    if right and len(_trials(right)) < len(_trials(undefined)):
+        raise Undecided("The formula matches where it has a value, but at many settings it has none.")
+    if right:
+        return
+    if undefined:
+        raise Refuted(undefined[0], "The formula has no finite value at any setting where the quantity exists.")
+    if claim.when and not absent:
+        raise Undecided("Its condition `when` is true at no setting that could be tried.")
+    if absent and all(one.reason for one in absent):
+        raise Undecided(f"It could be tried only {absent[0].reason}, and is not judged there.")
+    numbers = [one for one in absent if one.claimed is not None]
+    if not numbers:
+        raise Undecided("The quantity does not exist at any setting tried, and the formula has no value.")
+    if example := next(filter(certainly_absent, numbers[:3]), None):
+        raise Refuted(example, "The quantity does not exist at any setting tried, yet the formula gives a number.")
+    raise Undecided("The quantity seems not to exist at any setting tried, but that could not be confirmed.")
+
+
+def _trials(outcomes: Sequence[Outcome]) -> set[Trial]:
+    return {one.trial for one in outcomes}
+
+
+def _covers(right: Sequence[Outcome], open_ones: Sequence[Outcome]) -> bool:
+    """Whether enough settings were settled, and no value of a constant is left untested."""
+    settled_trials, unsettled = _trials(right), _trials(open_ones)
+    tested = {item for trial in settled_trials for item in trial.constants.items()}
+    enough = len(settled_trials) >= min(len(unsettled), _ENOUGH_TRIALS)
+    return enough and all(item in tested for trial in unsettled for item in trial.constants.items())
