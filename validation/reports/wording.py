@@ -73,7 +73,8 @@ def _exactly(value: object) -> str:
     """A counter-example must reproduce, so its data keep all their digits."""
     if isinstance(value, list):
         runs = [(_exactly(one), len(list(alike))) for one, alike in groupby(value)]
-        return f"[{', '.join(f'{text} ({count} times)' if count > 3 else ', '.join([text] * count) for text, count in runs)}]"
+        shown = (f"{text} ({count} times)" if count > 3 else ", ".join([text] * count) for text, count in runs)
+        return f"[{', '.join(shown)}]"
     if not isinstance(value, float):
         return str(value)
     return number(value, next((digits for digits in range(6, 15) if float(f"{value:.{digits}g}") == value), 6))

@@ -1,8 +1,8 @@
 """The settings at which claims are tried: constants, the size of the test, and data simulated from the model.
 
-A `Design` hands out `Trial`s in batches. The ordinary ones have modest data and every combination of the
-constants. The wide ones go wherever a mistake could hide from those: other scales, bounds, and tests with no failure
-or no survivor. Those of every size and scale are searched when a claim needs something in particular. All claims of a file
+A `Design` hands out `Trial`s in batches. The ordinary ones have modest data and every combination of the constants.
+The wide ones go wherever a mistake could hide from those: other scales, bounds, and tests with no failure or no
+survivor. Those of every size and scale are searched when a claim needs something in particular. All claims of a file
 share one design, and with it the data sets and posteriors.
 """
 
