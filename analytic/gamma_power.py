@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,11 +13,15 @@ from analytic.distribution import Distribution, Interval
 from analytic.errors import DoesNotExist, InvalidInput, require_finite, require_positive, require_probability
 from analytic.special import as_floats, as_probabilities, finite_exp, log_moment_excess
 
-if TYPE_CHECKING:
-    from analytic.losses import Loss
-
 # A shape such as 1 - 3 * (1/3) is zero, whatever rounding makes of it.
 SHAPE_ROUNDING = 1e-12
+
+
+class BayesRule(Protocol):
+    """What a posterior asks of a loss. The losses are built on `GammaPower`, so it does not import them."""
+
+    def estimate(self, posterior: "GammaPower") -> float: ...
+    def risk(self, posterior: "GammaPower") -> float: ...
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,11 +118,11 @@ class GammaPower(Distribution):
         root = optimize.brentq(excess_outside, -60, 60, xtol=1e-15, maxiter=500)
         return Interval(*sorted(float(self._from_gamma(end)) for end in ends(root)))
 
-    def estimate(self, loss: "Loss") -> float:
+    def estimate(self, loss: BayesRule) -> float:
         """The Bayes estimate: the value with the least expected loss."""
         return loss.estimate(self)
 
-    def risk(self, loss: "Loss") -> float:
+    def risk(self, loss: BayesRule) -> float:
         """The posterior risk: the expected loss of the Bayes estimate."""
         return loss.risk(self)
 
