@@ -23,6 +23,10 @@ class DoesNotExist(BayescheckError):
     """The posterior is proper, but this moment, estimator or risk is not finite."""
 
 
+class BeyondFloatingPoint(DoesNotExist):
+    """The quantity is finite, but no float holds it or a step towards it."""
+
+
 def require_finite(name: str, value: float) -> None:
     if not math.isfinite(value):
         raise InvalidInput(f"{name} must be a finite number, not {value}.")

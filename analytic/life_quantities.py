@@ -11,7 +11,7 @@ from scipy import special
 
 from analytic import unit_gamma
 from analytic.distribution import Distribution
-from analytic.errors import DoesNotExist, require_positive, require_probability
+from analytic.errors import BeyondFloatingPoint, require_positive, require_probability
 from analytic.gamma_power import GammaPower
 from analytic.predictive import Predictive
 
@@ -56,7 +56,7 @@ def hazard(life: Predictive, time: float) -> GammaPower | FunctionOfRate:
     require_positive("The time", time)
     added, slope = _exposure(life, time), float(life.family.exposure_slope(np.float64(time)))
     if not 1e-300 < added < 1e300:
-        raise DoesNotExist(f"time {time:g} is too far from the lifetimes for floating point.")
+        raise BeyondFloatingPoint(f"time {time:g} is too far from the lifetimes for floating point.")
     if life.family.proportional_hazards:
         return GammaPower(shape=life.shape, scale=slope / life.exposure)
     return FunctionOfRate(_rate(life), lambda rate: slope / added / special.exprel(rate * added), False)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-from analytic.errors import DoesNotExist, InvalidInput
+from analytic.errors import BeyondFloatingPoint, InvalidInput
 
 Floats = NDArray[np.float64]
 
@@ -32,7 +32,7 @@ def as_probabilities(values: ArrayLike) -> Floats:
 
 def finite_exp(name: str, log_value: float) -> float:
     if not log_value < 709:
-        raise DoesNotExist(f"{name} is too large for floating point (above 1e308); use another time unit.")
+        raise BeyondFloatingPoint(f"{name} is too large for floating point (above 1e308); use another time unit.")
     return math.exp(log_value)
 
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from mcmc_models import stated_priors
 from mcmc_models.lifetimes import BurrX, lifetime
+from mcmc_models.observations import observations
 from mcmc_models.problem import Problem
 
 _CENSORING, _ = lifetime("rayleigh", "scale")
@@ -34,7 +35,7 @@ class LifeModel(Problem):
     ) -> None:
         self._lifetime, name = lifetime(family, parameter)
         self._parameters = (name, "censor-scale") if censor_prior else (name,)
-        self._observations = _observations(times, failed, counts)
+        self._observations = observations(times, failed, counts)
         if isinstance(self._lifetime, BurrX) and not self._observations[1].all():
             raise ValueError("The Burr X model takes complete samples only.")
         self._priors = [
@@ -85,12 +86,3 @@ class LifeModel(Problem):
         with np.errstate(all="ignore"):
             pairs = zip((self._lifetime, _CENSORING), self._parameters, strict=False)
             return [distribution.simulate(rng, draws[name]) for distribution, name in pairs]
-
-
-def _observations(times: ArrayLike, failed: ArrayLike, counts: ArrayLike) -> Any:
-    rows = np.array(np.broadcast_arrays(np.atleast_1d(times), failed, counts), dtype=float)
-    time, flag, count = rows
-    valid = np.isfinite(rows).all() and (rows >= 0).all() and np.isin(flag, (0, 1)).all()
-    if not valid or (flag[time == 0] == 1).any():
-        raise ValueError("Times must be finite, failure times positive, flags 0 or 1, and counts not negative.")
-    return rows[:, (time > 0) & (count > 0)]  # a unit withdrawn at time zero says nothing

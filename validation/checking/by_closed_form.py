@@ -1,10 +1,12 @@
 """The first route: `analytic`."""
 
 import math
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
 import analytic
+from analytic.errors import BeyondFloatingPoint
 from validation import catalogue
 from validation.checking.case import CENSOR_PARAMETER, Case
 from validation.checking.quantities import Quantity, quantities
@@ -13,10 +15,15 @@ from validation.checking.quantities import Quantity, quantities
 class ClosedForm:
     def __init__(self, case: Case) -> None:
         family = catalogue.family(case.family, case.parameter)
-        self.life = analytic.posterior(case.data, family, catalogue.prior(case.prior))
+        data = case.data if case.units is None else case.data.with_survivors(case.units, case.stop_time)
+        self.data = data.merged()  # in order of time, so that the order of the rows cannot move the last digit
+        self.life = analytic.posterior(self.data, family, catalogue.prior(case.prior))
+        self.events = {family.parameter: self.data}
         self.posteriors = {family.parameter: self.life}
         if case.censor_prior:
-            self.posteriors[CENSOR_PARAMETER] = _censoring_posterior(case)
+            self.events[CENSOR_PARAMETER] = withdrawals = _withdrawals(self.data)
+            self.posteriors[CENSOR_PARAMETER] = _censoring_posterior(withdrawals, case.censor_prior)
+        self._level = case.level
         self.interval = cache(lambda parameter: self.posteriors[parameter].hpd(case.level))
 
     def mean(self, parameter: str) -> float:
@@ -28,8 +35,11 @@ class ClosedForm:
     def estimate(self, parameter: str, loss: str) -> float:
         return self.posteriors[parameter].estimate(catalogue.loss(loss))
 
-    def quantile(self, parameter: str, probability: float) -> float:
-        return self.posteriors[parameter].ppf(probability)
+    def median(self, parameter: str) -> float:
+        return self.posteriors[parameter].median()
+
+    def equal_tailed(self, parameter: str, end: int) -> float:
+        return self.posteriors[parameter].equal_tailed(self._level)[end]
 
     def hpd(self, parameter: str, end: int) -> float:
         return self.interval(parameter)[end]
@@ -37,8 +47,11 @@ class ClosedForm:
     def life_mean(self, name: str, at: float) -> float:
         return self.life_quantity(name, at).mean()
 
-    def life_quantile(self, name: str, at: float, probability: float) -> float:
-        return self.life_quantity(name, at).ppf(probability)
+    def life_median(self, name: str, at: float) -> float:
+        return self.life_quantity(name, at).median()
+
+    def life_interval(self, name: str, at: float, end: int) -> float:
+        return self.life_quantity(name, at).equal_tailed(self._level)[end]
 
     def life_quantity(self, name: str, at: float) -> Any:
         return getattr(self.life, name)(at)
@@ -60,6 +73,12 @@ class ClosedForm:
             return None, f"Does not exist: {reason}"
         return (value, None) if math.isfinite(value) else (None, "Beyond floating point.")
 
+    def is_beyond_floating_point(self, quantity: Quantity) -> bool:
+        try:
+            return not math.isfinite(quantity.ask(self))
+        except analytic.DoesNotExist as reason:
+            return isinstance(reason, BeyondFloatingPoint)
+
 
 def closed_form(case: Case) -> dict[str, float | None]:
     """Every quantity of a case by name, from `analytic`. None marks one that does not exist."""
@@ -67,13 +86,16 @@ def closed_form(case: Case) -> dict[str, float | None]:
     return {quantity.name: route.answer(quantity)[0] for quantity in quantities(case)}
 
 
-def _censoring_posterior(case: Case) -> analytic.Posterior:
-    seen = case.data.counts * (case.data.times > 0)
-    if not seen.all():
+def _withdrawals(data: analytic.LifeData) -> analytic.LifeData:
+    if not data.times.all():
         raise analytic.InvalidInput(
             "A Rayleigh censoring time cannot be zero: remove the units censored at 0, or the censor prior."
         )
+    return data.flipped().merged()
+
+
+def _censoring_posterior(withdrawals: analytic.LifeData, prior: Sequence[str]) -> analytic.Posterior:
     try:
-        return analytic.posterior(case.data.flipped(), analytic.Rayleigh("scale"), catalogue.prior(case.censor_prior))
+        return analytic.posterior(withdrawals, analytic.Rayleigh("scale"), catalogue.prior(prior))
     except analytic.BayescheckError as error:
         raise type(error)(f"For {CENSOR_PARAMETER}, whose failures are the censored units: {error}") from None

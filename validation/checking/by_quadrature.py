@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from functools import cache
 
-from validation import catalogue
 from validation.checking.case import CENSOR_PARAMETER, Case
+from validation.checking.quadrature_inputs import named, tally
 from validation.checking.quantities import Quantity
 from validation.comparing.judge import Integrated
 from validation.decisions.intervals import shortest_interval
@@ -20,8 +20,8 @@ from validation.quadrature.transformed import Transformed
 
 class Quadrature:
     def __init__(self, case: Case) -> None:
-        family, constants = catalogue.split(case.family, catalogue.FAMILIES, "family")
-        data, self._life = case.data, case.parameters[0]
+        family, constants = named(case.family)
+        data, self._life = tally(case), case.parameters[0]
         self._lifetimes = {self._life: Lifetime(family, self._life, *constants)}
         stated = {self._life: (data.failed, case.prior)}
         if case.censor_prior:
@@ -29,11 +29,10 @@ class Quadrature:
             self._lifetimes[CENSOR_PARAMETER] = Lifetime("rayleigh", "scale")
             stated[CENSOR_PARAMETER] = (~data.failed, case.censor_prior)
         self._posteriors = {
-            name: self._lifetimes[name].posterior(
-                data.times, events, data.counts, [catalogue.split(one, catalogue.PRIORS, "prior") for one in priors]
-            )
+            name: self._lifetimes[name].posterior(data.times, events, data.counts, [named(one) for one in priors])
             for name, (events, priors) in stated.items()
         }
+        self._tails = 0.5 - case.level / 2, 0.5 + case.level / 2
         self._typical_time = float(data.times.max()) or 1.0
         self._interval = cache(lambda parameter: shortest_interval(self._posteriors[parameter], case.level))
 
@@ -44,7 +43,7 @@ class Quadrature:
         return float(summaries.variance(self._posteriors[parameter]))
 
     def estimate(self, parameter: str, loss: str) -> float:
-        name, constants = catalogue.split(loss, catalogue.LOSSES, "loss")
+        name, constants = named(loss)
         return float(summaries.estimate(self._posteriors[parameter], DECISIONS[name](*constants)))
 
     def quantile(self, parameter: str, probability: float) -> float:
@@ -64,6 +63,18 @@ class Quadrature:
 
     def observation_quantile(self, probability: float) -> float:
         return self._first_event_quantile(list(self._lifetimes), probability)
+
+    def median(self, parameter: str) -> float:
+        return self.quantile(parameter, 0.5)
+
+    def equal_tailed(self, parameter: str, end: int) -> float:
+        return self.quantile(parameter, self._tails[end])
+
+    def life_median(self, name: str, at: float) -> float:
+        return self.life_quantile(name, at, 0.5)
+
+    def life_interval(self, name: str, at: float, end: int) -> float:
+        return self.life_quantile(name, at, self._tails[end])
 
     def answer(self, quantity: Quantity) -> tuple[Integrated | None, str | None]:
         try:

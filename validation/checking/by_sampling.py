@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from validation import catalogue
 from validation.checking.by_closed_form import ClosedForm
 from validation.checking.case import Case
 from validation.comparing.statistics import Sample, Statistic
@@ -19,11 +18,14 @@ if TYPE_CHECKING:
 def life_model(case: Case) -> "LifeModel":
     from mcmc_models import LifeModel
 
-    data = case.data.merged()  # NUTS pays for every row
+    times, failed, counts = case.data.times, case.data.failed, case.data.counts
+    if case.units is not None and case.units > counts.sum():
+        end = times[failed].max() if case.stop_time is None else case.stop_time
+        times, failed, counts = np.r_[times, end], np.r_[failed, False], np.r_[counts, case.units - counts.sum()]
     return LifeModel(
-        data.times,
-        data.failed,
-        data.counts,
+        times,
+        failed,
+        counts,
         family=case.family,
         parameter=case.parameter,
         prior=case.prior,
@@ -38,6 +40,7 @@ class Sampled:
         self, model: "LifeModel", draws: Mapping[str, Any], exact: ClosedForm, level: float, seed: int
     ) -> None:
         self._model, self._draws, self._exact, self._seed = model, draws, exact, seed
+        self._tails = (1 - level) / 2, (1 + level) / 2
         self.samples = {name: Sample(draws[name], law) for name, law in exact.posteriors.items()}
         self._interval = cache(lambda name: self.samples[name].hpd(level, exact.interval(name)))
         self._life = cache(lambda name, at: Sample(model.life_quantity(name, draws, at), exact.life_quantity(name, at)))
@@ -49,12 +52,15 @@ class Sampled:
         return self.samples[parameter].variance()
 
     def estimate(self, parameter: str, loss: str) -> Statistic:
-        name, constants = catalogue.split(loss, catalogue.LOSSES, "loss")
-        decision = DECISIONS[name](*constants)
+        name, _, constant = loss.partition(":")
+        decision = DECISIONS[name](float(constant)) if constant else DECISIONS[name]()
         return self.mean(parameter) if decision == WeightedSquare(0.0) else self.samples[parameter].estimate(decision)
 
-    def quantile(self, parameter: str, probability: float) -> Statistic:
-        return self.samples[parameter].quantile(probability)
+    def median(self, parameter: str) -> Statistic:
+        return self.samples[parameter].quantile(0.5)
+
+    def equal_tailed(self, parameter: str, end: int) -> Statistic:
+        return self.samples[parameter].quantile(self._tails[end])
 
     def hpd(self, parameter: str, end: int) -> Statistic:
         return self._interval(parameter)[end]
@@ -62,8 +68,11 @@ class Sampled:
     def life_mean(self, name: str, at: float) -> Statistic:
         return self._life(name, at).mean()
 
-    def life_quantile(self, name: str, at: float, probability: float) -> Statistic:
-        return self._life(name, at).quantile(probability)
+    def life_median(self, name: str, at: float) -> Statistic:
+        return self._life(name, at).quantile(0.5)
+
+    def life_interval(self, name: str, at: float, end: int) -> Statistic:
+        return self._life(name, at).quantile(self._tails[end])
 
     def lifetime_quantile(self, probability: float) -> Statistic:
         return self._lifetimes.quantile(probability)

@@ -13,7 +13,11 @@ CENSOR_PARAMETER = "censor-scale"
 
 @dataclass(frozen=True, kw_only=True)
 class Case:
-    """Families, priors and losses are named as on the command line. Several priors multiply."""
+    """Families, priors and losses are named as on the command line. Several priors multiply.
+
+    `units` is the number on test, if `data` does not list them all. The others were still running at
+    `stop_time`, or else at the last failure. Each route adds them, and pools tied rows, by its own code.
+    """
 
     name: str
     data: LifeData
@@ -25,6 +29,8 @@ class Case:
     level: float = 0.95
     at: Sequence[float] = ()
     paper: str | None = None
+    units: int | None = None
+    stop_time: float | None = None
 
     def __post_init__(self) -> None:
         for field in ("prior", "censor_prior", "losses"):
@@ -36,6 +42,10 @@ class Case:
         catalogue.prior([*self.prior, *self.censor_prior])
         for loss in self.losses:
             catalogue.loss(loss)
+        if self.units is not None:
+            self.data.with_survivors(self.units, self.stop_time)  # for its refusals only
+        elif self.stop_time is not None:
+            raise InvalidInput("stop_time says when the units not in the data were last seen: give units as well.")
         require_probability("The level", self.level)
         for time in self.at:
             require_positive("A time for the reliability", time)

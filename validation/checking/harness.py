@@ -75,8 +75,15 @@ def check(
 
 def check_case(case: Case, plan: Plan, routes: Routes | None = None, further: Sequence[Quantity] = ()) -> Result:
     routes = routes or Routes()
-    exact, asked = ClosedForm(case), [*quantities(case), *further]
-    items = _items(case, asked, exact, routes)
+    exact = ClosedForm(case)
+    asked = [*quantities(case), *(quantity for quantity in further if not exact.is_beyond_floating_point(quantity))]
+    # That a further quantity is infinite is the closed form's word, so it is tested wherever quadrature can say.
+    optional = {quantity.name for quantity in further}
+    items = [
+        item
+        for item in _items(case, asked, exact, routes)
+        if item.name not in optional or item.exact is not None or item.quadrature
+    ]
     model = routes.model(case)
     existing = {item.name for item in items if item.exact is not None}
 

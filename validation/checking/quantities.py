@@ -7,16 +7,21 @@ from validation.checking.case import Case
 
 PREDICTIVE_PROBABILITIES = (0.025, 0.5, 0.975)
 B_LIFE_FRACTION = 0.1
+_ENDS = ("lower", "upper")
 
 
 class Route(Protocol):
+    """An interval's `end` is 0 or 1. Each route works out for itself what the case's level means for it."""
+
     def mean(self, parameter: str) -> Any: ...
     def variance(self, parameter: str) -> Any: ...
     def estimate(self, parameter: str, loss: str) -> Any: ...
-    def quantile(self, parameter: str, probability: float) -> Any: ...
+    def median(self, parameter: str) -> Any: ...
+    def equal_tailed(self, parameter: str, end: int) -> Any: ...
     def hpd(self, parameter: str, end: int) -> Any: ...
     def life_mean(self, name: str, at: float) -> Any: ...
-    def life_quantile(self, name: str, at: float, probability: float) -> Any: ...
+    def life_median(self, name: str, at: float) -> Any: ...
+    def life_interval(self, name: str, at: float, end: int) -> Any: ...
     def lifetime_quantile(self, probability: float) -> Any: ...
     def observation_quantile(self, probability: float) -> Any: ...
 
@@ -33,16 +38,16 @@ class Quantity:
 
 
 def quantities(case: Case) -> list[Quantity]:
-    tails = _tails(case)
     asked = []
     for name in case.parameters:
         asked.append(Quantity(f"{name}: mean", "mean", "mean", (name,)))
         asked.append(Quantity(f"{name}: variance", "variance", "variance", (name,)))
         for loss in dict.fromkeys(case.losses):
             asked.append(Quantity(f"{name}: {loss} estimate", "estimate", "estimate", (name, loss)))
-        for end, p in tails.items():
-            asked.append(Quantity(f"{name}: {_level(case)} equal-tailed, {end}", "equal-tailed", "quantile", (name, p)))
-        for index, end in enumerate(tails):
+        for index, end in enumerate(_ENDS):
+            label = f"{name}: {_level(case)} equal-tailed, {end}"
+            asked.append(Quantity(label, "equal-tailed", "equal_tailed", (name, index)))
+        for index, end in enumerate(_ENDS):
             asked.append(Quantity(f"{name}: {_level(case)} HPD, {end}", "hpd", "hpd", (name, index)))
     for time in dict.fromkeys(case.at):
         asked += _of_life(case, f"reliability at {time:.12g}", "reliability", time)
@@ -57,27 +62,27 @@ def quantities(case: Case) -> list[Quantity]:
 
 def further_quantities(case: Case) -> list[Quantity]:
     """What `fit` reports besides: the medians, the hazard and the B10 life."""
-    asked = [Quantity(f"{name}: median", "quantile", "quantile", (name, 0.5)) for name in case.parameters]
+    asked = [Quantity(f"{name}: median", "quantile", "median", (name,)) for name in case.parameters]
     for time in dict.fromkeys(case.at):
         hazard = f"hazard at {time:.12g}", "hazard", time
-        asked.append(_life_quantile(f"reliability at {time:.12g}", "reliability", time))
-        asked += [*_of_life(case, *hazard), _life_quantile(*hazard)]
+        asked.append(_life_median(f"reliability at {time:.12g}", "reliability", time))
+        asked += [*_of_life(case, *hazard), _life_median(*hazard)]
     b10 = "B10 life", "b_life", B_LIFE_FRACTION
-    return [*asked, *_of_life(case, *b10), _life_quantile(*b10)]
+    return [*asked, *_of_life(case, *b10), _life_median(*b10)]
 
 
 def _of_life(case: Case, subject: str, name: str, at: float) -> list[Quantity]:
-    ends = [_life_quantile(subject, name, at, f"{_level(case)}, {end}", p) for end, p in _tails(case).items()]
-    return [Quantity(f"{subject}: mean", name.replace("_", "-"), "life_mean", (name, at)), *ends]
+    kind = name.replace("_", "-")
+    ends = [
+        Quantity(f"{subject}: {_level(case)}, {end}", kind, "life_interval", (name, at, index))
+        for index, end in enumerate(_ENDS)
+    ]
+    return [Quantity(f"{subject}: mean", kind, "life_mean", (name, at)), *ends]
 
 
-def _life_quantile(subject: str, name: str, at: float, label: str = "median", probability: float = 0.5) -> Quantity:
-    return Quantity(f"{subject}: {label}", name.replace("_", "-"), "life_quantile", (name, at, probability))
+def _life_median(subject: str, name: str, at: float) -> Quantity:
+    return Quantity(f"{subject}: median", name.replace("_", "-"), "life_median", (name, at))
 
 
 def _level(case: Case) -> str:
     return f"{100 * case.level:.10g}%"
-
-
-def _tails(case: Case) -> dict[str, float]:
-    return {"lower": (1 - case.level) / 2, "upper": (1 + case.level) / 2}

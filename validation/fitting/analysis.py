@@ -1,7 +1,7 @@
 """`fit`: the papers' methods on the user's own data."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -11,21 +11,23 @@ from analytic import InvalidInput, LifeData, Posterior
 from validation import catalogue
 from validation.checking.by_closed_form import ClosedForm
 from validation.checking.case import CENSOR_PARAMETER, Case
-from validation.checking.harness import check_case
-from validation.checking.quantities import B_LIFE_FRACTION, PREDICTIVE_PROBABILITIES, further_quantities
+from validation.checking.harness import Routes, check_case
+from validation.checking.quantities import B_LIFE_FRACTION, PREDICTIVE_PROBABILITIES, further_quantities, quantities
 from validation.comparing.plan import Plan
 from validation.comparing.results import Result, Verdict
 from validation.fitting import adequacy
+from validation.fitting.reported import Reported
 from validation.fitting.sources import gather
-from validation.fitting.summaries import Attempts, LifeSummary, ParameterSummary, summarise_life, summarise_parameter
+from validation.fitting.summaries import (
+    Attempts,
+    LifeSummary,
+    ParameterSummary,
+    Prediction,
+    summarise_life,
+    summarise_parameter,
+)
 from validation.reading.options import ReadOptions
 from validation.run_defaults import MOST_SAMPLED_ROWS, RESOLUTION, SEED
-
-
-@dataclass(frozen=True)
-class Prediction:
-    quantiles: Mapping[float, float | None]
-    reasons: Mapping[str, str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,7 +84,9 @@ def fit(
     read = gather(data, failed, counts, options, units, stop_time)
     case = Case(
         name="fit",
-        data=read.data.merged(),
+        data=read.data,
+        units=units,
+        stop_time=stop_time,
         family=family,
         parameter=parameter,
         prior=prior,
@@ -92,19 +96,16 @@ def fit(
         at=np.array(at, dtype=float, ndmin=1).tolist(),
     )
     exact = ClosedForm(case)
-    if mcmc and len(case.data.times) > MOST_SAMPLED_ROWS:
+    if mcmc and len(exact.data.times) > MOST_SAMPLED_ROWS:
         raise InvalidInput(
-            f"The data have {len(case.data.times):,} distinct rows, and sampling takes up to {MOST_SAMPLED_ROWS:,}. "
+            f"The data have {len(exact.data.times):,} distinct rows, and sampling takes up to {MOST_SAMPLED_ROWS:,}. "
             "Add --no-mcmc for the closed forms alone, or round the times so that more of them tie."
         )
-    events = {
-        name: case.data.flipped().merged() if name == CENSOR_PARAMETER else case.data for name in exact.posteriors
-    }
-    life = exact.life
-    return Fit(
-        case=case,
+    events, life = exact.events, exact.life
+    result = Fit(
+        case=replace(case, data=exact.data, units=None, stop_time=None),
         posterior=life,
-        reading=read.notes,
+        reading=(*read.notes, *_added(case)),
         parameters={
             name: summarise_parameter(one, events[name], case.losses, level) for name, one in exact.posteriors.items()
         },
@@ -114,13 +115,24 @@ def fit(
         predictive=_predict(life.predictive()),
         next_observation=_predict(exact.next_observation()) if case.censor_prior else None,
         warnings=[text for name, one in exact.posteriors.items() for text in _warnings(case, name, one, events[name])],
-        check=_cross_check(case, plan, exact) if mcmc else None,
+        check=None,
     )
+    return replace(result, check=_cross_check(case, plan, result)) if mcmc else result
 
 
-def _cross_check(case: Case, plan: Plan, exact: ClosedForm) -> Result:
-    reported = [quantity for quantity in further_quantities(case) if exact.answer(quantity)[0] is not None]
-    return check_case(case, plan, further=reported)
+def _added(case: Case) -> Iterator[str]:
+    if case.units is not None and case.units > case.data.units:
+        end = case.stop_time or case.data.times[case.data.failed].max()
+        yield f"Added {case.units - case.data.units:,} units still running at {end:g}."
+
+
+def _cross_check(case: Case, plan: Plan, result: Fit) -> Result:
+    """`case` holds the rows as they were read, not as the closed form completed and merged them."""
+    lives = {"reliability": result.reliability, "hazard": result.hazard, "b_life": {B_LIFE_FRACTION: result.b10}}
+    reported = Reported(result.parameters, lives, result.predictive, result.next_observation)
+    further = further_quantities(case)
+    figures = reported.figures([*quantities(case), *further])
+    return check_case(case, plan, Routes(formulas=lambda _: figures), further)
 
 
 def _predict(distribution: Any) -> Prediction:

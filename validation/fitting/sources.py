@@ -14,7 +14,7 @@ from validation.reading.table import NoRows
 def gather(
     source: Any, failed: Any, counts: Any, options: ReadOptions, units: int | None, stop_time: float | None
 ) -> Reading:
-    """The whole test: what the source holds, and the survivors that `units` adds."""
+    """What the source holds. The survivors that `units` adds are left to each route."""
     if stop_time is not None and units is None:
         raise InvalidInput("--stop-time says when the units not in the file were last seen: give --units as well.")
     try:
@@ -22,16 +22,12 @@ def gather(
     except NoRows:
         if units is None or stop_time is None:
             raise
-        return Reading(LifeData.type_i([], units=units, stop_time=stop_time), (f"No failures by {stop_time:g}.",))
-    if units is None:
-        return reading
-    if units < reading.data.units:
+        return Reading(LifeData(stop_time, False, units), (f"No failures by {stop_time:g}.",))
+    if units is not None and units < reading.data.units:
         raise InvalidInput(
             f"--units is {units}, but the data hold {reading.data.units} units: give all that were on test."
         )
-    data = reading.data.with_survivors(units, stop_time)
-    added = f"Added {units - reading.data.units:,} units still running at {data.times[-1]:g}."
-    return Reading(data, (*reading.notes, added) if units > reading.data.units else reading.notes)
+    return reading
 
 
 def _read(source: Any, failed: Any, counts: Any, options: ReadOptions) -> Reading:

@@ -33,6 +33,12 @@ class LifeSummary:
     reasons: Mapping[str, str]
 
 
+@dataclass(frozen=True)
+class Prediction:
+    quantiles: Mapping[float, float | None]
+    reasons: Mapping[str, str]
+
+
 class Attempts:
     def __init__(self) -> None:
         self.reasons: dict[str, str] = {}
