@@ -37,8 +37,12 @@ class Run:
     problem: str | None = None
     draws: int = 0
     effective_size: float = 0.0
-    """The smallest among the parameters' means, in units of the exact variance; 0 if none can be judged."""
+    """The smallest among the parameters' means. It decides on redrawing, so it comes from the draws alone."""
     overlays: tuple[Overlay, ...] = ()
+    judged_size: float = 0.0
+    """The same among the means that sampling can judge, which the law under test has a say in; 0 if there is none."""
+    impossible: tuple[Comparison, ...] = ()
+    """Disagreements that no chance can explain."""
 
 
 Sampling = Callable[[str, int, float], Run]
@@ -46,7 +50,7 @@ Sampling = Callable[[str, int, float], Run]
 
 
 def judge_in_stages(items: Sequence[Item], sample: Sampling, plan: Plan) -> Result:
-    """Screen, then confirm what is flagged. Only the confirming run can condemn."""
+    """Screen, then confirm what is flagged. Only the confirming run can condemn what chance could explain."""
     draws, accept = plan.draws, 0.95
     screen = sample("screen", draws, accept)
     sensitivity = rules.SCREENING_Z + rules.POWER_Z
@@ -82,8 +86,9 @@ def judge_once(items: Sequence[Item], run: Run) -> Result:
 
 
 def _result(comparisons: Sequence[Comparison], runs: Sequence[Run], sensitivity: float) -> Result:
-    size = runs[0].effective_size
+    size = runs[0].judged_size
     problem = runs[-1].problem
+    comparisons = [*comparisons, *{one.quantity: one for run in runs for one in run.impossible}.values()]
     return Result(
         verdict=worst([one.verdict for one in comparisons] + (["inconclusive"] if problem else [])),
         comparisons=tuple(comparisons),

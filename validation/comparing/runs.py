@@ -8,6 +8,7 @@ import numpy as np
 
 from validation.comparing.health import diagnose
 from validation.comparing.judge import Run
+from validation.comparing.mixing import effective_size
 from validation.comparing.results import Overlay
 from validation.comparing.statistics import CannotJudge, Sample, Statistic
 
@@ -19,11 +20,13 @@ def summarise(
     for name, sample in parameters.items():
         if problem := diagnose(sample.draws, divergences):
             return replace(run, problem=f"{name}: {problem}")
-    means = [_answer(sample.mean) for sample in parameters.values()]
+    sizes = {name: effective_size(sample.draws) for name, sample in parameters.items()}
+    judged = [name for name, sample in parameters.items() if isinstance(_answer(sample.mean), Statistic)]
     return replace(
         run,
         statistics={name: _answer(question) for name, question in questions.items()},
-        effective_size=min((mean.effective_size for mean in means if isinstance(mean, Statistic)), default=0),
+        effective_size=min(sizes.values()),
+        judged_size=min((sizes[name] for name in judged), default=0),
         overlays=tuple(overlay(name, sample) for name, sample in parameters.items()),
     )
 

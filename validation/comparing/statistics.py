@@ -195,7 +195,7 @@ def _normal(value: float, influence: Any, under_law: Any) -> Statistic:
     # With skew, the draws' own spread is too small just when their mean is low, and the law's just
     # when it is high. The larger of the two is honest both ways.
     error = law_sd * max(1.0, float((influence / law_sd).std())) / math.sqrt(size)
-    return Statistic(value, lambda z: abs(z) * error, (law_sd / error) ** 2)
+    return Statistic(value, lambda z: abs(z) * error, size)
 
 
 def _order_statistic(probability: float, size: float, z: float) -> float:
