@@ -10,11 +10,13 @@ import numpy as np
 
 from analytic import BayescheckError, InvalidInput
 from validation.comparing.judge import Item, Run, judge_once
+from validation.comparing.layout import as_chains
 from validation.comparing.nuts_runs import sample_and_judge
 from validation.comparing.plan import Plan
 from validation.comparing.results import Result
 from validation.comparing.runs import summarise
 from validation.comparing.statistics import Sample, Statistic, has_honest_average, probit_nodes, tail_index
+from validation.comparing.support import outside_support
 from validation.decisions.intervals import shortest_interval
 from validation.run_defaults import RESOLUTION, SEED
 
@@ -31,7 +33,8 @@ _QUANTILES = {
 def compare_draws(draws: Any, exact: Any, *, divergences: int = 0, moments: bool = True) -> Result:
     """Compare an array (chain, draw) from any sampler with a frozen SciPy distribution or a posterior.
 
-    `moments=False` compares quantiles and intervals only, which suits a distribution with no variance.
+    An xarray's dimensions `chain` and `draw` may come in either order. `moments=False` compares quantiles
+    and intervals only, which suits a distribution with no variance.
     """
     laws = Laws({"draws": exact}, moments)
     return laws.qualify(judge_once(laws.items, laws.summarise({"draws": draws}, divergences)))
@@ -78,7 +81,7 @@ class Laws:
         self.items = [item for name in laws for item in self._items(name)]
 
     def summarise(self, draws: Mapping[str, Any], divergences: int, _seed: int = 0) -> Run:
-        samples = {name: Sample(_as_chains(name, draws[name]), law) for name, law in self._laws.items()}
+        samples = {name: Sample(as_chains(name, draws[name]), law) for name, law in self._laws.items()}
         questions: dict[str, Callable[[], Statistic]] = {}
         for name, sample in samples.items():
             ends = cache(partial(sample.hpd, _LEVEL, self._intervals[name]))
@@ -87,7 +90,11 @@ class Laws:
             asked |= {f"95% HPD, {end}": partial(_pick, ends, i) for i, end in enumerate(("lower", "upper"))}
             questions |= {f"{name}: {label}": question for label, question in asked.items()}
         wanted = {item.name: questions[item.name] for item in self.items}
-        return summarise(samples, wanted, divergences)
+        run = summarise(samples, wanted, divergences)
+        if run.problem:
+            return run
+        outside = [outside_support(name, sample.draws, sample.law) for name, sample in samples.items()]
+        return replace(run, impossible=tuple(filter(None, outside)))
 
     def qualify(self, result: Result) -> Result:
         """With no variance there is no Monte Carlo error to state, and no third route here to step in."""
@@ -131,9 +138,11 @@ def _hpd(law: Any) -> tuple[float, float]:
 
 def _as_law(name: str, law: Any) -> Any:
     try:
+        mass = getattr(law, "pmf", lambda _: 0)  # SciPy's newer classes all have both a pmf and a pdf
         law = _ClassicNames(law) if hasattr(law, "icdf") else law
         median = law.ppf(0.5)
         usable = np.ndim(median) == 0 and math.isfinite(median) and not math.isnan(law.logpdf(median))
+        usable = usable and not mass(median) > 0
     except (AttributeError, TypeError, BayescheckError):
         usable = False
     if not usable:
@@ -142,16 +151,3 @@ def _as_law(name: str, law: Any) -> Any:
             "scipy.stats.gamma(12, scale=1/7) or a posterior from analytic."
         )
     return law
-
-
-def _as_chains(name: str, draws: Any) -> Any:
-    try:
-        chains = np.array(draws, dtype=float, ndmin=2)
-    except (TypeError, ValueError):
-        raise InvalidInput(f"{name}: give the draws as numbers, in chains of equal length.") from None
-    if chains.ndim != 2 or not chains.size:
-        raise InvalidInput(
-            f"{name}: expected draws of one scalar as (chain, draw), not shape {chains.shape}. "
-            "Compare the elements of an array one by one, each as a pm.Deterministic."
-        )
-    return chains
