@@ -6,17 +6,14 @@ from contextlib import contextmanager
 from typing import Any
 
 from mcmc_models import lean_wrapper
-from mcmc_models.libraries import nutpie
+from mcmc_models.errors import SamplingFailed
+from mcmc_models.libraries import double_precision, nutpie
 from mcmc_models.problem import PACKED, Problem
 
 _COMPILED_KEPT = 16
 
 _compiled: dict[Hashable, Callable[[Any], Any]] = {}
 pytensor_lock = threading.Lock()  # PyTensor's graph building and compiling are not thread-safe
-
-
-class SamplingFailed(RuntimeError):
-    """The sampler could not compile the model or find anywhere to start."""
 
 
 def compile_model(model: Any) -> Any:
@@ -30,7 +27,7 @@ def compile_model(model: Any) -> Any:
 def compile_structure(problem: Problem) -> Callable[[Any], Any]:
     """A function from the packed inputs of any problem of this structure to nutpie's compiled model."""
     if (compiled := _compiled.get(problem.structure)) is None:
-        with pytensor_lock, _reporting_failure():
+        with pytensor_lock, double_precision(), _reporting_failure():
             compiled = _compiled.get(problem.structure) or _compile_packed(problem.to_packed_pymc())
             _compiled[problem.structure] = compiled
             if len(_compiled) > _COMPILED_KEPT:

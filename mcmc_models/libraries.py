@@ -2,9 +2,12 @@
 
 import warnings
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from typing import Any
 
-with warnings.catch_warnings():
+from mcmc_models.cache_folders import writable_caches
+
+with warnings.catch_warnings(), writable_caches():
     # ArviZ 0.23 announces its successor on import.
     warnings.simplefilter("ignore", FutureWarning)
     import arviz as az
@@ -16,7 +19,12 @@ with warnings.catch_warnings():
 # No model here multiplies matrices.
 warnings.filterwarnings("ignore", message="PyTensor could not link to a BLAS installation")
 
-__all__ = ["az", "inference_data", "nutpie", "pm", "pt", "pytensor"]
+__all__ = ["az", "double_precision", "inference_data", "nutpie", "pm", "pt", "pytensor"]
+
+
+def double_precision() -> AbstractContextManager[object]:
+    """For our own models, whatever `floatX` the user has chosen for theirs."""
+    return pytensor.config.change_flags(floatX="float64", warn_float64="ignore")
 
 
 def inference_data(posterior: Mapping[str, Any], sample_stats: Mapping[str, Any]) -> Any:

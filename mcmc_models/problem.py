@@ -2,14 +2,16 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from mcmc_models.libraries import pm, pt
+from mcmc_models.libraries import double_precision, pm, pt
 from mcmc_models.packing import pack, unpack
-from mcmc_models.start import locate_peak
+from mcmc_models.peaks import Peak, Vector
+from mcmc_models.start import LogDensity, locate_peak, locate_peaks
 
 PACKED = "inputs"
 
@@ -45,15 +47,18 @@ class Problem(ABC):
 
     def to_pymc(self, names: Sequence[str] | None = None) -> Any:
         """A `pm.Model`, ready for `pm.sample`."""
-        with pm.Model(check_bounds=False) as model:
-            inputs = {name: pm.Data(name, array) for name, array in self.inputs_with_start().items()}
-            self._define(names or self.parameters, inputs)
+        return self.with_inputs(self.inputs_with_start(), names or self.parameters)
+
+    def with_inputs(self, arrays: Mapping[str, Vector], names: Sequence[str]) -> pm.Model:
+        """As `to_pymc`, centred on the start that `arrays` holds."""
+        with _own_model() as model:
+            self._define(names, {name: pm.Data(name, array) for name, array in arrays.items()})
         return model
 
     def to_packed_pymc(self) -> Any:
         """The same model with one `pm.Data` and neutral names, to be compiled for all of its structure."""
         arrays = self.inputs_with_start()
-        with pm.Model(check_bounds=False) as model:
+        with _own_model() as model:
             names = [f"parameter_{index}" for index in range(len(self.parameters))]
             self._define(names, unpack(pm.Data(PACKED, pack(arrays)), arrays))
         return model
@@ -65,16 +70,27 @@ class Problem(ABC):
 
     def inputs_with_start(self) -> dict[str, Any]:
         """`inputs`, and where this model's own density peaks: chains then start well in any time unit."""
-        inputs = {name: np.asarray(array, dtype=float) for name, array in self.inputs().items()}
+        inputs = self._arrays()
+        with np.errstate(all="ignore"):
+            return _starting_at(locate_peak(self._free_density(inputs), len(self.parameters)), inputs)
 
-        def log_density(free: Sequence[Any]) -> Any:
+    def inputs_by_peak(self) -> list[dict[str, Vector]]:
+        """As `inputs_with_start`, for each peak that deserves a chain. An improper posterior is refused."""
+        inputs = self._arrays()
+        with np.errstate(all="ignore"):
+            return [_starting_at(peak, inputs) for peak in locate_peaks(self._free_density(inputs), self.parameters)]
+
+    def _arrays(self) -> dict[str, Vector]:
+        return {name: np.asarray(array, dtype=float) for name, array in self.inputs().items()}
+
+    def _free_density(self, inputs: Mapping[str, Vector]) -> LogDensity:
+        def log_density(free: Sequence[Vector]) -> Vector:
             values, log_slopes = zip(*(self.constrain(np, one, inputs) for one in free), strict=True)
             columns = [value[:, None] for value in values]
             total = self.log_likelihood(np, columns, inputs) + self.log_prior(np, columns, inputs)
             return np.nan_to_num(total + sum(log_slopes), nan=-math.inf, posinf=-math.inf, neginf=-math.inf)
 
-        with np.errstate(all="ignore"):
-            return inputs | {"start": locate_peak(log_density, len(self.parameters))}
+        return log_density
 
     def _define(self, names: Sequence[str], inputs: Mapping[str, Any]) -> None:
         values, log_jacobian = [], 0.0
@@ -86,3 +102,14 @@ class Problem(ABC):
         pm.Potential("log_prior", self.log_prior(pt, values, inputs))
         # The prior is a density of the parameter, not of what NUTS moves.
         pm.Potential("log_jacobian", log_jacobian)
+
+
+@contextmanager
+def _own_model() -> Iterator[pm.Model]:
+    # Without `model=None` it would become part of any model that the caller has open.
+    with double_precision(), pm.Model(model=None, check_bounds=False) as model:
+        yield model
+
+
+def _starting_at(peak: Peak, inputs: Mapping[str, Vector]) -> dict[str, Vector]:
+    return {**inputs, "start": np.column_stack([peak.centre, peak.width])}
