@@ -15,7 +15,7 @@ from mcmc_models.problem import Problem
 
 
 def problem_starts(problem: Problem) -> list[Start]:
-    with pytensor_lock:
+    with pytensor_lock, double_precision():
         models = [problem.with_inputs(inputs, problem.parameters) for inputs in problem.inputs_by_peak()]
     return [partial(_sample, model, problem.parameters, {}, double_precision) for model in models]
 

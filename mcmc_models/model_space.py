@@ -1,6 +1,6 @@
 """A user's `pm.Model` as one vector of the unbounded numbers that NUTS moves."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -37,9 +37,14 @@ class ModelSpace:
         return np.concatenate([np.ravel(values[variable.name]) for variable in self._model.value_vars], dtype=float)
 
     def _prior_draws(self) -> list[Vector]:
-        model = self._model
-        proper = [one for one in model.free_RVs if not isinstance(one.owner.op, pm.Flat | pm.HalfFlat)]
-        with suppress(Exception), np.errstate(all="ignore"):  # a custom distribution need not know how to draw
-            draw = pm.initial_point.make_initial_point_fn(model=model, overrides=dict.fromkeys(proper, "prior"))
-            return [self._flatten(draw(seed)) for seed in range(_PRIOR_DRAWS if proper else 0)]
+        """Variables that cannot be drawn, such as flat ones, keep their initial values."""
+        names = [variable.name for variable in self._model.free_RVs]
+        if not self._draw(names, 1):
+            names = [name for name in names if self._draw([name], 1)]
+        return self._draw(names, _PRIOR_DRAWS)
+
+    def _draw(self, names: Sequence[str], count: int) -> list[Vector]:
+        with suppress(Exception), np.errstate(all="ignore"):  # each distribution fails in its own way
+            draw = pm.initial_point.make_initial_point_fn(model=self._model, overrides=dict.fromkeys(names, "prior"))
+            return [self._flatten(draw(seed)) for seed in range(count if names else 0)]
         return []

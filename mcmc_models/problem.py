@@ -2,13 +2,12 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from mcmc_models.libraries import double_precision, pm, pt
+from mcmc_models.libraries import pm, pt
 from mcmc_models.packing import pack, unpack
 from mcmc_models.peaks import Peak, Vector
 from mcmc_models.start import LogDensity, locate_peak, locate_peaks
@@ -104,11 +103,9 @@ class Problem(ABC):
         pm.Potential("log_jacobian", log_jacobian)
 
 
-@contextmanager
-def _own_model() -> Iterator[pm.Model]:
+def _own_model() -> pm.Model:
     # Without `model=None` it would become part of any model that the caller has open.
-    with double_precision(), pm.Model(model=None, check_bounds=False) as model:
-        yield model
+    return pm.Model(model=None, check_bounds=False)
 
 
 def _starting_at(peak: Peak, inputs: Mapping[str, Vector]) -> dict[str, Vector]:

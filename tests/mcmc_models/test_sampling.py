@@ -10,7 +10,7 @@ from scipy import stats
 
 import mcmc_models
 from mcmc_models import LifeModel, cache_folders, compiling, sample
-from mcmc_models.libraries import nutpie, pm
+from mcmc_models.libraries import nutpie, pm, pytensor
 from validation import crosscheck, fit
 
 TIMES = [410, 655, 720, 980]
@@ -80,6 +80,11 @@ def test_single_precision_is_left_to_the_users_own_models(script, sampler):
         "agree None",
         "float32",
     ]
+
+
+def test_a_model_handed_to_the_user_has_the_precision_that_pm_sample_will_demand():
+    with pytensor.config.change_flags(floatX="float32"):
+        assert [one.dtype for one in LifeModel(TIMES).to_pymc().value_vars] == ["float32"]
 
 
 def test_a_panic_in_nutpie_is_a_value_error(monkeypatch):
