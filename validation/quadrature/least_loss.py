@@ -23,6 +23,7 @@ Estimates = Callable[[Floats | float], LogNumber]
 """From a position on the line, near 0 at the posterior's centre and near 1 at its shoulder, to an estimate."""
 
 _ELSEWHERE = np.array([-4, -2, -1, -0.5, 0.5, 1, 2, 4])
+_MOST_STEPS = 18  # a smooth root takes under ten; more means that the search is bisecting a jump
 
 
 def least_loss(law: Transformed, loss: Custom) -> arb:
@@ -61,7 +62,7 @@ def _search(law: Transformed, loss: Custom, estimates: Estimates) -> arb:
         found = measure(at)
         return math.copysign(100, at - start) if found is None else found  # the expected loss is infinite out there
 
-    root = optimize.brentq(balance, *_bracket(balance, start), xtol=1e-12, disp=False)
+    root = optimize.brentq(balance, *_bracket(balance, start), xtol=1e-12, maxiter=_MOST_STEPS, disp=False)
     if measure(root) is None or abs(seen[root][0]) > 1e-3:
         raise Unsure("the expected loss has no smooth minimum")
     others = estimates(root + _ELSEWHERE[:, None])

@@ -122,9 +122,7 @@ def _levels_off(tests: Repetitions, total: float, value: float, reverse: bool) -
     """Whether what grows as the total shrinks stops growing much further on, as a bounded estimator's error does."""
     units, failures, shrunk = tests.trial.data.units, tests.trial.data.failures, 1e-60
     times = _times(replace(tests, second=False), "deepest", np.full((1, failures), total * shrunk / units), reverse)
-    support = tests.trial.lifetime.x_range(tests.trial.truth)
-    first, last = support.limits()
-    is_reached = first + 1 < support.to_line(times[0, 0]) < last - 1
+    is_reached = not tests.is_beyond_reach(times)[0]
     return bool(is_reached and np.log(np.abs(tests.values(times)[0]) / value) < -0.9 * failures * math.log(shrunk))
 
 

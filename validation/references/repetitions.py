@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from validation.expressions.log_numbers import Floats
+from validation.expressions.log_numbers import Flags, Floats
 from validation.models.scope import Compiled
 from validation.models.soundness import lifetime_distribution
 from validation.models.values import on_many_tests
@@ -63,4 +63,12 @@ class Repetitions:
         estimates = self.estimates(failure_times)
         values = self.function(estimates)
         moved = (self.values(failure_times * (1 + 1e-13)), self.function(estimates * (1 + 1e-13)))
-        return values, np.nan_to_num(np.abs(moved[0] - values) + np.abs(moved[1] - values))
+        rounding = np.abs(moved[0] - values) + np.abs(moved[1] - values)
+        # A time too close to a bound to be told from it could stand for any such time.
+        is_lost = np.isnan(rounding) | self.is_beyond_reach(failure_times)
+        return values, np.nan_to_num(np.where(is_lost, np.abs(values) + np.nanmedian(np.abs(values)), rounding))
+
+    def is_beyond_reach(self, failure_times: Floats) -> Flags:
+        support = self.trial.lifetime.x_range(self.trial.truth)
+        (first, last), positions = support.limits(), support.to_line(failure_times)
+        return ((positions < first + 0.5) | (positions > last - 0.5)).any(axis=-1) & self.uses_times

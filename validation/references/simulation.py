@@ -69,7 +69,7 @@ def _checked(average: Average) -> Average:
 def _average(tests: Repetitions, failure_times: Callable[[Floats], Floats], draws: int, points: int) -> Average:
     """`failure_times` makes a test of each row of `draws` uniform numbers."""
     uniforms = _uniforms(derive_seed(tests.trial.design.seed, "repeated", tests.second), draws, points)
-    values = tests.values(failure_times(uniforms))
+    values = tests.values(times := failure_times(uniforms))
     if not np.isfinite(values).all():
         raise Unsure("the estimator is undefined in some tests")
     typical = np.median(values)
@@ -83,7 +83,8 @@ def _average(tests: Repetitions, failure_times: Callable[[Floats], Floats], draw
     extremes = tests.values(failure_times(np.concatenate([rare, 1 - rare]).reshape(-1, draws)))
     missed = draws * np.nan_to_num(np.abs(extremes - typical), nan=0.0) @ np.tile(_RARITIES, 4)
     size = float(np.abs(values).mean())
-    rounding = 1e-5 * size + tests.outcomes(failure_times(uniforms[:8]))[1].max()
+    lost = (np.abs(values) + size) @ tests.is_beyond_reach(times) / len(values)
+    rounding = 1e-5 * size + np.median(tests.outcomes(times[:8])[1]) + lost
     error = scatter + missed + _UNSEEN * (largest[-1] or size) / len(values) + rounding
     return Average(float(values.mean()), float(error), size, simulated=True)
 

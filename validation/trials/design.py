@@ -60,8 +60,8 @@ class Trial:
 
     @cached_property
     def values(self) -> Values:
-        return self.remembered(
-            ("values", *self.constants.values()),
+        return self.design.remembered(
+            ("values", self.data, *self.constants.values()),
             lambda: Values(self.design.scope, {**self.constants, **data_values(self.data)}),
         )
 

@@ -54,3 +54,10 @@ def test_a_rare_event_that_simulation_never_draws_refutes_nothing():
         given=UNSEEN["half-normal"],
     )
     assert finding.verdict != "refuted"
+
+
+def test_lifetimes_too_close_to_a_bound_for_floating_point_refute_nothing():
+    given = with_model(pdf="theta*(1 - x)^(theta - 1)", cdf="1 - (1 - x)^theta", x_range=(0, 1), censoring="none")
+    exact = "2*(n*theta/2)^(n/2)*besselk(n, 2*sqrt(n*theta/2))/gamma(n)"
+    finding = judged("bias", f"{exact} - theta", estimator="exp(n/2/sum(log(1 - x)))", given=given)
+    assert finding.verdict == "holds"
