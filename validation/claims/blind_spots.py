@@ -84,10 +84,9 @@ def hidden_by_constants(
 ) -> bool:
     """Whether the edit would matter at these `other` values of the constants."""
     some = [one for one in matches if one.probe and one.probe.part in variant.formulas][:6]
-    return any(
-        changes(claim, variant, replace(one.trial, constants={**one.trial.constants, **other}), one.probe)
-        for one in some
-    )
+    moved = [(replace(one.trial, constants={**one.trial.constants, **other}), one.probe) for one in some]
+    is_tie = any(changes(claim, variant, one.trial, one.probe) for one in some)
+    return not is_tie and any(changes(claim, variant, trial, probe) for trial, probe in moved)
 
 
 def other_constants(design: Design) -> dict[str, float]:
@@ -118,7 +117,13 @@ def is_dead(variant: Variant, design: Design) -> bool:
 
 
 def turns_on_times(edit: Edit, design: Design) -> bool:
-    return bool(design.scope.needs(names_in(edit.old)) & {"x", "xc"})
+    """Or on a point, and not on the test's size alone."""
+    return bool(_variables(edit, design) - {"n", "d"})
+
+
+def _variables(edit: Edit, design: Design) -> frozenset[str]:
+    scope = design.scope
+    return scope.needs(names_in(edit.old)) - {*scope.constants, *scope.defined, "level"}
 
 
 def changes(claim: Assertion, variant: Variant, trial: Trial, probe: Probe | None) -> bool:
@@ -154,7 +159,7 @@ def _is_idle(edit: Edit, design: Design) -> bool:
     needs = design.scope.needs(names_in(edit.old))
     if design.trees.censoring == "none" and ("xc" in needs or {"n", "d"} <= needs) and edit.old.head in "+-":
         return True
-    return edit.old.head not in ("+", "-", "min", "max", "abs") or not needs & {"x", "xc", "n", "d"}
+    return edit.old.head not in ("+", "-", "min", "max", "abs") or not _variables(edit, design)
 
 
 def _variants(claim: Assertion, design: Design) -> Iterator[Variant]:

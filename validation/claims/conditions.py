@@ -1,8 +1,9 @@
 """Trials for a claim with `when`. A formula for one piece is most likely to fail at that piece's edge."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import cycle, islice, pairwise
 
 from validation.claims.assertions import Assertion
 from validation.references.probes import Probe
@@ -10,6 +11,7 @@ from validation.trials.design import Constants, Design, Trial
 
 _SIZES = 12
 _MOST_WALKS = 10
+_DRAWS = 200
 _HALVINGS = 14
 
 
@@ -45,7 +47,7 @@ def trials(claim: Assertion, design: Design, pinned: Constants | None = None) ->
     if claim.when is None:
         return
     sizes = list(design.of_every_size(claim.uses, claim.numbers, pinned))
-    yield from islice((trial for trial in sizes if is_met(claim, trial)), _SIZES)
+    yield from (met := list(islice((trial for trial in sizes if is_met(claim, trial)), _SIZES)))
     if turns_on_point(claim) or not claim.when.needs & {"x", "xc", design.trees.parameter}:
         return
     walks = ([*_walk(claim, like)] for like in sorted(sizes, key=lambda trial: trial.data.units)[: 6 * _MOST_WALKS])
@@ -55,6 +57,10 @@ def trials(claim: Assertion, design: Design, pinned: Constants | None = None) ->
         yield from _walk(claim, replace(smallest[0], constants=constants))
     for found in islice(walks, 3):
         yield from found
+    if len(met) < _SIZES:  # it turns on chance as well as on size and scale
+        likes = cycle(met + smallest or sizes[:_SIZES])
+        drawn = (design.moved(like, math.sin(turn) * 2, turn) for turn, like in zip(range(_DRAWS), likes, strict=False))
+        yield from islice((trial for trial in drawn if trial and is_met(claim, trial)), 2 * _SIZES)
 
 
 def _walk(claim: Assertion, like: Trial) -> Iterator[Trial]:

@@ -33,7 +33,7 @@ def _known_digits(outcome: Outcome) -> arb | None:
     if outcome.answer is None or outcome.answer.exempt:
         return None
     right, error = outcome.right, relative_error(outcome.right)
-    if abs(right) < 1e-11 * outcome.scale:
+    if right.contains(0) or abs(right) < 1e-11 * outcome.scale:
         return arb(0)
     return arb(as_digits(right, 1 - math.ceil(math.log10(error)))) if 1e-11 < error < 0.01 else right
 

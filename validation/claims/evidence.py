@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from validation.claims.assertions import Assertion
 from validation.claims.confirming import certainly_absent
 from validation.claims.outcomes import SHARP, Outcome, Status
+from validation.claims.remarks import where
 from validation.trials.design import Trial
 from validation.trials.scales import Purpose
 
@@ -32,7 +33,7 @@ def require_evidence(claim: Assertion, outcomes: Sequence[Outcome]) -> None:
     sharp = [one for one in right if one.error < SHARP or not claim.reference.from_data]
     if doubts := having(Status.IN_DOUBT) or ([] if _covers(sharp, unreached) else unreached):
         reason = Counter(one.reason for one in doubts).most_common(1)[0][0]
-        raise Undecided(f"The reference is unsure: {reason}.")
+        raise Undecided(f"The reference is unsure{f' ({where(doubts, sharp)})' if sharp else ''}: {reason}.")
     if right and not sharp:
         raise Undecided("The reference is unsure: its error bars are too wide at every setting.")
     if right and len(_trials(right)) < len(_trials(undefined)):

@@ -21,7 +21,7 @@ from validation.expressions.balls import as_digits, relative_error
 from validation.trials.data_sets import Observations
 from validation.trials.design import LARGE, Constants, Trial
 
-_SPECIAL_VALUES = (0.5, 1.0, 0.0, 2.0)
+_SPECIAL_VALUES = (0.5, 1.0, 0.0, 2.0, -1.0)
 _MOST_CONSTANTS = 8
 _LEAST_SUPPORT = 2
 _SECONDS = 3.0
@@ -154,7 +154,11 @@ class _Patterns:
         relevant = claim.uses | self._design.trees.names(with_prior=claim.reference.from_posterior)
         used = [name for name in constants if name in relevant][:_MOST_CONSTANTS]
         for name in used:
-            for value in dict.fromkeys((*constants[name][:4], *_SPECIAL_VALUES, *[-1.0] * (min(constants[name]) < 0))):
+            listed = constants[name]
+            plausible = [
+                value for value in _SPECIAL_VALUES if not value or any(0.01 < one / value < 100 for one in listed)
+            ]
+            for value in dict.fromkeys((*listed[:4], *plausible)):
                 if self.holds_after(lambda one: _with(one, {name: value}), {name: value}):  # noqa: B023
                     yield f"{name} = {_tidy(arb(value))}"
         for first, second in combinations(used, 2):

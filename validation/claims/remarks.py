@@ -16,6 +16,7 @@ from validation.trials.scales import Purpose
 OUT_OF_TIME = "It could not be judged in the time allowed: simplify it, or put it in a file of its own."
 
 _MOST_LISTED = 4
+_FEW = 4
 
 
 def coverage(compared: Sequence[Outcome], from_data: bool) -> str | None:
@@ -40,20 +41,20 @@ def caveats(outcomes: Sequence[Outcome]) -> Iterator[str]:
     simulated = [one for one in right if one.answer and one.answer.simulated]
     if simulated or min(one.error for one in right) > SHARP:
         best = min(simulated or right, key=lambda one: one.error)
-        where = (
-            "Exact in the smallest tests. Larger ones were checked" if 0 < len(simulated) < len(right) else "Checked"
-        )
-        yield f"{where} {'by simulation ' * bool(simulated)}only: at best to ±{100 * best.error:.2g}%."
+        how = "Exact in the smallest tests. Larger ones were checked" if 0 < len(simulated) < len(right) else "Checked"
+        yield f"{how} {'by simulation ' * bool(simulated)}only: at best to ±{100 * best.error:.2g}%."
+    if len({one.trial for one in right}) < _FEW:
+        yield f"It could be compared at only {_count(right)}."
     numbers = [one for one in having(Status.NO_QUANTITY) if one.claimed is not None]
     if any(one.reason == OFF_SUPPORT for one in numbers):
         yield f"It is not judged {OFF_SUPPORT}, and does not give 0 there."
     if numbers := [one for one in numbers if one.reason != OFF_SUPPORT]:
-        yield f"It still gives a number where the quantity does not exist ({_where(numbers, right)})."
+        yield f"It still gives a number where the quantity does not exist ({where(numbers, right)})."
     if undefined := having(Status.NO_FORMULA):
-        yield f"It has no value at {_count(undefined)} ({_where(undefined, right)})."
+        yield f"It has no value at {_count(undefined)} ({where(undefined, right)})."
     if unreached := [one for one in having(Status.OUT_OF_REACH) if one.trial.purpose is not Purpose.FAR]:
         reason = Counter(one.reason for one in unreached).most_common(1)[0][0]
-        yield f"Untested at {_count(unreached)} ({_where(unreached, right)}): {reason}."
+        yield f"Untested at {_count(unreached)} ({where(unreached, right)}): {reason}."
 
 
 def cannot_tell_from(edit: Edit, outcome: Outcome) -> str:
@@ -100,7 +101,7 @@ def _count(outcomes: Sequence[Outcome]) -> str:
     return f"{count} setting{'s' * (count > 1)}"
 
 
-def _where(outcomes: Sequence[Outcome], matches: Sequence[Outcome]) -> str:
+def where(outcomes: Sequence[Outcome], matches: Sequence[Outcome]) -> str:
     """What sets these settings apart from those that matched."""
     trials = list(dict.fromkeys(one.trial for one in outcomes))
     matched = {item for one in matches for item in one.trial.constants.items()}

@@ -256,7 +256,7 @@ def _refuse_huge(node: Node) -> None:
             _refuse_huge(argument)
         return
     try:
-        with precision(256):
+        with precision(1024):
             too_large = abs(BALLS.evaluate(node, {})) > _LARGEST_CONSTANT
     except TooLarge:
         too_large = True

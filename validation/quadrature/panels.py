@@ -156,6 +156,8 @@ def _tail(nodes: Any, log: Any, peak: float) -> tuple[float, float]:
     middle, far = np.searchsorted(np.abs(nodes - nodes[0]), [1.0, 2.0])
     near_slope = (log[middle] - log[0]) / abs(nodes[middle] - nodes[0])
     far_slope = (log[far] - log[0]) / abs(nodes[far] - nodes[0])
+    if log[0] - peak < -1e10 and abs(near_slope) < 1e-12 * abs(log[0]):
+        return 0.0, 0.0  # so far down that rounding hides the slope
     if not near_slope > _FLAT:
         if near_slope < -_FLAT and not far_slope > 1.02 * near_slope:
             raise Unsure("the integrand peaks beyond the reach of floating point")  # it rises ever more slowly

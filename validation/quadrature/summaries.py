@@ -113,7 +113,10 @@ def predictive_quantile(risks: Sequence[Risk], probability: float, start: float,
         miss = gap(time)
     # The error is the distance over which the gap grows by its own uncertainty.
     doubt, rounding = float(miss.abs_upper()), float(support.resolution(time))
-    step = 1e-10 * min(abs(time) or abs(start), time - support.lower, support.upper - time) + rounding
+    step = (
+        1e-10 * min(max(abs(time), abs(start) * (support.lower < 0)), time - support.lower, support.upper - time)
+        + rounding
+    )
     for _ in range(8):
         rise = min(rough(time + step), -rough(time - step))
         if rise > 10 * doubt:

@@ -21,8 +21,8 @@ from validation.trials.data_sets import plain_number
 from validation.trials.design import Trial
 
 # Trials take these in turn, so that the tails are reached at no extra cost.
-_PROBABILITIES = ((0.5, 0.025), (0.9, 0.001), (0.25, 0.999))
-EXTREME_PROBABILITIES = (1e-4, 1 - 1e-4)
+_PROBABILITIES = ((0.5, 0.025), (0.9, 0.001), (0.25, 0.999), (1e-5, 0.75), (0.1, 1 - 1e-5))
+EXTREME_PROBABILITIES = (1e-5, 1 - 1e-5)
 _EVERYWHERE = Range(-math.inf, math.inf)
 
 

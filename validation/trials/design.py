@@ -35,7 +35,7 @@ Result = TypeVar("Result")
 MOST_COMBINATIONS = 32
 LARGE = 300
 _SMALL, _MEDIUM = (3, 2, 5, 4), (12, 8, 30, 20)
-_CORNERS = (Size(1, 1), Size(3, 0), Size(4, 4), Size(1, 0), Size(9, 1), Size(1, 1), Size(10, 0), Size(2, 2))
+_CORNERS = (Size(1, 1), Size(3, 0), Size(4, 4), Size(1, 0), Size(9, 1), Size(1, 1), Size(LARGE, 0), Size(2, 2))
 # Seven, so that the cycle does not keep step with the two directions of the decades.
 _WIDE_SIZES = (Size(3), Size(5, 5), Size(6), Size(2, 0), Size(10), Size(1, 1), Size(4))
 _MOST_IMPLIED = 32
@@ -182,9 +182,9 @@ class Design:
         found = within.positions([*scales.ordinary(within), *scales.decades(within)[:14], *implied])
         return np.unique(found.round(1)).tolist()
 
-    def moved(self, like: Trial, position: float) -> Trial | None:
-        """A test of the same size. Its data move smoothly with the position."""
-        return self._at(like.constants, position, Size(like.data.units, like.data.failures), 0)
+    def moved(self, like: Trial, position: float, stream: int = 0) -> Trial | None:
+        """A test of the same size. In one stream of random numbers, its data move smoothly with the position."""
+        return self._at(like.constants, position, Size(like.data.units, like.data.failures), stream)
 
     def plain(self, like: Trial) -> Iterator[Trial]:
         """The same constants with data that can be checked by hand, for a counter-example."""

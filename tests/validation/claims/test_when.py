@@ -65,3 +65,12 @@ def test_a_density_is_tried_at_the_edge_of_its_piece(edge, verdict):
     given = ClaimSet(model=model, claims=[])
     assert judged("predictive-pdf", "n/(n + 1)*max(x)^n/y^(n + 1)", when=f"y > {edge}", given=given).verdict == verdict
     assert "where the density is zero" in judged("posterior-pdf", "n*max(x)^n/theta^(n + 1)", given=given).reason
+
+
+def test_a_narrow_condition_gets_more_data_sets():
+    model = Model(
+        parameter="theta", pdf="1 + theta*(2*x - 1)", cdf="x + theta*(x^2 - x)", x_range=(0, 1), parameter_range=(-1, 1)
+    )
+    given = ClaimSet(model=model, claims=[], define={"u": "sum(2*x - 1)", "q": "prod(2*x - 1)"})
+    for formula, verdict in (("-u/(2*q)", "refuted"), ("max(-1, min(1, -u/(2*q)))", "holds")):
+        assert judged("mle", formula, when="n == 2 and q < 0", given=given).verdict == verdict

@@ -54,6 +54,11 @@ def test_a_quantile_beyond_floating_point_is_the_end_of_the_range_from_either_si
     assert found.roughly_expect(lambda theta: (-theta).exp()) == pytest.approx(2**-0.01)
 
 
+def test_a_tail_so_low_that_rounding_hides_its_slope_is_not_taken_for_infinite():
+    found = NumericDistribution(lambda x: -30 * x.value - 1e20 * np.exp(-30 * x.value), Range(0.5, 3))
+    assert found.median == pytest.approx(np.log(1e20 / np.log(2)) / 30)
+
+
 def test_an_improper_density_is_recognised():
     with pytest.raises(Divergent):
         NumericDistribution(lambda x: -x.log - x.value)
