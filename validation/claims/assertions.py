@@ -18,7 +18,7 @@ from validation.models.scope import DATA, Compiled, Scope, located
 from validation.models.spec import Claim
 from validation.models.trees import ModelTrees
 from validation.quadrature.panels import Ambiguous
-from validation.references import posterior, predictive
+from validation.references import density, posterior, predictive
 from validation.references.probes import Probe, Reference
 from validation.references.repeated_tests import error_moment
 from validation.references.targets import Loss, Target, evaluate
@@ -128,8 +128,8 @@ class _Builder:
                 )
                 variables = () if "level" in self._scope.constants else ("level",)
             case "posterior-pdf":
-                probes, variables = partial(posterior.posterior_pdf, target), (theta,)
-                probe_at = partial(posterior.posterior_pdf_at, target)
+                probes, variables = partial(density.posterior_pdf, target), (theta,)
+                probe_at = partial(density.posterior_pdf_at, target)
             case "predictive-pdf":
                 probes, probe_at, variables = predictive.density, predictive.density_at, ("y",)
             case "predictive-quantile":

@@ -90,7 +90,7 @@ def _names_touched(edit: Edit) -> frozenset[str]:
 
 def _listed(edits: Sequence[Edit]) -> str:
     """The briefest first, as they are the easiest to read."""
-    texts = sorted(dict.fromkeys(map(str, edits)), key=len)
+    texts = sorted(dict.fromkeys(str(one) for one in edits if names_in(one.old)) or map(str, edits), key=len)
     shown = texts[:_MOST_LISTED]
     more = f", or {len(texts) - len(shown)} more" if len(texts) > len(shown) else ""
     return ", or ".join(shown) + more

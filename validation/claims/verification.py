@@ -62,7 +62,7 @@ class Verifier:
 
     def findings(self) -> tuple[Finding, ...]:
         """Each claim may take several times its share of the time. Those that need more get what is left at the end."""
-        self.reference_checks  # noqa: B018 - the model's own check and NUTS have their time apart
+        _ = self.reference_checks  # the model's own check and NUTS have their time apart
         end, count = time.thread_time() + _SECONDS_A_FILE, len(self.labels)
         found, spent = [], []
         for index in range(count):

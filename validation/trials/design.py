@@ -233,7 +233,9 @@ class Design:
         def is_new(spot: Spot) -> bool:
             is_bound = spot.purpose is Purpose.BOUND
             place = is_bound, np.sign(spot.truth), round(math.log(abs(spot.truth) or 1) * (4 if is_bound else 0.7))
-            return place not in seen and not seen.add(place)  # type: ignore[func-returns-value]
+            was_seen = place in seen
+            seen.add(place)
+            return not was_seen
 
         for turn in range(20):
             constants = self._in_turn(combinations, turn)

@@ -22,6 +22,7 @@ from validation.papers.auditing import references as ref
 from validation.quadrature import summaries
 from validation.quadrature.distribution import NumericDistribution
 from validation.references import posterior, predictive
+from validation.references.density import density_by_counting
 from validation.references.probes import Draws, Evaluate, Probe, Reference
 from validation.references.targets import Target
 from validation.trials.data_sets import plain_number
@@ -126,9 +127,7 @@ def joint_posterior(uses: str = "") -> Reference:
             pairs = list(zip(sides, at, strict=True))
 
             def sampled(draws: Draws, pairs: Any = pairs) -> Statistic:
-                return posterior.density_by_counting(
-                    [(draws(side).draws, value, side.posterior.spread) for side, value in pairs]
-                )
+                return density_by_counting([(draws(side).draws, value, side.posterior.spread) for side, value in pairs])
 
             density = arb(sum(float(side.posterior.logpdf(value)) for side, value in pairs)).exp()
             yield ref.known(density, {"theta": at[0], "lambda": at[1]}, sampled=sampled)
