@@ -85,6 +85,8 @@ def hidden_by_constants(
     """Whether the edit would matter at these `other` values of the constants."""
     some = [one for one in matches if one.probe and one.probe.part in variant.formulas][:6]
     moved = [(replace(one.trial, constants={**one.trial.constants, **other}), one.probe) for one in some]
+    if isinstance(variant.edit.old, Apply) and variant.edit.old.head == "abs":
+        return False  # it may only guard values at which the quantity does not exist
     is_tie = any(changes(claim, variant, one.trial, one.probe) for one in some)
     return not is_tie and any(changes(claim, variant, trial, probe) for trial, probe in moved)
 

@@ -5,9 +5,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import cycle, islice, pairwise
 
+import numpy as np
+
 from validation.claims.assertions import Assertion
+from validation.expressions.log_numbers import Floats
 from validation.references.probes import Probe
+from validation.trials.data_sets import Observations, Size
 from validation.trials.design import Constants, Design, Trial
+from validation.trials.scales import Purpose
 
 _SIZES = 12
 _MOST_WALKS = 10
@@ -48,6 +53,12 @@ def trials(claim: Assertion, design: Design, pinned: Constants | None = None) ->
         return
     sizes = list(design.of_every_size(claim.uses, claim.numbers, pinned))
     yield from (met := list(islice((trial for trial in sizes if is_met(claim, trial)), _SIZES)))
+    if met and not turns_on_point(claim):
+        fitting = [Size(trial.data.units, trial.data.failures) for trial in met[:5]]
+        further = [one for one in design.wide(claim.uses, claim.numbers, pinned, fitting) if is_met(claim, one)]
+        yield from further
+        if claim.when.needs & {"x", "xc"}:
+            yield from islice((trial for one in met + further[:_SIZES] for trial in _blends(claim, one)), _MOST_WALKS)
     if turns_on_point(claim) or not claim.when.needs & {"x", "xc", design.trees.parameter}:
         return
     walks = ([*_walk(claim, like)] for like in sorted(sizes, key=lambda trial: trial.data.units)[: 6 * _MOST_WALKS])
@@ -61,6 +72,20 @@ def trials(claim: Assertion, design: Design, pinned: Constants | None = None) ->
         likes = cycle(met + smallest or sizes[:_SIZES])
         drawn = (design.moved(like, math.sin(turn) * 2, turn) for turn, like in zip(range(_DRAWS), likes, strict=False))
         yield from islice((trial for trial in drawn if trial and is_met(claim, trial)), 2 * _SIZES)
+
+
+def _blends(claim: Assertion, inside: Trial) -> Iterator[Trial]:
+    """Shift the times towards those of a like test that fails the condition, until it is about to fail too."""
+    design, data = inside.design, inside.data
+    others = (design.redrawn(inside, stream) for stream in range(8))
+    alike = (one for one in others if one and np.array_equal(one.data.failed, data.failed))
+    for outside in islice((one for one in alike if not is_met(claim, one)), 1):
+
+        def blend(share: float, times: Floats = outside.data.times) -> Trial:
+            blended = np.array([float(f"{time:.9g}") for time in data.times + share * (times - data.times)])
+            return replace(inside, data=Observations(blended, data.failed, data.counts), purpose=Purpose.SOUGHT)
+
+        yield blend(_edge(0.0, 1.0, lambda share: is_met(claim, blend(share))))
 
 
 def _walk(claim: Assertion, like: Trial) -> Iterator[Trial]:

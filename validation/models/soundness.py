@@ -1,6 +1,6 @@
 """Check the model before any formula is judged by it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from validation.models.lifetime import Lifetime
 from validation.models.rounding import has_blurred_tail
 from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Divergent, Unsure
+from validation.quadrature.ranges import Range
 
 _TOLERANCE = 2e-7
 _VALUES_CHECKED = 5
@@ -33,23 +34,37 @@ def lifetime_distribution(lifetime: Lifetime, theta: float) -> NumericDistributi
     return NumericDistribution(lambda x: lifetime.pdf(theta, x).log, support, _TOLERANCE / 2, marks)
 
 
-def sound_values(lifetime: Lifetime, candidates: Iterable[float]) -> list[float]:
+def sound_values(lifetime: Lifetime, candidates: Sequence[float]) -> list[float]:
     """The first few parameter values at which the model passes. One that floating point spoils is not blamed."""
     sound, doubts = [], []
-    for theta in candidates:
+    for index, theta in enumerate(candidates):
         try:
             _check_distribution(lifetime, theta)
             sound.append(theta)
         except InvalidModel as fault:
-            if not (isinstance(fault.__cause__, Unsure) or has_blurred_tail(lifetime, theta)):
+            if index < _VALUES_CHECKED and not (
+                isinstance(fault.__cause__, Unsure) or has_blurred_tail(lifetime, theta)
+            ):
                 raise
             doubts.append(fault)
         if sound and len(sound) + len(doubts) >= _VALUES_CHECKED:
             break
+    sound = sound or [theta for theta in candidates[:_VALUES_CHECKED] if _agrees_in_bulk(lifetime, theta)]
     if not sound:
         advice = " If they are right, rounding is the cause: write the tails without subtraction."
         raise InvalidInput(f"{doubts[0]}{advice}")
     return sound
+
+
+@np.errstate(all="ignore")
+def _agrees_in_bulk(lifetime: Lifetime, theta: float) -> bool:
+    """For tails beyond floating point, such as the log-Cauchy's: between them, density and cdf must match."""
+    lower, upper = lifetime.quantile(theta, np.array([0.02, 0.98])).tolist()
+    try:
+        bulk = lower < upper and NumericDistribution(lambda x: lifetime.pdf(theta, x).ln(), Range(lower, upper))
+    except (Divergent, Unsure):
+        return False
+    return bool(bulk and abs(np.exp(bulk.log_total) - 0.96) < _TOLERANCE)
 
 
 @np.errstate(all="ignore")

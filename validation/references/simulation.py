@@ -62,7 +62,9 @@ def by_number_of_failures(tests: Repetitions) -> Average:
 
 def _checked(average: Average) -> Average:
     if average.error > 0.1 * average.size:
-        raise Unsure("simulation cannot reach 10% here")
+        raise Unsure(
+            "simulation cannot reach 10% here" if average.simulated else "rounding hides the estimator's error"
+        )
     return average
 
 

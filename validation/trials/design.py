@@ -139,18 +139,24 @@ class Design:
             return []
         return [self._with_own_data(self._own, constants) for constants in self.combinations(used)]
 
-    def wide(self, used: frozenset[str], numbers: Sequence[float], pinned: Constants | None = None) -> Iterator[Trial]:
+    def wide(
+        self,
+        used: frozenset[str],
+        numbers: Sequence[float],
+        pinned: Constants | None = None,
+        sizes: Sequence[Size] = _WIDE_SIZES,
+    ) -> Iterator[Trial]:
         """`numbers` are those typed in the claim, which may be scales just as constants are."""
-        combinations = self.combinations(used, pinned)
-        for turn, size in enumerate(_CORNERS):
+        combinations, is_usual = self.combinations(used, pinned), sizes is _WIDE_SIZES
+        for turn, size in enumerate(_CORNERS if is_usual else ()):
             if trial := self._ordinary(self._in_turn(combinations, turn), size, turn, Purpose.CORNER):
                 yield trial
         for turn, (constants, spot) in enumerate(self._spots(combinations, used, numbers)):
             # A scale that the file implies, far from the ordinary one, is where its author works.
             is_home = spot.purpose is not Purpose.FAR and not 0.02 < abs(spot.truth) < 50
-            sizes = [_WIDE_SIZES[(turn + 3 * again) % len(_WIDE_SIZES)] for again in range(1 + is_home)]
-            sizes = [Size(3), Size(1, 1)] if spot.purpose is Purpose.BOUND else sizes
-            yield from filter(None, (self._simulated(constants, spot, size) for size in sizes))
+            chosen = [sizes[(turn + 3 * again) % len(sizes)] for again in range(1 + is_home)]
+            chosen = [Size(3), Size(1, 1)] if is_usual and spot.purpose is Purpose.BOUND else chosen
+            yield from filter(None, (self._simulated(constants, spot, size) for size in chosen))
 
     def of_every_size(
         self, used: frozenset[str], numbers: Sequence[float], pinned: Constants | None = None
@@ -185,6 +191,10 @@ class Design:
     def moved(self, like: Trial, position: float, stream: int = 0) -> Trial | None:
         """A test of the same size. In one stream of random numbers, its data move smoothly with the position."""
         return self._at(like.constants, position, Size(like.data.units, like.data.failures), stream)
+
+    def redrawn(self, like: Trial, stream: int) -> Trial | None:
+        size = Size(like.data.units, like.data.failures)
+        return self._simulated(like.constants, Spot(like.truth, Purpose.SOUGHT), size, stream)
 
     def plain(self, like: Trial) -> Iterator[Trial]:
         """The same constants with data that can be checked by hand, for a counter-example."""

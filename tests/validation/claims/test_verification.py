@@ -208,3 +208,20 @@ def test_a_claim_file_runs_as_one_test_for_each_claim():
     right.assert_holds()
     with pytest.raises(AssertionError, match=r"\(26\) as printed: refuted"):
         wrong.assert_holds()
+
+
+def test_a_model_whose_tails_pass_floating_point_is_accepted():
+    log_cauchy = Model(
+        parameter="m",
+        pdf="1/(pi*x*(1 + (log(x) - m)^2))",
+        cdf="1/2 + arctan(log(x) - m)/pi",
+        parameter_range=(-math.inf, math.inf),
+    )
+    stated = ClaimSet(model=log_cauchy, claims=[claim("mle", "sum(log(x))", when="n == 1")])
+    assert verify(stated, mcmc=False).verdict == "holds"
+    # Two log-times have their midpoint as the MLE only while they are less than 2 apart.
+    for edge, verdict in ((2, "holds"), (2.02, "refuted")):
+        when = f"n == 2 and log(max(x)/min(x)) < {edge}"
+        assert judged("mle", "sum(log(x))/2", when=when, given=stated).verdict == verdict
+    with pytest.raises(InvalidInput, match="fails its own check"):
+        verify(replace(stated, model=replace(log_cauchy, pdf=f"1.01*{log_cauchy.pdf}")), mcmc=False)

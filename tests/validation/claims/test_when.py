@@ -1,7 +1,7 @@
 import pytest
 
 from analytic import InvalidInput
-from tests.validation.claims.exponential import judged
+from tests.validation.claims.exponential import judged, with_model
 from validation import ClaimSet, Model
 
 pytestmark = pytest.mark.no_pymc
@@ -74,3 +74,8 @@ def test_a_narrow_condition_gets_more_data_sets():
     given = ClaimSet(model=model, claims=[], define={"u": "sum(2*x - 1)", "q": "prod(2*x - 1)"})
     for formula, verdict in (("-u/(2*q)", "refuted"), ("max(-1, min(1, -u/(2*q)))", "holds")):
         assert judged("mle", formula, when="n == 2 and q < 0", given=given).verdict == verdict
+
+
+def test_a_condition_on_the_size_still_gets_every_scale():
+    given = with_model(parameter_range=(0, 1e6), censoring="random")
+    assert judged("mle", "1/T", when="d == 1 and n == 7", given=given).verdict == "refuted"
