@@ -53,25 +53,31 @@ def trials(claim: Assertion, design: Design, pinned: Constants | None = None) ->
         return
     sizes = list(design.of_every_size(claim.uses, claim.numbers, pinned))
     yield from (met := list(islice((trial for trial in sizes if is_met(claim, trial)), _SIZES)))
-    if met and not turns_on_point(claim):
-        fitting = [Size(trial.data.units, trial.data.failures) for trial in met[:5]]
-        further = [one for one in design.wide(claim.uses, claim.numbers, pinned, fitting) if is_met(claim, one)]
-        yield from further
-        if claim.when.needs & {"x", "xc"}:
-            yield from islice((trial for one in met + further[:_SIZES] for trial in _blends(claim, one)), _MOST_WALKS)
-    if turns_on_point(claim) or not claim.when.needs & {"x", "xc", design.trees.parameter}:
+    if turns_on_point(claim):
         return
+    if claim.when.needs & {"x", "xc", design.trees.parameter}:
+        found = list(_at_edges_of_scale(claim, sizes, pinned))
+        if len(met) < _SIZES:  # it may turn on chance as well as on size and scale
+            likes = zip(range(_DRAWS), cycle(met + found or sizes[:_SIZES]))
+            drawn = (design.moved(like, 2 * math.sin(turn), turn) for turn, like in likes)
+            found += islice((trial for trial in drawn if trial and is_met(claim, trial)), 2 * _SIZES)
+        yield from found
+        met += found[::-1]
+    if claim.when.needs & {"x", "xc"}:
+        yield from islice((trial for one in met[: 2 * _SIZES] for trial in _blends(claim, one)), _MOST_WALKS)
+    if fitting := list(dict.fromkeys(Size(trial.data.units, trial.data.failures) for trial in met))[:5]:
+        yield from design.wide(claim.uses, claim.numbers, pinned, fitting)
+
+
+def _at_edges_of_scale(claim: Assertion, sizes: Sequence[Trial], pinned: Constants | None) -> Iterator[Trial]:
+    """In the smallest test that has such an edge, at every choice of constants, and in a few larger ones."""
     walks = ([*_walk(claim, like)] for like in sorted(sizes, key=lambda trial: trial.data.units)[: 6 * _MOST_WALKS])
     smallest = next((found for found in walks if found), [])
     yield from smallest
-    for constants in design.combinations(claim.uses, pinned)[:_MOST_WALKS] if smallest else ():
+    for constants in smallest[0].design.combinations(claim.uses, pinned)[:_MOST_WALKS] if smallest else ():
         yield from _walk(claim, replace(smallest[0], constants=constants))
     for found in islice(walks, 3):
         yield from found
-    if len(met) < _SIZES:  # it turns on chance as well as on size and scale
-        likes = cycle(met + smallest or sizes[:_SIZES])
-        drawn = (design.moved(like, math.sin(turn) * 2, turn) for turn, like in zip(range(_DRAWS), likes, strict=False))
-        yield from islice((trial for trial in drawn if trial and is_met(claim, trial)), 2 * _SIZES)
 
 
 def _blends(claim: Assertion, inside: Trial) -> Iterator[Trial]:
