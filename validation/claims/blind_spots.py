@@ -46,11 +46,14 @@ def unnoticed(claim: Assertion, design: Design, outcomes: Sequence[Outcome]) -> 
 
 
 def is_noticed(variant: Variant, matches: Sequence[Outcome]) -> bool:
-    return any(
-        compare(variant.formulas[one.probe.part], one.trial, one.probe, one.answer).status
-        in (Status.DIFFERS, Status.NO_FORMULA)
+    """Whether the edited formula differs, or has no value, somewhere that the formula itself matches."""
+    edited = (
+        compare(variant.formulas[one.probe.part], one.trial, one.probe, one.answer)
         for one in matches
         if one.status is Status.MATCHES and one.probe and one.answer and one.probe.part in variant.formulas
+    )
+    return any(
+        one.status is Status.DIFFERS or (one.claimed is None and one.status is not Status.NO_QUANTITY) for one in edited
     )
 
 

@@ -174,7 +174,16 @@ class _Patterns:
             few, more, many = (self._widest_gap(_repeated(trial, times)) for times in repeats)
             if few > TOLERANCE:
                 shrinks.append(many < min(more / 4, 10 * few / repeats[-1], 0.05))
-        return bool(shrinks) and all(shrinks)
+        if not (shrinks and all(shrinks)):
+            return False
+        elsewhere = (
+            self._design.fresh.wide(self._claim.uses, self._claim.numbers) if self._claim.reference.any_scale else ()
+        )
+        for trial in [one for one in elsewhere if 0 < one.data.failures <= one.data.units <= 6][::4]:
+            more, many = (self._widest_gap(_repeated(trial, times)) for times in repeats[1:])
+            if many > max(more / 2, 10 * TOLERANCE):
+                return False
+        return True
 
     def _widest_gap(self, trial: Trial) -> float:
         compared = (one for one in try_claim(self._claim, trial) if one.status in (Status.MATCHES, Status.DIFFERS))
@@ -186,7 +195,8 @@ def _is_informative(outcome: Outcome) -> bool:
 
 
 def _matches(outcomes: Sequence[Outcome]) -> bool:
-    return all(one.status is Status.MATCHES for one in outcomes)
+    """Exactly, and not only within the tolerance."""
+    return all(one.status is Status.MATCHES and one.gap < 10 * one.error + 1e-11 for one in outcomes)
 
 
 def _matches_after(adjusted: Callable[[Outcome], arb]) -> Callable[[Sequence[Outcome]], bool]:

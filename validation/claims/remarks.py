@@ -67,7 +67,7 @@ def hiding_constants(hidden: Sequence[Edit], wrong_at: Mapping[str, float], desi
     constants = design.scope.constants
     involved = design.scope.needs(frozenset(wrong_at).union(*map(_names_touched, hidden)))
     listed = ", ".join(
-        f"{name} = {values[0]:g}" if len(values) == 1 else f"{name} = {list(values)}"
+        f"{name} = {values[0]:.12g}" if len(values) == 1 else f"{name} = {list(values)}"
         for name, values in constants.items()
         if name in involved
     )

@@ -69,8 +69,13 @@ class BallModel:
         return self._edge(inside, lower), self._edge(inside, upper)
 
     def _edge(self, inside: float, bound: float) -> float:
-        outside = math.copysign(1e150, bound) if math.isinf(bound) else bound or math.copysign(1e-150, inside)
-        if self._allows(outside):
+        if math.isinf(bound):
+            # Step by step, since an end such as exp(θ) has no value far out.
+            steps = [inside + math.copysign(10.0**power, bound) for power in range(0, 151, 2)]
+        else:
+            steps = [bound or math.copysign(1e-150, inside)]
+        outside = next((step for step in steps if not self._allows(step)), None)
+        if outside is None:
             return bound
         while (middle := inside / 2 + outside / 2) not in (inside, outside):
             inside, outside = (middle, outside) if self._allows(middle) else (inside, middle)

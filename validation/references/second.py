@@ -58,10 +58,12 @@ class Second:
     def highest_density(self, level: float, lower: float, upper: float) -> tuple[arb, arb]:
         """The HPD interval, from a guess at its ends in terms of the parameter."""
         line, below = self._posterior.line, self._posterior.below
-        if lower <= line.lower or upper >= line.upper:
-            at_lower = lower <= line.lower
+        at_lower = lower == line.lower or lower - line.lower < 1e-12 * abs(lower)
+        if at_lower or upper == line.upper or line.upper - upper < 1e-12 * abs(upper):
             free = self._position_below(level if at_lower else 1 - level)
-            beyond = float(self._position_below(1e-9 if at_lower else 1 - 1e-9))
+            (beyond,) = line.positions([float(self._trial.posterior.inner_ppf(1e-6 if at_lower else 1 - 1e-6))]) or [
+                float(free)
+            ]
             if not self._density_at(beyond) >= self._density_at(float(free)):
                 raise Unsure("the second reference finds the interval away from the bound")
             bound = self._at_bound(line.lower if at_lower else line.upper)

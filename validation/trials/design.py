@@ -151,6 +151,10 @@ class Design:
         for turn, size in enumerate(_CORNERS if is_usual else ()):
             if trial := self._ordinary(self._in_turn(combinations, turn), size, turn, Purpose.CORNER):
                 yield trial
+        # An approximation may fail only where many failures meet one extreme choice of the constants.
+        for turn in np.unique(np.linspace(0, len(combinations) - 1, 6 * is_usual).round()).astype(int).tolist():
+            if trial := self._ordinary(combinations[turn], Size(LARGE, LARGE), 0, Purpose.CORNER):
+                yield trial
         for turn, (constants, spot) in enumerate(self._spots(combinations, used, numbers)):
             # A scale that the file implies, far from the ordinary one, is where its author works.
             is_home = spot.purpose is not Purpose.FAR and not 0.02 < abs(spot.truth) < 50

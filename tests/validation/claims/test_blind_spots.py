@@ -61,3 +61,9 @@ def test_lifetimes_too_close_to_a_bound_for_floating_point_refute_nothing():
     exact = "2*(n*theta/2)^(n/2)*besselk(n, 2*sqrt(n*theta/2))/gamma(n)"
     finding = judged("bias", f"{exact} - theta", estimator="exp(n/2/sum(log(1 - x)))", given=given)
     assert finding.verdict == "holds"
+
+
+def test_an_approximation_that_fails_only_with_many_failures_at_one_constant():
+    assert (
+        judged("mean", "(d + a)/(T + b) * (1 + exp(d - 300)*(b - 1)/1e5)", constants={"b": [4, 1]}).verdict == "refuted"
+    )

@@ -123,3 +123,17 @@ def test_the_second_reference_confirms_an_hpd_interval():
     ends = law.ppf([below, below + 0.95])
     shortest = ends[:, np.ptp(ends, axis=0).argmin()]
     assert example.reference == pytest.approx(shortest[int(example.part == "upper")], rel=1e-4)
+
+
+@pytest.mark.no_pymc
+def test_the_second_reference_finds_an_edge_that_grows_exponentially():
+    pareto = Model(
+        parameter="m",
+        pdf="exp(m)/x^2",
+        survival="exp(m)/x",
+        prior="1",
+        x_range=("exp(m)", np.inf),
+        parameter_range=(-np.inf, np.inf),
+    )
+    claims = [claim("hpd", lower=f"log(min(x)) + log({tail})/n", upper="log(min(x))") for tail in (0.05, 0.025)]
+    assert verdicts(ClaimSet(model=pareto, claims=claims)) == ["holds", "refuted"]
