@@ -159,7 +159,7 @@ class Design:
             # A scale that the file implies, far from the ordinary one, is where its author works.
             is_home = spot.purpose is not Purpose.FAR and not 0.02 < abs(spot.truth) < 50
             chosen = [sizes[(turn + 3 * again) % len(sizes)] for again in range(1 + is_home)]
-            chosen = [Size(3), Size(1, 1)] if is_usual and spot.purpose is Purpose.BOUND else chosen
+            chosen = [Size(3), Size(1, 1), Size(9)] if is_usual and spot.purpose is Purpose.BOUND else chosen
             yield from filter(None, (self._simulated(constants, spot, size) for size in chosen))
 
     def of_every_size(

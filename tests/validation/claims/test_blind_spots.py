@@ -67,3 +67,12 @@ def test_an_approximation_that_fails_only_with_many_failures_at_one_constant():
     assert (
         judged("mean", "(d + a)/(T + b) * (1 + exp(d - 300)*(b - 1)/1e5)", constants={"b": [4, 1]}).verdict == "refuted"
     )
+
+
+def test_a_bound_that_only_several_failures_can_reach():
+    given = with_model(pdf="exp(-x/theta)/theta", cdf="1 - exp(-x/theta)", prior="1", parameter_range=(1.7e-5, 3.7e-5))
+    capped, uncapped = "min(1/1.7e-5, max(1/3.7e-5, (d - 2)/T))", "max(1/3.7e-5, (d - 2)/T)"
+    assert [judged("mode", one, of="1/theta", given=given).verdict for one in (capped, uncapped)] == [
+        "holds",
+        "refuted",
+    ]
