@@ -56,6 +56,10 @@ class Assertion:
         stated = [*self.formulas.values(), *filter(None, [self.when])]
         return self.reference.uses.union(*(formula.needs for formula in stated))
 
+    def names_in_play(self, trees: ModelTrees) -> frozenset[str]:
+        """Its own, and those of as much of the model as it rests on."""
+        return self.uses | trees.names(with_prior=self.reference.from_posterior)
+
     @cached_property
     def numbers(self) -> list[float]:
         return [number for text in self.literals if 0 < (number := float(text)) < 1e100]

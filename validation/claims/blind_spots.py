@@ -172,7 +172,7 @@ def _variants(claim: Assertion, design: Design) -> Iterator[Variant]:
     stated = {part: one.source for part, one in claim.formulas.items() if not callable(one.source)}
     needed = frozenset().union(*(one.needs for one in claim.formulas.values()))
     defined = {name: one.source for name, one in scope.defined.items() if name in needed and not callable(one.source)}
-    in_play = claim.uses | design.trees.names(with_prior=claim.reference.from_posterior)
+    in_play = claim.names_in_play(design.trees)
     alike = [[name for name in scope.constants if name in in_play][:_MOST_SWAPPED]]
     alike += [["n", "d"]] * (
         design.trees.censoring == "type-II" or (design.trees.censoring != "none" and claim.reference.from_data)

@@ -40,7 +40,7 @@ def _known_digits(outcome: Outcome) -> arb | None:
 
 def _inputs(claim: Assertion, outcome: Outcome) -> dict[str, object]:
     trial, probe = outcome.trial, outcome.probe
-    relevant = claim.uses | trial.design.trees.names(with_prior=claim.reference.from_posterior)
+    relevant = claim.names_in_play(trial.design.trees)
     data = data_values(trial.data)
     sizes = ("n", "d") if claim.reference.from_data or trial.design.trees.censoring == "type-II" else ("n",)
     inputs: dict[str, object] = {k: data[k] for k in sizes if claim.reference.from_data or k in relevant}

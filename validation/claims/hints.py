@@ -151,7 +151,7 @@ class _Patterns:
 
     def _special_cases(self) -> Iterator[str]:
         claim, constants = self._claim, self._design.scope.constants
-        relevant = claim.uses | self._design.trees.names(with_prior=claim.reference.from_posterior)
+        relevant = claim.names_in_play(self._design.trees)
         used = [name for name in constants if name in relevant][:_MOST_CONSTANTS]
         for name in used:
             listed = constants[name]
