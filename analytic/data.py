@@ -1,4 +1,4 @@
-"""Life data. Every censoring scheme comes down to times, flags and counts."""
+"""Life data. Every censoring scheme comes down to times, flags and counts, and delayed entry to entry times."""
 
 from dataclasses import dataclass
 from typing import Any, Self
@@ -12,13 +12,19 @@ from analytic.special import Floats
 
 @dataclass(frozen=True, init=False, eq=False)
 class LifeData:
-    """`counts[i]` units failed at `times[i]` if `failed[i]`, and were otherwise still running then."""
+    """`counts[i]` units failed at `times[i]` if `failed[i]`, and were otherwise still running then.
+
+    They came under observation at the age `entries[i]`, which is 0 for units observed from new.
+    """
 
     times: Floats
     failed: NDArray[np.bool_]
     counts: Floats
+    entries: Floats
 
-    def __init__(self, times: ArrayLike, failed: ArrayLike = True, counts: ArrayLike = 1) -> None:
+    def __init__(
+        self, times: ArrayLike, failed: ArrayLike = True, counts: ArrayLike = 1, entries: ArrayLike = 0
+    ) -> None:
         time = _column("times", times)
         flag, count = _column("failed", failed, len(time)), _column("counts", counts, len(time))
         _refuse(~np.isfinite(time) | (time < 0), time, "times must be finite and not negative")
@@ -26,9 +32,11 @@ class LifeData:
         _refuse((time == 0) & (flag == 1), time, "a failure must come after time zero")
         whole = np.isfinite(count) & (count >= 0) & (count == np.floor(count))
         _refuse(~whole, count, "counts must be whole and not negative")
+        entry = _column("entries", entries, len(time))
+        _refuse_impossible_entries(entry, time, flag == 1)
         if not count.any():
             raise InvalidInput("There are no units in the data: give at least one time.")
-        for name, column in (("times", time), ("failed", flag == 1), ("counts", count)):
+        for name, column in (("times", time), ("failed", flag == 1), ("counts", count), ("entries", entry)):
             kept = column[count > 0]
             kept.flags.writeable = False
             object.__setattr__(self, name, kept)
@@ -65,8 +73,13 @@ class LifeData:
     def censored(self) -> int:
         return self.units - self.failures
 
+    @property
+    def truncated(self) -> bool:
+        """Whether any unit entered observation late (left truncation)."""
+        return bool(self.entries.any())
+
     def with_survivors(self, units: int, stop_time: float | None = None) -> Self:
-        """Fill up to `units` with units still running at `stop_time`, or else at the last failure."""
+        """Fill up to `units` with units observed from new, still running at `stop_time` or else at the last failure."""
         require_count("The number of units", units)
         if units < self.units:
             raise InvalidInput(f"The data hold {self.units} units, so there were not just {units} on test.")
@@ -84,19 +97,25 @@ class LifeData:
             )
         survivors = units - self.units
         return type(self)(
-            np.append(self.times, stop_time), np.append(self.failed, False), np.append(self.counts, survivors)
+            np.append(self.times, stop_time),
+            np.append(self.failed, False),
+            np.append(self.counts, survivors),
+            np.append(self.entries, 0.0),
         )
 
     def flipped(self) -> Self:
         """The same test as the censoring times saw it: a withdrawal is the event, a failure hides it."""
-        return type(self)(self.times, ~self.failed, self.counts)
+        # A unit that left at the age at which it joined was never at risk, of withdrawal either.
+        never_at_risk = (self.entries > 0) & (self.entries == self.times)
+        return type(self)(self.times, ~self.failed & ~never_at_risk, self.counts, self.entries)
 
     def merged(self) -> Self:
         """The same data in order of time, with tied rows as one row and a count."""
-        order = np.lexsort((~self.failed, self.times))
-        time, flag = self.times[order], self.failed[order]
-        starts = np.flatnonzero(np.append(True, (time[1:] != time[:-1]) | (flag[1:] != flag[:-1])))
-        return type(self)(time[starts], flag[starts], np.add.reduceat(self.counts[order], starts))
+        order = np.lexsort((self.entries, ~self.failed, self.times))
+        time, flag, entry = self.times[order], self.failed[order], self.entries[order]
+        differs = (time[1:] != time[:-1]) | (flag[1:] != flag[:-1]) | (entry[1:] != entry[:-1])
+        starts = np.flatnonzero(np.append(True, differs))
+        return type(self)(time[starts], flag[starts], np.add.reduceat(self.counts[order], starts), entry[starts])
 
 
 def _column(name: str, values: Any, length: int | None = None) -> Floats:
@@ -111,6 +130,17 @@ def _column(name: str, values: Any, length: int | None = None) -> Floats:
     if length is not None and len(column) != length:
         raise InvalidInput(f"{name} has {len(column)} entries for {length} times: give one for each.")
     return column
+
+
+def _refuse_impossible_entries(entry: Floats, time: Floats, failed: NDArray[np.bool_]) -> None:
+    def refuse(bad: NDArray[np.bool_], rule: str) -> None:
+        if bad.any():
+            row = int(bad.argmax())
+            raise InvalidInput(f"Row {row + 1} has entry {entry[row]:.15g} and time {time[row]:.15g}, but {rule}.")
+
+    refuse(~np.isfinite(entry) | (entry < 0), "entries must be finite and not negative: use 0 for a new unit")
+    refuse(entry > time, "a unit cannot enter after its time: give both as ages since new, in the same unit")
+    refuse(failed & (entry == time), "a failure must come after its entry: give more digits, or leave the row out")
 
 
 def _refuse(bad: NDArray[np.bool_], values: Floats, rule: str) -> None:

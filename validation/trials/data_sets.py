@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from analytic import InvalidInput, LifeData
 from validation.models.lifetime import ROUGHLY, Lifetime
@@ -18,9 +19,9 @@ _MOST_DISTINCT = 30
 class Observations(LifeData):
     """Simulated data. A stated model may live on negative numbers too, which life data may not."""
 
-    def __init__(self, times: Any, failed: Any = True, counts: Any = 1.0) -> None:
-        columns = np.broadcast_arrays(times, failed, np.asarray(counts, dtype=float))
-        for name, column in zip(("times", "failed", "counts"), columns, strict=True):
+    def __init__(self, times: Any, failed: Any = True, counts: Any = 1.0, entries: ArrayLike = 0.0) -> None:
+        columns = np.broadcast_arrays(times, failed, np.asarray(counts, dtype=float), np.asarray(entries, dtype=float))
+        for name, column in zip(("times", "failed", "counts", "entries"), columns, strict=True):
             object.__setattr__(self, name, column)
 
 
