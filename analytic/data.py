@@ -78,6 +78,10 @@ class LifeData:
         """Whether any unit entered observation late (left truncation)."""
         return bool(self.entries.any())
 
+    @property
+    def entered_late(self) -> int:
+        return int(self.counts[self.entries > 0].sum())
+
     def with_survivors(self, units: int, stop_time: float | None = None) -> Self:
         """Fill up to `units` with units observed from new, still running at `stop_time` or else at the last failure."""
         require_count("The number of units", units)

@@ -12,7 +12,7 @@ import numpy as np
 
 from analytic.data import LifeData
 from analytic.errors import InvalidInput, NoClosedForm, require_positive
-from analytic.special import log1mexp
+from analytic.special import Floats, log1mexp
 
 
 class Family(ABC):
@@ -39,6 +39,10 @@ class Family(ABC):
     def time_at(self, exposure: Any) -> Any:
         """The inverse of `exposure`."""
 
+    @abstractmethod
+    def exposure_between(self, entry: Floats, time: Floats) -> Floats:
+        """What a unit adds to T if it was observed only from the age `entry`."""
+
     def rate_of(self, value: float) -> float:
         require_positive(f"The parameter {self.parameter}", value)
         return float((value / self.coefficient) ** (1 / self.power))
@@ -47,10 +51,11 @@ class Family(ABC):
         return self.coefficient * rate**self.power
 
     def total_exposure(self, data: LifeData) -> float:
-        self.require_closed_form(censored=data.censored > 0)
         with np.errstate(over="ignore"):
-            total = float(np.sum(data.counts * self.exposure(data.times)))
-        if data.times.any() and not 1e-300 < total < 1e300:
+            each = self.exposure_between(data.entries, data.times) if data.truncated else self.exposure(data.times)
+            self.require_closed_form(censored=data.censored > 0)
+            total = float(np.sum(data.counts * each))
+        if (data.times > data.entries).any() and not 1e-300 < total < 1e300:
             raise InvalidInput(
                 f"Times from {data.times.min():g} to {data.times.max():g} are beyond floating point for "
                 f"{self}: use another time unit, or check the family's constant."
@@ -92,6 +97,17 @@ class Weibull(Family):
 
     def time_at(self, exposure: Any) -> Any:
         return exposure ** (1 / self.shape)
+
+    def exposure_between(self, entry: Floats, time: Floats) -> Floats:
+        # The exposure of a unit that was never at risk may overflow, and infinity times zero is NaN.
+        return self.exposure(np.where(entry < time, time, 0.0)) * self.share_after(entry, time)
+
+    def share_after(self, entry: Floats, time: Floats) -> Floats:
+        """1 - (entry / time)^k: the share of the exposure at `time` that came after `entry`."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            # Near the time, the gap is exact in floating point, while a difference of powers or logarithms is not.
+            log_ratio = np.where(entry > time / 2, np.log1p((entry - time) / time), np.log(entry) - np.log(time))
+        return np.where(entry < time, -np.expm1(self.shape * log_ratio), 0.0)
 
     def _powers(self) -> dict[str, float]:
         return {"scale": -1 / self.shape, "rate": 1.0}
@@ -145,3 +161,9 @@ class BurrX(Family):
 
     def time_at(self, exposure: Any) -> Any:
         return np.where(exposure > 400, np.exp(-exposure / 2), np.sqrt(-log1mexp(exposure))) / self.scale
+
+    def exposure_between(self, entry: Floats, time: Floats) -> Floats:
+        raise InvalidInput(
+            "Burr X cannot take entry times: dividing by the chance of surviving to entry leaves no closed-form "
+            "posterior. Use the Rayleigh, exponential or Weibull family, or only the units observed from new."
+        )

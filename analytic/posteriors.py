@@ -43,13 +43,15 @@ def posterior(data: LifeData, family: Family, prior: priors.Prior | None = None)
 def update(family: Family, prior: priors.Prior, failures: int, exposure: float) -> Posterior:
     prior_shape, prior_exposure = prior.in_rate(family)
     shape, exposure = prior_shape + failures, prior_exposure + exposure
+    if exposure <= 0:
+        raise ImproperPosterior(
+            "The posterior is improper: no unit ran for any time while it was observed. Use a proper prior."
+        )
     if shape <= SHAPE_ROUNDING:
         raise ImproperPosterior(
             f"The posterior is improper: this prior needs more than {abs(prior_shape):g} failures, and the "
             f"data have {failures}. Use a proper prior, or test until more units fail."
         )
-    if exposure <= 0:
-        raise ImproperPosterior("The posterior is improper: no unit ran for any time. Use a proper prior.")
     try:
         scale = family.value_of(1 / exposure)
     except OverflowError:
