@@ -69,7 +69,7 @@ def sampled_as(kind: type = LifeModel, **changes: Any) -> Callable[[Case], Any]:
     def model(case: Case) -> Any:
         case = replace(case, **changes)
         stated = {name: getattr(case, name) for name in ("family", "parameter", "prior", "censor_prior")}
-        return kind(case.data.times, case.data.failed, case.data.counts, **stated)
+        return kind(case.data.times, case.data.failed, case.data.counts, entries=case.data.entries, **stated)
 
     return model
 

@@ -38,7 +38,8 @@ def effective_size(draws: Any) -> float:
 
 def life_model(case: Case) -> LifeModel:
     data, stated = case.data.merged(), ("family", "parameter", "prior", "censor_prior")
-    return LifeModel(data.times, data.failed, data.counts, **{name: getattr(case, name) for name in stated})
+    options = {name: getattr(case, name) for name in stated}
+    return LifeModel(data.times, data.failed, data.counts, entries=data.entries, **options)
 
 
 def by_hand(case: Case) -> Any:

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mcmc_models import stated_priors
-from mcmc_models.lifetimes import BurrX, lifetime
+from mcmc_models.lifetimes import BurrX, Weibull, lifetime
 from mcmc_models.observations import observations
 from mcmc_models.problem import Problem
 
-_CENSORING, _ = lifetime("rayleigh", "scale")
+_CENSORING = Weibull(shape=2.0, factor=1.0, exponent=1.0)  # Rayleigh, by its scale
 
 
 class LifeModel(Problem):
@@ -20,6 +20,8 @@ class LifeModel(Problem):
 
     `counts[i]` units failed at `times[i]` if `failed[i]`, and were otherwise still running. Several
     priors multiply. `censor_prior` models the censoring times as Rayleigh, with parameter `censor-scale`.
+    `entries[i]` is the age at which the units came under observation: the likelihood, of the censoring
+    times too, is conditional on their having lasted until then.
     """
 
     def __init__(
@@ -28,6 +30,7 @@ class LifeModel(Problem):
         failed: ArrayLike = True,
         counts: ArrayLike = 1,
         *,
+        entries: ArrayLike = 0,
         family: str = "rayleigh",
         parameter: str | None = None,
         prior: str | Sequence[str] = "jeffreys",
@@ -35,7 +38,10 @@ class LifeModel(Problem):
     ) -> None:
         self._lifetime, name = lifetime(family, parameter)
         self._parameters = (name, "censor-scale") if censor_prior else (name,)
-        self._observations = observations(times, failed, counts)
+        self._observations = observations(times, failed, counts, entries)
+        self._truncated = bool(self._observations[3].any())
+        if isinstance(self._lifetime, BurrX) and self._truncated:
+            raise ValueError("The Burr X model takes no entry times: use the rayleigh, exponential or weibull family.")
         if isinstance(self._lifetime, BurrX) and not self._observations[1].all():
             raise ValueError("The Burr X model takes complete samples only.")
         self._priors = [
@@ -50,21 +56,25 @@ class LifeModel(Problem):
 
     @property
     def structure(self) -> tuple[object, ...]:
-        return type(self), type(self._lifetime).__name__, len(self._parameters)
+        return type(self), type(self._lifetime).__name__, len(self._parameters), self._truncated
 
     def inputs(self) -> dict[str, Any]:
         priors = np.reshape(self._priors, (-1, 4)).T
-        time, failed, count = self._observations
+        time, failed, count, entry = self._observations
         rows = [self._lifetime.prepare(time), failed, count, _CENSORING.prepare(time)]
+        if self._truncated:  # a structure of its own, so that other models do not pay for these rows
+            assert isinstance(self._lifetime, Weibull)
+            rows += [self._lifetime.prepare_entry(time, entry), _CENSORING.prepare_entry(time, entry)]
         return {"observations": rows, "family": astuple(self._lifetime), "priors": priors}
 
     def log_likelihood(self, xp: Any, values: Sequence[Any], inputs: Mapping[str, Any]) -> Any:
         time, failed, count, censor_time = (inputs["observations"][row] for row in range(4))
         life = type(self._lifetime)(*(inputs["family"][i] for i in range(len(fields(self._lifetime)))))
-        per_unit = life.log_likelihood(xp, values[0], time, failed)
+        seen, censor_seen = ([inputs["observations"][row]] if self._truncated else [] for row in (4, 5))
+        per_unit = life.log_likelihood(xp, values[0], time, failed, *seen)
         if len(values) == 2:
             # A unit that failed outlived its censoring time; one that was withdrawn met it.
-            per_unit = per_unit + _CENSORING.log_likelihood(xp, values[1], censor_time, 1 - failed)
+            per_unit = per_unit + _CENSORING.log_likelihood(xp, values[1], censor_time, 1 - failed, *censor_seen)
         return (count * per_unit).sum(axis=-1)
 
     def log_prior(self, xp: Any, values: Sequence[Any], inputs: Mapping[str, Any]) -> Any:

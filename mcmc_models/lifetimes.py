@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from mcmc_models.peaks import Vector
+
 
 @dataclass(frozen=True)
 class Weibull:
@@ -22,11 +24,20 @@ class Weibull:
     def prepare(self, time: Any) -> Any:
         return np.log(time)
 
-    def log_likelihood(self, xp: Any, theta: Any, log_time: Any, failed: Any) -> Any:
+    def prepare_entry(self, time: Vector, entry: Vector) -> Vector:
+        """log(1 - H(entry) / H(time)), where H is the cumulative hazard. It is 0 for a unit observed from new."""
+        with np.errstate(divide="ignore", over="ignore"):
+            growth = np.where(time - entry < entry, np.log1p((time - entry) / entry), np.log(time) - np.log(entry))
+        return _log1mexp(self.shape * growth)
+
+    def log_likelihood(self, xp: Any, theta: Any, log_time: Any, failed: Any, log_seen: Any = None) -> Any:
+        """`log_seen`, from `prepare_entry`, makes it conditional on survival to entry."""
         # Not pm.Censored: it takes a failure at the censoring time for a survivor, and its gradient
         # is NaN far in the tail. The hazard is shape / t times the cumulative hazard.
         log_cumulative_hazard = self.shape * (log_time - xp.log(self.factor) - self.exponent * xp.log(theta))
-        return failed * log_cumulative_hazard - xp.exp(log_cumulative_hazard)
+        # S(t) / S(entry) is exp(H(entry) - H(t)). When the two are close, subtracting them leaves only rounding.
+        log_hazard_seen = log_cumulative_hazard if log_seen is None else log_cumulative_hazard + log_seen
+        return failed * log_cumulative_hazard - xp.exp(log_hazard_seen)
 
     def reliability(self, theta: Any, time: float) -> Any:
         return np.exp(-((time / self._scale(theta)) ** self.shape))
@@ -46,7 +57,7 @@ class Weibull:
 
 @dataclass(frozen=True)
 class BurrX:
-    """Cdf F(t)^θ, where F(t) = 1 - exp(-(λt)²) and λ = `scale` is known. Complete samples only."""
+    """Cdf F(t)^θ, where F(t) = 1 - exp(-(λt)²) and λ = `scale` is known. Complete samples from new only."""
 
     scale: Any
 

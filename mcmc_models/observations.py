@@ -3,25 +3,30 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mcmc_models.peaks import Vector
 
-def observations(times: ArrayLike, failed: ArrayLike, counts: ArrayLike) -> NDArray[np.float64]:
-    """A matrix of times, flags and counts, in order of time, with tied observations as one."""
+
+def observations(times: ArrayLike, failed: ArrayLike, counts: ArrayLike, entries: ArrayLike = 0) -> NDArray[np.float64]:
+    """A matrix of times, flags, counts and entries, in order of time, with tied observations as one."""
     time = _vector("times", times)
     flag, count = _vector("failed", failed, len(time)), _vector("counts", counts, len(time))
     rows = np.array([time, flag, count])
     valid = np.isfinite(rows).all() and (rows >= 0).all() and np.isin(flag, (0, 1)).all()
     if not valid or (flag[time == 0] == 1).any():
         raise ValueError("Times must be finite, failure times positive, flags 0 or 1, and counts not negative.")
-    return _pool_ties(*rows[:, time > 0])  # a unit withdrawn at time zero says nothing
+    entry = _vector("entries", entries, len(time))
+    if not ((entry >= 0) & np.where(flag == 1, entry < time, entry <= time)).all():
+        raise ValueError("Each entry must lie between 0 and its unit's time, and before that time if the unit failed.")
+    return _pool_ties(*np.vstack([rows, entry])[:, time > entry])  # a unit withdrawn as it enters says nothing
 
 
-def _pool_ties(time: NDArray[np.float64], flag: NDArray[np.float64], count: NDArray[np.float64]) -> NDArray[np.float64]:
+def _pool_ties(time: Vector, flag: Vector, count: Vector, entry: Vector) -> NDArray[np.float64]:
     """NUTS pays for every row at every step."""
-    distinct, index = np.unique(time, return_inverse=True)
-    table = np.zeros((len(distinct), 2))  # the failures and the survivors at each time
+    distinct, index = np.unique(time + 1j * entry, return_inverse=True)  # sorts pairs far quicker than axis=0
+    table = np.zeros((len(distinct), 2))  # the failures and the survivors at each time and entry
     np.add.at(table, (index, 1 - flag.astype(int)), count)
     row, column = np.nonzero(table)
-    return np.array([distinct[row], 1 - column, table[row, column]])
+    return np.array([distinct.real[row], 1 - column, table[row, column], distinct.imag[row]])
 
 
 def _vector(name: str, values: ArrayLike, length: int | None = None) -> NDArray[np.float64]:

@@ -29,6 +29,34 @@ def test_the_log_density_is_scipys_up_to_a_constant():
     assert np.ptp(gaps) < 1e-12
 
 
+def test_the_truncated_likelihood_is_scipys_up_to_a_constant():
+    times, failed, entries = np.array([1, 2, 2, 2.5]), np.array([1, 1, 0, 0]), np.array([0, 1.9, 0.4, 0])
+    model = LifeModel(times, failed, entries=entries, family="weibull:1.5", censor_prior="jeffreys")
+    scales = np.array([[0.8], [1.5], [4.0]])
+
+    def by_scipy(shape, scale, events):
+        life = stats.truncweibull_min(shape, entries / scale, np.inf, scale=scale)
+        return np.where(events, life.logpdf(times), life.logsf(times)).sum(axis=-1)
+
+    ours = model.log_likelihood(np, [scales, scales[::-1]], model.inputs())
+    assert np.ptp(ours - by_scipy(1.5, scales, failed) - by_scipy(2, scales[::-1], 1 - failed)) < 1e-10
+
+
+def test_truncated_models_share_a_compilation_of_their_own():
+    late, other = LifeModel(TIMES, entries=0.5), LifeModel([4, 5], entries=[0, 1], family="exponential")
+    assert late.structure == other.structure != LifeModel(TIMES).structure
+    assert LifeModel(TIMES, entries=[0, 0, 0]).structure == LifeModel(TIMES).structure
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"entries": one} for one in (-1, 1, 4, np.nan, [0, 0])] + [{"entries": 0.5, "family": "burr-x:1"}],
+)
+def test_entries_that_cannot_be_taken_are_refused(options):
+    with pytest.raises(ValueError, match=r"Each entry|one for each|no entry times"):
+        LifeModel(TIMES, **options)
+
+
 def test_a_user_can_hand_the_model_to_pm_sample():
     model = LifeModel(TIMES * 1e4, parameter="rate").to_pymc()
     trace = pm.sample(
