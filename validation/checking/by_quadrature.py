@@ -27,9 +27,12 @@ class Quadrature:
         if case.censor_prior:
             # Lifetime and censoring time are independent, so the double integral is a product of two.
             self._lifetimes[CENSOR_PARAMETER] = Lifetime("rayleigh", "scale")
-            stated[CENSOR_PARAMETER] = (~data.failed, case.censor_prior)
+            withdrawn = ~data.failed & (data.times > data.entries)  # one that left as it entered was never at risk
+            stated[CENSOR_PARAMETER] = (withdrawn, case.censor_prior)
         self._posteriors = {
-            name: self._lifetimes[name].posterior(data.times, events, data.counts, [named(one) for one in priors])
+            name: self._lifetimes[name].posterior(
+                data.times, events, data.counts, data.entries, [named(one) for one in priors]
+            )
             for name, (events, priors) in stated.items()
         }
         self._tails = 0.5 - case.level / 2, 0.5 + case.level / 2

@@ -18,14 +18,16 @@ if TYPE_CHECKING:
 def life_model(case: Case) -> "LifeModel":
     from mcmc_models import LifeModel
 
-    times, failed, counts = case.data.times, case.data.failed, case.data.counts
+    times, failed, counts, entries = case.data.times, case.data.failed, case.data.counts, case.data.entries
     if case.units is not None and case.units > counts.sum():
         end = times[failed].max() if case.stop_time is None else case.stop_time
         times, failed, counts = np.r_[times, end], np.r_[failed, False], np.r_[counts, case.units - counts.sum()]
+        entries = np.r_[entries, 0.0]
     return LifeModel(
         times,
         failed,
         counts,
+        entries=entries,
         family=case.family,
         parameter=case.parameter,
         prior=case.prior,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from validation.expressions.log_numbers import LogNumber
 from validation.quadrature.distribution import NumericDistribution
@@ -61,22 +62,31 @@ class Lifetime:
         rise = math.log(-math.log1p(-fraction)) - self._log_cumulative_hazard(theta, 1.0)
         return LogNumber(1.0, rise / self._constant)
 
-    def log_likelihood(self, theta: LogNumber, time: Any, failed: Any) -> Any:
-        """Of single units, leaving out factors that are free of θ."""
+    def log_likelihood(self, theta: LogNumber, time: Any, failed: Any, entry: NDArray[np.float64]) -> Any:
+        """Of single units that are known to have reached the age `entry`, leaving out factors that are free of θ."""
         if self.family == "burr-x":
+            if entry.any():
+                raise NotImplementedError("Burr X is integrated for units observed from new only.")
             return theta.log + theta.value * self._rayleigh_cdf(time).log
         log_cumulative = self._log_cumulative_hazard(theta, time)
-        return np.where(failed, log_cumulative, 0.0) - np.exp(log_cumulative)
+        log_since_entry = log_cumulative + self._log_part_since(entry, time) if entry.any() else log_cumulative
+        return np.where(failed, log_cumulative, 0.0) - np.exp(log_since_entry)
 
     def posterior(
-        self, times: Any, failed: Any, counts: Any, priors: Sequence[tuple[str, Sequence[float]]]
+        self,
+        times: Any,
+        failed: Any,
+        counts: Any,
+        entries: NDArray[np.float64],
+        priors: Sequence[tuple[str, Sequence[float]]],
     ) -> NumericDistribution:
         def log_density(theta: LogNumber) -> Any:
             total = sum(_PRIORS[name](theta.log, *constants) for name, constants in priors)
             column, rows = LogNumber(1.0, theta.log[:, None]), max(_BLOCK // len(theta.log), 1)
             for start in range(0, len(times), rows):
                 part = slice(start, start + rows)
-                total = total + (self.log_likelihood(column, times[part], failed[part]) * counts[part]).sum(-1)
+                each = self.log_likelihood(column, times[part], failed[part], entries[part])
+                total = total + (each * counts[part]).sum(-1)
             return total
 
         return NumericDistribution(log_density)
@@ -88,6 +98,14 @@ class Lifetime:
 
     def _log_cumulative_hazard(self, theta: LogNumber, time: Any) -> Any:
         return _CUMULATIVE_HAZARDS[self.parameter](theta.log, np.log(time), self._constant)
+
+    @np.errstate(all="ignore")
+    def _log_part_since(self, entry: NDArray[np.float64], time: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The logarithm of the hazard's integral from `entry` to `time`, over its integral from 0."""
+        # log(t / e) is 2 artanh((t - e) / (t + e)), which keeps its digits however close the two are.
+        gap = (time - entry) / time / (1 + entry / time)
+        log_ratio = np.where(gap < 0.5, 2 * np.arctanh(gap), np.log(time) - np.log(entry))
+        return np.where(entry > 0, np.log(-np.expm1(-self._constant * log_ratio)), 0.0)
 
     def _rayleigh_cdf(self, time: Any) -> LogNumber:
         return 1 - LogNumber(1.0, -((self._constant * time) ** 2))

@@ -20,9 +20,12 @@ from validation.checking.by_sampling import life_model
 from validation.checking.quantities import further_quantities, quantities
 from validation.decisions import losses
 from validation.fitting import analysis
+from validation.quadrature import life_models
 
 ROOT = Path(analytic.__file__).parent.parent
 ROWS = LifeData([720, 410, 655, 410, 300, 980, 655, 300, 410], [1, 1, 1, 1, 0, 1, 0, 0, 1])
+# Rows that tie in time only, rows that tie in entry too, and a survivor that was never at risk.
+LATE_ROWS = LifeData(ROWS.times, ROWS.failed, entries=[600, 300, 500, 300, 0, 900, 500, 300, 0])
 STATED = {"prior": "srig:2,2e6", "censor_prior": "jeffreys", "units": 14, "level": 0.9, "at": [500]}
 LOSSES = ["squared", "entropy:8"]
 CASE = Case(name="planted", data=ROWS, losses=LOSSES, **STATED)
@@ -30,6 +33,10 @@ CASE = Case(name="planted", data=ROWS, losses=LOSSES, **STATED)
 
 def ties_lost(right):
     return lambda data: LifeData((merged := right(data)).times, merged.failed)
+
+
+def entries_lost(right):
+    return lambda *given: LifeData((data := right(*given)).times, data.failed, data.counts)
 
 
 def one_survivor_short(right):
@@ -89,6 +96,17 @@ IN_BOTH = {
     "a loss's rule": (losses.Entropy, "estimate", result_times(1.1), None),
     "a loss's name": (by_sampling.DECISIONS, "entropy", lambda right: lambda k: right(-k), None),
 }
+IN_TRUNCATED = {
+    "flipping": (LifeData, "flipped", entries_lost, "closed form"),
+    "the exposure": (
+        analytic.Weibull,
+        "exposure_between",
+        lambda right: lambda self, e, t: right(self, 0 * e, t),
+        "closed form",
+    ),
+    "quadrature's likelihood": (life_models.Lifetime, "_log_part_since", lambda right: lambda *_: 0, "quadrature"),
+    "sampling's rows": (observations, "_pool_ties", lambda right: lambda t, f, n, e: right(t, f, n, 0 * e), "mcmc"),
+}
 IN_FIT = {
     "the sd reported": (GammaPower, "std", result_times(1.01)),
     "the median reported": (Distribution, "median", result_times(1.01)),
@@ -125,6 +143,20 @@ def test_a_planted_bug_is_caught_and_its_route_named(monkeypatch, step, run):
     result = run()
     assert result.verdict == "disagree"
     assert route is None or result.blame == route
+
+
+def test_without_a_bug_all_agrees_on_late_entries():
+    result = fit(LATE_ROWS, loss=LOSSES, **STATED).check
+    assert result.verdict == "agree"
+    assert all(one.quadrature is not None for one in result.comparisons)
+
+
+@pytest.mark.parametrize("step", IN_TRUNCATED)
+def test_a_route_that_ignores_entries_is_caught_and_named(monkeypatch, step):
+    *where, route = IN_TRUNCATED[step]
+    plant(monkeypatch, *where)
+    result = fit(LATE_ROWS, **STATED).check
+    assert (result.verdict, result.blame) == ("disagree", route)
 
 
 @pytest.mark.parametrize("step", IN_FIT)
@@ -176,20 +208,21 @@ def functions_run_by(work):
     return {(Path(file).relative_to(ROOT).as_posix(), name) for file, name in seen if file.startswith(tuple(ours))}
 
 
-def test_the_routes_run_no_function_in_common_but_those_that_the_manual_lists():
-    asked = [*quantities(CASE), *further_quantities(CASE)]
+@pytest.mark.parametrize("case", [CASE, replace(CASE, data=LATE_ROWS)], ids=["from new", "entered late"])
+def test_the_routes_run_no_function_in_common_but_those_that_the_manual_lists(case):
+    asked = [*quantities(case), *further_quantities(case)]
 
     def ask_all(route):
         return [quantity.ask(route) for quantity in asked]
 
     def model():
-        stated = life_model(CASE)
+        stated = life_model(case)
         stated.inputs_with_start()
-        draws = dict.fromkeys(CASE.parameters, np.ones(3))
+        draws = dict.fromkeys(case.parameters, np.ones(3))
         return stated.simulate(draws, np.random.default_rng(0)), stated.life_quantity("hazard", draws, 1.0)
 
-    exact = functions_run_by(lambda: ask_all(ClosedForm(CASE)))
-    integrated = functions_run_by(lambda: ask_all(Quadrature(CASE)))
+    exact = functions_run_by(lambda: ask_all(ClosedForm(case)))
+    integrated = functions_run_by(lambda: ask_all(Quadrature(case)))
     modelled = functions_run_by(model)
     assert exact & integrated == {("validation/checking/quantities.py", "Quantity.ask")}
     assert not modelled & (exact | integrated)
