@@ -30,6 +30,12 @@ class Verifier:
 
     def __init__(self, claims: Claims, seed: int, mcmc: bool, data: LifeData | None, sampler: str = "nutpie") -> None:
         plan = Plan(seed=seed, sampler=sampler)
+        if data is not None and data.truncated:
+            raise InvalidInput(
+                "Your data have entry times, and a claim's formulas have no name for them. Leave them out with "
+                "--entry-column none (in Python, give a LifeData without entries), or analyse these data with "
+                "bayescheck fit."
+            )
         stated = claims if isinstance(claims, ClaimSet) else load_claims(claims)
         if not 0 < len(stated.claims) <= MOST_CLAIMS:
             raise InvalidInput(f"Give between 1 and {MOST_CLAIMS} claims, each under its own [[claim]] heading.")

@@ -2,6 +2,10 @@ from importlib import resources
 
 import pytest
 
+from analytic import InvalidInput, LifeData
+from tests.validation.claims.exponential import EXPONENTIAL
+from validation import claim_tests, verify
+
 STARTER = (resources.files("validation") / "examples" / "starter.toml").read_text("utf-8")
 MEAN = '"(d + a) / (T + b)"'
 
@@ -96,3 +100,9 @@ def test_users_text_stays_text(cli, write, tmp_path):
     assert "[bold]<script>alert(1)</script>[/x]" in ran.out
     assert "\x1b" not in ran.out
     assert "<script" not in (tmp_path / "r.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("judge", [verify, claim_tests])
+def test_data_with_entry_times_are_refused(judge):
+    with pytest.raises(InvalidInput, match=r"no name for them.*--entry-column none.*bayescheck fit"):
+        judge(EXPONENTIAL, data=LifeData([1, 2], entries=[0, 1]))
