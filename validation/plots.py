@@ -1,11 +1,12 @@
 """Plotting helpers. Each draws on the Matplotlib axes given, or on new ones, and returns them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from analytic import LifeData, Posterior
+from validation.fitting.kaplan_meier import Stretch, kaplan_meier
 
 # Okabe and Ito's palette, with a line style each so that colour is never the only cue.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000")
@@ -61,28 +62,45 @@ def overlaid(overlay: Any, ax: Any = None) -> Any:
 
 
 def survival(data: LifeData, posterior: Posterior, *, xlabel: str = "time", level: float = 0.95, ax: Any = None) -> Any:
-    """The posterior's band for the reliability, over the Kaplan-Meier curve."""
+    """The posterior's band for the reliability, over the Kaplan-Meier curve.
+
+    Data say nothing of ages at which no unit was observed. After those, the curve starts from the posterior mean.
+    """
     ax = _axes(ax)
     end = data.times.max() or posterior.predictive().median()
     grid = np.linspace(end / 200, 1.05 * end, 80)
     band = np.transpose([posterior.reliability(time).equal_tailed(level) for time in grid])
     ax.fill_between(grid, *band, color=_COLOURS[0], alpha=0.2, linewidth=0, label=f"{level:.0%} band")
     ax.plot(grid, posterior.predictive().sf(grid), label="posterior mean", **_style(0))
-    times, _, after = _kaplan_meier(data)
-    last = after[-1] if len(after) else 1.0
-    ax.step([0, *times, end], [1, *after, last], where="post", color=_COLOURS[1], label="Kaplan–Meier")
+    stretches = kaplan_meier(data, _MOST_POINTS)
+    ages: list[float] = []
+    heights: list[float] = []
+    for one in stretches:
+        steps = np.append(1.0, one.after) * (posterior.predictive().sf(one.start) if one.start else 1.0)
+        ages += [one.start, *one.times, one.end, np.nan]  # NaN breaks the line
+        heights += [*steps, steps[-1], np.nan]
+    ax.step(ages[:-1], heights[:-1], where="post", color=_COLOURS[1], label="Kaplan–Meier" + _borrowed(stretches))
     return _finish(ax, xlabel, "reliability")
 
 
 def probability(data: LifeData, posterior: Posterior, *, xlabel: str = "time", ax: Any = None) -> Any:
-    """Weibull paper: failures that follow the family lie along its line."""
+    """Weibull paper: failures that follow the family lie along its line.
+
+    The hazard at ages before a stretch of observation is the posterior median's, as data say nothing of it.
+    """
     ax = _axes(ax)
-    times, before, after = _kaplan_meier(data)
+    stretches = kaplan_meier(data, _MOST_POINTS)
+    times = np.array([time for one in stretches for time in one.times])
+    hazards = [
+        hazard
+        for one in stretches
+        for hazard in _cumulative_hazard(posterior, one.start) - np.log((one.before + one.after) / 2)
+    ]
     span = times if len(times) > 1 else posterior.predictive().ppf(np.array([0.02, 0.5]))
     grid = np.geomspace(span.min() / 1.2, span.max() * 1.2, 60)
-    fitted = -np.log([posterior.reliability(time).median() for time in grid])
+    fitted = [_cumulative_hazard(posterior, time) for time in grid]
     ax.loglog(grid, fitted, label="posterior median", **_style(0))
-    ax.loglog(times, -np.log((before + after) / 2), "o", color=_COLOURS[1], markersize=4, label="failures")
+    ax.loglog(times, hazards, "o", color=_COLOURS[1], markersize=4, label="failures" + _borrowed(stretches))
     if grid[-1] < 30 * grid[0]:
         from matplotlib import ticker
 
@@ -92,13 +110,22 @@ def probability(data: LifeData, posterior: Posterior, *, xlabel: str = "time", a
     return _finish(ax, xlabel, "cumulative hazard")
 
 
-def _kaplan_meier(data: LifeData) -> tuple[Any, Any, Any]:
-    """Failure times, with the estimate just before and after each. SciPy's takes no counts."""
-    merged = data.merged()
-    at_risk = merged.counts.sum() - np.cumsum(merged.counts) + merged.counts
-    after = np.cumprod(1 - merged.counts[merged.failed] / at_risk[merged.failed])
-    kept = np.unique(np.linspace(0, len(after) - 1, min(len(after), _MOST_POINTS)).round().astype(int))
-    return merged.times[merged.failed][kept], np.append(1.0, after)[kept], after[kept]
+def _cumulative_hazard(posterior: Posterior, time: float) -> float:
+    """Its posterior median."""
+    family = posterior.family
+    if not time:
+        return 0.0
+    if family.proportional_hazards:  # not by way of the reliability, which can underflow before units enter
+        return float(family.rate_of(posterior.median()) * family.exposure(time))
+    return float(-np.log(posterior.reliability(time).median()))
+
+
+def _borrowed(stretches: Sequence[Stretch]) -> str:
+    """For the legend: where the estimate starts from the fit, so that agreement there is no evidence."""
+    late = [one.start for one in stretches if one.start]
+    if not late:
+        return ""
+    return f",\nset to the fit at {late[0]:.4g}" if len(late) == 1 else ",\nset to the fit after each gap"
 
 
 def _style(index: int) -> dict[str, Any]:

@@ -10,6 +10,8 @@ from scipy import optimize, special
 from analytic import BurrX, LifeData, Weibull
 from analytic.families import Family
 from analytic.priors import Prior
+from analytic.special import Floats
+from validation.fitting.risk_sets import risk_sets
 
 _SIGNIFICANCE = 0.01
 _LEAST_FAILURES = 3
@@ -46,15 +48,15 @@ def conflict(data: LifeData, family: Family, prior: Prior) -> Iterator[str]:
 
 
 def _free_weibull_shape(data: LifeData, family: Weibull) -> tuple[str, float]:
-    ran = data.times > 0
-    log_times, counts = np.log(data.times[ran] / data.times.max()), data.counts[ran]
+    ran = data.times > data.entries
+    entries, times, counts = data.entries[ran], data.times[ran], data.counts[ran]
+    log_times = np.log(times / times.max())
     failure_total = float(np.sum((log_times * counts)[data.failed[ran]]))
 
     def profile(shape: float) -> float:
-        return (
-            data.failures * (math.log(shape) - math.log(np.sum(counts * np.exp(shape * log_times))))
-            + shape * failure_total
-        )
+        seen = Weibull(shape).share_after(entries, times) if data.truncated else 1.0
+        exposure = np.sum(counts * np.exp(shape * log_times) * seen)
+        return data.failures * (math.log(shape) - math.log(exposure)) + shape * failure_total
 
     found = optimize.minimize_scalar(lambda u: -profile(math.exp(u)), bounds=(-4, 5), options={"xatol": 1e-3})
     return f"weibull:{math.exp(found.x):.3g}", -found.fun - profile(family.shape)
@@ -74,17 +76,28 @@ def _free_burr_scale(data: LifeData, family: Family) -> tuple[str, float]:
 
 
 def _uneven_failures(data: LifeData, family: Family) -> float:
-    """Kolmogorov's test on the total time on test, in which failures fall evenly under any right censoring."""
-    exposure = family.exposure(data.times)
-    order = np.argsort(exposure, kind="stable")
-    exposure, counts, failed = exposure[order], data.counts[order], data.failed[order]
-    on_test = np.cumsum(counts * exposure) + exposure * (counts.sum() - np.cumsum(counts))
-    spent = on_test[failed] / on_test[-1]
-    after = np.cumsum(counts[failed]) / data.failures
-    before = after - counts[failed] / data.failures
+    """Kolmogorov's test on the total time on test, in which failures fall evenly under any censoring and entry."""
+    on_test, failures = _time_on_test_since_entry(data, family) if data.truncated else _time_on_test(data, family)
+    spent, batches = on_test[failures > 0] / on_test[-1], failures[failures > 0]
+    after = np.cumsum(batches) / data.failures
+    before = after - batches / data.failures
     # Rounded times fail in batches, so only the distance beyond each batch's own step counts.
     distance = max(np.max(before - spent), np.max(spent - after))
     return float(special.kolmogorov(math.sqrt(data.failures) * max(distance, 0)))
+
+
+def _time_on_test(data: LifeData, family: Family) -> tuple[Floats, Floats]:
+    """Its running total and the failures at each step, in order of exposure, which for Burr X falls with age."""
+    exposure = family.exposure(data.times)
+    order = np.argsort(exposure, kind="stable")
+    exposure, counts, failed = exposure[order], data.counts[order], data.failed[order]
+    return np.cumsum(counts * exposure) + exposure * (counts.sum() - np.cumsum(counts)), counts * failed
+
+
+def _time_on_test_since_entry(data: LifeData, family: Family) -> tuple[Floats, Floats]:
+    """Units that fail at one age are one batch, whenever they entered."""
+    sets = risk_sets(data)
+    return np.cumsum(sets.at_risk * family.exposure_between(sets.starts, sets.ends)), sets.failures
 
 
 def _p(chance: float) -> str:
