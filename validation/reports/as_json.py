@@ -58,8 +58,9 @@ def fit(result: "Fit") -> dict[str, Any]:
         "note": None,
         "comparisons": [],
     }
+    late = {"entered_late": case.data.entered_late} if case.data.truncated else {}
     return {
-        "data": {"failures": case.data.failures, "censored": case.data.censored},
+        "data": {"failures": case.data.failures, "censored": case.data.censored, **late},
         "reading": result.reading,
         "model": {
             "family": case.family,

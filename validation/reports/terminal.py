@@ -116,11 +116,8 @@ def tally(findings: Sequence["Finding"]) -> str:
 
 def fit(console: Console, result: "Fit", verbose: bool) -> None:
     case = result.case
-    show(
-        console,
-        f"{case.data.units:,} units: {case.data.failures:,} failed, {case.data.censored:,} still running",
-        style="bold",
-    )
+    counts = f"{case.data.units:,} units: {case.data.failures:,} failed, {case.data.censored:,} still running"
+    show(console, counts + wording.late_entries(result), style="bold")
     show(console, " ".join(result.reading) or None, style="dim")
     censoring = f"; censor-scale {' × '.join(case.censor_prior)}" if case.censor_prior else ""
     show(console, f"Survival {wording.survival_function(result)}, prior {' × '.join(case.prior)}{censoring}", "")

@@ -117,6 +117,11 @@ def table_summary(table: "Table") -> Iterator[str]:
     yield f"Unexplained: {table.statuses.count('unexplained')}."
 
 
+def late_entries(fit: "Fit") -> str:
+    """What follows the counts of failures and survivors."""
+    return f"; {fit.data.entered_late:,} entered late" if fit.data.truncated else ""
+
+
 def survival_function(fit: "Fit") -> str:
     name, _, constant = fit.case.family.partition(":")
     return _SURVIVAL[name, fit.case.parameters[0]].format(constant)
