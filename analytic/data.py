@@ -1,11 +1,12 @@
 """Life data. Every censoring scheme comes down to times, flags and counts, and delayed entry to entry times."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from analytic.columns import as_column, require_plain_numbers
 from analytic.errors import InvalidInput, require_count, require_positive
 from analytic.special import Floats
 
@@ -25,14 +26,14 @@ class LifeData:
     def __init__(
         self, times: ArrayLike, failed: ArrayLike = True, counts: ArrayLike = 1, entries: ArrayLike = 0
     ) -> None:
-        time = _column("times", times)
-        flag, count = _column("failed", failed, len(time)), _column("counts", counts, len(time))
+        time = as_column("times", times)
+        flag, count = as_column("failed", failed, len(time)), as_column("counts", counts, len(time))
         _refuse(~np.isfinite(time) | (time < 0), time, "times must be finite and not negative")
         _refuse((flag != 0) & (flag != 1), flag, "failed must be 1 (failed) or 0 (still running)")
         _refuse((time == 0) & (flag == 1), time, "a failure must come after time zero")
         whole = np.isfinite(count) & (count >= 0) & (count == np.floor(count))
         _refuse(~whole, count, "counts must be whole and not negative")
-        entry = _column("entries", entries, len(time))
+        entry = as_column("entries", entries, len(time))
         _refuse_impossible_entries(entry, time, flag == 1)
         if not count.any():
             raise InvalidInput("There are no units in the data: give at least one time.")
@@ -56,8 +57,8 @@ class LifeData:
     @classmethod
     def progressive(cls, failure_times: ArrayLike, *, removals: ArrayLike) -> Self:
         """At each failure, that many running units were taken off the test."""
-        time = _column("failure_times", failure_times)
-        removed = _column("removals", removals, len(time))
+        time = as_column("failure_times", failure_times)
+        removed = as_column("removals", removals, len(time))
         flags = np.repeat([True, False], len(time))
         return cls(np.tile(time, 2), flags, np.concatenate([np.ones_like(time), removed]))
 
@@ -93,6 +94,7 @@ class LifeData:
                 raise InvalidInput("With no failure to stop the test at, give its stop time.")
             stop_time = last_failure
         else:
+            require_plain_numbers("stop_time", stop_time)
             require_positive("The stop time", stop_time)
         if stop_time < last_failure:
             raise InvalidInput(
@@ -120,20 +122,6 @@ class LifeData:
         differs = (time[1:] != time[:-1]) | (flag[1:] != flag[:-1]) | (entry[1:] != entry[:-1])
         starts = np.flatnonzero(np.append(True, differs))
         return type(self)(time[starts], flag[starts], np.add.reduceat(self.counts[order], starts), entry[starts])
-
-
-def _column(name: str, values: Any, length: int | None = None) -> Floats:
-    try:
-        column = np.array(values, dtype=float, ndmin=1)
-    except (TypeError, ValueError):
-        raise InvalidInput(f"{name} must be a list of numbers.") from None
-    if column.ndim != 1:
-        raise InvalidInput(f"{name} must be one-dimensional, not of shape {column.shape}.")
-    if length is not None and np.ndim(values) == 0:
-        return np.repeat(column, length)
-    if length is not None and len(column) != length:
-        raise InvalidInput(f"{name} has {len(column)} entries for {length} times: give one for each.")
-    return column
 
 
 def _refuse_impossible_entries(entry: Floats, time: Floats, failed: NDArray[np.bool_]) -> None:

@@ -1,5 +1,7 @@
 """Raw observations, checked and laid out as the rows that the likelihood sums over."""
 
+import datetime
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -32,9 +34,12 @@ def _pool_ties(time: Vector, flag: Vector, count: Vector, entry: Vector) -> NDAr
 def _vector(name: str, values: ArrayLike, length: int | None = None) -> NDArray[np.float64]:
     """Only a scalar is repeated: broadcasting arrays against each other would invent units."""
     try:
-        vector = np.asarray(values, dtype=float)
+        fault = _lost_as_floats(values)
+        vector = np.empty(0) if fault else np.asarray(values, dtype=float)
     except (TypeError, ValueError):
-        raise ValueError(f"{name} must be a list of numbers.") from None
+        fault = "must be a list of numbers"
+    if fault:
+        raise ValueError(f"{name} {fault}.")
     if vector.ndim == 0:
         return np.full(1 if length is None else length, vector)
     if vector.ndim > 1:
@@ -42,3 +47,22 @@ def _vector(name: str, values: ArrayLike, length: int | None = None) -> NDArray[
     if length is not None and len(vector) != length:
         raise ValueError(f"{name} has {len(vector)} entries for {length} times: give one for each.")
     return vector
+
+
+def _lost_as_floats(values: ArrayLike) -> str | None:
+    """What NumPy would drop without a word (a mask, a time unit, an imaginary part), and what to do about it."""
+    if isinstance(values, np.ma.MaskedArray) and np.ma.count_masked(values):
+        return (
+            "has masked values: leave those rows out of every column, as .compressed() does for one, "
+            "or use fit, which leaves them out and says so"
+        )
+    given = np.asarray(values).ravel()
+    remedy = 'divide by a unit such as np.timedelta64(1, "h"), or use fit(..., time_unit="hours")'
+    for value in given if given.dtype == object else given[:1]:
+        if isinstance(value, np.timedelta64 | datetime.timedelta):
+            return f"must be plain numbers, not timedeltas: {remedy}"
+        if isinstance(value, np.datetime64 | datetime.date | datetime.time):
+            return f"must be plain numbers, not dates or times of day: subtract each unit's start, then {remedy}"
+        if isinstance(value, np.complexfloating | complex):
+            return "must be real numbers, not complex: take .real if the imaginary parts mean nothing"
+    return None
