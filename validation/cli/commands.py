@@ -10,6 +10,7 @@ import typer
 from typer import Argument, Option
 
 from validation.cli import options as shared
+from validation.cli.file_options import Stated, with_file_options
 from validation.cli.process import in_workers
 from validation.cli.usage import InertGroup
 from validation.run_defaults import MOST_SAMPLED_ROWS, RESOLUTION, SEED
@@ -86,6 +87,7 @@ def audit(
 
 
 @app.command()
+@with_file_options
 def verify(
     claims: Annotated[Path, Argument(metavar="CLAIMS.toml", help="`bayescheck new` writes one to start from.")],
     data: Annotated[str | None, Option(metavar="FILE", help="Try the claims on your own data too.")] = None,
@@ -95,13 +97,7 @@ def verify(
     verbose: shared.Verbose = False,
     no_mcmc: shared.NoMcmc = False,
     sampler: shared.Sampler = "nutpie",
-    time_column: shared.TimeColumn = None,
-    status_column: shared.OtherColumn = None,
-    count_column: shared.OtherColumn = None,
-    failure_code: shared.FailureCode = None,
-    decimal: shared.Decimal = None,
-    encoding: shared.Encoding = None,
-    sheet: shared.Sheet = None,
+    **reading: Stated,
 ) -> None:
     """Judge the formulas of any paper, typed into a claim file."""
     import validation
@@ -113,14 +109,15 @@ def verify(
 
     with reporting_errors():
         output = Output("verify", json, html, seed, verbose)
-        options = ReadOptions(time_column, status_column, count_column, failure_code, decimal, encoding, sheet)
+        options = ReadOptions.from_keywords(reading)
         own = None if data is None else read_file(data, options)
         stated, notes = read_claims(claims)
         with progress("Judging"):
             result = validation.verify(
                 stated, seed=seed, mcmc=not no_mcmc, data=own.data if own else None, sampler=sampler
             )
-        result = replace(result, reading=notes + result.reading + (own.notes if own else ()))
+        about_data = (*own.notes, *(f"Warning: {one}" for one in own.warnings)) if own else ()
+        result = replace(result, reading=notes + result.reading + about_data)
         output.finish(result, result.verdict, terminal.verify)
 
 
@@ -153,6 +150,7 @@ _LOSSES = (
 
 
 @app.command(epilog=f"Sampling takes up to {MOST_SAMPLED_ROWS:,} distinct rows; --no-mcmc takes millions.")
+@with_file_options
 def fit(
     file: Annotated[str, Argument(help="CSV, TSV, xlsx or a list of times; - for standard input.")],
     family: Annotated[
@@ -179,13 +177,7 @@ def fit(
     no_mcmc: shared.NoMcmc = False,
     resolution: shared.Resolution = RESOLUTION,
     sampler: shared.Sampler = "nutpie",
-    time_column: shared.TimeColumn = None,
-    status_column: shared.OtherColumn = None,
-    count_column: shared.OtherColumn = None,
-    failure_code: shared.FailureCode = None,
-    decimal: shared.Decimal = None,
-    encoding: shared.Encoding = None,
-    sheet: shared.Sheet = None,
+    **reading: Stated,
 ) -> None:
     """Analyse your own life data, and cross-check the result."""
     import validation
@@ -210,12 +202,6 @@ def fit(
                 seed=seed,
                 resolution=resolution,
                 sampler=sampler,
-                time_column=time_column,
-                status_column=status_column,
-                count_column=count_column,
-                failure_code=failure_code,
-                decimal=decimal,
-                encoding=encoding,
-                sheet=sheet,
+                **reading,
             )
         output.finish(result, result.verdict, terminal.fit)

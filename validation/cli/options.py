@@ -7,8 +7,6 @@ from typer import Argument, Option
 
 from validation.run_defaults import PAPERS
 
-_FILE = "Reading the data file"
-
 Papers = Annotated[
     list[str] | None,
     Argument(metavar="[PAPER]...", help=f"{', '.join(PAPERS)}. All five unless given.", show_default=False),
@@ -20,16 +18,3 @@ Verbose = Annotated[bool, Option("--verbose", "-v", help="Show every detail.")]
 NoMcmc = Annotated[bool, Option("--no-mcmc", help="Skip NUTS, for a quick answer.")]
 Sampler = Annotated[str, Option(metavar="NAME", help="nutpie, or pymc for PyMC's own, slower NUTS.")]
 Resolution = Annotated[float, Option(metavar="SD", help="Draw enough to catch a mean off by this many posterior sd.")]
-
-TimeColumn = Annotated[
-    str | None, Option(metavar="COLUMN", help="Its name, or its number from 1.", rich_help_panel=_FILE)
-]
-OtherColumn = Annotated[
-    str | None, Option(metavar="COLUMN", help="Its name, its number, or none.", rich_help_panel=_FILE)
-]
-FailureCode = Annotated[
-    str | None, Option(metavar="CODE", help="The status that means failure.", rich_help_panel=_FILE)
-]
-Decimal = Annotated[str | None, Option(metavar="MARK", help="point or comma.", rich_help_panel=_FILE)]
-Encoding = Annotated[str | None, Option(metavar="NAME", help="Such as cp1251.", rich_help_panel=_FILE)]
-Sheet = Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.", rich_help_panel=_FILE)]

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from analytic import InvalidInput, LifeData, Posterior
 from validation import catalogue
@@ -26,6 +27,7 @@ from validation.fitting.summaries import (
     summarise_life,
     summarise_parameter,
 )
+from validation.reading.arrays import Arrays
 from validation.reading.options import ReadOptions
 from validation.run_defaults import MOST_SAMPLED_ROWS, RESOLUTION, SEED
 
@@ -55,10 +57,11 @@ class Fit:
 
 
 def fit(
-    data: Any,
-    failed: Any = None,
-    counts: Any = None,
+    data: object,
+    failed: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
     *,
+    entries: ArrayLike | None = None,
     family: str = "rayleigh",
     parameter: str | None = None,
     prior: str | Sequence[str] = "jeffreys",
@@ -72,16 +75,42 @@ def fit(
     seed: int = SEED,
     resolution: float = RESOLUTION,
     sampler: str = "nutpie",
-    **reading: Any,
+    **reading: object,
 ) -> Fit:
-    """Analyse an array of times, a DataFrame, `scipy.stats.CensoredData`, `LifeData` or the file at a path.
+    """Fit a family to life data, and cross-check the result. The options are those of `bayescheck fit`.
 
-    The options are those of `bayescheck fit`. `reading` takes `time_column`, `status_column`,
-    `count_column`, `failure_code`, `decimal`, `encoding` and `sheet`.
+    Parameters
+    ----------
+    data
+        An array of times or timedeltas, the path of a file, a table (pandas, polars, Arrow or a dict of columns),
+        `scipy.stats.CensoredData` or `LifeData`.
+    failed, counts, entries
+        Beside an array of times: 1 for a failure and 0 for a survivor, the units in each row, and the ages at which
+        they came under observation. Rows that a masked array masks are left out.
+    family, parameter, prior, censor_prior, loss
+        The model, by the names that the command takes.
+    units, stop_time
+        The units on test, if those not in the data were still running at `stop_time` or at the last failure.
+    level, at
+        The probability of the intervals, and the times at which to report reliability and hazard.
+    mcmc, seed, resolution, sampler
+        Whether and how NUTS checks the result.
+    **reading
+        The command's options for files, such as `time_column`, `entry_column`, `failure_code` and `time_unit`.
+
+    Returns
+    -------
+    Fit
+        Its `reading` says how the data were read, and its `warnings` where they could have been meant otherwise.
+
+    Examples
+    --------
+    >>> result = fit([410, 655, 720, 980], [1, 1, 1, 0], mcmc=False)
+    >>> round(result.parameters["sigma"].mle, 2)
+    588.21
     """
     plan = Plan(seed=seed, resolution=resolution, sampler=sampler)
-    options = ReadOptions(**{name: None if value is None else str(value) for name, value in reading.items()})
-    read = gather(data, failed, counts, options, units, stop_time)
+    read = gather(Arrays(data, failed, counts, entries), ReadOptions.from_keywords(reading), units, stop_time)
     case = Case(
         name="fit",
         data=read.data,
@@ -114,7 +143,10 @@ def fit(
         b10=summarise_life(partial(life.b_life, B_LIFE_FRACTION), level),
         predictive=_predict(life.predictive()),
         next_observation=_predict(exact.next_observation()) if case.censor_prior else None,
-        warnings=[text for name, one in exact.posteriors.items() for text in _warnings(case, name, one, events[name])],
+        warnings=[
+            *read.warnings,
+            *(text for name, one in exact.posteriors.items() for text in _warnings(case, name, one, events[name])),
+        ],
         check=None,
     )
     return replace(result, check=_cross_check(case, plan, result)) if mcmc else result

@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 
 from analytic import InvalidInput, LifeData
-from validation.reading.life_data import Reading, read_file, read_frame
+from validation.reading.arrays import Arrays, read_arrays
+from validation.reading.frames import is_frame, tabulate_frame
+from validation.reading.life_data import Reading, read_file, read_table
 from validation.reading.options import ReadOptions
 from validation.reading.table import NoRows
 
 
-def gather(
-    source: Any, failed: Any, counts: Any, options: ReadOptions, units: int | None, stop_time: float | None
-) -> Reading:
+def gather(given: Arrays, options: ReadOptions, units: int | None, stop_time: float | None) -> Reading:
     """What the source holds. The survivors that `units` adds are left to each route."""
     if stop_time is not None and units is None:
         raise InvalidInput("--stop-time says when the units not in the file were last seen: give --units as well.")
     try:
-        reading = _read(source, failed, counts, options)
+        reading = _read(given, options)
     except NoRows:
         if units is None or stop_time is None:
             raise
@@ -30,22 +30,26 @@ def gather(
     return reading
 
 
-def _read(source: Any, failed: Any, counts: Any, options: ReadOptions) -> Reading:
-    is_file, is_frame = isinstance(source, str | os.PathLike), hasattr(source, "columns")
+def _read(given: Arrays, options: ReadOptions) -> Reading:
+    source = given.times
+    is_file, is_complete = isinstance(source, str | os.PathLike), isinstance(source, LifeData)
     is_censored_data = type(source).__name__ == "CensoredData"
-    if not (is_file or is_frame or is_censored_data or isinstance(source, LifeData)):
-        if hasattr(source, "__len__") and not len(source):
-            raise NoRows("There are no times. For a test without failures give units and stop_time.")
-        return Reading(LifeData(source, True if failed is None else failed, 1 if counts is None else counts))
-    if failed is not None or counts is not None:
+    beside = [name for name, values in given._asdict().items() if values is not None and name != "times"]
+    # A Series whose index could be the time is an array after all, if flags or counts come with it.
+    if not (is_file or is_complete or is_censored_data or (is_frame(source) and not (beside and np.ndim(source) == 1))):
+        return read_arrays(given, options)
+    if beside:
         raise InvalidInput(
-            "failed and counts go with an array of times; name columns with status_column and count_column."
+            f"{beside[0]} goes with an array of times; name a table's columns with status_column, count_column and "
+            "entry_column."
         )
-    if is_file:
+    if isinstance(source, str | os.PathLike):
         return read_file(source, options)
-    if is_frame:
-        return read_frame(source, options)
-    return Reading(_from_censored_data(source) if is_censored_data else source)
+    if is_complete or is_censored_data:
+        options.refuse_all_but([], f"a {type(source).__name__}, which says already which units failed")
+        return Reading(source if isinstance(source, LifeData) else _from_censored_data(source))
+    options.refuse_all_but([name for name in options.given if name not in ("sheet", "encoding")], "a table in memory")
+    return read_table(tabulate_frame(source, options.decimal), options)
 
 
 def _from_censored_data(censored: Any) -> LifeData:

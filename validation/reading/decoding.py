@@ -1,9 +1,6 @@
-"""From bytes to text, or to the rows of a workbook."""
+"""From bytes to text."""
 
 import codecs
-import io
-import warnings
-from typing import Any
 
 from analytic import InvalidInput
 
@@ -14,11 +11,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949"]
-_MOST_CELLS = 20_000_000
-
-
-def is_workbook(raw: bytes) -> bool:
-    return raw.startswith(b"PK\x03\x04")
 
 
 def decode(raw: bytes, encoding: str | None) -> str:
@@ -35,43 +27,6 @@ def decode(raw: bytes, encoding: str | None) -> str:
     if "\0" in text:
         raise InvalidInput("The file is not text: save the data as CSV or xlsx.")
     return text.replace("\ufeff", "").rstrip("\x1a")
-
-
-def workbook_rows(raw: bytes, sheet: str | None) -> tuple[list[list[Any]], str]:
-    """The cells of the sheet named, or of the only one that holds numbers, and its name."""
-    import openpyxl
-
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions that hold no data
-            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-            titles = [one.title for one in book.worksheets]
-            sheets = {t: _cells(book[t]) for t in titles if sheet is None or t.casefold() == sheet.casefold()}
-    except InvalidInput:
-        raise
-    except Exception:  # openpyxl reports a damaged file through whatever its zip and XML readers raise
-        raise InvalidInput("The file is a damaged workbook, or not xlsx: save it again as .xlsx or CSV.") from None
-    if not sheets:
-        raise InvalidInput(f"The workbook has no sheet {sheet!r}. It has: {', '.join(titles)}.")
-    filled = [title for title, rows in sheets.items() if any(_has_number(row) for row in rows)] or [*sheets][:1]
-    if len(filled) > 1:
-        raise InvalidInput(f"Several sheets hold numbers ({', '.join(filled)}): choose one with --sheet.")
-    return sheets[filled[0]], filled[0]
-
-
-def _cells(sheet: Any) -> list[list[Any]]:
-    sheet.reset_dimensions()  # some programs record too few rows, which would drop the rest
-    rows, count = [], 0
-    for row in sheet.iter_rows(values_only=True):
-        rows.append(list(row))
-        count += len(row) + 1
-        if count > _MOST_CELLS:
-            raise InvalidInput(f"The sheet has over {_MOST_CELLS:,} cells: copy the life data to one of their own.")
-    return rows
-
-
-def _has_number(row: list[Any]) -> bool:
-    return any(isinstance(cell, int | float) or str(cell).strip()[:1].isdigit() for cell in row)
 
 
 def _detect(raw: bytes) -> str:

@@ -2,89 +2,115 @@
 
 import re
 import unicodedata
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+from validation.reading.vocabulary import WORDS, Meaning
+
+NOTHING = Meaning(0)
+TIMELIKE = Meaning.TIME | Meaning.TIME_UNIT | Meaning.AGE | Meaning.CALENDAR
+EITHER_FATE = Meaning.FAILED | Meaning.RUNNING | Meaning.REMOVED | Meaning.CENSORING
+
+_SINCE = re.compile(r"(?<=\w) (?:since|from|after|seit|depuis|desde) .*")
+_BRACKETED = re.compile(r"[(\[（](.*)")
+_SHORT_UNITS = frozenset(["h", "min", "s", "sec", "d", "std", "ч", "-"])
 
 
-def _vocabulary(text: str) -> frozenset[str]:
-    return frozenset(text.split())
+@dataclass(frozen=True)
+class Heading:
+    """The meanings of a heading's words, leaving out a unit or legend in brackets.
+
+    `mentions` is enough for a suspicion. A role is given only on what a heading `says`, which is when it has no
+    further word that could change the sense: `failures` says so, and `prior failures` only mentions them.
+    """
+
+    words: frozenset[str]
+    meanings: tuple[Meaning, ...]
+    """One for each word."""
+    bracketed: str
+
+    def mentions(self, wanted: Meaning) -> bool:
+        return any(one & wanted for one in self.meanings)
+
+    def says(self, wanted: Meaning, *, beside: Meaning = NOTHING) -> bool:
+        return self.mentions(wanted) and all(one & (wanted | beside | Meaning.FILLER) for one in self.meanings)
+
+    @property
+    def has_time_unit(self) -> bool:
+        return self.bracketed != "-" and is_time_unit(self.bracketed)
+
+    @property
+    def is_covariate(self) -> bool:
+        return self.mentions(Meaning.COVARIATE) or (
+            bool(self.bracketed) and read_heading(self.bracketed).says(Meaning.COVARIATE)
+        )
+
+    @property
+    def time_rank(self) -> int:
+        """0 if it does not name a life, and higher the more plainly it does."""
+        if self.mentions(Meaning.START | Meaning.ENTRY | Meaning.DATE) or "id" in self.words:
+            return 0
+        if self.words == {"time"}:
+            return 4
+        named = Meaning.TIME | Meaning.TIME_UNIT
+        if self.mentions(named) or self.has_time_unit or self.words == {"event", "at"}:
+            if self.mentions(Meaning.COVARIATE):
+                return 1
+            return 3 if any(_whole_words().get(word, NOTHING) & named for word in self.words) else 2
+        if self.mentions(Meaning.FOLLOW_UP) or (self.mentions(TIMELIKE) and self.mentions(EITHER_FATE | Meaning.END)):
+            return 2
+        return 1 if self.mentions(TIMELIKE) else 0
 
 
-_TIME = _vocabulary(
-    "time times life lives lifetime lifetimes age duration ttf futime zeit lebensdauer temps duree tiempo tempo"
-)
-_UNITS = _vocabulary(
-    "t hours hour hrs hr days weeks months years minutes seconds cycles km kilometers kilometres miles "
-    "mileage distance revolutions survival stunden heures horas"
-)
-_NOT_A_LIFE = _vocabulary("start entry date stamp id")
-_FAILED = _vocabulary("event events failed failure fail observed uncensored delta dead death died ausfall ausgefallen")
-_CENSORED = _vocabulary("censored suspended suspension survived survivor running alive zensiert censurado")
-_NEUTRAL = _vocabulary("status statut estado")
-_EITHER_WAY = _vocabulary("cens censor censoring censorship censure state flag indicator code type outcome not non no")
-_FILLER = _vocabulary("is has was right unit or of in the indicator flag code")
-_COUNT = _vocabulary("count counts freq frequency qty quantity anzahl")
-_MAYBE_COUNT = _vocabulary("n number num units items weight weights")
-_SUMMARY = _vocabulary("total totals sum mean average median summe")
-_LABEL = _vocabulary("id no nr index row rownames unnamed unit item serial specimen sample obs")
+@lru_cache(maxsize=4096)
+def read_heading(text: str) -> Heading:
+    text = text[:200]
+    bracket = _BRACKETED.search(text)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _BRACKETED.sub("", text) or text).replace("#", " no ")
+    found = re.findall(r"[^\W\d_]+", _SINCE.sub("", fold(spaced.replace("_", " "))))
+    return Heading(frozenset(found), tuple(map(_meaning, found)), fold(bracket[1]).strip(")] ") if bracket else "")
 
 
 def fold(text: str) -> str:
     """Lower case, with no accents or stray spaces."""
-    letters = unicodedata.normalize("NFKD", text.casefold())
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i"))
     return " ".join("".join(c for c in letters if not unicodedata.combining(c) and c != "\u200b").split())
 
 
-def words(heading: str) -> set[str]:
-    """Leaving out a unit or legend in brackets."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", re.sub(r"[(\[].*", "", heading) or heading)
-    return set(re.findall(r"[^\W\d_]+", fold(spaced)))
+def is_time_unit(text: str) -> bool:
+    return fold(text) in _SHORT_UNITS or bool(_whole_words().get(fold(text), NOTHING) & Meaning.TIME_UNIT)
 
 
-def time_rank(heading: str) -> int:
-    """0 if it does not name a time, and higher the more plainly it does."""
-    found = words(heading)
-    if found & _NOT_A_LIFE or is_status(heading):
-        return 0
-    return 2 if found & _TIME else 1 if found & _UNITS else 0
+def _meaning(word: str) -> Meaning:
+    found = _whole_words().get(word, NOTHING)
+    for meaning, pattern in _word_parts().items():
+        found |= meaning if pattern.search(word) else NOTHING
+    return found
 
 
-def is_status(heading: str) -> bool:
-    found = words(heading)
-    telling = _FAILED | _CENSORED | _NEUTRAL | {"cens", "censor", "censoring", "censorship", "censure", "state"}
-    return bool(found & telling) and found <= telling | _EITHER_WAY | _FILLER
+def _is_unspaced(word: str) -> bool:
+    """In a script that writes no spaces between words."""
+    return word[0] >= "\u1100"
 
 
-def one_means_failure(heading: str) -> bool | None:
-    """What a 1 or TRUE says under this heading; None if the heading is used both ways."""
-    found = words(heading) - _FILLER
-    if not found or found & _EITHER_WAY:
-        return None
-    if found - _NEUTRAL <= _CENSORED and found & _CENSORED:
-        return False
-    return True if found <= _FAILED | _NEUTRAL else None
+@cache
+def _whole_words() -> dict[str, Meaning]:
+    known: dict[str, Meaning] = {}
+    for meaning, entries in WORDS.items():
+        for entry in fold(entries).split():
+            known[entry] = known.get(entry, NOTHING) | meaning
+    return known
 
 
-def is_neutral(heading: str) -> bool:
-    return not words(heading) & _FAILED
+@cache
+def _word_parts() -> dict[Meaning, re.Pattern[str]]:
+    def pattern(entry: str) -> str:
+        if _is_unspaced(entry):
+            return entry
+        return f"{'' if entry[0] == '*' else '^'}{entry.strip('*')}{'' if entry[-1] == '*' else '$'}"
 
-
-def is_count(heading: str) -> bool:
-    found = words(heading)
-    plural = found & {"number", "num", "n", "no"} and found & {"units", "items", "state"}
-    return bool(found & _COUNT or plural) and not time_rank(heading)
-
-
-def may_be_count(heading: str) -> bool:
-    return bool(words(heading)) and words(heading) <= _MAYBE_COUNT
-
-
-def is_label(heading: str) -> bool:
-    return not words(heading) or bool(words(heading) & _LABEL)
-
-
-def is_unit(cell: str) -> bool:
-    """Whether a cell may belong to a row of units under the header."""
-    return cell.strip()[:1] in "([" or fold(cell) in _UNITS | {"h", "min", "s", "d", "-"}
-
-
-def is_summary(cell: str) -> bool:
-    return fold(cell).rstrip(":") in _SUMMARY
+    parts = {
+        meaning: [pattern(entry) for entry in fold(entries).split() if "*" in entry or _is_unspaced(entry)]
+        for meaning, entries in WORDS.items()
+    }
+    return {meaning: re.compile("|".join(found)) for meaning, found in parts.items() if found}

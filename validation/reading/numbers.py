@@ -3,14 +3,14 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from analytic import InvalidInput
+from analytic.special import Floats
+from validation.reading.column import MISSING, Column
 
-MISSING = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "nat", "-", "--", "?", "."])
 SPACE_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d+)?\+?")
 
 _NUMERIC = re.compile(r"[-+−]?[.,]?\d(?:[\d.,]|[\s'’](?=\d{3}(?!\d)))*(?:[eE][-+]?\d+)?\s*\+?")
@@ -24,41 +24,55 @@ _WITHOUT_GROUPS = {"point": str.maketrans("", "", ", '’"), "comma": str.maketr
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
 
 
-@dataclass(frozen=True)
-class Column:
-    name: str
-    cells: Sequence[str]
-    lines: Sequence[int]
-
-    def refuse(self, index: int, problem: str) -> InvalidInput:
-        return InvalidInput(f"Row {self.lines[index]}, column {self.name!r}: {problem}")
+class Numbers(NamedTuple):
+    values: Floats
+    mark: str | None = None
+    """The decimal mark, if any cell depends on it."""
+    remark: str | None = None
 
 
 def looks_numeric(cell: str) -> bool:
     return bool(_NUMERIC.fullmatch(cell.strip()))
 
 
-def parse_numbers(column: Column, what: str, delimiter: str, decimal: str | None) -> tuple[Any, str | None]:
-    """The values, and how they were read if that is worth saying."""
-    cells = column.cells
+def parse_numbers(column: Column, what: str) -> Numbers:
+    """A missing cell gives NaN: whether it may be missing depends on the other columns."""
+    if (plain := _parse_plain(column)) is not None:
+        return plain
+    filled = [row for row, cell in enumerate(column.cells) if cell.casefold() not in MISSING]
+    if len(filled) == len(column.cells):
+        return _parse_marked(column, what)
+    values, rest = np.full(len(column.cells), np.nan), column.only(filled)
+    found = _parse_plain(rest) or _parse_marked(rest, what)
+    values[filled] = found.values
+    return found._replace(values=values)
+
+
+def _parse_plain(column: Column) -> Numbers | None:
+    """The quick way, for a column that Python reads as it stands and that no decimal comma would explain."""
+    cells, decimal = column.cells, column.decimal
     if decimal != "comma" and _PLAIN.fullmatch(joined := "\n".join(cells)):
         try:
             values = np.array(cells, dtype=float)
         except ValueError:
-            pass
-        else:
-            if decimal or "." not in joined or not all(map(_FORMS["comma"].fullmatch, cells)):
-                return values, None
-    cells = [cell if cell.isascii() else _in_ascii(cell) for cell in cells]
+            return None
+        if decimal or "." not in joined or not all(map(_FORMS["comma"].fullmatch, cells)):
+            return Numbers(values, "point" if "." in joined else None)
+    return None
+
+
+def _parse_marked(column: Column, what: str) -> Numbers:
+    cells, decimal = [cell if cell.isascii() else _in_ascii(cell) for cell in column.cells], column.decimal
     fitting = [mark for mark, form in _FORMS.items() if decimal in (None, mark) and all(map(form.fullmatch, cells))]
     if not fitting:
         raise _first_fault(column, cells, what, decimal)
-    mark = fitting[0] if len(fitting) == 1 else _settle(column, cells, delimiter)
+    mark = fitting[0] if len(fitting) == 1 else _settle(column, cells, column.delimiter)
     values = np.array([cell.translate(_WITHOUT_GROUPS[mark]) for cell in cells], dtype=float)
     example = next(
         (i for i, cell in enumerate(cells) if re.search("[, '’]" if mark == "point" else "[., '’]", cell)), None
     )
-    return values, None if example is None else f"{cells[example]} is read as {values[example]:.12g}."
+    remark = None if example is None else f"{cells[example]} is read as {values[example]:.12g}."
+    return Numbers(values, mark if any("." in cell or "," in cell for cell in cells) else None, remark)
 
 
 def _in_ascii(cell: str) -> str:
@@ -93,10 +107,8 @@ def _settle(column: Column, cells: Sequence[str], delimiter: str) -> str:
 
 def _first_fault(column: Column, cells: Sequence[str], what: str, decimal: str | None) -> InvalidInput:
     for index, cell in enumerate(cells):
-        if cell.casefold() in MISSING:
-            return column.refuse(index, f"the {what} is missing. Fill it in, or delete the row.")
         if not any(form.fullmatch(cell) for form in _FORMS.values()):
-            return column.refuse(index, f"the {what} {cell[:40]!r} is not a number. Correct it, or delete the row.")
+            return column.refuse(index, f"the {what} {cell[:40]!r} is not a number. Correct it.")
     likelier = decimal or max(_FORMS, key=lambda mark: sum(map(bool, map(_FORMS[mark].fullmatch, cells))))
     index = next(i for i, cell in enumerate(cells) if not _FORMS[likelier].fullmatch(cell))
     return column.refuse(index, f"{cells[index]} does not use a decimal {likelier}. Use one decimal mark throughout.")

@@ -3,21 +3,20 @@
 import csv
 import io
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
 
 from analytic import InvalidInput
+from validation.reading.aligned import on_spaces
+from validation.reading.cells import is_value
+from validation.reading.column import rows_named
+from validation.reading.grid import Grid
 from validation.reading.numbers import SPACE_GROUPED, looks_numeric
 
 _SAMPLE = 300
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
-
-
-@dataclass(frozen=True)
-class Grid:
-    rows: list[list[str]]
-    """Row i is line i + 1 of the file."""
-    delimiter: str = ""
-    layout: str = ""
+_DITTO = "〃"
+_R_POSITION = re.compile(r"\s*\[\d+\] ")
 
 
 def split(text: str, decimal: str | None) -> Grid:
@@ -25,7 +24,9 @@ def split(text: str, decimal: str | None) -> Grid:
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
         return _delimited(["", *lines[1:]], declared[1])
     sample = [line for line in lines[: 50 * _SAMPLE] if line.strip()][:_SAMPLE]
-    body = [line for line in sample if any(map(looks_numeric, re.split(r'[\s,;|"]+', line)))]
+    if sample and _R_POSITION.match(sample[-1]):
+        return _printed_vector(lines)
+    body = [line for line in sample if any(map(is_value, re.split(r'[\s,;|"]+', line)))]
     body = body[len(body) // 2 :] or sample  # the later lines are data, whatever stands above them
     heading = sample[: sample.index(body[0])] if sample else []
     words = [line for line in heading if not looks_numeric(line.split()[0].strip('",;').split(",")[0])]
@@ -33,12 +34,12 @@ def split(text: str, decimal: str | None) -> Grid:
     def is_in_most(mark: str, among: list[str]) -> bool:
         return 2 * sum(mark in re.sub('"[^"]*"', "", line).strip(" ") for line in among) > len(among)
 
-    if len(body) == 1 and not words and len(sample) == 1:
+    if len(sample) == 1 and is_value(re.split(r"[\s,;]+", sample[0].strip().removeprefix("c(").strip('[("'))[0]):
         return _one_line(body[0], decimal)
     for delimiter in "\t;|":
         if is_in_most(delimiter, body) or is_in_most(delimiter, words[-1:]):
             return _delimited(lines, delimiter)
-    one_number_a_line = all(looks_numeric(line.strip().strip('"')) for line in body)
+    one_number_a_line = all(_is_one_value(line.strip().strip('"')) for line in body)
     if is_in_most(",", words[-1:]) and (is_in_most(",", body) or not one_number_a_line or _is_short(words[-1])):
         return _delimited(lines, ",")
     flag_like = all(re.fullmatch(r"\d+,[01]", line.strip()) for line in body)
@@ -50,7 +51,7 @@ def split(text: str, decimal: str | None) -> Grid:
         and not all(" " in line.strip() and ", " not in line for line in body)
     ):
         return _delimited(lines, ",")
-    return Grid([_on_spaces(line) for line in lines], " ", "separated by spaces")
+    return Grid(on_spaces(lines), " ", "separated by spaces")
 
 
 def _is_short(line: str) -> bool:
@@ -64,9 +65,18 @@ def _could_be_two_columns(lines: list[str]) -> bool:
     )
 
 
-def _on_spaces(line: str) -> list[str]:
-    cells = re.findall(r'"[^"]*"|[^ ]+(?: [(\[][^)\]]*[)\]])?', line.replace("\t", " "))
-    return [cell.strip('"') for cell in cells]
+def _is_one_value(line: str) -> bool:
+    """A number, or one with its unit or bound. `120 S` is a time and a status."""
+    return looks_numeric(line) or ("," not in line and is_value(line) and not re.fullmatch(r"[\d.]+\s+[SDHJWY]", line))
+
+
+def _printed_vector(lines: list[str]) -> Grid:
+    """R starts each line with the position of its first item, and its prompt starts a command."""
+    rows = [
+        re.findall(r"[(\[][^)\]]*[)\]]|\S+", line[found.end() :]) if (found := _R_POSITION.match(line)) else [line]
+        for line in lines
+    ]
+    return Grid(rows, "list", "a list")
 
 
 def _one_line(line: str, decimal: str | None) -> Grid:
@@ -82,8 +92,61 @@ def _one_line(line: str, decimal: str | None) -> Grid:
 
 
 def _delimited(lines: list[str], delimiter: str) -> Grid:
+    layout = f"separated by {_NAMES.get(delimiter, repr(delimiter))}"
+    lone_quote = re.compile(rf'(?<![^{re.escape(delimiter)}]) *" *(?![^{re.escape(delimiter)}])')
+    try:
+        rows = _records(lines, delimiter)
+        if len(rows) >= len(lines) - (not lines[-1]):
+            return Grid(rows, delimiter, layout)
+    except InvalidInput:
+        rows = []
+    # A ditto mark opens a quotation that swallows the rows up to the next one.
+    marked = [lone_quote.sub(_DITTO, line) if '"' not in lone_quote.sub("", line) else line for line in lines]
+    if marked != lines and _is_one_record_a_line(marked, delimiter):
+        return Grid(
+            _as_above(_records(marked, delimiter)), delimiter, layout, ("A ditto mark repeats the cell above.",)
+        )
+    return _doubting_long_cells(Grid(rows or _records(lines, delimiter), delimiter, layout))
+
+
+def _records(lines: Sequence[str], delimiter: str) -> list[list[str]]:
     reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
-        return Grid(list(reader), delimiter, f"separated by {_NAMES.get(delimiter, repr(delimiter))}")
+        return list(reader)
     except csv.Error as error:
         raise InvalidInput(f"Row {reader.line_num}: {error}. Check that every quotation mark is closed.") from None
+
+
+def _is_one_record_a_line(lines: Sequence[str], delimiter: str) -> bool:
+    try:
+        rows = _records(lines, delimiter)
+    except InvalidInput:
+        return False
+    return len(rows) >= len(lines) - 1 and all(any(map(is_value, row)) for row in rows if _DITTO in row)
+
+
+def _as_above(rows: list[list[str]]) -> list[list[str]]:
+    above: dict[int, str] = {}
+    for row in rows:
+        for index, cell in enumerate(row):
+            row[index] = above[index] = above.get(index, "") if cell == _DITTO else cell
+    return rows
+
+
+def _doubting_long_cells(grid: Grid) -> Grid:
+    """A cell may run over several lines, but not over lines that look like rows of their own."""
+
+    def looks_like_a_row(line: str, width: int) -> bool:
+        cells = line.split(grid.delimiter)
+        return len(cells) >= width > 1 and any(map(is_value, cells))
+
+    swallowing = [
+        number
+        for number, row in enumerate(grid.rows, 1)
+        if any(looks_like_a_row(line, len(row)) for cell in row if "\n" in cell for line in cell.split("\n")[1:])
+    ]
+    warning = (
+        f"A quotation in {rows_named(swallowing)} runs over lines that look like rows, and they were not read. "
+        "Delete its quotation marks if they are."
+    )
+    return replace(grid, warnings=(warning,)) if swallowing else grid

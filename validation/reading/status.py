@@ -1,108 +1,187 @@
 """Which rows are failures. A flipped flag is the worst fault a reader can have, so nothing is guessed."""
 
 import re
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from analytic import InvalidInput
-from validation.reading import headings
-from validation.reading.numbers import MISSING, Column
+from validation.reading import codes
+from validation.reading.codes import BLANK, FALSE, TRUE, Fate, code, fate, with_fate
+from validation.reading.column import UNCALCULATED, Column, Flags
+from validation.reading.headings import Heading, fold, read_heading
+from validation.reading.options import flag
+from validation.reading.unfit import inexact
+from validation.reading.vocabulary import Meaning
 
-_TRUE = frozenset(["1", "true", "t", "yes", "y", "wahr", "vrai", "verdadero", "ja", "oui", "si"])
-_FALSE = frozenset(["0", "false", "f", "no", "n", "falsch", "faux", "falso", "nein", "non"])
-_FAILED = frozenset(
-    ["f", "fail", "failed", "failure", "event", "dead", "death", "died", "broken", "observed", "uncensored", "exact"]
-)
-_RUNNING = frozenset(
-    ["s", "c", "susp", "suspended", "suspension", "cens", "censored", "right censored", "right-censored", "alive"]
-) | {"running", "still running", "survived", "survivor", "working", "ok", "removed", "withdrawn", "runout", "run-out"}
-
-
-def code(cell: str) -> str:
-    return re.sub(r"^(-?\d+)[.,]0*$", r"\1", headings.fold(cell))
+_MARKS = frozenset(["x", "*", "+", "✓", "✔", "→", "->", ">", "●", "○", "×"])
+_MOST_CODES = 200
 
 
-def looks_like_status(column: Column) -> bool:
-    codes = {code(cell) for cell in set(column.cells[:2000])} - MISSING
-    either_or = codes <= _TRUE | _FALSE or codes == {"1", "2"} or codes == {"-1", "1"}
-    return bool(codes) and (
-        either_or or codes <= _FAILED | _RUNNING or bool(codes & (_FAILED | _RUNNING) - {"f", "s", "c", "ok"})
+@dataclass(frozen=True)
+class Status:
+    failed: Flags
+    meaning: str
+    """What was taken to mean what."""
+    warning: str | None = None
+
+
+def parse_status(column: Column, failure_code: str | None, preamble: str = "", *, holds_modes: bool = False) -> Status:
+    spellings = {cell: code(cell) for cell in dict.fromkeys(column.cells)}
+    present = list(dict.fromkeys(spellings.values()))
+    if UNCALCULATED in spellings:
+        raise column.refuse(column.cells.index(UNCALCULATED), "")
+    holds_modes = holds_modes or names_modes(read_heading(column.name))
+    legend = _legend(f"{column.name} {preamble}", present)
+    told = None if failure_code is None else _told(failure_code, present)
+    _refuse_inexact(column, present, told or (), legend)
+    stated = told or _stated_failures(legend, present)
+    failures = _as_told(column, present, stated, holds_modes) if stated else _as_evident(column, present)
+    flags = {cell: one in failures for cell, one in spellings.items()}
+    meanings = sorted(f"{cell or BLANK} = {'failed' if flag else 'still running'}" for cell, flag in flags.items())
+    others = [one for one in present if one not in failures and one not in legend and fate(one) is not Fate.RUNNING]
+    several = len(others) > 1 and not (set(others) <= TRUE or set(others) <= FALSE)
+    warning = (
+        f"In column {column.name!r} only {_some(sorted(failures))} counts as a failure: "
+        f"{_some(others)} are all taken as still running, as is right for other failure modes."
+    )
+    return Status(
+        np.array([flags[cell] for cell in column.cells]),
+        ", ".join(meanings[:8]) + ", …" * (len(meanings) > 8),
+        warning if several and stated and not holds_modes else None,
     )
 
 
-def is_self_evident(column: Column) -> bool:
-    codes = {code(cell) for cell in set(column.cells)}
-    return codes <= _FAILED | _RUNNING and bool(codes & _FAILED) and bool(codes & _RUNNING)
+def names_modes(heading: Heading) -> bool:
+    return heading.says(Meaning.MODE, beside=Meaning.FAILED | Meaning.KIND) or (
+        heading.mentions(Meaning.FAILED) and heading.mentions(Meaning.MODE | Meaning.KIND)
+    )
 
 
-def parse_status(column: Column, failure_code: str | None, preamble: str) -> tuple[Any, str]:
-    """The flags, and what was taken to mean what."""
-    codes = {cell: code(cell) for cell in dict.fromkeys(column.cells)}
-    present = list(dict.fromkeys(codes.values()))
-
-    def first(wanted: Collection[str]) -> int:
-        return next(index for index, cell in enumerate(column.cells) if codes[cell] in wanted)
-
-    if missing := set(present) & MISSING - {code(failure_code or "\0")}:
-        raise column.refuse(first(missing), "the status is missing. Fill it in, or delete the row.")
-    if failure_code is not None:
-        failures = _as_told(column, present, {code(one) for one in failure_code.split(",")})
-    else:
-        stated = _legend(f"{column.name} {preamble}", present)
-        failures = _as_told(column, present, stated) if stated else _as_evident(column, present)
-    others = [one for one in present if one not in failures and one not in _RUNNING]
-    if len(others) > 1 and not (set(others) <= _TRUE or set(others) <= _FALSE):
-        rarest = min(others, key=[codes[cell] for cell in column.cells].count)
-        raise column.refuse(
-            first({rarest}),
-            f"status {rarest!r} is a third kind of code. List every code that means failure in --failure-code, "
-            "with commas, and give all survivors one code.",
-        )
-    flags = {cell: one in failures for cell, one in codes.items()}
-    meanings = [f"{cell} = {'failed' if flag else 'still running'}" for cell, flag in flags.items()]
-    return np.array([flags[cell] for cell in column.cells]), ", ".join(sorted(meanings)[:6])
+def failure_code_advice(present: Collection[str]) -> str:
+    """The option itself where the words leave little doubt, and otherwise the choice."""
+    running, failed = with_fate(present, Fate.RUNNING), with_fate(present, Fate.FAILED)
+    others = [one for one in present if one not in running and one != BLANK]
+    likely = others if len(running) == 1 and not failed else failed if len(present) == 2 else []
+    if likely and len(likely) < 8 and all(len(one) > 1 for one in running + failed):
+        return f"{flag('failure_code', ','.join(likely))}, if that means a failure"
+    return f"--failure-code with the code of a failure, or several with commas ({_some(sorted(present))})"
 
 
-def _as_told(column: Column, present: list[str], failures: set[str]) -> set[str]:
-    truth = next((kind for kind in (_TRUE, _FALSE) if failures <= kind and set(present) <= _TRUE | _FALSE), None)
-    if truth:
-        return set(truth)
-    if not failures & set(present) and len(present) > 1:
-        raise InvalidInput(
-            f"No row of column {column.name!r} has the failure code {', '.join(sorted(failures))}. "
-            f"Give --failure-code one of: {', '.join(present[:8])}."
-        )
+def _told(failure_code: str, present: Sequence[str]) -> set[str]:
+    whole = code(failure_code)
+    return {whole} if whole in present else set(map(code, failure_code.split(",")))
+
+
+def _refuse_inexact(column: Column, present: Sequence[str], told: Collection[str], legend: dict[str, Fate]) -> None:
+    fates = {one: legend.get(one) or fate(one) for one in present[:_MOST_CODES]}
+    if all(fates[one] or one in ("l", "lc", "i", "ic", "e") for one in fates) and len(fates) > 1:
+        fates |= dict.fromkeys({"l", "lc"} & set(present), Fate.LEFT_CENSORED)
+        fates |= dict.fromkeys({"i", "ic"} & set(present), Fate.INTERVAL_CENSORED)
+    if {"-1", "0"} <= set(present) and len(present) > 2 and "-1" not in legend:
+        fates["-1"] = Fate.LEFT_CENSORED  # as SurPyval and Stata write it
+    for one, found in fates.items():
+        # A customer who `left` is an event, if the user says so and names no other.
+        if found in (Fate.LEFT_CENSORED, Fate.INTERVAL_CENSORED) and not (len(one.split()) == 1 and set(told) == {one}):
+            problem = inexact(found, f"the status {one!r}")
+            raise column.refuse(_first(column, {one}), f"{problem} If it means something else, write it another way.")
+
+
+def _as_told(column: Column, present: Sequence[str], failures: set[str], holds_modes: bool) -> set[str]:
+    filled = [one for one in present if one != BLANK]
+    truth = next((kind for kind in (TRUE, FALSE) if failures <= kind and codes.are_yes_or_no(filled)), None)
+    if truth is None and (absent := failures - set(present)) and len(present) > 1:
+        misspelt = not failures & set(present) or any(fate(one) is None and not one.isdigit() for one in absent)
+        if misspelt:
+            raise InvalidInput(
+                f"No row of column {column.name!r} has the failure code {_some(sorted(absent))}. "
+                f"Give --failure-code one of: {_some(present)}."
+            )
+    failures = set(truth or failures)
+    has_survivors_code = any(one.isdigit() or one in TRUE | FALSE or fate(one) for one in set(filled) - failures)
+    if BLANK in present and BLANK not in failures and has_survivors_code and not holds_modes:
+        raise column.refuse(_first(column, {BLANK}), "the status is missing. Fill it in.")
     return failures
 
 
-def _legend(text: str, present: list[str]) -> set[str]:
-    """The failure code, if a heading or title spells it out, as in `status (0 = failed)`."""
-    pairs = re.findall(r"(\w+)\s*(?:=|:|\bif\b|\bfor\b|\bmeans\b)\s*(\w+)", headings.fold(text))
-    meanings = {a: b for left, right in pairs for a, b in ((left, right), (right, left)) if a in present}
-    failures = {one for one, meaning in meanings.items() if meaning in _FAILED}
-    survivors = {one for one, meaning in meanings.items() if meaning in _RUNNING}
-    return failures or (set(present) - survivors if survivors and len(present) == 2 else set())
+def _legend(text: str, present: Sequence[str]) -> dict[str, Fate]:
+    """What a heading or title spells out, as in `status (0 = failed)`."""
+    word = r"-?\w+(?:[- ]censored| failed| failure)?"
+    pairs = re.findall(rf"({word})\s*(?:=|:|\bif\b|\bfor\b|\bmeans\b)\s*({word})", fold(text))
+    meanings = {a: fate(b) for left, right in pairs for a, b in ((left, right), (right, left)) if a in present}
+    return {one: meaning for one, meaning in meanings.items() if meaning}
 
 
-def _as_evident(column: Column, present: list[str]) -> set[str]:
-    found = set(present)
-    if found <= _FAILED | _RUNNING and found not in ({"c"}, {"c", "s"}):
-        if found != {"f"} or headings.is_neutral(column.name):  # under `event`, F may be FALSE
-            return found & _FAILED
-    elif found <= _TRUE | _FALSE:
-        one_fails = headings.one_means_failure(column.name)
-        if one_fails is not None and not re.search(
-            r"\d|cens|susp", "".join(re.findall(r"[(\[].*", column.name.casefold()))
-        ):
-            return found & (_TRUE if one_fails else _FALSE)
-    known = max((_TRUE | _FALSE, _FAILED | _RUNNING), key=lambda kind: len(kind & found))
-    if len(found & known) >= 2 and (strange := found - known):
-        index = next(index for index, cell in enumerate(column.cells) if code(cell) in strange)
-        raise column.refuse(index, f"unknown status {column.cells[index][:40]!r}. Correct it, or give --failure-code.")
-    advice = " In R's 1/2 coding that is --failure-code 2." if found <= {"1", "2"} and "2" in found else ""
-    raise InvalidInput(
-        f"Column {column.name!r} holds {', '.join(sorted(found)[:8])}, and does not say which means a failure: "
-        f"such columns are coded both ways. Name that code with --failure-code.{advice}"
+def _stated_failures(legend: dict[str, Fate], present: Sequence[str]) -> set[str]:
+    failures = {one for one, meaning in legend.items() if meaning is Fate.FAILED}
+    if len(set(present) - set(legend) - {BLANK}) > 1:
+        return set()
+    return failures or (set(present) - set(legend) - {BLANK} if legend and len(present) == 2 else set())
+
+
+def _as_evident(column: Column, present: Sequence[str]) -> set[str]:
+    heading, found = read_heading(column.name), set(present)
+    one_fails = _one_means_failure(heading)
+    failed, running = set(with_fate(present, Fate.FAILED)), set(with_fate(present, Fate.RUNNING))
+    if heading.words == {"cnsr"} and all(map(str.isdigit, found)):
+        return {"0"}  # CDISC numbers the reasons for censoring from 1
+    if found == failed | running and found not in ({"c"}, {"r"}) and (failed or len(running) == 1):
+        if found != {"f"} or not heading.mentions(Meaning.FAILED | Meaning.RUNNING):  # there, F may be FALSE
+            return failed
+    elif codes.are_yes_or_no(found) and one_fails is not None:
+        return found & (TRUE if one_fails else FALSE)
+    marks = found - {BLANK}
+    if BLANK in found and len(marks) == 1 and one_fails is not None and not heading.mentions(Meaning.STATUS):
+        is_tick = marks <= _MARKS | TRUE - {"1"} or (marks == running and not one_fails)
+        if is_tick:
+            return marks if one_fails else {BLANK}
+    unfailed = running | found & codes.NOTHING_WORDS
+    if names_modes(heading) and unfailed and BLANK not in found and not any(map(str.isdigit, found)):
+        return found - unfailed
+    raise _not_evident(column, present)
+
+
+def _one_means_failure(heading: Heading) -> bool | None:
+    """What a 1 or TRUE says under this heading; None if the heading is used both ways."""
+    if re.search(r"\d|cens|susp", heading.bracketed) or heading.mentions(Meaning.NOT):
+        return None
+    if heading.says(Meaning.RUNNING, beside=Meaning.STATUS | Meaning.UPPER | Meaning.LABEL):
+        return False
+    if heading.words == {"run", "out"}:
+        return False
+    return True if heading.says(Meaning.FAILED | Meaning.STATUS, beside=Meaning.LABEL) else None
+
+
+def _not_evident(column: Column, present: Sequence[str]) -> InvalidInput:
+    found, heading = set(present), read_heading(column.name)
+    if BLANK in found and (len(found) == 1 or codes.are_self_evident(found - {BLANK}) or {"0", "1"} <= found):
+        return column.refuse(_first(column, {BLANK}), "the status is missing. Fill it in.")
+    advice = f"Give {failure_code_advice(present)}."
+    if found <= {"1", "2"} and "2" in found:
+        advice += " In R's 1/2 coding that is --failure-code 2."
+    if len(found) > 2:
+        advice += " Every other code then counts as still running."
+    if all(one.isdigit() or one == BLANK for one in found) and not found <= {"0", "1", BLANK}:
+        if heading.mentions(Meaning.FAILED):
+            advice += f" If it counts the failures in each row, give {flag('count_column', column.name)} instead."
+        elif not heading.mentions(Meaning.STATUS | Meaning.STATE):
+            advice += f" If it counts survivors, give {flag('suspensions_column', column.name)} instead."
+    if BLANK in found:
+        return column.refuse(_first(column, {BLANK}), f"the status is missing, unless a blank is a code. {advice}")
+    known = max(found & (TRUE | FALSE), {one for one in found if fate(one)}, key=len)
+    if len(known) >= 2 and (strange := found - known):
+        index = _first(column, strange)
+        return column.refuse(index, f"unknown status {column.cells[index][:40]!r}. Is it a slip? If not: {advice}")
+    return InvalidInput(
+        f"Column {column.name!r} holds {_some(sorted(found))}, and does not say which means a failure: "
+        f"such columns are coded both ways. {advice}"
     )
+
+
+def _first(column: Column, wanted: Collection[str]) -> int:
+    return column.cells.index(next(cell for cell in dict.fromkeys(column.cells) if code(cell) in wanted))
+
+
+def _some(present: Sequence[str]) -> str:
+    return ", ".join(one[:40] for one in present[:8]) + ", …" * (len(present) > 8)

@@ -1,125 +1,145 @@
-"""From rows of cells to named columns: find the header, and account for every row."""
+"""From rows of cells to named columns, with an account of every row that is not among them."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analytic import InvalidInput
-from validation.reading import headings
-from validation.reading.numbers import MISSING, Column, looks_numeric
-from validation.reading.splitting import Grid
+from validation.reading import header, lists
+from validation.reading.column import Column, counted, rows_named
+from validation.reading.grid import Grid, trimmed
+from validation.reading.headings import fold, read_heading
+from validation.reading.vocabulary import SUMMARIES, Meaning
 
-_HEADER_WITHIN = 40
 _FOOTER = 5
+_RULE = re.compile(r"[-=_+|: ]*[-=_]{3}[-=_+|: ]*")
 
 
 class NoRows(InvalidInput):
-    pass
+    """The source is empty, or holds headings alone."""
 
 
 @dataclass(frozen=True)
 class Table:
     columns: Sequence[Column]
     has_header: bool
+    layout: str
     preamble: str = ""
+    """The text above the header, which may hold a legend."""
     notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
 
 def tabulate(grid: Grid, time_column: str | None) -> Table:
     lines = [number for number, row in enumerate(grid.rows, 1) if "".join(row).strip()]
+    ruled = {line for line in lines[:50] + lines[-_FOOTER:] if _RULE.fullmatch("".join(grid.rows[line - 1]))}
+    lines = [line for line in lines if line not in ruled] if ruled else lines
     rows = [grid.rows[number - 1] for number in lines]
-    at = _header_row(rows[:_HEADER_WITHIN], time_column)
+    if found := lists.named_lists(rows, lines):
+        table = Table(found[0], True, "as lists", notes=_skipped(found[1], "of text"))
+    else:
+        table = _under_header(rows, lines, grid, time_column, len(ruled))
+    columns = [replace(one, delimiter=grid.delimiter) for one in table.columns]
+    notes = [*grid.notes, *table.notes, *_skipped(sorted(ruled), "of dashes")]
+    return replace(table, columns=columns, notes=notes, warnings=[*grid.warnings, *table.warnings])
+
+
+def _under_header(rows: list[list[str]], lines: list[int], grid: Grid, time_column: str | None, rules: int) -> Table:
+    at = header.header_row(rows, time_column)
     start = 0 if at is None else at + 1
-    if at is not None and start < len(rows) and _is_units_row(rows[start]):
+    names = [] if at is None else trimmed(rows[at])
+    if at is not None and start < len(rows) and header.is_units_row(rows[start]):
         start += 1
+    above = [index for index in range(start) if index != at]
     if start == len(rows):
-        raise NoRows(
-            "The file holds no times. Give one a row; for a test without failures add --units and --stop-time."
-        )
-    above = [row for index, row in enumerate(rows[:start]) if index != at]
-    empty = lines[-1] - lines[start] + 1 - len(lines[start:])
-    notes = [f"Skipped {_count(len(above), 'line')} of text above the data."] * bool(above)
-    notes += [f"Skipped {_count(empty, 'empty row')}."] * bool(empty)
-    names = [] if at is None else _trimmed(rows[at])
+        raise _nothing_below(rows, lines)
+    preamble = " ".join(" ".join(rows[index]) for index in above)
+    notes = _skipped([lines[index] for index in above], "of text above the data")
+    warnings = _doubt_skipped([(lines[index], rows[index]) for index in above], rows[start])
+    empty = (
+        sum(not "".join(row).strip() for row in grid.rows[lines[start] : lines[-1]])
+        if rules
+        else lines[-1] - lines[start] + 1 - len(lines[start:])
+    )
+    notes += [f"Skipped {counted(empty, 'empty row')}."] * bool(empty)
+    if at is not None and (repeats := _further_headers(rows, at)):
+        notes += _skipped([lines[index] for index in sorted(repeats)], "heading further blocks, which are pooled")
+        rows, lines = ([one for index, one in enumerate(each) if index not in repeats] for each in (rows, lines))  # type: ignore[assignment]
     rows, lines = rows[start:], lines[start:]
-    for row, line in zip(rows[-_FOOTER:], lines[-_FOOTER:], strict=True):
-        if headings.is_summary(label := _trimmed(row, both=True)[0]):
-            raise InvalidInput(f"Row {line} is a summary ({label!r}), not a unit: delete it.")
-    if len(names) <= 1 and _is_list(grid, rows):
-        flat = [(cell.strip(" ,"), line) for row, line in zip(rows, lines, strict=True) for cell in _trimmed(row)]
-        cells, places = zip(*flat, strict=True)
-        return Table([Column(names[0] if names else "1", cells, places)], bool(names), notes=notes)
+    _refuse_summaries(rows[-_FOOTER:], lines[-_FOOTER:])
+    if (len(names) <= 1 or grid.delimiter == "list") and lists.run_along_lines(grid.delimiter, rows):
+        columns = [lists.as_one_column(names[0] if names else "1", list(zip(lines, rows, strict=True)))]
+    else:
+        columns = _columns(names, rows, lines, grid.delimiter)
+    return Table(columns, at is not None, grid.layout, preamble, notes, warnings)
+
+
+def _columns(names: list[str], rows: list[list[str]], lines: Sequence[int], delimiter: str) -> list[Column]:
     width = max(map(len, rows))
     if names and width > len(names):
-        names = _with_row_names(names, rows, lines, grid.delimiter)
+        names = _with_row_names(names, rows, lines, delimiter)
     names = names or [str(number) for number in range(1, width + 1)]
+    if delimiter == " " and width < len(names) and len(names) > 1:
+        raise InvalidInput(
+            f"The header has {len(names)} words, but no row has more than {width} fields. Join the words of each "
+            "heading with _, or separate the columns with commas."
+        )
     if min(map(len, rows)) < len(names):
         rows = [row + [""] * (len(names) - len(row)) for row in rows]
-    columns = [Column(name, [row[index].strip() for row in rows], lines) for index, name in enumerate(names)]
-    return Table(columns, at is not None, " ".join(" ".join(row) for row in above), notes)
+    return [Column(name, [row[index].strip() for row in rows], lines) for index, name in enumerate(names)]
 
 
-def _header_row(rows: Sequence[list[str]], time_column: str | None) -> int | None:
-    def names_time(cell: str) -> bool:
-        return headings.time_rank(cell) > 0 or headings.fold(cell) == headings.fold(time_column or "\0")
-
-    numeric = [any(map(looks_numeric, row)) for row in rows]
-    first_data = next((i for i, row in enumerate(rows) if looks_numeric(_trimmed(row, both=True)[0])), len(rows))
-    named = [i for i in range(first_data) if not numeric[i] and any(map(names_time, rows[i]))]
-    named = [i for i in named if not (i - 1 in named and _is_units_row(rows[i]))]
-    before = numeric.index(True) - 1 if any(numeric) else len(rows) - 1
-    if named:
-        width = len(_trimmed(rows[min(before + 1, len(rows) - 1)], both=True))
-        fitting = [i for i in named if len(_trimmed(rows[i], both=True)) >= width - 1 or i > before]
-        if fitting and not (width > 1 and len(_trimmed(rows[fitting[-1]], both=True)) == 1 and fitting[-1] < before):
-            return fitting[-1]
-
-    # What looks like a damaged number is data, to be refused with its row and never skipped as a title.
-    def is_damaged(row: list[str]) -> bool:
-        first = _trimmed(row, both=True)[0]
-        return first.casefold() in MISSING or (first.lstrip("-+<>~")[:1].isdigit() and len(first.split()) < 3)
-
-    while before >= 0 and is_damaged(rows[before]):
-        before -= 1
-    return before if before >= 0 else None
+def _nothing_below(rows: Sequence[list[str]], lines: Sequence[int]) -> InvalidInput:
+    valued = [line for line, row in zip(lines, rows, strict=True) if header.value_pattern(row)]
+    if valued:
+        return InvalidInput(
+            f"Row {lines[-1]} looks like the header, but {rows_named(valued)} above it hold values, and none is below "
+            "it. Put the header first."
+        )
+    return NoRows("The file holds no times. Give one a row; for a test without failures add --units and --stop-time.")
 
 
-def _is_units_row(row: list[str]) -> bool:
-    return all(map(headings.is_unit, row)) and any(map(str.isalpha, "".join(row)))
+def _skipped(lines: Sequence[int], what: str) -> list[str]:
+    return [f"Skipped {counted(len(lines), 'line')} {what} ({rows_named(lines)})."] if lines else []
 
 
-def _is_list(grid: Grid, rows: Sequence[list[str]]) -> bool:
-    """Times run along the lines: one line of them, or wrapped lines of which the last is shorter."""
-    if grid.delimiter == "list":
-        return True
-    if not grid.delimiter or len(rows) > 1000:
-        return False
-    lengths = [len(_trimmed(row)) for row in rows]
-    wrapped = min(lengths[:-1], default=0) > max(3, lengths[-1]) or (len(rows) == 1 and lengths[0] > 2)
-    return wrapped and all(looks_numeric(cell.strip(" ,")) for row in rows for cell in _trimmed(row))
+def _doubt_skipped(above: Sequence[lists.Row], first: list[str]) -> list[str]:
+    shape = header.value_pattern(first), len(trimmed(first))
+    alike = [line for line, row in above if (header.value_pattern(row), len(trimmed(row))) == shape and shape[0]]
+    return [f"What stands in {rows_named(alike)} looks like data, but is above the header: it was not read."] * bool(
+        alike
+    )
+
+
+def _further_headers(rows: Sequence[list[str]], at: int) -> set[int]:
+    """The header again, each time with the label of its block if it has one, as R prints strata."""
+    if rows.count(rows[at]) == 1:
+        return set()
+    again = {index for index in range(at + 1, len(rows) - 1) if rows[index] == rows[at]}
+    labels = {index - 1 for index in again if index - 1 > at and not header.value_pattern(rows[index - 1])}
+    fates = Meaning.RUNNING | Meaning.REMOVED | Meaning.CENSORING
+    is_group = all("=" in "".join(rows[i]) and not read_heading(" ".join(rows[i])).mentions(fates) for i in labels)
+    return again | labels if is_group else set()
+
+
+def _refuse_summaries(rows: Sequence[list[str]], lines: Sequence[int]) -> None:
+    for row, line in zip(rows, lines, strict=True):
+        if fold(label := trimmed(row, both=True)[0]).rstrip(":") in fold(SUMMARIES).split():
+            raise InvalidInput(f"Row {line} is a summary ({label!r}), not a unit: delete it.")
 
 
 def _with_row_names(names: list[str], rows: Sequence[list[str]], lines: Sequence[int], delimiter: str) -> list[str]:
-    lengths = [len(_trimmed(row)) for row in rows]
+    lengths = [len(trimmed(row)) for row in rows]
     if max(lengths) <= len(names):
         return names
     firsts = [row[0].strip() for row in rows]
-    counted = firsts == [str(number) for number in range(1, len(rows) + 1)]
+    numbered = firsts == [str(number) for number in range(1, len(rows) + 1)]
     if set(lengths) == {len(names) + 1} and (
-        counted or (delimiter != "," and len(set(firsts)) == len(firsts) and len(names) > 1)
+        numbered or (delimiter != "," and len(set(firsts)) == len(firsts) and len(names) > 1)
     ):
         return ["", *names]  # R writes no heading over its row names
     index = next(i for i, length in enumerate(lengths) if length > len(names))
     raise InvalidInput(
-        f"Row {lines[index]} has {lengths[index]} fields, but the header has {len(names)}. "
-        "Give every column a heading, quote numbers that contain the separator, or give --decimal comma."
+        f"Row {lines[index]} has {lengths[index]} fields, but the header has {len(names)}. Give every column a "
+        "heading, and quote cells that contain the separator. If it is a decimal mark, give --decimal comma."
     )
-
-
-def _trimmed(row: list[str], *, both: bool = False) -> list[str]:
-    cells = [cell.strip() for cell in row]
-    filled = [index for index, cell in enumerate(cells) if cell]
-    return cells[filled[0] if both else 0 : filled[-1] + 1]
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

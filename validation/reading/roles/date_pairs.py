@@ -1,0 +1,71 @@
+"""Lives given by the dates on which they began and ended."""
+
+import numpy as np
+
+from analytic import InvalidInput
+from validation.reading.cells import Kind
+from validation.reading.column import listed
+from validation.reading.roles.cast import Cast, Role
+from validation.reading.roles.profile import Profile
+from validation.reading.vocabulary import Meaning
+
+
+def earliest(cast: Cast) -> Profile | None:
+    """The column that starts the lives, if one is stated or comes before all others in most rows."""
+    if Role.START in cast.roles:
+        return cast.roles[Role.START]
+    dated = _dated(cast)
+    first = [one for one in dated if not one.has_gaps or one.heading.mentions(Meaning.START)]
+    first = [one for one in first if all(other is one or _mostly_before(one, other) for other in dated)]
+    return first[0] if first else None
+
+
+def ends(cast: Cast) -> list[Profile]:
+    """The columns that could end them. Dates of failure come first where the survivors' dates stand beside them."""
+    start = earliest(cast)
+    later = [one for one in _dated(cast) if one is not start]
+    if start is None:
+        return later if len(later) > 1 else []
+    failures = [one for one in later if one.heading.mentions(Meaning.FAILED) and one.has_gaps]
+    return failures if len(later) == 2 and len(failures) == 1 else later
+
+
+def find_start(cast: Cast) -> None:
+    if not cast.has(Role.START):
+        before = [one for one in _dated(cast) if _mostly_before(one, cast.time)]
+        if not before or not cast.is_open(Role.START):
+            raise no_start(cast.time)
+        if len(before) > 1:
+            raise InvalidInput(
+                f"Several columns could start the lives ({listed(before)}): choose with --start-column. If another is "
+                "the date from which failures were recorded, name it with --entry-column."
+            )
+        cast.roles[Role.START] = before[0]
+    # A date of failure that only some units have, beside the date on which the others were last seen.
+    others = [one for one in _dated(cast) if _mostly_before(cast.roles[Role.START], one)]
+    if cast.time.has_gaps and cast.time.heading.mentions(Meaning.FAILED) and cast.options.as_of is None:
+        filling = [one for one in others if not np.isnan(one.values[np.isnan(cast.time.values)]).any()]
+        cast.give(Role.SURVIVOR_TIMES, filling, "the date on which the survivors were last seen")
+
+
+def advice(cast: Cast, start: Profile, end: Profile) -> str:
+    options = [cast.option(Role.START, start), cast.option(Role.TIME, end)]
+    gaps = np.isnan(end.values)
+    filling = [one for one in _dated(cast) if one is not start and gaps.any() and not np.isnan(one.values[gaps]).any()]
+    return " ".join(options + [cast.option(Role.SURVIVOR_TIMES, one) for one in filling[:1]])
+
+
+def no_start(column: Profile) -> InvalidInput:
+    return InvalidInput(
+        f"Column {column.name!r} holds dates, and a life needs two. Add a column with the date on which each unit "
+        "started, and name it with --start-column."
+    )
+
+
+def _dated(cast: Cast) -> list[Profile]:
+    return cast.free(lambda one: one.kind is Kind.DATE)
+
+
+def _mostly_before(first: Profile, second: Profile) -> bool:
+    """Mostly, so that a slip in one row is refused by its number."""
+    return bool(np.sum(first.values < second.values) > np.sum(first.values > second.values))

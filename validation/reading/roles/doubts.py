@@ -1,0 +1,178 @@
+"""What the columns left over could be.
+
+A reader that ignores what it does not know turns survivors into failures without a word. So every unused column is
+put to each role that is still open, on its values alone. Its heading only adds a suspicion, or spares one where it
+names something known to be harmless, such as a temperature.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from validation.reading import codes
+from validation.reading.cells import Kind
+from validation.reading.codes import BLANK, Fate
+from validation.reading.column import listed
+from validation.reading.options import flag
+from validation.reading.roles import earlier
+from validation.reading.roles.cast import Cast, Role
+from validation.reading.roles.profile import Profile
+from validation.reading.roles.survivors import COUNTING, looks_like_times, names_survivors
+from validation.reading.vocabulary import Meaning
+
+_READINGS = {
+    Role.TIME: "the lives",
+    Role.STATUS: "which units failed",
+    Role.COUNT: "the number of units in each row",
+    Role.SUSPENSIONS: "the number of survivors that left at each time",
+    Role.AT_RISK: "the number of units still on test",
+    Role.SURVIVOR_TIMES: "the survivors' times",
+    **earlier.READINGS,
+}
+_FEW_UNITS = 5
+"""Some row of grouped data nearly always has no more."""
+
+
+def warnings(cast: Cast) -> Iterator[str]:
+    for roles, columns in _suspects(cast).items():
+        if len(columns) == 1:
+            yield f"Column {columns[0].name!r} was not used. {_advice(cast, roles, columns)}"
+        else:
+            yield f"Columns {listed(columns, most=40)} were not used. {_advice(cast, roles, columns)}"
+    yield from _other_ends(cast)
+    if cast.has(Role.COUNT) and cast.time.heading.mentions(Meaning.INTERVAL) | ("inspect" in cast.time.name.casefold()):
+        yield (
+            f"The failures are taken to have happened exactly at {cast.time.name!r}. If they were only found then, "
+            "they are interval-censored, and the lives come out too long."
+        )
+    times = cast.time.values
+    if 3 < len(times) == len(cast.time.cells) and times[-1] > 0 and np.isclose(times[-1], times[:-1].sum(), rtol=1e-9):
+        yield (
+            f"The last time in column {cast.time.name!r} is the sum of the others. If row {cast.time.lines[-1]} is a "
+            "total, delete it."
+        )
+
+
+def further_roles(cast: Cast) -> str:
+    """The same advice, for a refusal."""
+    suspects = list(_suspects(cast).items())[:3]
+    return " ".join(f"{listed(columns)}: {_advice(cast, roles, columns)}" for roles, columns in suspects)
+
+
+def _suspects(cast: Cast) -> dict[tuple[Role, ...], list[Profile]]:
+    """Columns that could play the same roles share one warning."""
+    found: dict[tuple[Role, ...], list[Profile]] = {}
+    for column in cast.free(lambda one: one.kind is not Kind.EMPTY):
+        if roles := tuple(_possible_roles(cast, column)):
+            found.setdefault(roles, []).append(column)
+    return found
+
+
+def _advice(cast: Cast, roles: tuple[Role, ...], columns: list[Profile]) -> str:
+    def option(role: Role) -> str:
+        named = cast.option(role, columns[0]) if len(columns) == 1 else flag(role)
+        return f"{named} and --failure-code" if role is Role.STATUS else named
+
+    first, *others = roles
+    subject = "it" if len(columns) == 1 else "one"
+    further = "".join(f"; if {_READINGS[role]}, {option(role)}" for role in others)
+    return f"If {subject} holds {_READINGS[first]}, give {option(first)}{further}."
+
+
+def _possible_roles(cast: Cast, column: Profile) -> Iterator[Role]:
+    if column in cast.rivals:
+        yield Role.TIME
+    if _could_be_status(cast, column):
+        yield Role.STATUS
+    if _is_harmless(cast, column):
+        return
+    has_survivors = not cast.is_open(Role.STATUS) or cast.has(Role.SUSPENSIONS, Role.AT_RISK, Role.SURVIVOR_TIMES)
+    could = {
+        Role.COUNT: _could_count(column) and not column.is_zero_or_one,
+        Role.SUSPENSIONS: _could_count(column)
+        and (not has_survivors or names_survivors(column.heading) or cast.has(Role.SURVIVOR_TIMES)),
+        Role.AT_RISK: not has_survivors and column.is_whole and _never_rises(column),
+        Role.SURVIVOR_TIMES: not has_survivors and looks_like_times(column, cast.time),
+        **dict.fromkeys(earlier.ROLES, _could_precede(cast, column)),
+    }
+    yield from (role for role, possible in could.items() if possible and cast.is_open(role))
+
+
+def _is_harmless(cast: Cast, column: Profile) -> bool:
+    heading = column.heading
+    if heading.mentions(Meaning.FAILED | Meaning.RUNNING | Meaning.ENTRY):
+        return column.is_label
+    is_patients_age = heading.says(Meaning.AGE) and not column.never_exceeds(cast.time)
+    return column.is_label or heading.is_covariate or is_patients_age or _is_derived(cast, column)
+
+
+def _is_derived(cast: Cast, column: Profile) -> bool:
+    """Whether it only repeats what is used: the time in another unit, a difference, or the sums of a life table."""
+    used = [one.values for one in cast.roles.values() if one.kind is column.kind]
+    if column.kind is Kind.NUMBER and cast.has(Role.AT_RISK):
+        return True  # the numbers at risk account for every unit
+    derived = [
+        *used,
+        *(np.cumsum(one) for one in used),
+        *(a + sign * b for a in used for b in used for sign in (1, -1) if a is not b),
+    ]
+    if any(np.allclose(column.values, one, rtol=1e-9, atol=0) for one in derived):
+        return True
+    return bool(column.heading.time_rank) and column.goes_with(cast.time.values)
+
+
+def _could_be_status(cast: Cast, column: Profile) -> bool:
+    if cast.has(Role.STATUS):  # then only if its own words contradict the one in use
+        status = cast.roles[Role.STATUS]
+        pairs = {(codes.code(a), codes.code(b)) for a, b in set(zip(column.glance, status.glance, strict=True))}
+        running = {used for own, used in pairs if codes.fate(own) is Fate.RUNNING}
+        failed = {used for own, used in pairs if codes.fate(own) is Fate.FAILED}
+        return codes.are_self_evident(column.codes) and bool(running & failed) if column.kind is Kind.TEXT else False
+    if not cast.is_open(Role.STATUS) or cast.has(Role.SUSPENSIONS, Role.AT_RISK, Role.SURVIVOR_TIMES, Role.LAST_OK):
+        return False
+    if column.is_constant or column.is_label or column.heading.is_covariate or _is_derived(cast, column):
+        return False
+    if column.kind is Kind.TEXT or BLANK in column.codes:  # a date of failure that only some have is a status too
+        return True
+    return column.kind is Kind.NUMBER and (
+        len(column.codes) == 2 or bool(np.all(np.isin(column.filled, range(-1, 10))))
+    )
+
+
+def _could_count(column: Profile) -> bool:
+    if column.heading.mentions(Meaning.WEIGHT) and column.is_amount:
+        return True
+    if not column.is_whole or not column.filled.any() or column.codes == {"1"}:
+        return False
+    least, most = column.filled.min(), column.filled.max()
+    is_named = column.heading.mentions(COUNTING | Meaning.FAILED | Meaning.RUNNING | Meaning.REMOVED)
+    return is_named or bool(least <= _FEW_UNITS or (least <= 10 * _FEW_UNITS and most >= 3 * least))
+
+
+def _never_rises(column: Profile) -> bool:
+    return len(column.filled) > 2 and not column.is_constant and bool(np.all(np.diff(column.filled) <= 0))
+
+
+def _could_precede(cast: Cast, column: Profile) -> bool:
+    if column.heading.mentions(Meaning.ENTRY) and column.is_amount and column.kind is cast.time.kind:
+        return True
+    is_settled = any(cast.is_stated(role) and not cast.has(role) for role in earlier.ROLES)
+    return not is_settled and earlier.could_precede(column, cast)
+
+
+def _other_ends(cast: Cast) -> Iterator[str]:
+    """The time in use may be the first of a pair, and the column that ends it unused."""
+    time = cast.time
+    if cast.is_stated(Role.TIME) and cast.has(*earlier.ROLES):
+        return
+    for column in cast.free(lambda one: time.never_exceeds(one) and not _is_harmless(cast, one)):
+        is_bound = np.any(column.values == time.values) or column.has_gaps or time.values.min() == 0
+        is_close = np.nanmedian(column.values) < 3 * np.nanmedian(time.values)
+        if column.kind is not Kind.DATE and (
+            column.heading.mentions(Meaning.END | Meaning.UPPER) or (is_bound and is_close)
+        ):
+            yield (
+                f"Column {column.name!r} was not used, and is never below {time.name!r}. If the lives end there, give "
+                f"{cast.option(Role.TIME, column)}, and name {time.name!r} with --entry-column, --start-column or "
+                "--last-ok-column."
+            )

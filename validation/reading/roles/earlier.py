@@ -1,0 +1,91 @@
+"""A column of times before the time. It may hold ages at entry, readings of a clock, or last inspections."""
+
+import numpy as np
+
+from analytic import InvalidInput
+from validation.reading.cells import Kind
+from validation.reading.headings import TIMELIKE, Heading
+from validation.reading.roles.cast import Cast, Role
+from validation.reading.roles.profile import Profile
+from validation.reading.vocabulary import Meaning
+
+ROLES = (Role.ENTRY, Role.START, Role.LAST_OK)
+READINGS = {
+    Role.ENTRY: "ages at which units came under observation",
+    Role.START: "clock readings at which the lives began",
+    Role.LAST_OK: "times at which units were last seen working",
+}
+_BOUNDING = TIMELIKE | Meaning.INTERVAL | Meaning.INSPECTION | Meaning.STATE
+
+
+def names_last_ok(heading: Heading) -> bool:
+    if heading.words in ({"l"}, {"xl"}):
+        return True
+    inspected = heading.mentions(Meaning.LAST) and heading.says(Meaning.INSPECTION, beside=_BOUNDING | Meaning.LAST)
+    bounding = heading.says(Meaning.LOWER, beside=_BOUNDING) or (
+        heading.mentions(Meaning.INTERVAL) and heading.says(Meaning.START, beside=_BOUNDING)
+    )
+    return inspected or bounding
+
+
+def is_end(cast: Cast, column: Profile) -> bool:
+    """The second of a pair such as start and stop, or left and right."""
+    ending = column.heading.says(Meaning.END | Meaning.UPPER, beside=_BOUNDING) or column.heading.words in (
+        {"u"},
+        {"to"},
+    )
+    opening = Meaning.START | Meaning.ENTRY | Meaning.LOWER
+    return ending and bool(cast.free(lambda one: one.heading.mentions(opening) or names_last_ok(one.heading)))
+
+
+def find_earlier_time(cast: Cast) -> None:
+    time = cast.time
+    if time.kind is Kind.DATE or cast.has(Role.AT_RISK) and not _has_intervals(cast):
+        return
+    before = cast.free(lambda one: one.is_amount and _mostly_before(one, time) and not one.is_label)
+    if not time.heading.mentions(Meaning.FOLLOW_UP):  # that is counted from the entry, not on the same scale
+        cast.give(Role.ENTRY, [one for one in before if _holds_entries(one)], "the age at entry")
+    cast.give(Role.LAST_OK, [one for one in before if names_last_ok(one.heading)], "the last inspection")
+    if any(cast.is_stated(role) for role in ROLES) or cast.has(*ROLES):
+        return
+    for column in before:
+        if column.heading.says(Meaning.START, beside=TIMELIKE) and column.never_exceeds(time):
+            _settle_start(cast, column)
+
+
+def could_precede(column: Profile, cast: Cast) -> bool:
+    """Whether the values allow it, and would then change the answer."""
+    if not column.never_exceeds(cast.time) or np.array_equal(column.values, cast.time.values, equal_nan=True):
+        return False
+    if column.kind is Kind.DATE:
+        return bool(np.any(column.values > cast.roles[Role.START].values))
+    return column.is_amount and not column.is_zero_or_one and column.filled.sum() > 0.01 * cast.time.filled.sum()
+
+
+def _mostly_before(column: Profile, time: Profile) -> bool:
+    """Mostly, so that a slip in one row is refused by its number."""
+    after, not_after = np.sum(column.values > time.values), np.sum(column.values <= time.values)
+    return column.kind is time.kind and bool(not_after >= max(1, 4 * after))
+
+
+def _holds_entries(column: Profile) -> bool:
+    beside = TIMELIKE | Meaning.LOWER | Meaning.INTERVAL
+    return column.heading.says(Meaning.ENTRY, beside=beside) and not (column.is_serial and column.values[0] == 1)
+
+
+def _has_intervals(cast: Cast) -> bool:
+    return cast.time.heading.mentions(Meaning.END | Meaning.UPPER | Meaning.INTERVAL) or "to" in cast.time.heading.words
+
+
+def _settle_start(cast: Cast, start: Profile) -> None:
+    starts, ends = start.values, cast.time.values
+    is_open_ended = cast.time.has_gaps or start.has_gaps or bool(np.any(starts == ends))
+    is_life_table = cast.has(Role.COUNT) and len(starts) > 1 and bool(np.all(starts[1:] == ends[:-1]))
+    if not cast.has(Role.STATUS) and (is_open_ended or is_life_table):
+        cast.roles[Role.LAST_OK] = start  # as Minitab writes arbitrary censoring
+    elif start.filled.any() and not cast.free(lambda one: np.allclose(starts + ends, one.values)):
+        readings = "; ".join(f"if {READINGS[role]}, {cast.option(role, start)}" for role in ROLES)
+        raise InvalidInput(
+            f"Column {start.name!r} comes before {cast.time.name!r}, and what it holds changes the answer. Give, "
+            f"{readings}. If it plays no role, give {cast.option('ignore_column', start)}."
+        )
