@@ -4,6 +4,8 @@ Every layout comes down to two parts. The rows of the time column are failures, 
 may stand further survivors: a list of their times, a count of those that left at each time, or both.
 """
 
+import re
+
 import numpy as np
 
 from analytic import InvalidInput, LifeData
@@ -229,7 +231,9 @@ class Assembly:
                 f"working, {cast.option(Role.LAST_OK, filling[0])}. Otherwise fill it in."
             )
         if time.kind is Kind.DATE:
-            return "the end is missing. If the unit was still running, give the date of the records, as in --as-of 2024-12-31."
+            stated = re.findall(r"\d{4}-\d\d-\d\d", cast.table.preamble)
+            day = stated[0] if len(stated) == 1 else "YYYY-MM-DD"
+            return f"the end is missing. If the unit was still running, give the date of the records: --as-of {day}."
         return "the time is missing. Fill it in: for a unit still running, the time at which it was last seen."
 
     def _refuse_inexact(self, times: Floats, failed: Flags) -> None:

@@ -12,10 +12,10 @@ from validation.reading.numbers import looks_numeric
 _AMOUNT = r"\d[\d.,]*"
 LEFT_CENSORED = re.compile(rf"(?:<=?|≤) ?{_AMOUNT}.*|{_AMOUNT}-")
 INTERVAL_CENSORED = re.compile(
-    rf"{_AMOUNT} ?(?:-|–|—|to|bis|\.\.|~) ?{_AMOUNT}|[(\[\]] ?{_AMOUNT} ?[,; ] ?(?:{_AMOUNT}\+?|[iI]nf) ?[)\]\[]"
+    rf"{_AMOUNT} ?(?:-|–|—|to|bis|\.\.|~) ?{_AMOUNT}|[(\[\]] ?{_AMOUNT} ?[,; –-] ?(?:{_AMOUNT}\+?|[iI]nf) ?[)\]\[]"
 )
 ENDLESS = frozenset(["inf", "+inf", "infinity", "∞"])
-SURVIVOR_MARK = re.compile(r"^(?:>=?|≥) ?| ?\+$")
+SURVIVOR_MARK = re.compile(r"^(?:>=?|≥) ?| ?\+$|(?<=\d) ?\(?(?:run-? ?out|censored|suspended|susp)\)?$", re.IGNORECASE)
 WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d_]+\.?)")
 
 _ERROR = re.compile(r"#[A-ZÄÖÜ¡/0 _]{3,14}[!?]|#N/[AVD]|#NV|#{3,}|Err:\d+")

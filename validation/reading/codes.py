@@ -36,15 +36,16 @@ def fate(one: str) -> Fate | None:
     if any(map(str.isdigit, one)):
         return None
     words, running = read_heading(one), Meaning.RUNNING | Meaning.REMOVED | Meaning.CENSORING
+    units = Meaning.THINGS
     if words.says(Meaning.LOWER, beside=running | Meaning.FAILED):
         return Fate.LEFT_CENSORED
     if words.says(Meaning.INTERVAL, beside=running | Meaning.FAILED) and "interval" in one:
         return Fate.INTERVAL_CENSORED
     if words.mentions(Meaning.NOT):
         return Fate.RUNNING if words.says(Meaning.FAILED, beside=Meaning.NOT) else None
-    if words.says(running, beside=Meaning.UPPER) and not words.mentions(Meaning.FAILED):
+    if words.says(running, beside=Meaning.UPPER | units) and not words.mentions(Meaning.FAILED):
         return Fate.RUNNING
-    return Fate.FAILED if words.says(Meaning.FAILED) and not words.mentions(running) else None
+    return Fate.FAILED if words.says(Meaning.FAILED, beside=units) and not words.mentions(running) else None
 
 
 def with_fate(codes: Collection[str], wanted: Fate | None) -> list[str]:

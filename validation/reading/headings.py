@@ -36,13 +36,25 @@ class Heading:
         return self.mentions(wanted) and all(one & (wanted | beside | Meaning.FILLER) for one in self.meanings)
 
     @property
+    def symbol(self) -> str:
+        """The letter of a heading such as `R`, `d_i` or `nj`, and otherwise nothing."""
+        found = re.fullmatch(r"([a-z]) ?[ij]?", " ".join(sorted(self.words, key=lambda word: word in "ij")))
+        return found[1] if found else ""
+
+    @property
+    def unknown_words(self) -> frozenset[str]:
+        return frozenset(word for word in self.words if not _meaning(word))
+
+    @property
     def has_time_unit(self) -> bool:
         return self.bracketed != "-" and is_time_unit(self.bracketed)
 
     @property
     def is_covariate(self) -> bool:
-        return self.mentions(Meaning.COVARIATE) or (
-            bool(self.bracketed) and read_heading(self.bracketed).says(Meaning.COVARIATE)
+        return (
+            self.mentions(Meaning.COVARIATE)
+            or self.bracketed in ("%", "°c", "°f")
+            or (bool(self.bracketed) and read_heading(self.bracketed).says(Meaning.COVARIATE))
         )
 
     @property
@@ -83,8 +95,11 @@ def is_time_unit(text: str) -> bool:
 
 def _meaning(word: str) -> Meaning:
     found = _whole_words().get(word, NOTHING)
+    is_known = bool(found)
     for meaning, pattern in _word_parts().items():
-        found |= meaning if pattern.search(word) else NOTHING
+        # A known word is not taken apart (`leeftijd` is no `tijd`), except to see whose fate it tells.
+        if (not is_known or meaning & EITHER_FATE) and pattern.search(word):
+            found |= meaning
     return found
 
 

@@ -10,7 +10,7 @@ from analytic.special import Floats
 from validation.reading import dates, durations
 from validation.reading.cells import ENDLESS, INTERVAL_CENSORED, LEFT_CENSORED, SURVIVOR_MARK, WITH_UNIT, Kind, kind_of
 from validation.reading.codes import Fate
-from validation.reading.column import MISSING, Column, Flags
+from validation.reading.column import MISSING, UNCALCULATED, Column, Flags
 from validation.reading.headings import read_heading
 from validation.reading.numbers import parse_numbers
 from validation.reading.options import ReadOptions
@@ -31,10 +31,10 @@ class Scale:
 
 def without_marks(column: Column, *, is_upper_bound: bool) -> tuple[Column, Flags]:
     """The bare times, and which were marked as a survivor's, as `120+` and `>120` are."""
-    joined = "\n".join(column.cells)
-    if is_upper_bound and any(word in joined.casefold() for word in ENDLESS):
+    joined = "\n".join([*column.cells, ""]).casefold()
+    if is_upper_bound and any(word in joined for word in ENDLESS):
         column = replace(column, cells=["" if cell.casefold() in ENDLESS else cell for cell in column.cells])
-    if not any(mark in joined + "\n" for mark in ("+\n", ">", "≥")):
+    if not any(mark in joined for mark in ("+\n", ">", "≥", "out", "cens", "susp")):
         return column, np.zeros(len(column.cells), dtype=bool)
     bare = [SURVIVOR_MARK.sub("", cell) or cell for cell in column.cells]
     return replace(column, cells=bare), np.array([a != b for a, b in zip(bare, column.cells, strict=True)])
@@ -147,7 +147,13 @@ def _refuse_bounds(column: Column) -> None:
         for fate, pattern in (Fate.LEFT_CENSORED, LEFT_CENSORED), (Fate.INTERVAL_CENSORED, INTERVAL_CENSORED):
             if pattern.fullmatch(cell) and not dates.looks_like_date(cell):
                 raise column.refuse(index, inexact(fate, f"the time {cell[:40]!r}"))
-        if cell[:-1].strip()[-1:].isdigit() and cell[-1] in "*†cCsS" and kind_of(column.cells[0]) is not Kind.DATE:
+        if len(cell) > 2 and not any(map(str.isdigit, cell)) and kind_of(cell) is Kind.TEXT and cell != UNCALCULATED:
+            raise column.refuse(
+                index,
+                f"the time {cell[:40]!r} is not a number. Correct it. If it heads a block of survivors, delete it and "
+                "write + after each of their times.",
+            )
+        if cell[:-1].strip()[-1:].isdigit() and cell[-1] in "*†cCsS":
             raise column.refuse(
                 index, f"the time {cell[:40]!r} has a mark. If it marks a unit still running, write + in its place."
             )

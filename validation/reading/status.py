@@ -62,10 +62,14 @@ def names_modes(heading: Heading) -> bool:
 def failure_code_advice(present: Collection[str]) -> str:
     """The option itself where the words leave little doubt, and otherwise the choice."""
     running, failed = with_fate(present, Fate.RUNNING), with_fate(present, Fate.FAILED)
-    others = [one for one in present if one not in running and one != BLANK]
+    others = [
+        one
+        for one in present
+        if one not in running and one != BLANK and not read_heading(one).mentions(Meaning.PLANNED)
+    ]
     likely = others if len(running) == 1 and not failed else failed if len(present) == 2 else []
     if likely and len(likely) < 8 and all(len(one) > 1 for one in running + failed):
-        return f"{flag('failure_code', ','.join(likely))}, if that means a failure"
+        return f"{flag('failure_code', ','.join(likely))}, if {'that means' if len(likely) == 1 else 'these all mean'} a failure"
     return f"--failure-code with the code of a failure, or several with commas ({_some(sorted(present))})"
 
 
@@ -137,9 +141,19 @@ def _as_evident(column: Column, present: Sequence[str]) -> set[str]:
         if is_tick:
             return marks if one_fails else {BLANK}
     unfailed = running | found & codes.NOTHING_WORDS
-    if names_modes(heading) and unfailed and BLANK not in found and not any(map(str.isdigit, found)):
-        return found - unfailed
+    modes = found - unfailed
+    if names_modes(heading) and unfailed and _are_failure_modes(heading, modes):
+        return modes
     raise _not_evident(column, present)
+
+
+def _are_failure_modes(heading: Heading, modes: Collection[str]) -> bool:
+    """The reasons for a removal and the types of an event need not be failures, and a number says nothing."""
+    doubtful = Meaning.RUNNING | Meaning.REMOVED | Meaning.CENSORING | Meaning.PLANNED | Meaning.NOT
+    names_failures = heading.mentions(Meaning.FAILED) and "event" not in heading.words or heading.words == {"mode"}
+    return names_failures and not any(
+        one == BLANK or one.isdigit() or read_heading(one).mentions(doubtful) for one in modes
+    )
 
 
 def _one_means_failure(heading: Heading) -> bool | None:

@@ -8,8 +8,8 @@ from analytic import InvalidInput
 from validation.reading import header, lists
 from validation.reading.column import Column, counted, rows_named
 from validation.reading.grid import Grid, trimmed
-from validation.reading.headings import fold, read_heading
-from validation.reading.vocabulary import SUMMARIES, Meaning
+from validation.reading.headings import fold
+from validation.reading.vocabulary import SUMMARIES
 
 _FOOTER = 5
 _RULE = re.compile(r"[-=_+|: ]*[-=_]{3}[-=_+|: ]*")
@@ -62,10 +62,11 @@ def _under_header(rows: list[list[str]], lines: list[int], grid: Grid, time_colu
         else lines[-1] - lines[start] + 1 - len(lines[start:])
     )
     notes += [f"Skipped {counted(empty, 'empty row')}."] * bool(empty)
-    if at is not None and (repeats := _further_headers(rows, at)):
-        notes += _skipped([lines[index] for index in sorted(repeats)], "heading further blocks, which are pooled")
-        rows, lines = ([one for index, one in enumerate(each) if index not in repeats] for each in (rows, lines))  # type: ignore[assignment]
-    rows, lines = rows[start:], lines[start:]
+    if at is not None and rows.count(rows[at]) > 1:
+        names, rows, lines, headings = _as_one_block(names, rows, lines, at)
+        notes += _skipped(headings, "heading further blocks, which are pooled")
+    else:
+        rows, lines = rows[start:], lines[start:]
     _refuse_summaries(rows[-_FOOTER:], lines[-_FOOTER:])
     if (len(names) <= 1 or grid.delimiter == "list") and lists.run_along_lines(grid.delimiter, rows):
         columns = [lists.as_one_column(names[0] if names else "1", list(zip(lines, rows, strict=True)))]
@@ -111,15 +112,30 @@ def _doubt_skipped(above: Sequence[lists.Row], first: list[str]) -> list[str]:
     )
 
 
-def _further_headers(rows: Sequence[list[str]], at: int) -> set[int]:
-    """The header again, each time with the label of its block if it has one, as R prints strata."""
-    if rows.count(rows[at]) == 1:
-        return set()
-    again = {index for index in range(at + 1, len(rows) - 1) if rows[index] == rows[at]}
-    labels = {index - 1 for index in again if index - 1 > at and not header.value_pattern(rows[index - 1])}
-    fates = Meaning.RUNNING | Meaning.REMOVED | Meaning.CENSORING
-    is_group = all("=" in "".join(rows[i]) and not read_heading(" ".join(rows[i])).mentions(fates) for i in labels)
-    return again | labels if is_group else set()
+def _as_one_block(
+    names: list[str], rows: list[list[str]], lines: list[int], at: int
+) -> tuple[list[str], list[list[str]], list[int], list[int]]:
+    """The names, rows and lines of blocks that each repeat the header, and the lines that head the later ones.
+
+    Their titles, such as R's `sex=2` or `Still running`, become a column, which may then turn out to be the status.
+    """
+    headers = {index for index in range(at, len(rows)) if rows[index] == rows[at]}
+    titles = {index - 1 for index in headers if index and not header.value_pattern(rows[index - 1])} - headers
+    units = {index + 1 for index in headers if index + 1 < len(rows) and header.is_units_row(rows[index + 1])}
+    title, kept = "", {}
+    for index in range(max(at - 1, 0), len(rows)):
+        if index in titles:
+            title = " ".join(trimmed(rows[index], both=True))
+        elif index > at and index not in headers and index not in units:
+            kept[lines[index]] = [title, *rows[index]]
+    if not kept:
+        raise _nothing_below(rows, lines)
+    has_titles = max(titles, default=0) > at
+    headings = [lines[index] for index in sorted(headers | titles | units) if index > at + 1]
+    if has_titles and max(len(trimmed(row)) for row in kept.values()) <= len(names) + 1:
+        padded = [[*row[1:], *[""] * len(names)][: len(names)] + row[:1] for row in kept.values()]
+        return [*names, "block"], padded, list(kept), headings
+    return names, [row[1:] for row in kept.values()], list(kept), headings
 
 
 def _refuse_summaries(rows: Sequence[list[str]], lines: Sequence[int]) -> None:

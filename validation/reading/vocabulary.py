@@ -24,6 +24,7 @@ class Meaning(Flag):
     REMOVED = auto()
     """Taken off a test while running, or out of service for having failed."""
     REMAINING = auto()
+    PLANNED = auto()
     STATUS = auto()
     CENSORING = auto()
     """Under such a heading 1 stands for a failure as often as for a survivor."""
@@ -60,8 +61,8 @@ WORDS = {
         zivotnost tid drifttid driftstid livslangd aika *aika ido elettartam sure suresi omur waktu время времени наработка ресурс
         час زمن وقت 时间 時間 寿命 壽命 时长 시간 수명""",
     Meaning.TIME_UNIT: """t hours hour hrs hr days weeks months years minutes seconds cycles kcycles megacycles
-        kilocycles km kilometers kilometres miles mileage odometer distance revolutions stunden *stunden tage wochen
-        monate jahre zyklen *zyklen lastwechsel kilometer laufleistung heures jours semaines horas dias semanas meses
+        kilocycles nf km kilometers kilometres miles mileage odometer distance revolutions stunden *stunden tage wochen
+        monate jahre zyklen *zyklen lastwechsel lastspiele schwingspiele kilometer laufleistung heures jours semaines horas dias semanas meses
         ciclos ore giorni mesi cicli uren draaiuren bedrijfsuren dagen godziny godzin hodiny timmar tunnit часы часов дни циклы пробег
         小时 天数 里程 サイクル 走行距離""",
     Meaning.AGE: "age ages alter edad idade eta leeftijd wiek vek alder возраст 年龄 年齢",
@@ -73,7 +74,7 @@ WORDS = {
         fallo fallos fallado fallido falha falhas falhou averia averias evento eventos guasto guasti rotto gefaald
         uitval awaria awarie awarii uszkodz* porucha poruchy poruch ariza* gagal отказ* 故障 失效 死亡 고장""",
     Meaning.RUNNING: """censored suspended suspension suspensions susp survived survivor survivors surviving running
-        alive unfailed runout runouts zensiert* uberlebt uberlebende* durchlaufer intakt suspendiert* censures censurees
+        alive unfailed runout runouts zensiert* uberlebt uberlebende* durchlaufer intakt suspendier* censures censurees
         suspendu* survivant* censurado* censurada* suspendid* suspensiones suspenso* suspensao suspensoes censurat*
         sospes* gecensureerd ocenzurowan* cenzurovan* censurerad* цензурирован* приостанов*""",
     Meaning.PLURAL: """events failures fails deaths ausfalle ereignisse defaillances pannes fallas fallos falhas averias
@@ -82,6 +83,7 @@ WORDS = {
     Meaning.REMOVED: """removed removal removals withdrawn withdrawal withdrawals lost entnommen* retires retraits
         retirados retiradas removidos ritirati""",
     Meaning.REMAINING: "remaining surviving survivors alive running verbleibend* restant* uberlebende* survivant*",
+    Meaning.PLANNED: "preventive preventative planned scheduled pm overhaul praventiv* geplant preventi* programad*",
     Meaning.STATUS: "status statut estado",
     Meaning.CENSORING: """cens censor censoring censorship censure cnsr zensierung zensur censura censuur cenzur* sansur
         цензур* 删失 截尾 打ち切り 중도절단""",
@@ -114,14 +116,14 @@ WORDS = {
     Meaning.INTERVAL: "interval* bound limit grenze borne limite интервал* 区间 区間",
     Meaning.LABEL: """id ids index row rownames unnamed unit item serial sn specimen sample obs subject patient name
         usubjid asset seriennummer serie probe номер 编号 番号 번호""",
-    Meaning.COVARIATE: """temp temperat* *temperatur celsius kelvin humidity load stress strain pressure voltage volt
+    Meaning.COVARIATE: """temp temperat* *temperatur celsius kelvin humidity rh amplitude mpa load stress strain pressure voltage volt
         volts kv hz rpm speed torque power dose cost costs price sex gender race height bmi kg lb lot batch group grp
         arm treatment trt rx stage grade site plant location region line model supplier vendor manufacturer brand
         material operator technician shift color colour size diameter length thickness repair repairs downtime per rate
         ci conf std err se surv estimate probability prob percent hazard strata score kosten preis druck spannung charge
         gruppe standort hersteller cout prix pression lote costo custo lotto температура 温度 온도""",
     Meaning.FILLER: """is has was or of in the to at on a an and up still each test service operating operation
-        indicator flag code value i j de du des d la le au del da do di der die bei im zum am en f s""",
+        indicator flag code value i j l de du des d la le au del da do di der die bei im zum am en f s""",
 }
 
 TRUE = "1 true t yes y wahr vrai verdadero verdadeiro vero ja j oui si sim tak ano evet igen kylla да 是 はい 예"

@@ -9,6 +9,7 @@ from datetime import datetime, time, timedelta
 from typing import TYPE_CHECKING
 
 from analytic import InvalidInput
+from validation.reading import codes
 from validation.reading.cells import is_value
 from validation.reading.column import UNCALCULATED, rows_named
 from validation.reading.grid import Grid, as_text
@@ -61,6 +62,10 @@ def read_workbook(raw: bytes, wanted: str | None, decimal: str | None) -> Grid:
     doubts = []
     if sheet.is_hidden and wanted is None:
         doubts.append(f"Sheet {sheet.title!r} is hidden, but no other holds data. Give --sheet if it is the one meant.")
+    if wanted is not None and codes.fate(codes.code(sheet.title)) and len(titles) > 1:
+        doubts.append(
+            f"Only sheet {sheet.title!r} was read. If another holds the rest of the units, leave --sheet out."
+        )
     if hidden := [row for row in sheet.hidden_rows if row <= len(sheet.rows) and any(sheet.rows[row - 1])]:
         doubts.append(
             f"Hidden or filtered rows were read like the others ({rows_named(hidden)}). To leave them out, copy the "
@@ -72,6 +77,8 @@ def read_workbook(raw: bytes, wanted: str | None, decimal: str | None) -> Grid:
 def _choose(sheets: Sequence[_Sheet]) -> _Sheet:
     filled = [one for one in sheets if one.holds_values] or [one for one in sheets if any(map(any, one.rows))][:1]
     found = [one for one in filled if not one.is_hidden] or filled or sheets[:1]
+    if len(found) == 2 and codes.are_self_evident([codes.code(one.title) for one in found]):
+        return _stacked(*found)
     if len(found) > 1:
         titles = ", ".join(one.title for one in found)
         raise InvalidInput(
@@ -79,6 +86,13 @@ def _choose(sheets: Sequence[_Sheet]) -> _Sheet:
             "copy them to one."
         )
     return found[0]
+
+
+def _stacked(first: _Sheet, second: _Sheet) -> _Sheet:
+    """A sheet of failures and one of survivors, as blocks under their titles. The rows are numbered through both."""
+    rows = [[first.title], *first.rows, [second.title], *second.rows]
+    hidden = [row + 1 for row in first.hidden_rows] + [row + len(first.rows) + 2 for row in second.hidden_rows]
+    return _Sheet(f"{first.title} + {second.title}", rows, False, hidden)
 
 
 def _read(sheet: "ReadOnlyWorksheet", decimal: str | None) -> _Sheet:

@@ -3,15 +3,17 @@
 from contextlib import suppress
 
 from analytic import InvalidInput
+from validation.reading.cells import Kind
 from validation.reading.codes import BLANK
 from validation.reading.options import ReadOptions
-from validation.reading.roles import counts, doubts, earlier, statuses, survivors, times
+from validation.reading.roles import counts, doubts, earlier, life_tables, statuses, survivors, times
 from validation.reading.roles.cast import Cast, Role
 from validation.reading.roles.profile import Profile
 from validation.reading.table import Table
 
 _SURPYVAL = {"x": Role.TIME, "xr": Role.TIME, "xl": Role.LAST_OK, "c": Role.STATUS, "n": Role.COUNT, "tl": Role.ENTRY}
 _TEXTBOOK_RISK_TABLE = {"x": Role.TIME, "r": Role.AT_RISK, "d": Role.COUNT}
+_LIFELINES = {"t": Role.TIME, "e": Role.STATUS}
 _STATA = {"_t": Role.TIME, "_d": Role.STATUS, "_t0": Role.ENTRY}
 
 
@@ -28,11 +30,12 @@ def assign(table: Table, options: ReadOptions) -> Cast:
 
 def _find_the_rest(cast: Cast) -> None:
     survivors.find_survivor_times(cast)
-    counts.find_life_table(cast)
+    life_tables.find_life_table(cast)
     statuses.find_status(cast)
     counts.find_count(cast)
     earlier.find_earlier_time(cast)
     statuses.refuse_possible_status(cast)
+    life_tables.refuse_possible_survivors(cast)
 
 
 def _next_questions(cast: Cast, time: Profile | None) -> str:
@@ -50,8 +53,9 @@ def _follow_conventions(cast: Cast) -> None:
     """Letters that mean nothing alone, and are plain in each other's company."""
     by_name = {one.name.casefold(): one for one in cast.columns}
     names = set(by_name)
-    if {"x", "xr"} & names and "c" in names and {"n", "tl", "tr", "xl"} & names:
-        convention, failure_code = _SURPYVAL, "0"
+    if {"x", "xr"} & names and {"n", "tl", "tr", "xl"} & names and ("c" in names or names <= {*_SURPYVAL, "tr"}):
+        is_numbered = "c" in names and by_name["c"].kind is Kind.NUMBER  # `reliability` has these letters, with F and C
+        convention, failure_code = _SURPYVAL, "0" if is_numbered else None
         if "tr" in names and by_name["tr"] in cast.free() and by_name["tr"].codes - {"inf", BLANK}:
             raise InvalidInput(
                 "Column 'tr' holds right truncation: units that outlive it were never recorded. That has no closed "
@@ -59,6 +63,12 @@ def _follow_conventions(cast: Cast) -> None:
             )
     elif {"_t", "_d"} <= names:
         convention, failure_code = _STATA, "1"
+    elif (
+        {"T", "E"} <= {one.name for one in cast.columns}
+        and by_name["e"].is_zero_or_one
+        and not cast.free(statuses.is_plain_status)
+    ):
+        convention, failure_code = _LIFELINES, "1"
     elif set(_TEXTBOOK_RISK_TABLE) <= names:
         convention, failure_code = _TEXTBOOK_RISK_TABLE, None
     else:

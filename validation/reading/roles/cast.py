@@ -32,7 +32,7 @@ class Cast:
 
     def __init__(self, table: Table, options: ReadOptions) -> None:
         self.table, self.options = table, options
-        self.columns = [Profile.of(column, options.decimal) for column in table.columns]
+        self.columns = [Profile.of(one, number, options.decimal) for number, one in enumerate(table.columns, 1)]
         self.roles: dict[Role, Profile] = {}
         self.failure_code = options.failure_code
         self.mode: Profile | None = None
@@ -82,7 +82,7 @@ class Cast:
         """The option that gives the column this role. It goes by its number where its name would not find it."""
         name = column.name
         is_clear = name.strip() and len(name) <= 60 and name.isprintable() and self._matches(name) == [column]
-        return flag(role, name if is_clear else str(self.columns.index(column) + 1))
+        return flag(role, name if is_clear else str(column.number))
 
     def _matches(self, name: str) -> list[Profile]:
         for spelling in (str, fold, lambda text: read_heading(text).words):

@@ -59,6 +59,10 @@ def further_roles(cast: Cast) -> str:
     return " ".join(f"{listed(columns)}: {_advice(cast, roles, columns)}" for roles, columns in suspects)
 
 
+def suspected_of(cast: Cast, role: Role) -> list[Profile]:
+    return [one for roles, columns in _suspects(cast).items() if role in roles for one in columns]
+
+
 def _suspects(cast: Cast) -> dict[tuple[Role, ...], list[Profile]]:
     """Columns that could play the same roles share one warning."""
     found: dict[tuple[Role, ...], list[Profile]] = {}
@@ -80,6 +84,8 @@ def _advice(cast: Cast, roles: tuple[Role, ...], columns: list[Profile]) -> str:
 
 
 def _possible_roles(cast: Cast, column: Profile) -> Iterator[Role]:
+    if cast.has(Role.AT_RISK) and column.kind is Kind.NUMBER:
+        return  # the numbers at risk account for every unit
     if column in cast.rivals:
         yield Role.TIME
     if _could_be_status(cast, column):
@@ -109,8 +115,6 @@ def _is_harmless(cast: Cast, column: Profile) -> bool:
 def _is_derived(cast: Cast, column: Profile) -> bool:
     """Whether it only repeats what is used: the time in another unit, a difference, or the sums of a life table."""
     used = [one.values for one in cast.roles.values() if one.kind is column.kind]
-    if column.kind is Kind.NUMBER and cast.has(Role.AT_RISK):
-        return True  # the numbers at risk account for every unit
     derived = [
         *used,
         *(np.cumsum(one) for one in used),
@@ -130,8 +134,10 @@ def _could_be_status(cast: Cast, column: Profile) -> bool:
         return codes.are_self_evident(column.codes) and bool(running & failed) if column.kind is Kind.TEXT else False
     if not cast.is_open(Role.STATUS) or cast.has(Role.SUSPENSIONS, Role.AT_RISK, Role.SURVIVOR_TIMES, Role.LAST_OK):
         return False
-    if column.is_constant or column.is_label or column.heading.is_covariate or _is_derived(cast, column):
+    if column.is_constant or column.is_label or _is_derived(cast, column):
         return False
+    if column.heading.is_covariate:
+        return codes.speak_of_fates(column.codes)
     if column.kind is Kind.TEXT or BLANK in column.codes:  # a date of failure that only some have is a status too
         return True
     return column.kind is Kind.NUMBER and (
@@ -142,7 +148,12 @@ def _could_be_status(cast: Cast, column: Profile) -> bool:
 def _could_count(column: Profile) -> bool:
     if column.heading.mentions(Meaning.WEIGHT) and column.is_amount:
         return True
-    if not column.is_whole or not column.filled.any() or column.codes == {"1"}:
+    if (
+        not column.is_whole
+        or column.heading.mentions(Meaning.ENTRY)
+        or not column.filled.any()
+        or column.codes == {"1"}
+    ):
         return False
     least, most = column.filled.min(), column.filled.max()
     is_named = column.heading.mentions(COUNTING | Meaning.FAILED | Meaning.RUNNING | Meaning.REMOVED)

@@ -30,12 +30,29 @@ def names_last_ok(heading: Heading) -> bool:
 
 def is_end(cast: Cast, column: Profile) -> bool:
     """The second of a pair such as start and stop, or left and right."""
-    ending = column.heading.says(Meaning.END | Meaning.UPPER, beside=_BOUNDING) or column.heading.words in (
-        {"u"},
-        {"to"},
+    if column.heading.words in ({"u"}, {"r"}, {"to"}) or column.heading.says(
+        Meaning.END | Meaning.UPPER, beside=_BOUNDING
+    ):
+        opening = Meaning.START | Meaning.ENTRY | Meaning.LOWER
+        return bool(
+            cast.free(
+                lambda one: (
+                    (one.heading.mentions(opening) or names_last_ok(one.heading)) and _mostly_before(one, column)
+                )
+            )
+        )
+    return bool(cast.free(lambda one: _starts_what_ends(one, column)))
+
+
+def _starts_what_ends(start: Profile, end: Profile) -> bool:
+    """As `StartNew` and `EndNew` do, whatever the other words mean."""
+    is_pair = start.heading.mentions(Meaning.START) and end.heading.mentions(Meaning.END)
+    return (
+        is_pair
+        and start.heading.unknown_words == end.heading.unknown_words
+        and not start.heading.is_covariate
+        and start.never_exceeds(end)
     )
-    opening = Meaning.START | Meaning.ENTRY | Meaning.LOWER
-    return ending and bool(cast.free(lambda one: one.heading.mentions(opening) or names_last_ok(one.heading)))
 
 
 def find_earlier_time(cast: Cast) -> None:
@@ -49,7 +66,8 @@ def find_earlier_time(cast: Cast) -> None:
     if any(cast.is_stated(role) for role in ROLES) or cast.has(*ROLES):
         return
     for column in before:
-        if column.heading.says(Meaning.START, beside=TIMELIKE) and column.never_exceeds(time):
+        is_start = column.heading.says(Meaning.START, beside=TIMELIKE) and column.never_exceeds(time)
+        if is_start or _starts_what_ends(column, time):
             _settle_start(cast, column)
 
 

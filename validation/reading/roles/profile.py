@@ -1,7 +1,7 @@
 """A column as seen before it has a role: what its heading says, and what its values could be."""
 
 import re
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import islice
 from typing import Self
@@ -21,6 +21,7 @@ _GLANCE = 1000
 _FEW = 200
 
 
+@dataclass(frozen=True, eq=False)
 class Profile(Column):
     """Everything is worked out when first asked for, and mostly from a glance at some two thousand rows.
 
@@ -28,9 +29,14 @@ class Profile(Column):
     are rough, with NaN for whatever cannot be read, and the columns that get a role are parsed again in full.
     """
 
+    number: int = 1
+    """Its place among the columns, from 1."""
+
     @classmethod
-    def of(cls, column: Column, decimal: str | None) -> Self:
-        return cls(**{one.name: getattr(column, one.name) for one in fields(column)} | {"decimal": decimal})
+    def of(cls, column: Column, number: int, decimal: str | None) -> Self:
+        return cls(
+            **{one.name: getattr(column, one.name) for one in fields(column)} | {"decimal": decimal}, number=number
+        )
 
     @cached_property
     def heading(self) -> Heading:
@@ -120,8 +126,11 @@ class Profile(Column):
             return False
         if self.kind is Kind.TEXT:
             return all(re.fullmatch(r"[^\W\d][\w-]*[ #-]?\d[\w-]*|[A-Z]", cell) for cell in self.glance)
-        is_numbering = not self.name.strip() or bool(self.heading.words & {"no", "nr", "i"})
-        return self.is_whole and (is_numbering or (self.is_serial and len(self.cells) > 3))
+        if not self.is_whole or self.heading.mentions(Meaning.COUNT | Meaning.THINGS | Meaning.PLURAL):
+            return False
+        if not self.name.strip() or (self.heading.words and self.heading.words <= {"no", "nr", "i", "j"}):
+            return True
+        return self.is_serial and (self.number == 1 or len(self.cells) > 5)
 
     def never_exceeds(self, other: "Profile") -> bool:
         both = ~np.isnan(self.values + other.values)

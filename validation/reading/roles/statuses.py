@@ -6,6 +6,7 @@ from analytic import InvalidInput
 from validation.reading import codes
 from validation.reading.cells import Kind
 from validation.reading.codes import BLANK, Fate
+from validation.reading.column import listed
 from validation.reading.headings import Heading
 from validation.reading.roles.cast import Cast, Role
 from validation.reading.roles.profile import Profile
@@ -46,19 +47,27 @@ def refuse_possible_status(cast: Cast) -> None:
     """With no status every row is a failure, which a column of flags or of fates plainly puts in doubt."""
     if not cast.is_open(Role.STATUS) or _is_life_table(cast) or cast.has(Role.LAST_OK):
         return
-    for column in cast.free(lambda one: one.kind is not Kind.DATE):
-        filled = column.codes - {BLANK}
-        has_survivors = filled - set(codes.with_fate(filled, Fate.FAILED)) or BLANK in column.codes
-        is_outcome = column.heading.says(Meaning.OUTCOME, beside=Meaning.END) and len(column.codes) == 2
-        is_short_label = (column.heading.mentions(Meaning.LABEL) or not column.name) and len(column.cells) < 3
-        is_flag = codes.speak_of_fates(filled) and has_survivors and (len(filled) < 12 or column.kind is Kind.NUMBER)
-        if (is_flag or is_outcome) and not is_short_label:
-            counts = f" If it counts survivors taken off at each failure, give {cast.option(Role.SUSPENSIONS, column)}."
-            raise InvalidInput(
-                f"Column {column.name!r} may say which units failed. Give {cast.option(Role.STATUS, column)} and "
-                f"{failure_code_advice(column.codes)}.{counts * column.is_whole} If every row is a failure, give "
-                "--status-column none."
-            )
+    suspects = sorted(cast.free(_is_flag), key=lambda one: not one.heading.mentions(_TELLING | Meaning.OUTCOME))
+    if not suspects:
+        return
+    column, *others = suspects
+    raise InvalidInput(
+        f"Column {column.name!r} may say which units failed{f', and so may {listed(others)}' * bool(others)}. Give "
+        f"{cast.option(Role.STATUS, column)} and {failure_code_advice(column.codes)}."
+        + f" If it counts survivors taken off at each failure, give {cast.option(Role.SUSPENSIONS, column)}."
+        * (column.is_whole and not column.heading.mentions(Meaning.FAILED))
+        + " If every row is a failure, give --status-column none."
+    )
+
+
+def _is_flag(column: Profile) -> bool:
+    filled, heading = column.codes - {BLANK}, column.heading
+    if column.kind is Kind.DATE or (len(column.cells) < 3 and (heading.mentions(Meaning.LABEL) or not column.name)):
+        return False
+    if heading.says(Meaning.OUTCOME, beside=Meaning.END) and len(column.codes) == 2:
+        return True
+    has_survivors = column.codes - set(codes.with_fate(filled, Fate.FAILED))
+    return bool(has_survivors) and len(filled) < 12 and not heading.is_covariate and codes.speak_of_fates(filled)
 
 
 def _is_life_table(cast: Cast) -> bool:

@@ -44,7 +44,11 @@ def find_survivor_times(cast: Cast) -> None:
     if has_status and not time.has_gaps:
         return
     named = cast.free(lambda one: one.kind is time.kind and one.is_amount and names_survivors(one.heading))
-    lists = [one for one in named if not one.heading.mentions(COUNTING) and _lists_times(cast, one)]
+    lists = [
+        one
+        for one in named
+        if (one.heading.time_rank or not one.heading.mentions(COUNTING)) and _lists_times(cast, one)
+    ]
     cast.give(Role.SURVIVOR_TIMES, lists, "the survivors' times")
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from analytic import InvalidInput
 from analytic.special import Floats
 from validation.reading import codes
-from validation.reading.cells import Kind
+from validation.reading.cells import WITH_UNIT, Kind
 from validation.reading.column import listed
 from validation.reading.headings import EITHER_FATE, TIMELIKE
 from validation.reading.roles import date_pairs, earlier
@@ -44,7 +44,9 @@ def _choose(cast: Cast) -> Profile:
     if len(headed) == 1 and _rank(headed[0]) >= _PLAIN:
         return _doubting_rivals(cast, headed[0])
     unheaded = cast.free(_could_be_time)
-    found = headed or [one for one in unheaded if earlier.is_end(cast, one)] or _without_flags(cast, unheaded)
+    exits = cast.free(lambda one: one.is_amount and earlier.is_end(cast, one))
+    is_weak = all(_rank(one) < _PLAIN for one in headed)
+    found = (exits if is_weak else [one for one in exits if one in headed]) or headed or _without_flags(cast, unheaded)
     if ends := date_pairs.ends(cast):
         return _between_dates(cast, ends, found)
     found = found or _last_resort(cast)
@@ -107,9 +109,11 @@ def _could_be_time(column: Profile) -> bool:
     heading = column.heading
     if column.kind not in (Kind.NUMBER, Kind.DURATION) or column.is_index or heading.mentions(Meaning.LABEL):
         return False
-    is_numbering = column.is_label and (not column.name.strip() or heading.mentions(Meaning.NUMBER))
+    is_numbering = column.is_label and (
+        not column.name.strip() or heading.mentions(Meaning.NUMBER) or heading.symbol in ("i", "j")
+    )
     has_other_role = heading.says(_OTHER_ROLES, beside=Meaning.UPPER | Meaning.CUMULATIVE | Meaning.NOT) or (
-        heading.mentions(Meaning.COUNT) or (heading.words in ({"r"}, {"ri"}, {"r", "i"}) and column.is_whole)
+        heading.mentions(Meaning.COUNT) or (heading.symbol == "r" and column.is_whole)
     )
     return not (is_numbering or has_other_role or _is_calendar(column))
 
@@ -125,9 +129,15 @@ def _lists_failures(column: Profile) -> bool:
 
 
 def _last_resort(cast: Cast) -> list[Profile]:
-    """A list headed `failures`, the index of a data frame, or a lone column such as `N`, a fatigue test's cycles."""
+    """Numbers with a unit that is not known, a list headed `failures`, the index of a data frame, or a lone column such as `N`, a fatigue test's cycles."""
     amounts = cast.free(lambda one: one.is_amount and not one.is_label and not one.is_zero_or_one)
-    return cast.free(_lists_failures) or [one for one in amounts if len(amounts) == 1]
+    with_units = cast.free(
+        lambda one: (
+            len({found and found[2] for found in map(WITH_UNIT.fullmatch, one.glance)} - {None}) == 1
+            and all(cell[:1].isdigit() for cell in one.glance)
+        )
+    )
+    return with_units or cast.free(_lists_failures) or [one for one in amounts if len(amounts) == 1]
 
 
 def _between_dates(cast: Cast, ends: Sequence[Profile], numeric: Sequence[Profile]) -> Profile:
@@ -172,7 +182,13 @@ def _doubting_rivals(cast: Cast, time: Profile) -> Profile:
 
 def _is_rival(column: Profile, time: Profile) -> bool:
     heading, is_plain = column.heading, _rank(time) >= _PLAIN
-    if heading.is_covariate or column.is_constant or column.is_label or column.goes_with(time.values):
+    if (
+        heading.is_covariate
+        or heading.mentions(Meaning.ENTRY | Meaning.START)
+        or column.is_constant
+        or column.is_label
+        or column.goes_with(time.values)
+    ):
         return False
     if column.kind is Kind.DATE:
         return time.is_serial and not is_plain
@@ -198,4 +214,11 @@ def _cannot_tell(cast: Cast, found: Sequence[Profile]) -> InvalidInput:
     else:
         problem = f"Cannot tell which column is the time ({listed(found or cast.columns)}): name it with --time-column."
     sized = [one for one in found if len(one.filled)]
-    return UnclearTime(problem, max(sized, key=lambda one: float(np.median(one.filled)), default=None))
+    return UnclearTime(
+        problem,
+        max(
+            sized,
+            key=lambda one: (sum(other.never_exceeds(one) for other in sized[:20]), float(np.median(one.filled))),
+            default=None,
+        ),
+    )
