@@ -31,8 +31,9 @@ def code(cell: str) -> str:
 
 
 def fate(one: str) -> Fate | None:
-    if one in _FAILED or one in _RUNNING:
-        return Fate.FAILED if one in _FAILED else Fate.RUNNING
+    bare = re.sub(r"^(?:(?:units?|items?|still|noch|encore|sigue|aun|ainda) )+", "", one)
+    if bare in _FAILED or bare in _RUNNING:
+        return Fate.FAILED if bare in _FAILED else Fate.RUNNING
     if any(map(str.isdigit, one)):
         return None
     words, running = read_heading(one), Meaning.RUNNING | Meaning.REMOVED | Meaning.CENSORING

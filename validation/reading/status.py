@@ -61,15 +61,13 @@ def names_modes(heading: Heading) -> bool:
 
 def failure_code_advice(present: Collection[str]) -> str:
     """The option itself where the words leave little doubt, and otherwise the choice."""
-    running, failed = with_fate(present, Fate.RUNNING), with_fate(present, Fate.FAILED)
-    others = [
-        one
-        for one in present
-        if one not in running and one != BLANK and not read_heading(one).mentions(Meaning.PLANNED)
-    ]
+    running = [one for one in present if fate(one) is Fate.RUNNING or one in codes.NOTHING_WORDS]
+    failed, others = with_fate(present, Fate.FAILED), sorted(set(present) - {*running, BLANK})
+    others = [one for one in others if not read_heading(one).mentions(Meaning.PLANNED)]
     likely = others if len(running) == 1 and not failed else failed if len(present) == 2 else []
     if likely and len(likely) < 8 and all(len(one) > 1 for one in running + failed):
-        return f"{flag('failure_code', ','.join(likely))}, if {'that means' if len(likely) == 1 else 'these all mean'} a failure"
+        condition = "that means" if len(likely) == 1 else "these all mean"
+        return f"{flag('failure_code', ','.join(likely))}, if {condition} a failure"
     return f"--failure-code with the code of a failure, or several with commas ({_some(sorted(present))})"
 
 
@@ -150,7 +148,10 @@ def _as_evident(column: Column, present: Sequence[str]) -> set[str]:
 def _are_failure_modes(heading: Heading, modes: Collection[str]) -> bool:
     """The reasons for a removal and the types of an event need not be failures, and a number says nothing."""
     doubtful = Meaning.RUNNING | Meaning.REMOVED | Meaning.CENSORING | Meaning.PLANNED | Meaning.NOT
-    names_failures = heading.mentions(Meaning.FAILED) and "event" not in heading.words or heading.words == {"mode"}
+    names_failures = (heading.mentions(Meaning.FAILED) and "event" not in heading.words) or heading.words <= {
+        "mode",
+        "cause",
+    }
     return names_failures and not any(
         one == BLANK or one.isdigit() or read_heading(one).mentions(doubtful) for one in modes
     )
@@ -186,10 +187,12 @@ def _not_evident(column: Column, present: Sequence[str]) -> InvalidInput:
     known = max(found & (TRUE | FALSE), {one for one in found if fate(one)}, key=len)
     if len(known) >= 2 and (strange := found - known):
         index = _first(column, strange)
-        return column.refuse(index, f"unknown status {column.cells[index][:40]!r}. Is it a slip? If not: {advice}")
+        return column.refuse(
+            index, f"unknown status {column.cells[index][:40]!r}. Correct it if it is a slip. {advice}"
+        )
     return InvalidInput(
-        f"Column {column.name!r} holds {_some(sorted(found))}, and does not say which means a failure: "
-        f"such columns are coded both ways. {advice}"
+        f"Column {column.name!r} holds {_some(sorted(found))}, and does not say which means a failure"
+        f"{': such columns are coded both ways' * codes.are_flags(found)}. {advice}"
     )
 
 

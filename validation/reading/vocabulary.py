@@ -130,7 +130,7 @@ TRUE = "1 true t yes y wahr vrai verdadero verdadeiro vero ja j oui si sim tak a
 FALSE = "0 false f no n falsch faux falso nein non nao nee nej nie ne hayir nem ei нет 否 いいえ 아니오"
 FAILED_CELLS = "f, exact, exact failure, fracture, fractured, ruptured, deceased, hs"
 RUNNING_CELLS = """s, c, r, rc, uf, nf, right, ok, working, operating, operational, active, in service, in use, pass,
-    passed, run out, run-out, in operation, still in service, in betrieb, lauft, lauft noch, en service, en servicio,
+    passed, run out, run-out, in operation, in betrieb, lauft, lauft noch, en service, en servicio,
     funcionando, operando, em operacao, in servizio, in bedrijf, работает, исправен, 正常, 运行中, 稼働中, 정상"""
 NOTHING_CELLS = (
     "none, keine, kein, aucun, aucune, ninguno, ninguna, nenhum, nenhuma, nessuno, geen, brak, нет, 无, なし"

@@ -1,8 +1,11 @@
 """Lives given by the dates on which they began and ended."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from analytic import InvalidInput
+from analytic.special import Floats
 from validation.reading.cells import Kind
 from validation.reading.column import listed
 from validation.reading.roles.cast import Cast, Role
@@ -10,7 +13,7 @@ from validation.reading.roles.profile import Profile
 from validation.reading.vocabulary import Meaning
 
 
-def earliest(cast: Cast) -> Profile | None:
+def _earliest(cast: Cast) -> Profile | None:
     """The column that starts the lives, if one is stated or comes before all others in most rows."""
     if Role.START in cast.roles:
         return cast.roles[Role.START]
@@ -22,12 +25,34 @@ def earliest(cast: Cast) -> Profile | None:
 
 def ends(cast: Cast) -> list[Profile]:
     """The columns that could end them. Dates of failure come first where the survivors' dates stand beside them."""
-    start = earliest(cast)
+    start = _earliest(cast)
     later = [one for one in _dated(cast) if one is not start]
     if start is None:
         return later if len(later) > 1 else []
     failures = [one for one in later if one.heading.mentions(Meaning.FAILED) and one.has_gaps]
     return failures if len(later) == 2 and len(failures) == 1 else later
+
+
+def choose_end(cast: Cast, ends: Sequence[Profile], numeric: Sequence[Profile]) -> Profile:
+    """The time, given dates that could end the lives and columns of numbers whose headings are not plain."""
+    start = _earliest(cast)
+    rivals = [one for one in numeric if not (one.is_serial or one.heading.is_covariate or one.is_time_of_day)]
+    if start and len(ends) == 1 and len(rivals) < 2:
+        spans = ends[0].values - start.values
+        if not rivals or rivals[0].goes_with(spans):
+            return (rivals or ends)[0]
+        if _grows_with(rivals[0], spans):
+            cast.warnings.append(
+                f"Columns {listed([start, ends[0]])} were not used. If the life is the span between these dates, and "
+                f"not {rivals[0].name!r}, give {_advice(cast, start, ends[0])}."
+            )
+            return rivals[0]
+    readings = [f"for {start.name!r} to {one.name!r}, {_advice(cast, start, one)}" for one in ends[:3] if start]
+    readings += [f"for {one.name!r}, {cast.option(Role.TIME, one)}" for one in rivals[:3]]
+    raise InvalidInput(
+        f"Cannot tell which columns give the life ({listed([*rivals, *_dated(cast)])}). "
+        f"Give, {'; '.join(readings) or 'for two dates, --start-column and --time-column'}."
+    )
 
 
 def find_start(cast: Cast) -> None:
@@ -48,7 +73,7 @@ def find_start(cast: Cast) -> None:
         cast.give(Role.SURVIVOR_TIMES, filling, "the date on which the survivors were last seen")
 
 
-def advice(cast: Cast, start: Profile, end: Profile) -> str:
+def _advice(cast: Cast, start: Profile, end: Profile) -> str:
     options = [cast.option(Role.START, start), cast.option(Role.TIME, end)]
     gaps = np.isnan(end.values)
     filling = [one for one in _dated(cast) if one is not start and gaps.any() and not np.isnan(one.values[gaps]).any()]
@@ -64,6 +89,13 @@ def no_start(column: Profile) -> InvalidInput:
 
 def _dated(cast: Cast) -> list[Profile]:
     return cast.free(lambda one: one.kind is Kind.DATE)
+
+
+def _grows_with(column: Profile, spans: Floats) -> bool:
+    """As hours of use do with days in service."""
+    both = ~np.isnan(column.values + spans)
+    mine, theirs = column.values[both], spans[both]
+    return len(mine) > 3 and np.ptp(mine) > 0 < np.ptp(theirs) and bool(np.corrcoef(mine, theirs)[0, 1] > 0.7)
 
 
 def _mostly_before(first: Profile, second: Profile) -> bool:

@@ -35,12 +35,11 @@ _FEW_UNITS = 5
 
 def warnings(cast: Cast) -> Iterator[str]:
     for roles, columns in _suspects(cast).items():
-        if len(columns) == 1:
-            yield f"Column {columns[0].name!r} was not used. {_advice(cast, roles, columns)}"
-        else:
-            yield f"Columns {listed(columns, most=40)} were not used. {_advice(cast, roles, columns)}"
+        unused = f"Column {listed(columns)} was" if len(columns) == 1 else f"Columns {listed(columns, most=40)} were"
+        consequence = ", so every row is a failure" * (Role.STATUS in roles and not cast.has(Role.STATUS))
+        yield f"{unused} not used{consequence}. {_advice(cast, roles, columns)}"
     yield from _other_ends(cast)
-    if cast.has(Role.COUNT) and cast.time.heading.mentions(Meaning.INTERVAL) | ("inspect" in cast.time.name.casefold()):
+    if cast.has(Role.COUNT) and cast.time.heading.mentions(Meaning.INTERVAL | Meaning.INSPECTION):
         yield (
             f"The failures are taken to have happened exactly at {cast.time.name!r}. If they were only found then, "
             "they are interval-censored, and the lives come out too long."
@@ -84,10 +83,12 @@ def _advice(cast: Cast, roles: tuple[Role, ...], columns: list[Profile]) -> str:
 
 
 def _possible_roles(cast: Cast, column: Profile) -> Iterator[Role]:
-    if cast.has(Role.AT_RISK) and column.kind is Kind.NUMBER:
-        return  # the numbers at risk account for every unit
     if column in cast.rivals:
         yield Role.TIME
+    if cast.has(Role.AT_RISK):  # those account for every unit, but not for when it failed
+        if cast.is_open(Role.LAST_OK) and earlier.are_adjoining(column, cast.time):
+            yield Role.LAST_OK
+        return
     if _could_be_status(cast, column):
         yield Role.STATUS
     if _is_harmless(cast, column):
@@ -174,14 +175,14 @@ def _could_precede(cast: Cast, column: Profile) -> bool:
 def _other_ends(cast: Cast) -> Iterator[str]:
     """The time in use may be the first of a pair, and the column that ends it unused."""
     time = cast.time
-    if cast.is_stated(Role.TIME) and cast.has(*earlier.ROLES):
+    if cast.has(*earlier.ROLES) or not cast.is_open(Role.START):
         return
     for column in cast.free(lambda one: time.never_exceeds(one) and not _is_harmless(cast, one)):
-        is_bound = np.any(column.values == time.values) or column.has_gaps or time.values.min() == 0
-        is_close = np.nanmedian(column.values) < 3 * np.nanmedian(time.values)
-        if column.kind is not Kind.DATE and (
-            column.heading.mentions(Meaning.END | Meaning.UPPER) or (is_bound and is_close)
-        ):
+        if cast.has(Role.AT_RISK) and not earlier.are_adjoining(time, column):
+            continue
+        is_bound = np.any(column.values == time.values) or column.has_gaps or time.least == 0
+        is_close = np.nanmedian(column.values) < (20 if is_bound else 5) * np.nanmedian(time.values)
+        if column.kind is not Kind.DATE and (is_close or column.heading.mentions(Meaning.END | Meaning.UPPER)):
             yield (
                 f"Column {column.name!r} was not used, and is never below {time.name!r}. If the lives end there, give "
                 f"{cast.option(Role.TIME, column)}, and name {time.name!r} with --entry-column, --start-column or "

@@ -15,6 +15,7 @@ READINGS = {
     Role.START: "clock readings at which the lives began",
     Role.LAST_OK: "times at which units were last seen working",
 }
+_ENDING = Meaning.END | Meaning.UPPER | Meaning.REMOVED
 _BOUNDING = TIMELIKE | Meaning.INTERVAL | Meaning.INSPECTION | Meaning.STATE
 
 
@@ -30,9 +31,7 @@ def names_last_ok(heading: Heading) -> bool:
 
 def is_end(cast: Cast, column: Profile) -> bool:
     """The second of a pair such as start and stop, or left and right."""
-    if column.heading.words in ({"u"}, {"r"}, {"to"}) or column.heading.says(
-        Meaning.END | Meaning.UPPER, beside=_BOUNDING
-    ):
+    if column.heading.words in ({"u"}, {"r"}, {"to"}) or column.heading.says(_ENDING, beside=_BOUNDING):
         opening = Meaning.START | Meaning.ENTRY | Meaning.LOWER
         return bool(
             cast.free(
@@ -80,6 +79,11 @@ def could_precede(column: Profile, cast: Cast) -> bool:
     return column.is_amount and not column.is_zero_or_one and column.filled.sum() > 0.01 * cast.time.filled.sum()
 
 
+def are_adjoining(starts: Profile, ends: Profile) -> bool:
+    """Whether each row starts where the one before ends, as the intervals of a life table do."""
+    return len(starts.cells) > 1 and np.array_equal(starts.values[1:100], ends.values[:100][:-1])
+
+
 def _mostly_before(column: Profile, time: Profile) -> bool:
     """Mostly, so that a slip in one row is refused by its number."""
     after, not_after = np.sum(column.values > time.values), np.sum(column.values <= time.values)
@@ -98,7 +102,7 @@ def _has_intervals(cast: Cast) -> bool:
 def _settle_start(cast: Cast, start: Profile) -> None:
     starts, ends = start.values, cast.time.values
     is_open_ended = cast.time.has_gaps or start.has_gaps or bool(np.any(starts == ends))
-    is_life_table = cast.has(Role.COUNT) and len(starts) > 1 and bool(np.all(starts[1:] == ends[:-1]))
+    is_life_table = cast.has(Role.COUNT) and are_adjoining(start, cast.time)
     if not cast.has(Role.STATUS) and (is_open_ended or is_life_table):
         cast.roles[Role.LAST_OK] = start  # as Minitab writes arbitrary censoring
     elif start.filled.any() and not cast.free(lambda one: np.allclose(starts + ends, one.values)):

@@ -94,6 +94,15 @@ class Profile(Column):
         )
 
     @property
+    def least(self) -> float:
+        """NaN if it has no value, so that every comparison fails."""
+        return float(self.filled.min()) if len(self.filled) else np.nan
+
+    @property
+    def is_time_of_day(self) -> bool:
+        return self.kind is Kind.DURATION and bool(np.all(self.filled < 86400))
+
+    @property
     def is_constant(self) -> bool:
         return len(self.codes) == 1
 

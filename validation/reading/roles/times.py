@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from analytic import InvalidInput
-from analytic.special import Floats
 from validation.reading import codes
 from validation.reading.cells import WITH_UNIT, Kind
 from validation.reading.column import listed
 from validation.reading.headings import EITHER_FATE, TIMELIKE
-from validation.reading.roles import date_pairs, earlier
+from validation.reading.numbers import looks_numeric
+from validation.reading.roles import date_pairs, earlier, survivors
 from validation.reading.roles.cast import Cast, Role
 from validation.reading.roles.profile import Profile
 from validation.reading.vocabulary import Meaning
@@ -18,6 +18,7 @@ from validation.reading.vocabulary import Meaning
 _COUNTING = Meaning.COUNT | Meaning.NUMBER | Meaning.THINGS | Meaning.AT_RISK
 _OTHER_ROLES = _COUNTING | EITHER_FATE | Meaning.STATUS | Meaning.STATE | Meaning.OUTCOME | Meaning.MODE
 _SURVIVAL_TIMES = frozenset(["time", "futime", "survival", "survtime", "stime", "aval", "t"])
+_MANY = 20
 _PLAIN = 2
 """From this rank on, a heading names a life and nothing else."""
 
@@ -43,16 +44,30 @@ def _choose(cast: Cast) -> Profile:
     headed = _best_headed(cast)
     if len(headed) == 1 and _rank(headed[0]) >= _PLAIN:
         return _doubting_rivals(cast, headed[0])
-    unheaded = cast.free(_could_be_time)
-    exits = cast.free(lambda one: one.is_amount and earlier.is_end(cast, one))
-    is_weak = all(_rank(one) < _PLAIN for one in headed)
-    found = (exits if is_weak else [one for one in exits if one in headed]) or headed or _without_flags(cast, unheaded)
+    found = _candidates(cast, headed)
     if ends := date_pairs.ends(cast):
-        return _between_dates(cast, ends, found)
+        return date_pairs.choose_end(cast, ends, found)
     found = found or _last_resort(cast)
     if len(found) == 1:
         return _doubting_rivals(cast, found[0])
     raise _cannot_tell(cast, found)
+
+
+def _candidates(cast: Cast, headed: list[Profile]) -> list[Profile]:
+    """Where no heading is plain, or several are."""
+    exits = cast.free(lambda one: one.is_amount and earlier.is_end(cast, one))
+    if any(_rank(one) >= _PLAIN for one in headed):
+        return [one for one in exits if one in headed] or headed
+    if found := exits or survivors.failure_lists(cast) or headed:
+        return found
+    found = cast.free(_could_be_time)
+    found = [one for one in found if not one.heading.says(Meaning.ENTRY, beside=TIMELIKE)] or found
+    if cast.table.has_header:
+        found = [one for one in found if not codes.are_flags(one.codes - {codes.BLANK})] or found
+    if len(found) == 1 and (found[0].heading.is_covariate or found[0].is_serial or codes.are_flags(found[0].codes)):
+        # It was chosen for want of another, yet `N` beside `Stress` is a number of cycles and not of units.
+        found += cast.free(lambda one: one not in found and not one.is_label and one.is_amount and one.least > _MANY)
+    return found
 
 
 def _after_stated(cast: Cast) -> Profile | None:
@@ -84,7 +99,7 @@ def _best_headed(cast: Cast) -> list[Profile]:
     headed = cast.free(_rank)
     valued = [one for one in headed if one.kind in (Kind.NUMBER, Kind.DURATION)]
     # A time of day in a log is no life.
-    found = [one for one in valued if not _is_time_of_day(one)] or valued
+    found = [one for one in valued if not one.is_time_of_day] or valued
     if not found and not cast.free(_could_be_time) and not date_pairs.ends(cast):
         found = headed
     if len(found) > 1 and any(one.heading.mentions(Meaning.RUNNING | Meaning.CENSORING) for one in found):
@@ -101,10 +116,6 @@ def _best_headed(cast: Cast) -> list[Profile]:
     return found
 
 
-def _is_time_of_day(column: Profile) -> bool:
-    return column.kind is Kind.DURATION and bool(np.all(column.filled < 86400))
-
-
 def _could_be_time(column: Profile) -> bool:
     heading = column.heading
     if column.kind not in (Kind.NUMBER, Kind.DURATION) or column.is_index or heading.mentions(Meaning.LABEL):
@@ -118,61 +129,20 @@ def _could_be_time(column: Profile) -> bool:
     return not (is_numbering or has_other_role or _is_calendar(column))
 
 
-def _without_flags(cast: Cast, found: Sequence[Profile]) -> list[Profile]:
-    found = [one for one in found if not one.heading.says(Meaning.ENTRY, beside=TIMELIKE)] or list(found)
-    unflagged = [one for one in found if not codes.are_flags(one.codes - {codes.BLANK})]
-    return (unflagged or found) if cast.table.has_header else found
-
-
 def _lists_failures(column: Profile) -> bool:
     return column.is_amount and column.heading.says(Meaning.FAILED) and not column.is_zero_or_one
 
 
 def _last_resort(cast: Cast) -> list[Profile]:
-    """Numbers with a unit that is not known, a list headed `failures`, the index of a data frame, or a lone column such as `N`, a fatigue test's cycles."""
+    """Numbers with a unit that is not known, a list headed `failures`, or a lone column under any heading."""
     amounts = cast.free(lambda one: one.is_amount and not one.is_label and not one.is_zero_or_one)
-    with_units = cast.free(
-        lambda one: (
-            len({found and found[2] for found in map(WITH_UNIT.fullmatch, one.glance)} - {None}) == 1
-            and all(cell[:1].isdigit() for cell in one.glance)
-        )
-    )
-    return with_units or cast.free(_lists_failures) or [one for one in amounts if len(amounts) == 1]
+    return cast.free(_repeats_a_unit) or cast.free(_lists_failures) or (amounts if len(amounts) == 1 else [])
 
 
-def _between_dates(cast: Cast, ends: Sequence[Profile], numeric: Sequence[Profile]) -> Profile:
-    """There are dates to take the lives from, and perhaps a column of numbers whose heading is not plain."""
-    start = date_pairs.earliest(cast)
-    rivals = [one for one in numeric if not (one.is_serial or one.heading.is_covariate or _is_time_of_day(one))]
-    if len(ends) == 1 and start:
-        spans = ends[0].values - start.values
-        if len(rivals) == 1 and rivals[0].goes_with(spans):
-            return rivals[0]
-        if not rivals:
-            return ends[0]
-        if len(rivals) == 1 and _grows_with(rivals[0], spans):
-            cast.warnings.append(
-                f"Columns {listed([start, ends[0]])} were not used. If the life is the span between these dates, and "
-                f"not {rivals[0].name!r}, give {date_pairs.advice(cast, start, ends[0])}."
-            )
-            return rivals[0]
-    readings = [
-        f"for the span from {start.name!r} to {one.name!r}, {date_pairs.advice(cast, start, one)}"
-        for one in ends[:3]
-        if start
-    ]
-    readings += [f"for {one.name!r}, {cast.option(Role.TIME, one)}" for one in rivals[:3]]
-    raise InvalidInput(
-        f"Cannot tell which columns give the life ({listed([*rivals, *cast.free(lambda one: one.kind is Kind.DATE)])}). "
-        f"Give {'; '.join(readings) or '--start-column and --time-column'}."
-    )
-
-
-def _grows_with(column: Profile, spans: Floats) -> bool:
-    """As hours of use do with days in service."""
-    both = ~np.isnan(column.values + spans)
-    mine, theirs = column.values[both], spans[both]
-    return len(mine) > 3 and np.ptp(mine) > 0 < np.ptp(theirs) and bool(np.corrcoef(mine, theirs)[0, 1] > 0.7)
+def _repeats_a_unit(column: Profile) -> bool:
+    splits = [WITH_UNIT.fullmatch(cell) for cell in column.glance]
+    units = {split[2] if split and looks_numeric(split[1]) else None for split in splits}
+    return len(units) == 1 and None not in units
 
 
 def _doubting_rivals(cast: Cast, time: Profile) -> Profile:
@@ -182,23 +152,20 @@ def _doubting_rivals(cast: Cast, time: Profile) -> Profile:
 
 def _is_rival(column: Profile, time: Profile) -> bool:
     heading, is_plain = column.heading, _rank(time) >= _PLAIN
-    if (
-        heading.is_covariate
-        or heading.mentions(Meaning.ENTRY | Meaning.START)
-        or column.is_constant
-        or column.is_label
-        or column.goes_with(time.values)
-    ):
+    if heading.is_covariate or heading.mentions(Meaning.ENTRY | Meaning.START):
+        return False
+    if column.is_constant or column.is_label or (heading.time_rank and column.goes_with(time.values)):
         return False
     if column.kind is Kind.DATE:
         return time.is_serial and not is_plain
     if column.kind is Kind.TEXT:  # times in a notation that is not understood
         return not is_plain and all(any(map(str.isdigit, one)) for one in column.codes - {codes.BLANK})
-    if not column.is_amount or codes.are_flags(column.codes) or (is_plain and _is_time_of_day(column)):
+    if not column.is_amount or codes.are_flags(column.codes) or (is_plain and column.is_time_of_day):
         return False
     if is_plain:
         is_age_of_a_machine = heading.mentions(Meaning.AGE) and not time.heading.mentions(Meaning.TIME)
-        return _rank(column) >= _PLAIN or is_age_of_a_machine
+        is_probability = bool(np.all(column.filled <= 1))  # as `survival` is in what R prints
+        return (_rank(column) >= _PLAIN and not is_probability) or is_age_of_a_machine
     return column.is_index or _could_be_time(column) or heading.mentions(Meaning.LABEL)
 
 
@@ -213,12 +180,9 @@ def _cannot_tell(cast: Cast, found: Sequence[Profile]) -> InvalidInput:
         )
     else:
         problem = f"Cannot tell which column is the time ({listed(found or cast.columns)}): name it with --time-column."
-    sized = [one for one in found if len(one.filled)]
-    return UnclearTime(
-        problem,
-        max(
-            sized,
-            key=lambda one: (sum(other.never_exceeds(one) for other in sized[:20]), float(np.median(one.filled))),
-            default=None,
-        ),
-    )
+    sized = [one for one in found if len(one.filled)][:20]
+
+    def lateness(column: Profile) -> tuple[int, float]:
+        return sum(other.never_exceeds(column) for other in sized), float(np.median(column.filled))
+
+    return UnclearTime(problem, max(sized, key=lateness, default=None))
