@@ -19,11 +19,13 @@ _SPELLINGS = {
     "minutes": "min mins minute minutes",
     "hours": "h hr hrs hour hours std stunden heures horas ore ч",
     "days": "d day days tag tage j jour jours dia dias día días giorni",
-    "weeks": "w wk wks week weeks",
+    "weeks": "wk wks week weeks",
     "months": "mo month months",
     "years": "y yr yrs year years",
 }
 _UNIT_OF = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_ONLY_IN_COMPANY = {"m": "minutes", "w": "weeks"}
+"""Alone, these are metres and watts."""
 
 # A mark before exactly three digits may group thousands, so such a number is left to the rules for a whole column.
 _NUMBER = r"(?:\d+(?:[.,](?!\d{3}(?!\d))\d+|(?<=\b0)[.,]\d+)?(?:e[-+]?\d+)?)"
@@ -56,8 +58,7 @@ def seconds_in(cell: str) -> float | None:
         return sum(_number(amount) * size for amount, size in zip(iso.groups("0"), (86400, 3600, 60, 1), strict=True))
     total, at = 0.0, 0
     while part := _PART.match(text, at):
-        # Alone, m may be metres or months.
-        unit = "minutes" if part[2] == "m" and part[0] != text else unit_spelled(part[2])
+        unit = unit_spelled(part[2]) or (None if part[0] == text else _ONLY_IN_COMPANY.get(part[2]))
         if unit is None:
             return None
         total, at = total + _number(part[1]) * SECONDS_IN[unit], part.end()

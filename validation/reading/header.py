@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 
-from validation.reading.cells import is_value
+from validation.reading.cells import Kind, is_value, kind_of
 from validation.reading.column import MISSING
 from validation.reading.grid import trimmed
 from validation.reading.headings import fold, is_time_unit, read_heading
+from validation.reading.numbers import looks_numeric
 
 _HEADER_WITHIN = 40
+
+Pattern = tuple[tuple[int, Kind], ...]
 
 
 def header_row(all_rows: Sequence[list[str]], time_column: str | None) -> int | None:
@@ -15,7 +18,7 @@ def header_row(all_rows: Sequence[list[str]], time_column: str | None) -> int | 
     if not (rows := all_rows[:_HEADER_WITHIN]):
         return None
     patterns = list(map(value_pattern, rows))
-    first_data = next((i for i, row in enumerate(rows) if is_value(trimmed(row, both=True)[0])), len(rows))
+    first_data = next((i for i, row in enumerate(rows) if looks_numeric(trimmed(row, both=True)[0])), len(rows))
     named = [i for i in range(first_data) if not patterns[i] and names_time(rows[i], time_column)]
     named = [i for i in named if not (i - 1 in named and is_units_row(rows[i]))]
     if not any(patterns):
@@ -32,9 +35,9 @@ def header_row(all_rows: Sequence[list[str]], time_column: str | None) -> int | 
     return _undamaged(rows, before)
 
 
-def value_pattern(row: Sequence[str]) -> tuple[int, ...]:
-    """Where it holds values and not words."""
-    return tuple(index for index, cell in enumerate(row) if is_value(cell))
+def value_pattern(row: Sequence[str]) -> Pattern:
+    """Where it holds values and not words, and of which kinds."""
+    return tuple((index, kind_of(cell.strip())) for index, cell in enumerate(row) if is_value(cell))
 
 
 def names_time(row: Sequence[str], time_column: str | None = None) -> bool:
@@ -45,21 +48,25 @@ def is_units_row(row: Sequence[str]) -> bool:
     return all(cell.strip()[:1] in "([" or is_time_unit(cell) for cell in row) and any(map(str.isalpha, "".join(row)))
 
 
-def _start_of_data(patterns: Sequence[tuple[int, ...]]) -> int:
-    """The first row with values, unless it is one of a few above a header, as `Operator,7` or `Date,2021-03-15` are."""
+def _start_of_data(patterns: Sequence[Pattern]) -> int:
+    """The first row with values, unless it is a remark above the header, as `Rig,7` or a date is."""
     first = next(index for index, pattern in enumerate(patterns) if pattern)
     for index in range(first + 1, len(patterns) - 1):
-        if not patterns[index] and patterns[index + 1] and set(patterns[first:index]) <= {(), (1,)} != {patterns[-1]}:
-            return index + 1 if patterns[index + 1] != (1,) else first
+        if not patterns[index] and patterns[index + 1]:
+            remarks = patterns[first:index]
+            if max(map(len, remarks)) == 1 and patterns[index + 1] not in remarks:
+                return index + 1
     return first
 
 
-def _has_data_above(index: int, rows: Sequence[list[str]], patterns: Sequence[tuple[int, ...]]) -> bool:
+def _has_data_above(index: int, rows: Sequence[list[str]], patterns: Sequence[Pattern]) -> bool:
     """Whether it heads a second block, and not the first."""
     below = next((pattern for pattern in patterns[index:] if pattern), None)
     width = len(trimmed(rows[index]))
     alike = [i for i in range(index) if patterns[i] == below and len(trimmed(rows[i])) == width]
-    return bool(alike) and any(not patterns[i] and len(trimmed(rows[i])) == width for i in range(alike[0]))
+    return bool(alike) and any(
+        not patterns[i] and len(trimmed(rows[i])) == width and names_time(rows[i]) for i in range(alike[0])
+    )
 
 
 def _undamaged(rows: Sequence[list[str]], before: int) -> int | None:

@@ -182,6 +182,8 @@ def _not_evident(column: Column, present: Sequence[str]) -> InvalidInput:
             advice += f" If it counts the failures in each row, give {flag('count_column', column.name)} instead."
         elif not heading.mentions(Meaning.STATUS | Meaning.STATE):
             advice += f" If it counts survivors, give {flag('suspensions_column', column.name)} instead."
+    if not (codes.speak_of_fates(found) or any(map(str.isdigit, found))):
+        advice += " If the column is no status, give --status-column none."
     if BLANK in found:
         return column.refuse(_first(column, {BLANK}), f"the status is missing, unless a blank is a code. {advice}")
     known = max(found & (TRUE | FALSE), {one for one in found if fate(one)}, key=len)

@@ -120,7 +120,7 @@ WORDS = {
         volts kv hz rpm speed torque power dose cost costs price sex gender race height bmi kg lb lot batch group grp
         arm treatment trt rx stage grade site plant location region line model supplier vendor manufacturer brand
         material operator technician shift color colour size diameter length thickness repair repairs downtime per rate
-        ci conf std err se surv estimate probability prob percent hazard strata score kosten preis druck spannung charge
+        ci conf std err se surv estimate probability prob percent hazard strata score rank kosten preis druck spannung charge
         gruppe standort hersteller cout prix pression lote costo custo lotto температура 温度 온도""",
     Meaning.FILLER: """is has was or of in the to at on a an and up still each test service operating operation
         indicator flag code value i j l de du des d la le au del da do di der die bei im zum am en f s""",

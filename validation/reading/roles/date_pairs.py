@@ -13,6 +13,10 @@ from validation.reading.roles.profile import Profile
 from validation.reading.vocabulary import Meaning
 
 
+def has_pair(cast: Cast) -> bool:
+    return bool(_ends(cast))
+
+
 def _earliest(cast: Cast) -> Profile | None:
     """The column that starts the lives, if one is stated or comes before all others in most rows."""
     if Role.START in cast.roles:
@@ -23,7 +27,7 @@ def _earliest(cast: Cast) -> Profile | None:
     return first[0] if first else None
 
 
-def ends(cast: Cast) -> list[Profile]:
+def _ends(cast: Cast) -> list[Profile]:
     """The columns that could end them. Dates of failure come first where the survivors' dates stand beside them."""
     start = _earliest(cast)
     later = [one for one in _dated(cast) if one is not start]
@@ -33,9 +37,15 @@ def ends(cast: Cast) -> list[Profile]:
     return failures if len(later) == 2 and len(failures) == 1 else later
 
 
-def choose_end(cast: Cast, ends: Sequence[Profile], numeric: Sequence[Profile]) -> Profile:
-    """The time, given dates that could end the lives and columns of numbers whose headings are not plain."""
-    start = _earliest(cast)
+def choose_end(cast: Cast, numeric: Sequence[Profile]) -> Profile | None:
+    """The time, if there are dates to span the lives. `numeric` are their rivals, whose headings are not plain."""
+    start, ends = _earliest(cast), _ends(cast)
+    if not ends or (
+        numeric
+        and not any(start and start.never_exceeds(end) for end in ends)
+        and not all(one.is_serial for one in numeric)
+    ):
+        return None
     rivals = [one for one in numeric if not (one.is_serial or one.heading.is_covariate or one.is_time_of_day)]
     if start and len(ends) == 1 and len(rivals) < 2:
         spans = ends[0].values - start.values

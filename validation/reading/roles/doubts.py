@@ -107,10 +107,14 @@ def _possible_roles(cast: Cast, column: Profile) -> Iterator[Role]:
 
 def _is_harmless(cast: Cast, column: Profile) -> bool:
     heading = column.heading
+    if column.numbers_rows and heading.words & {"failure", "entry"}:
+        return True
     if heading.mentions(Meaning.FAILED | Meaning.RUNNING | Meaning.ENTRY):
         return column.is_label
     is_patients_age = heading.says(Meaning.AGE) and not column.never_exceeds(cast.time)
-    return column.is_label or heading.is_covariate or is_patients_age or _is_derived(cast, column)
+    is_mass = heading.says(Meaning.WEIGHT) and not column.is_whole and column.least > _FEW_UNITS
+    is_known = heading.is_covariate or heading.says(Meaning.CALENDAR) or is_patients_age or is_mass
+    return column.is_label or is_known or _is_derived(cast, column)
 
 
 def _is_derived(cast: Cast, column: Profile) -> bool:
@@ -135,9 +139,9 @@ def _could_be_status(cast: Cast, column: Profile) -> bool:
         return codes.are_self_evident(column.codes) and bool(running & failed) if column.kind is Kind.TEXT else False
     if not cast.is_open(Role.STATUS) or cast.has(Role.SUSPENSIONS, Role.AT_RISK, Role.SURVIVOR_TIMES, Role.LAST_OK):
         return False
-    if column.is_constant or column.is_label or _is_derived(cast, column):
+    if column.is_constant or column.is_label or column.numbers_rows or _is_derived(cast, column):
         return False
-    if column.heading.is_covariate:
+    if column.heading.is_covariate or column.heading.says(Meaning.CALENDAR):
         return codes.speak_of_fates(column.codes)
     if column.kind is Kind.TEXT or BLANK in column.codes:  # a date of failure that only some have is a status too
         return True

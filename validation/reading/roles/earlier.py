@@ -61,7 +61,7 @@ def find_earlier_time(cast: Cast) -> None:
     before = cast.free(lambda one: one.is_amount and _mostly_before(one, time) and not one.is_label)
     if not time.heading.mentions(Meaning.FOLLOW_UP):  # that is counted from the entry, not on the same scale
         cast.give(Role.ENTRY, [one for one in before if _holds_entries(one)], "the age at entry")
-    cast.give(Role.LAST_OK, [one for one in before if names_last_ok(one.heading)], "the last inspection")
+    cast.give(Role.LAST_OK, [one for one in before if _holds_last_oks(one, time)], "the last inspection")
     if any(cast.is_stated(role) for role in ROLES) or cast.has(*ROLES):
         return
     for column in before:
@@ -92,7 +92,15 @@ def _mostly_before(column: Profile, time: Profile) -> bool:
 
 def _holds_entries(column: Profile) -> bool:
     beside = TIMELIKE | Meaning.LOWER | Meaning.INTERVAL
-    return column.heading.says(Meaning.ENTRY, beside=beside) and not (column.is_serial and column.values[0] == 1)
+    return column.heading.says(Meaning.ENTRY, beside=beside) and not column.numbers_rows
+
+
+def _holds_last_oks(column: Profile, time: Profile) -> bool:
+    """A constant `lower limit` with no upper one is a tolerance."""
+    is_paired = time.heading.mentions(Meaning.UPPER) or bool(np.any(column.values == time.values))
+    return names_last_ok(column.heading) and bool(
+        is_paired or not column.is_constant or column.heading.mentions(Meaning.LAST)
+    )
 
 
 def _has_intervals(cast: Cast) -> bool:

@@ -24,7 +24,7 @@ def find_life_table(cast: Cast) -> None:
     leaving = _without_sums(cast.free(_counts_survivors), failures)
     if cast.free(lambda one: one not in failures + leaving and statuses.is_plain_status(one)):
         return
-    at_risk = cast.free(lambda one: one.is_whole and one.heading.says(Meaning.AT_RISK, beside=COUNTING | Meaning.START))
+    at_risk = cast.free(_counts_at_risk)
     if at_risk and not failures:
         failures = cast.free(lambda one: one.is_whole and one.heading.symbol == "d")
     is_stated = cast.has(Role.SUSPENSIONS, Role.AT_RISK, Role.SURVIVOR_TIMES)
@@ -61,14 +61,20 @@ def refuse_possible_survivors(cast: Cast) -> None:
 def counts_failures(column: Profile) -> bool:
     heading = column.heading
     is_negated = heading.mentions(Meaning.NOT) and "no" not in heading.words
-    is_numbering = column.is_serial and column.values[0] == 1 and "failure" in heading.words
+    is_numbering = column.numbers_rows and "failure" in heading.words
     return column.is_whole and heading.says(Meaning.FAILED, beside=COUNTING) and not (is_negated or is_numbering)
+
+
+def _counts_at_risk(column: Profile) -> bool:
+    """A bare `risk` is a score."""
+    heading = column.heading
+    is_phrase = len(heading.words) > 1 or heading.words <= {"atrisk", "nrisk"}
+    return column.is_whole and is_phrase and heading.says(Meaning.AT_RISK, beside=COUNTING | Meaning.START)
 
 
 def _counts_survivors(column: Profile) -> bool:
     heading = column.heading
-    named = names_survivors(heading) or heading.says(Meaning.REMAINING, beside=COUNTING)
-    return column.is_whole and (named or heading.symbol == "r") and not heading.time_rank
+    return column.is_whole and (names_survivors(heading) or heading.symbol == "r") and not heading.time_rank
 
 
 def _without_sums(leaving: Sequence[Profile], failures: Sequence[Profile]) -> list[Profile]:

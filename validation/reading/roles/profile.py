@@ -127,6 +127,11 @@ class Profile(Column):
         return self.is_whole and len(first) > 2 and bool(np.all(np.diff(ordered) == 1))
 
     @property
+    def numbers_rows(self) -> bool:
+        first = self.values[:_GLANCE]
+        return np.array_equal(first, np.arange(1, len(first) + 1))
+
+    @property
     def is_label(self) -> bool:
         """Whether it names the rows, by its heading or as `P-101, P-102` do."""
         if self.heading.mentions(Meaning.LABEL) and not self.heading.mentions(Meaning.THINGS | Meaning.COUNT):

@@ -62,10 +62,8 @@ def refuse_possible_status(cast: Cast) -> None:
 
 def _is_flag(column: Profile) -> bool:
     filled, heading = column.codes - {BLANK}, column.heading
-    if column.kind is Kind.DATE or (len(column.cells) < 3 and (heading.mentions(Meaning.LABEL) or not column.name)):
+    if column.kind is Kind.DATE or (len(column.cells) < 3 and column.is_label):
         return False
-    if heading.says(Meaning.OUTCOME, beside=Meaning.END) and len(column.codes) == 2:
-        return True
     has_survivors = column.codes - set(codes.with_fate(filled, Fate.FAILED))
     return bool(has_survivors) and len(filled) < 12 and not heading.is_covariate and codes.speak_of_fates(filled)
 

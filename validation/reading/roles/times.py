@@ -18,6 +18,7 @@ from validation.reading.vocabulary import Meaning
 _COUNTING = Meaning.COUNT | Meaning.NUMBER | Meaning.THINGS | Meaning.AT_RISK
 _OTHER_ROLES = _COUNTING | EITHER_FATE | Meaning.STATUS | Meaning.STATE | Meaning.OUTCOME | Meaning.MODE
 _SURVIVAL_TIMES = frozenset(["time", "futime", "survival", "survtime", "stime", "aval", "t"])
+_LIFE = Meaning.TIME | Meaning.TIME_UNIT
 _MANY = 20
 _PLAIN = 2
 """From this rank on, a heading names a life and nothing else."""
@@ -45,8 +46,8 @@ def _choose(cast: Cast) -> Profile:
     if len(headed) == 1 and _rank(headed[0]) >= _PLAIN:
         return _doubting_rivals(cast, headed[0])
     found = _candidates(cast, headed)
-    if ends := date_pairs.ends(cast):
-        return date_pairs.choose_end(cast, ends, found)
+    if end := date_pairs.choose_end(cast, found):
+        return end
     found = found or _last_resort(cast)
     if len(found) == 1:
         return _doubting_rivals(cast, found[0])
@@ -58,16 +59,28 @@ def _candidates(cast: Cast, headed: list[Profile]) -> list[Profile]:
     exits = cast.free(lambda one: one.is_amount and earlier.is_end(cast, one))
     if any(_rank(one) >= _PLAIN for one in headed):
         return [one for one in exits if one in headed] or headed
-    if found := exits or survivors.failure_lists(cast) or headed:
+    # A `month` or an `Alter` is no likelier to be the life than a column under an unknown heading.
+    lives = [one for one in headed if one.heading.mentions(_LIFE) or "age" in one.heading.words]
+    if found := exits or survivors.failure_lists(cast):
         return found
-    found = cast.free(_could_be_time)
+    if lives:
+        return headed
+    found = cast.free(lambda one: one in headed or _could_be_time(one))
     found = [one for one in found if not one.heading.says(Meaning.ENTRY, beside=TIMELIKE)] or found
     if cast.table.has_header:
         found = [one for one in found if not codes.are_flags(one.codes - {codes.BLANK})] or found
-    if len(found) == 1 and (found[0].heading.is_covariate or found[0].is_serial or codes.are_flags(found[0].codes)):
-        # It was chosen for want of another, yet `N` beside `Stress` is a number of cycles and not of units.
-        found += cast.free(lambda one: one not in found and not one.is_label and one.is_amount and one.least > _MANY)
-    return found
+    # Ranges, times of day and amounts with a unit are more often sizes, stamps and ratings.
+    bare = [one for one in found if looks_numeric(next(filter(None, one.glance), ""))]
+    is_doubtful = any(one.heading.is_covariate or one.is_serial for one in bare)
+    return (
+        [
+            one
+            for one in found
+            if one in bare or (is_doubtful and one.kind is Kind.DURATION and not one.heading.mentions(Meaning.START))
+        ]
+        if bare
+        else found
+    )
 
 
 def _after_stated(cast: Cast) -> Profile | None:
@@ -100,7 +113,7 @@ def _best_headed(cast: Cast) -> list[Profile]:
     valued = [one for one in headed if one.kind in (Kind.NUMBER, Kind.DURATION)]
     # A time of day in a log is no life.
     found = [one for one in valued if not one.is_time_of_day] or valued
-    if not found and not cast.free(_could_be_time) and not date_pairs.ends(cast):
+    if not found and not cast.free(_could_be_time) and not date_pairs.has_pair(cast):
         found = headed
     if len(found) > 1 and any(one.heading.mentions(Meaning.RUNNING | Meaning.CENSORING) for one in found):
         found = [one for one in found if one.heading.mentions(Meaning.FAILED)] or found
@@ -123,10 +136,19 @@ def _could_be_time(column: Profile) -> bool:
     is_numbering = column.is_label and (
         not column.name.strip() or heading.mentions(Meaning.NUMBER) or heading.symbol in ("i", "j")
     )
-    has_other_role = heading.says(_OTHER_ROLES, beside=Meaning.UPPER | Meaning.CUMULATIVE | Meaning.NOT) or (
-        heading.mentions(Meaning.COUNT) or (heading.symbol == "r" and column.is_whole)
+    is_counting = heading.mentions(Meaning.COUNT) or (
+        heading.mentions(Meaning.NUMBER) and heading.mentions(Meaning.THINGS | Meaning.STATE)
     )
-    return not (is_numbering or has_other_role or _is_calendar(column))
+    if is_numbering or is_counting or _is_calendar(column) or (heading.symbol == "r" and column.is_whole):
+        return False
+    if heading.says(Meaning.OUTCOME | Meaning.STATUS | Meaning.STATE | Meaning.MODE) and column.is_whole:
+        return bool(column.filled.max(initial=0) > 9)
+    # `N` may be a number of cycles, and `failure` a time, if the values are unlike counts.
+    has_other_role = heading.says(_OTHER_ROLES, beside=Meaning.UPPER | Meaning.CUMULATIVE | Meaning.NOT)
+    is_tally = heading.mentions(Meaning.AT_RISK | Meaning.RUNNING | Meaning.CUMULATIVE) or (
+        column.is_whole and not column.least > _MANY
+    )
+    return not (has_other_role and is_tally) or (heading.words == {"failure"} and not codes.are_flags(column.codes))
 
 
 def _lists_failures(column: Profile) -> bool:
@@ -135,14 +157,21 @@ def _lists_failures(column: Profile) -> bool:
 
 def _last_resort(cast: Cast) -> list[Profile]:
     """Numbers with a unit that is not known, a list headed `failures`, or a lone column under any heading."""
-    amounts = cast.free(lambda one: one.is_amount and not one.is_label and not one.is_zero_or_one)
+    amounts = cast.free(
+        lambda one: (
+            one.is_amount
+            and not (
+                one.is_serial or one.is_zero_or_one or one.heading.mentions(Meaning.COUNT) or "id" in one.heading.words
+            )
+        )
+    )
     return cast.free(_repeats_a_unit) or cast.free(_lists_failures) or (amounts if len(amounts) == 1 else [])
 
 
 def _repeats_a_unit(column: Profile) -> bool:
     splits = [WITH_UNIT.fullmatch(cell) for cell in column.glance]
     units = {split[2] if split and looks_numeric(split[1]) else None for split in splits}
-    return len(units) == 1 and None not in units
+    return len(units) == 1 and None not in units and len(column.codes) > 2
 
 
 def _doubting_rivals(cast: Cast, time: Profile) -> Profile:
@@ -152,14 +181,17 @@ def _doubting_rivals(cast: Cast, time: Profile) -> Profile:
 
 def _is_rival(column: Profile, time: Profile) -> bool:
     heading, is_plain = column.heading, _rank(time) >= _PLAIN
-    if heading.is_covariate or heading.mentions(Meaning.ENTRY | Meaning.START):
+    if (is_plain and heading.is_covariate) or heading.mentions(Meaning.ENTRY | Meaning.START):
         return False
-    if column.is_constant or column.is_label or (heading.time_rank and column.goes_with(time.values)):
+    is_named_label = column.is_label and (is_plain or column.is_serial or not heading.words & {"obs", "sample", "item"})
+    if column.is_constant or is_named_label or (heading.time_rank and column.goes_with(time.values)):
         return False
     if column.kind is Kind.DATE:
         return time.is_serial and not is_plain
     if column.kind is Kind.TEXT:  # times in a notation that is not understood
-        return not is_plain and all(any(map(str.isdigit, one)) for one in column.codes - {codes.BLANK})
+        return not (is_plain or heading.is_covariate) and all(
+            any(map(str.isdigit, one)) for one in column.codes - {codes.BLANK}
+        )
     if not column.is_amount or codes.are_flags(column.codes) or (is_plain and column.is_time_of_day):
         return False
     if is_plain:
