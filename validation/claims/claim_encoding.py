@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from analytic import InvalidInput
 from validation.claims.toml_text import STRING_OR_COMMENT
-from validation.reading.decoding import decode
+from validation.reading.layout.decoding import decode
 
 _REMEDY = "save it again as plain text with the encoding UTF-8."
 _ASSUMED = "The claim file is not UTF-8, so it was read as Windows-1252. If a label looks wrong, save it as UTF-8."

@@ -7,10 +7,10 @@ import numpy as np
 
 from analytic import InvalidInput, LifeData
 from validation.reading.arrays import Arrays, read_arrays
-from validation.reading.frames import is_frame, tabulate_frame
+from validation.reading.layout.frames import is_frame, tabulate_frame
+from validation.reading.layout.table import NoRows
 from validation.reading.life_data import Reading, read_file, read_table
 from validation.reading.options import ReadOptions
-from validation.reading.table import NoRows
 
 
 def gather(given: Arrays, options: ReadOptions, units: int | None, stop_time: float | None) -> Reading:
@@ -36,7 +36,12 @@ def _read(given: Arrays, options: ReadOptions) -> Reading:
     is_censored_data = type(source).__name__ == "CensoredData"
     beside = [name for name, values in given._asdict().items() if values is not None and name != "times"]
     # A Series whose index could be the time is an array after all, if flags or counts come with it.
-    if not (is_file or is_complete or is_censored_data or (is_frame(source) and not (beside and np.ndim(source) == 1))):
+    if not (
+        is_file
+        or is_complete
+        or is_censored_data
+        or (is_frame(source) and not (beside and hasattr(source, "to_frame")))
+    ):
         return read_arrays(given, options)
     if beside:
         raise InvalidInput(

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic import InvalidInput, LifeData
-from validation.reading import durations
+from validation.reading.cells import durations
 from validation.reading.column import Column, counted, rows_named
-from validation.reading.frames import cells_of
+from validation.reading.layout.frames import cells_of
+from validation.reading.layout.table import NoRows
 from validation.reading.life_data import Reading
 from validation.reading.options import ReadOptions
 from validation.reading.status import parse_status
-from validation.reading.table import NoRows
 
 
 class Arrays(NamedTuple):
@@ -27,7 +27,7 @@ class Arrays(NamedTuple):
 
 
 def read_arrays(given: Arrays, options: ReadOptions) -> Reading:
-    if isinstance(given.times, Sized) and getattr(given.times, "ndim", 1) and not len(given.times):
+    if isinstance(given.times, Sized) and getattr(given.times, "shape", None) != () and not len(given.times):
         raise NoRows("There are no times. For a test without failures give units and stop_time.")
     columns = {name: _as_array(name, values) for name, values in given._asdict().items() if values is not None}
     if "times" not in columns:

@@ -7,17 +7,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from analytic import LifeData
 from validation.files import read_bytes
 from validation.reading.assembly import Assembly
 from validation.reading.column import listed
-from validation.reading.decoding import decode
+from validation.reading.layout.decoding import decode
+from validation.reading.layout.splitting import split
+from validation.reading.layout.table import Table, tabulate
+from validation.reading.layout.workbook import is_workbook, read_workbook
 from validation.reading.options import ReadOptions, flag
 from validation.reading.roles import doubts
 from validation.reading.roles.assignment import assign
-from validation.reading.splitting import split
-from validation.reading.table import Table, tabulate
-from validation.reading.workbook import is_workbook, read_workbook
 
 LARGEST_FILE = 500_000_000
 
@@ -44,6 +46,7 @@ def read_file(path: str | os.PathLike[str], options: ReadOptions) -> Reading:
         return read_table(tabulate(grid, options.time_column), options)
 
 
+@np.errstate(all="ignore")  # rough values may overflow or be NaN; those of used columns are then refused by row
 def read_table(table: Table, options: ReadOptions) -> Reading:
     cast = assign(table, options)
     assembly = Assembly(cast)

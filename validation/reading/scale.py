@@ -7,12 +7,20 @@ import numpy as np
 
 from analytic import InvalidInput
 from analytic.special import Floats
-from validation.reading import dates, durations
-from validation.reading.cells import ENDLESS, INTERVAL_CENSORED, LEFT_CENSORED, SURVIVOR_MARK, WITH_UNIT, Kind, kind_of
-from validation.reading.codes import Fate
+from validation.reading.cells import dates, durations
+from validation.reading.cells.codes import Fate
+from validation.reading.cells.kinds import (
+    ENDLESS,
+    INTERVAL_CENSORED,
+    LEFT_CENSORED,
+    SURVIVOR_MARK,
+    WITH_UNIT,
+    Kind,
+    kind_of,
+)
+from validation.reading.cells.numbers import parse_numbers
 from validation.reading.column import MISSING, UNCALCULATED, Column, Flags
 from validation.reading.headings import read_heading
-from validation.reading.numbers import parse_numbers
 from validation.reading.options import ReadOptions
 from validation.reading.unfit import inexact
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytic import InvalidInput
-from validation.reading import codes
-from validation.reading.codes import BLANK, FALSE, TRUE, Fate, code, fate, with_fate
+from validation.reading.cells import codes
+from validation.reading.cells.codes import BLANK, FALSE, TRUE, Fate, code, fate, with_fate
 from validation.reading.column import UNCALCULATED, Column, Flags
 from validation.reading.headings import Heading, fold, read_heading
 from validation.reading.options import flag

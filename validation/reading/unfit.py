@@ -1,6 +1,6 @@
 """Kinds of life data that are recognised, but that no closed form fits."""
 
-from validation.reading.codes import Fate
+from validation.reading.cells.codes import Fate
 
 _WHAT = {
     Fate.LEFT_CENSORED: "left-censored: it failed at some unknown time before",

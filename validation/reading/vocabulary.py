@@ -56,15 +56,15 @@ class Meaning(Flag):
 
 WORDS = {
     Meaning.TIME: """time times life lives lifetime lifetimes lifespan duration durations ttf tbf futime survival aval
-        elapsed runtime uptime timeline survtime stime zeit lebensdauer dauer *zeit *zeiten *dauer temps duree
-        durees vie tiempo tiempos tempo tempos vida duracion duracao durata tijd *tijd levensduur czas czasu cas doba
-        zivotnost tid drifttid driftstid livslangd aika *aika ido elettartam sure suresi omur waktu время времени наработка ресурс
+        elapsed runtime uptime timeline survtime stime zeit lebensdauer dauer *zeit *zeiten *dauer temps duree durees
+        vie tiempo tiempos tempo tempos vida duracion duracao durata tijd *tijd levensduur czas czasu cas doba zivotnost
+        tid drifttid driftstid livslangd aika *aika ido elettartam sure suresi omur waktu время времени наработка ресурс
         час زمن وقت 时间 時間 寿命 壽命 时长 시간 수명""",
     Meaning.TIME_UNIT: """t hours hour hrs hr days weeks months years minutes seconds cycles kcycles megacycles
         kilocycles nf km kilometers kilometres miles mileage odometer distance revolutions stunden *stunden tage wochen
-        monate jahre zyklen *zyklen lastwechsel lastspiele schwingspiele kilometer laufleistung heures jours semaines horas dias semanas meses
-        ciclos ore giorni mesi cicli uren draaiuren bedrijfsuren dagen godziny godzin hodiny timmar tunnit часы часов дни циклы пробег
-        小时 天数 里程 サイクル 走行距離""",
+        monate jahre zyklen *zyklen lastwechsel lastspiele schwingspiele kilometer laufleistung heures jours semaines
+        horas dias semanas meses ciclos ore giorni mesi cicli uren draaiuren bedrijfsuren dagen godziny godzin hodiny
+        timmar tunnit часы часов дни циклы пробег 小时 天数 里程 サイクル 走行距離""",
     Meaning.AGE: "age ages alter edad idade eta leeftijd wiek vek alder возраст 年龄 年齢",
     Meaning.CALENDAR: "day week month year period cycle minute tag woche monat jahr jour semaine mois dia semana mes",
     Meaning.FOLLOW_UP: "follow followup futime",
@@ -87,12 +87,15 @@ WORDS = {
     Meaning.STATUS: "status statut estado",
     Meaning.CENSORING: """cens censor censoring censorship censure cnsr zensierung zensur censura censuur cenzur* sansur
         цензур* 删失 截尾 打ち切り 중도절단""",
-    Meaning.STATE: "state zustand etat stato situacao toestand stan stav tila durum статус состояние 状态 状態 狀態 상태",
-    Meaning.OUTCOME: "outcome result disposition fate ergebnis resultat resultado esito wynik результат исход 结果 結果",
+    Meaning.STATE: """state zustand etat stato situacao toestand stan stav tila durum статус состояние 状态 状態 狀態
+        상태""",
+    Meaning.OUTCOME: """outcome result disposition fate ergebnis resultat resultado esito wynik результат исход 结果
+        結果""",
     Meaning.MODE: """mode modes cause reason mechanism *ursache *grund *modus ausfallart causa modo motivo oorzaak
         przyczyna причина 模式 原因 モード""",
     Meaning.KIND: "type kind category typ art tipo тип 类型",
-    Meaning.NOT: "not non no never nicht kein keine ohne pas sans aucun aucune sin sem nao senza geen bez нет не без 未",
+    Meaning.NOT: """not non no never nicht kein keine ohne pas sans aucun aucune sin sem nao senza geen bez нет не без
+        未""",
     Meaning.COUNT: """count counts freq frequency frequencies qty quantity multiplicity anzahl *anzahl stuckzahl menge
         haufigkeit quantite effectif effectifs frequence cantidad frecuencia quantidade qtd qtde frequencia quantita
         frequenza aantal liczba ilosc pocet antal lukumaara darabszam adet jumlah количество число 数量 频数 個数 台数
@@ -105,10 +108,10 @@ WORDS = {
     Meaning.CUMULATIVE: "cum cumul* kumul* acumul* total",
     Meaning.ENTRY: """entry enter entered entrance trunc truncation truncated ltrunc ageentry entryage eintritt*
         trunkier* entree troncature entrada ingreso truncam* ingresso""",
-    Meaning.START: """tstart begin initial install* commissioned onset from *beginn*
-        start* anfang* einbau* von debut inicio inicial inizio poczatek начало 开始 開始 시작""",
-    Meaning.END: """end ended ending stop tstop exit finish final ende testende ausbau* austritt* bis fin sortie salida fim
-        saida fine uscita koniec конец 结束 終了 종료""",
+    Meaning.START: """tstart begin initial install* commissioned onset from *beginn* start* anfang* einbau* von debut
+        inicio inicial inizio poczatek начало 开始 開始 시작""",
+    Meaning.END: """end ended ending stop tstop exit finish final ende testende ausbau* austritt* bis fin sortie salida
+        fim saida fine uscita koniec конец 结束 終了 종료""",
     Meaning.LOWER: "lower left untere* links* gauche inferieur* inferior izquierda esquerda sinistra слева 下限 左",
     Meaning.UPPER: "upper right obere* rechts* droite superieur* superior derecha direita destra справа 上限 右",
     Meaning.LAST: "last previous letzte* dernier* ultimo ultima",
@@ -116,12 +119,13 @@ WORDS = {
     Meaning.INTERVAL: "interval* bound limit grenze borne limite интервал* 区间 区間",
     Meaning.LABEL: """id ids index row rownames unnamed unit item serial sn specimen sample obs subject patient name
         usubjid asset seriennummer serie probe номер 编号 番号 번호""",
-    Meaning.COVARIATE: """temp temperat* *temperatur celsius kelvin humidity rh amplitude mpa load stress strain pressure voltage volt
-        volts kv hz rpm speed torque power dose cost costs price sex gender race height bmi kg lb lot batch group grp
-        arm treatment trt rx stage grade site plant location region line model supplier vendor manufacturer brand
-        material operator technician shift color colour size diameter length thickness repair repairs downtime per rate
-        ci conf std err se surv estimate probability prob percent hazard strata score rank kosten preis druck spannung charge
-        gruppe standort hersteller cout prix pression lote costo custo lotto температура 温度 온도""",
+    Meaning.COVARIATE: """temp temperat* *temperatur celsius kelvin humidity rh amplitude mpa load stress strain
+        pressure voltage volt volts kv hz rpm speed torque power dose cost costs price sex gender race height bmi kg lb
+        lot batch group grp arm treatment trt rx stage grade site plant location region line model supplier vendor
+        manufacturer brand material operator technician shift color colour size diameter length thickness repair repairs
+        downtime per rate ci conf std err se surv estimate probability prob percent hazard strata score rank kosten
+        preis druck spannung charge gruppe standort hersteller cout prix pression lote costo custo lotto температура
+        温度 온도""",
     Meaning.FILLER: """is has was or of in the to at on a an and up still each test service operating operation
         indicator flag code value i j l de du des d la le au del da do di der die bei im zum am en f s""",
 }

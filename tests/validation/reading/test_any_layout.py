@@ -1,4 +1,4 @@
-"""Whatever the layout, the headings and the extra columns: the right units, a refusal, or a warning that names the column."""
+"""Whatever the layout, headings and extra columns: the right units, a refusal, or a warning that names the column."""
 
 import random
 from collections import Counter

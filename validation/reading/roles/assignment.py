@@ -3,13 +3,13 @@
 from contextlib import suppress
 
 from analytic import InvalidInput
-from validation.reading.cells import Kind
-from validation.reading.codes import BLANK
+from validation.reading.cells.codes import BLANK
+from validation.reading.cells.kinds import Kind
+from validation.reading.layout.table import Table
 from validation.reading.options import ReadOptions
 from validation.reading.roles import counts, doubts, earlier, life_tables, statuses, survivors, times
 from validation.reading.roles.cast import Cast, Role
 from validation.reading.roles.profile import Profile
-from validation.reading.table import Table
 
 _SURPYVAL = {"x": Role.TIME, "xr": Role.TIME, "xl": Role.LAST_OK, "c": Role.STATUS, "n": Role.COUNT, "tl": Role.ENTRY}
 _TEXTBOOK_RISK_TABLE = {"x": Role.TIME, "r": Role.AT_RISK, "d": Role.COUNT}

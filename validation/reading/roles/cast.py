@@ -1,15 +1,16 @@
 """The roles given so far, and the columns that are still free."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from enum import StrEnum
 
 from analytic import InvalidInput
-from validation.reading.cells import Kind
+from validation.reading.cells.kinds import Kind
 from validation.reading.column import listed
 from validation.reading.headings import fold, read_heading
+from validation.reading.layout.table import Table
 from validation.reading.options import ReadOptions, flag
 from validation.reading.roles.profile import Profile
-from validation.reading.table import Table
 from validation.spelling import suggest
 
 
@@ -28,11 +29,18 @@ class Role(StrEnum):
 
 
 class Cast:
-    """It starts with what the options state. Each finder then looks among the `free` columns for the roles still open."""
+    """Who plays what, as in a play.
+
+    It starts with what the options state. Each finder then looks among the `free` columns for the roles that are
+    still open. A role stated as `none` is closed, and an ignored column is never free.
+    """
 
     def __init__(self, table: Table, options: ReadOptions) -> None:
         self.table, self.options = table, options
-        self.columns = [Profile.of(one, number, options.decimal) for number, one in enumerate(table.columns, 1)]
+        self.columns = [
+            Profile(**vars(replace(one, decimal=options.decimal)), number=number)
+            for number, one in enumerate(table.columns, 1)
+        ]
         self.roles: dict[Role, Profile] = {}
         self.failure_code = options.failure_code
         self.mode: Profile | None = None
@@ -69,6 +77,11 @@ class Cast:
 
     def has(self, *roles: Role) -> bool:
         return any(role in self.roles for role in roles)
+
+    @property
+    def has_survivors_column(self) -> bool:
+        """Whether the survivors stand beside the failures, so that no status is needed."""
+        return self.has(Role.SUSPENSIONS, Role.AT_RISK, Role.SURVIVOR_TIMES)
 
     def give(self, role: Role, candidates: Sequence[Profile], what: str) -> None:
         """To the only candidate, if there is one and the role is open."""

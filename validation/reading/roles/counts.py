@@ -3,7 +3,7 @@
 import numpy as np
 
 from analytic import InvalidInput
-from validation.reading.cells import Kind
+from validation.reading.cells.kinds import Kind
 from validation.reading.column import listed
 from validation.reading.roles.cast import Cast, Role
 from validation.reading.roles.life_tables import counts_failures

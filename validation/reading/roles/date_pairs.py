@@ -6,7 +6,7 @@ import numpy as np
 
 from analytic import InvalidInput
 from analytic.special import Floats
-from validation.reading.cells import Kind
+from validation.reading.cells.kinds import Kind
 from validation.reading.column import listed
 from validation.reading.roles.cast import Cast, Role
 from validation.reading.roles.profile import Profile
@@ -23,7 +23,7 @@ def _earliest(cast: Cast) -> Profile | None:
         return cast.roles[Role.START]
     dated = _dated(cast)
     first = [one for one in dated if not one.has_gaps or one.heading.mentions(Meaning.START)]
-    first = [one for one in first if all(other is one or _mostly_before(one, other) for other in dated)]
+    first = [one for one in first if all(other is one or one.mostly_before(other) for other in dated)]
     return first[0] if first else None
 
 
@@ -67,7 +67,7 @@ def choose_end(cast: Cast, numeric: Sequence[Profile]) -> Profile | None:
 
 def find_start(cast: Cast) -> None:
     if not cast.has(Role.START):
-        before = [one for one in _dated(cast) if _mostly_before(one, cast.time)]
+        before = [one for one in _dated(cast) if one.mostly_before(cast.time)]
         if not before or not cast.is_open(Role.START):
             raise no_start(cast.time)
         if len(before) > 1:
@@ -77,16 +77,15 @@ def find_start(cast: Cast) -> None:
             )
         cast.roles[Role.START] = before[0]
     # A date of failure that only some units have, beside the date on which the others were last seen.
-    others = [one for one in _dated(cast) if _mostly_before(cast.roles[Role.START], one)]
+    others = [one for one in _dated(cast) if cast.roles[Role.START].mostly_before(one)]
     if cast.time.has_gaps and cast.time.heading.mentions(Meaning.FAILED) and cast.options.as_of is None:
-        filling = [one for one in others if not np.isnan(one.values[np.isnan(cast.time.values)]).any()]
+        filling = [one for one in others if one.fills_gaps_of(cast.time)]
         cast.give(Role.SURVIVOR_TIMES, filling, "the date on which the survivors were last seen")
 
 
 def _advice(cast: Cast, start: Profile, end: Profile) -> str:
     options = [cast.option(Role.START, start), cast.option(Role.TIME, end)]
-    gaps = np.isnan(end.values)
-    filling = [one for one in _dated(cast) if one is not start and gaps.any() and not np.isnan(one.values[gaps]).any()]
+    filling = [one for one in _dated(cast) if one is not start and one.fills_gaps_of(end)]
     return " ".join(options + [cast.option(Role.SURVIVOR_TIMES, one) for one in filling[:1]])
 
 
@@ -105,9 +104,4 @@ def _grows_with(column: Profile, spans: Floats) -> bool:
     """As hours of use do with days in service."""
     both = ~np.isnan(column.values + spans)
     mine, theirs = column.values[both], spans[both]
-    return len(mine) > 3 and np.ptp(mine) > 0 < np.ptp(theirs) and bool(np.corrcoef(mine, theirs)[0, 1] > 0.7)
-
-
-def _mostly_before(first: Profile, second: Profile) -> bool:
-    """Mostly, so that a slip in one row is refused by its number."""
-    return bool(np.sum(first.values < second.values) > np.sum(first.values > second.values))
+    return len(mine) > 3 and bool(np.corrcoef(mine, theirs)[0, 1] > 0.7)

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from validation.reading import codes
-from validation.reading.cells import Kind
-from validation.reading.codes import BLANK, Fate
+from validation.reading.cells import codes
+from validation.reading.cells.codes import BLANK, Fate
+from validation.reading.cells.kinds import Kind
 from validation.reading.column import listed
 from validation.reading.options import flag
 from validation.reading.roles import earlier
@@ -93,7 +93,7 @@ def _possible_roles(cast: Cast, column: Profile) -> Iterator[Role]:
         yield Role.STATUS
     if _is_harmless(cast, column):
         return
-    has_survivors = not cast.is_open(Role.STATUS) or cast.has(Role.SUSPENSIONS, Role.AT_RISK, Role.SURVIVOR_TIMES)
+    has_survivors = not cast.is_open(Role.STATUS) or cast.has_survivors_column
     could = {
         Role.COUNT: _could_count(column) and not column.is_zero_or_one,
         Role.SUSPENSIONS: _could_count(column)
@@ -137,7 +137,7 @@ def _could_be_status(cast: Cast, column: Profile) -> bool:
         running = {used for own, used in pairs if codes.fate(own) is Fate.RUNNING}
         failed = {used for own, used in pairs if codes.fate(own) is Fate.FAILED}
         return codes.are_self_evident(column.codes) and bool(running & failed) if column.kind is Kind.TEXT else False
-    if not cast.is_open(Role.STATUS) or cast.has(Role.SUSPENSIONS, Role.AT_RISK, Role.SURVIVOR_TIMES, Role.LAST_OK):
+    if not cast.is_open(Role.STATUS) or cast.has_survivors_column or cast.has(Role.LAST_OK):
         return False
     if column.is_constant or column.is_label or column.numbers_rows or _is_derived(cast, column):
         return False

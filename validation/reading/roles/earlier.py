@@ -3,7 +3,7 @@
 import numpy as np
 
 from analytic import InvalidInput
-from validation.reading.cells import Kind
+from validation.reading.cells.kinds import Kind
 from validation.reading.headings import TIMELIKE, Heading
 from validation.reading.roles.cast import Cast, Role
 from validation.reading.roles.profile import Profile
@@ -35,9 +35,7 @@ def is_end(cast: Cast, column: Profile) -> bool:
         opening = Meaning.START | Meaning.ENTRY | Meaning.LOWER
         return bool(
             cast.free(
-                lambda one: (
-                    (one.heading.mentions(opening) or names_last_ok(one.heading)) and _mostly_before(one, column)
-                )
+                lambda one: (one.heading.mentions(opening) or names_last_ok(one.heading)) and one.mostly_before(column)
             )
         )
     return bool(cast.free(lambda one: _starts_what_ends(one, column)))
@@ -56,9 +54,9 @@ def _starts_what_ends(start: Profile, end: Profile) -> bool:
 
 def find_earlier_time(cast: Cast) -> None:
     time = cast.time
-    if time.kind is Kind.DATE or cast.has(Role.AT_RISK) and not _has_intervals(cast):
+    if time.kind is Kind.DATE or (cast.has(Role.AT_RISK) and not _has_intervals(cast)):
         return
-    before = cast.free(lambda one: one.is_amount and _mostly_before(one, time) and not one.is_label)
+    before = cast.free(lambda one: one.is_amount and one.mostly_before(time) and not one.is_label)
     if not time.heading.mentions(Meaning.FOLLOW_UP):  # that is counted from the entry, not on the same scale
         cast.give(Role.ENTRY, [one for one in before if _holds_entries(one)], "the age at entry")
     cast.give(Role.LAST_OK, [one for one in before if _holds_last_oks(one, time)], "the last inspection")
@@ -82,12 +80,6 @@ def could_precede(column: Profile, cast: Cast) -> bool:
 def are_adjoining(starts: Profile, ends: Profile) -> bool:
     """Whether each row starts where the one before ends, as the intervals of a life table do."""
     return len(starts.cells) > 1 and np.array_equal(starts.values[1:100], ends.values[:100][:-1])
-
-
-def _mostly_before(column: Profile, time: Profile) -> bool:
-    """Mostly, so that a slip in one row is refused by its number."""
-    after, not_after = np.sum(column.values > time.values), np.sum(column.values <= time.values)
-    return column.kind is time.kind and bool(not_after >= max(1, 4 * after))
 
 
 def _holds_entries(column: Profile) -> bool:

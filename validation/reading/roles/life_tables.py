@@ -1,4 +1,4 @@
-"""Life tables and progressive tests: columns that count the failures, the survivors that left, and the units at risk."""
+"""Life tables and progressive tests: columns that count failures, survivors that left, and units at risk."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -6,7 +6,8 @@ from itertools import combinations
 import numpy as np
 
 from analytic import InvalidInput
-from validation.reading.cells import Kind
+from validation.reading.cells.kinds import Kind
+from validation.reading.column import listed
 from validation.reading.roles import doubts, statuses
 from validation.reading.roles.cast import Cast, Role
 from validation.reading.roles.profile import Profile
@@ -27,7 +28,7 @@ def find_life_table(cast: Cast) -> None:
     at_risk = cast.free(_counts_at_risk)
     if at_risk and not failures:
         failures = cast.free(lambda one: one.is_whole and one.heading.symbol == "d")
-    is_stated = cast.has(Role.SUSPENSIONS, Role.AT_RISK, Role.SURVIVOR_TIMES)
+    is_stated = cast.has_survivors_column
     if is_stated or (at_risk and (failures or cast.has(Role.COUNT))) or _are_counts(cast, failures, leaving):
         cast.give(Role.COUNT, failures, "the count of failures")
         if cast.has(Role.COUNT):
@@ -43,7 +44,7 @@ def refuse_possible_survivors(cast: Cast) -> None:
     count = cast.roles.get(Role.COUNT)
     if count is None or not count.heading.mentions(Meaning.FAILED):
         return
-    if cast.has(Role.STATUS, Role.LAST_OK, Role.SUSPENSIONS, Role.AT_RISK, Role.SURVIVOR_TIMES):
+    if cast.has(Role.STATUS, Role.LAST_OK) or cast.has_survivors_column:
         return
     if cast.is_open(Role.SUSPENSIONS) and (others := doubts.suspected_of(cast, Role.SUSPENSIONS)):
         raise InvalidInput(
@@ -99,7 +100,7 @@ def _are_counts(cast: Cast, failures: Sequence[Profile], leaving: Sequence[Profi
     if column.is_zero_or_one or heading.mentions(Meaning.CENSORING) or heading.words & {"event", "delta"}:
         return False
     if failures:
-        return bool(column.filled.max() > 2 or (is_named and "events" not in heading.words))
+        return bool(column.filled.max(initial=0) > 2 or (is_named and "events" not in heading.words))
     beside_failures = cast.has(Role.COUNT) or cast.time.heading.mentions(Meaning.FAILED)
     if heading.symbol == "r":  # also a stress ratio or a resistance
         return beside_failures or 0 in column.filled
@@ -137,8 +138,8 @@ def _follow_arithmetic(cast: Cast) -> None:
         if len(failures) != 1 or not cast.is_open(Role.COUNT):
             choices = " or ".join(cast.option(Role.COUNT, one) for one in parts)
             raise InvalidInput(
-                f"This is a life table: column {at_risk.name!r} falls by {' and '.join(repr(one.name) for one in parts)}. "
-                f"Say which counts the failures, with {choices}."
+                f"This is a life table: column {at_risk.name!r} falls by the sum of {listed(parts)}. Say which counts "
+                f"the failures, with {choices}."
             )
         cast.roles[Role.COUNT] = failures[0]
     cast.roles[Role.AT_RISK] = at_risk

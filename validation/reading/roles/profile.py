@@ -1,20 +1,19 @@
 """A column as seen before it has a role: what its heading says, and what its values could be."""
 
 import re
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
-from typing import Self
 
 import numpy as np
 
 from analytic import InvalidInput
 from analytic.special import Floats
-from validation.reading import codes, dates, durations
-from validation.reading.cells import SURVIVOR_MARK, WITH_UNIT, Kind, kind_of
+from validation.reading.cells import codes, dates, durations
+from validation.reading.cells.kinds import SURVIVOR_MARK, WITH_UNIT, Kind, kind_of
+from validation.reading.cells.numbers import looks_numeric, parse_numbers
 from validation.reading.column import MISSING, Column
 from validation.reading.headings import Heading, read_heading
-from validation.reading.numbers import looks_numeric, parse_numbers
 from validation.reading.vocabulary import Meaning
 
 _GLANCE = 1000
@@ -31,12 +30,6 @@ class Profile(Column):
 
     number: int = 1
     """Its place among the columns, from 1."""
-
-    @classmethod
-    def of(cls, column: Column, number: int, decimal: str | None) -> Self:
-        return cls(
-            **{one.name: getattr(column, one.name) for one in fields(column)} | {"decimal": decimal}, number=number
-        )
 
     @cached_property
     def heading(self) -> Heading:
@@ -149,6 +142,17 @@ class Profile(Column):
     def never_exceeds(self, other: "Profile") -> bool:
         both = ~np.isnan(self.values + other.values)
         return self.kind is other.kind and bool(both.any() and np.all(self.values[both] <= other.values[both]))
+
+    def mostly_before(self, other: "Profile") -> bool:
+        """Mostly, so that a slip in one row does not hide the role, but is refused by its number."""
+        after, not_after = np.count_nonzero(self.values > other.values), np.count_nonzero(self.values <= other.values)
+        return self.kind is other.kind and bool(
+            not_after > 0 and not_after >= (1 if self.kind is Kind.DATE else 4) * after
+        )
+
+    def fills_gaps_of(self, other: "Profile") -> bool:
+        gaps = np.isnan(other.values)
+        return self.kind is other.kind and bool(gaps.any()) and not np.isnan(self.values[gaps]).any()
 
     def goes_with(self, other: Floats) -> bool:
         """Whether it is the same thing in another unit, give or take rounding."""

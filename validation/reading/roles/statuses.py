@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from analytic import InvalidInput
-from validation.reading import codes
-from validation.reading.cells import Kind
-from validation.reading.codes import BLANK, Fate
+from validation.reading.cells import codes
+from validation.reading.cells.codes import BLANK, Fate
+from validation.reading.cells.kinds import Kind
 from validation.reading.column import listed
 from validation.reading.headings import Heading
 from validation.reading.roles.cast import Cast, Role
@@ -70,9 +70,8 @@ def _is_flag(column: Profile) -> bool:
 
 def _is_life_table(cast: Cast) -> bool:
     count = cast.roles.get(Role.COUNT)
-    has_lists = cast.has(Role.SURVIVOR_TIMES) and not cast.free(is_plain_status)
-    counts_failures = count is not None and count.heading.mentions(Meaning.FAILED) and not cast.free(is_plain_status)
-    return (cast.has(Role.SUSPENSIONS, Role.AT_RISK) and not cast.free(is_plain_status)) or has_lists or counts_failures
+    counts_failures = count is not None and count.heading.mentions(Meaning.FAILED)
+    return (cast.has_survivors_column or counts_failures) and not cast.free(is_plain_status)
 
 
 def _could_hold_codes(column: Profile) -> bool:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from analytic import InvalidInput
-from validation.reading.cells import Kind
+from validation.reading.cells.kinds import Kind
 from validation.reading.headings import TIMELIKE, Heading
 from validation.reading.roles import statuses
 from validation.reading.roles.cast import Cast, Role

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from analytic import InvalidInput
-from validation.reading import codes
-from validation.reading.cells import WITH_UNIT, Kind
+from validation.reading.cells import codes
+from validation.reading.cells.kinds import WITH_UNIT, Kind
+from validation.reading.cells.numbers import looks_numeric
 from validation.reading.column import listed
 from validation.reading.headings import EITHER_FATE, TIMELIKE
-from validation.reading.numbers import looks_numeric
 from validation.reading.roles import date_pairs, earlier, survivors
 from validation.reading.roles.cast import Cast, Role
 from validation.reading.roles.profile import Profile

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from validation.reading.cells import is_value
+from validation.reading.cells.kinds import is_value
+from validation.reading.cells.numbers import looks_numeric
 from validation.reading.column import Column
-from validation.reading.grid import trimmed
 from validation.reading.headings import EITHER_FATE, read_heading
-from validation.reading.numbers import looks_numeric
+from validation.reading.layout.grid import trimmed
 from validation.reading.vocabulary import Meaning
 
 _LONGEST = 20_000

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
-from validation.reading.cells import is_value
+from validation.reading.cells.kinds import is_value
 
 _TOKEN = re.compile(r'"[^"]*"|[^ ]+(?: [(\[][^)\]]*[)\]])?')
 _MOST_ALIGNED = 20_000
@@ -41,20 +42,15 @@ def _is_data(row: Sequence[str]) -> bool:
 def _columns(header: str, body: Sequence[str]) -> list[Span] | None:
     """The stretches between the gutters that run through every line, if the text is laid out so."""
     width = max(map(len, [header, *body]))
-    used = "".join(
-        "x" if set(cells) != {" "} else " " for cells in zip(*(line.ljust(width) for line in body), strict=True)
-    )
-    inked = "".join("x" if used[at] == "x" or letter != " " else " " for at, letter in enumerate(header.ljust(width)))
-    filled = [found.span() for found in re.finditer("x+", inked) if "x" in used[found.start() : found.end()]]
-    if len(filled) < 2 or any(
-        " " in line[start:end].strip() and _is_data(line[start:end].split()[1:])
-        for line in body
-        for start, end in filled
-    ):
+    used = [set(letters) != {" "} for letters in zip(*(line.ljust(width) for line in body), strict=True)]
+    inked = "".join("x" if used[at] or letter != " " else " " for at, letter in enumerate(header.ljust(width)))
+    filled = [found.span() for found in re.finditer("x+", inked) if any(used[found.start() : found.end()])]
+    cells = (line[start:end].split() for line in body for start, end in filled)
+    if len(filled) < 2 or any(len(parts) > 1 and _is_data(parts[1:]) for parts in cells):
         return None
-    # Words over no data belong to the neighbour that they are closer to, and to the right one in print that is flush right.
+    # Words that stand over no data are cut at the widest gap, or else at the first, as print is flush right.
     cuts = []
-    for (_, end), (start, _) in zip(filled, filled[1:], strict=False):
+    for (_, end), (start, _) in pairwise(filled):
         gaps = [found.span() for found in re.finditer(" +", inked[end:start])]
         cuts.append(end + max(gaps, key=lambda gap: gap[1] - gap[0])[0])
-    return list(zip([0, *cuts], [*cuts, width], strict=True))
+    return list(pairwise([0, *cuts, width]))

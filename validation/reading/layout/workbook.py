@@ -9,10 +9,10 @@ from datetime import datetime, time, timedelta
 from typing import TYPE_CHECKING
 
 from analytic import InvalidInput
-from validation.reading import codes
-from validation.reading.cells import is_value
+from validation.reading.cells import codes
+from validation.reading.cells.kinds import is_value
 from validation.reading.column import UNCALCULATED, rows_named
-from validation.reading.grid import Grid, as_text
+from validation.reading.layout.grid import Grid, as_text
 
 if TYPE_CHECKING:
     from openpyxl.worksheet._read_only import ReadOnlyWorksheet

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from validation.reading.cells import Kind, is_value, kind_of
+from validation.reading.cells.kinds import Kind, is_value, kind_of
+from validation.reading.cells.numbers import looks_numeric
 from validation.reading.column import MISSING
-from validation.reading.grid import trimmed
 from validation.reading.headings import fold, is_time_unit, read_heading
-from validation.reading.numbers import looks_numeric
+from validation.reading.layout.grid import trimmed
 
 _HEADER_WITHIN = 40
 

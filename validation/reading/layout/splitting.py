@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from analytic import InvalidInput
-from validation.reading.aligned import on_spaces
-from validation.reading.cells import is_value
+from validation.reading.cells.kinds import is_value
+from validation.reading.cells.numbers import SPACE_GROUPED, looks_numeric
 from validation.reading.column import rows_named
-from validation.reading.grid import Grid
-from validation.reading.numbers import SPACE_GROUPED, looks_numeric
+from validation.reading.layout.aligned import on_spaces
+from validation.reading.layout.grid import Grid
 
 _SAMPLE = 300
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}

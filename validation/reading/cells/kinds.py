@@ -3,11 +3,11 @@
 import re
 from enum import Enum, auto
 
+from validation.reading.cells.dates import looks_like_date
+from validation.reading.cells.durations import seconds_in, unit_spelled
+from validation.reading.cells.numbers import looks_numeric
 from validation.reading.column import MISSING
-from validation.reading.dates import looks_like_date
-from validation.reading.durations import seconds_in, unit_spelled
 from validation.reading.headings import is_time_unit
-from validation.reading.numbers import looks_numeric
 
 _AMOUNT = r"\d[\d.,]*"
 LEFT_CENSORED = re.compile(rf"(?:<=?|≤) ?{_AMOUNT}.*|{_AMOUNT}-")

@@ -7,9 +7,9 @@ import numpy as np
 
 from analytic import InvalidInput
 from validation.reading.column import Column
-from validation.reading.grid import as_text
 from validation.reading.headings import read_heading
-from validation.reading.table import NoRows, Table
+from validation.reading.layout.grid import as_text
+from validation.reading.layout.table import NoRows, Table
 
 
 def is_frame(source: object) -> bool:
@@ -67,8 +67,9 @@ def _named_columns(frame: Any) -> Iterable[tuple[object, object]]:
 
 def _index_levels(frame: Any) -> Iterable[tuple[object, object]]:
     """Those of a pandas index that are more than the rows' positions or labels."""
-    index = getattr(frame, "index", None)
-    levels = [index.get_level_values(at) for at in range(index.nlevels)] if hasattr(index, "nlevels") else []
+    if not hasattr(getattr(frame, "index", None), "nlevels"):
+        return []
+    levels = map(frame.index.get_level_values, range(frame.index.nlevels))
     return [(one.name or "(the index)", one) for one in levels if one.name is not None or one.dtype.kind in "fm"]
 
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from analytic import InvalidInput
-from validation.reading import header, lists
 from validation.reading.column import Column, counted, rows_named
-from validation.reading.grid import Grid, trimmed
 from validation.reading.headings import fold
+from validation.reading.layout import header, lists
+from validation.reading.layout.grid import Grid, trimmed
 from validation.reading.vocabulary import SUMMARIES
 
 _FOOTER = 5
