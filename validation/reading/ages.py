@@ -37,6 +37,10 @@ def read_ages(cast: Cast) -> Ages:
         )
     if (as_of := cast.options.as_of) is not None:
         in_service = np.isnan(values[Role.TIME]) & np.isnan(values.get(Role.SURVIVOR_TIMES, np.nan))
+        cast.time.refuse_any(
+            values[Role.TIME] >= _day(as_of) + 86400,
+            f"{{}} is after --as-of {as_of}. Correct one of them, or empty the cell if the unit was still running.",
+        )
         values[Role.TIME] = np.where(in_service, _day(as_of), values[Role.TIME])
         running |= in_service
         notes.append(f"With no end date, {counted(int(in_service.sum()), 'row')} ran until {as_of}.")
@@ -54,6 +58,6 @@ def read_ages(cast: Cast) -> Ages:
 
 def _day(text: str) -> float:
     seconds = dates.seconds_since_1970(text, "ymd") if text[:4].isdigit() else None
-    if seconds is None:
+    if seconds is None or np.isnan(seconds):
         raise InvalidInput(f"--as-of is a date with the year first, such as 2024-12-31, not {text!r}.")
     return seconds

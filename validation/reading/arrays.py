@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 from analytic import InvalidInput, LifeData
 from validation.reading.cells import durations
 from validation.reading.column import Column, counted, rows_named
+from validation.reading.headings import read_heading
 from validation.reading.layout.frames import cells_of
 from validation.reading.layout.table import NoRows
 from validation.reading.life_data import Reading
 from validation.reading.options import ReadOptions
 from validation.reading.status import parse_status
+from validation.reading.vocabulary import Meaning
 
 
 class Arrays(NamedTuple):
@@ -36,6 +38,13 @@ def read_arrays(given: Arrays, options: ReadOptions) -> Reading:
     usable = ["time_unit"] * has_durations + ["failure_code"] * ("failed" in columns)
     options.refuse_all_but(usable, "these arrays; time_unit goes with timedeltas, and failure_code with failed")
     warnings = _misaligned(given)
+    name = str(getattr(given.failed, "name", ""))
+    if (
+        options.failure_code is None
+        and read_heading(name).says(Meaning.RUNNING)
+        and columns["failed"].dtype.kind in "biuf"
+    ):
+        warnings.append(f"The flags are named {name!r}, but 1 is taken for a failure. If 0 is, give failure_code=0.")
     columns, rows, notes = _unmasked(columns)
     if has_durations:
         unit = durations.unit_named(options.time_unit or "hours")

@@ -1,6 +1,7 @@
 """From columns with roles to units."""
 
 import re
+from functools import cached_property
 
 import numpy as np
 
@@ -17,7 +18,9 @@ from validation.reading.roles.cast import Cast, Role
 from validation.reading.roles.survivors import looks_like_times
 from validation.reading.status import parse_status
 from validation.reading.unfit import inexact
+from validation.reading.vocabulary import Meaning
 
+_GROUPS = frozenset(["block", "strata", "stratum", "group"])
 _SOURCES = {
     Role.START: "Each life is counted from column {}.",
     Role.ENTRY: "Ages at entry from column {} (left truncation).",
@@ -55,7 +58,7 @@ class Assembly:
         self._refuse_inexact(times, failed)
         self._time.refuse_any(
             (times == 0) & failed,
-            "a failure at time zero has no likelihood. Give its real time, or delete the row if the unit never ran.",
+            "a failure at time zero has no likelihood. Give its real time, or delete the row if it is no unit.",
         )
         entries = self._entries(np.fmin(times, further_times), failed)
         roles = self._roles
@@ -102,14 +105,18 @@ class Assembly:
             is_open |= ~failed & ~np.isnan(last_seen) & (role is Role.SURVIVOR_TIMES)
         return np.where(is_open, last_seen, times), failed & ~is_open
 
-    @property
+    @cached_property
     def _has_list(self) -> bool:
         """Whether the survivors' times are a list of their own, which only happens to stand beside the failures'."""
         cast = self._cast
         if not cast.has(Role.SURVIVOR_TIMES):
             return False
         has_both = not np.isnan(self._ages[Role.TIME] + self._ages[Role.SURVIVOR_TIMES]).all()
-        return cast.has(Role.SUSPENSIONS) or (has_both and not cast.has(Role.START, Role.ENTRY, Role.STATUS))
+        # A list has no gaps, so gaps beside a full column are the units that had not failed by its time.
+        has_gaps = np.any(np.diff(np.isnan(self._ages[Role.TIME]).astype(int)) < 0)
+        is_limit = has_gaps and not np.isnan(self._ages[Role.SURVIVOR_TIMES]).any()
+        are_units = is_limit or not has_both or cast.has(Role.START, Role.ENTRY, Role.STATUS)
+        return cast.has(Role.SUSPENSIONS) or not are_units
 
     def _counts(self, role: Role, has_time: Flags) -> Floats:
         """NaN where there is none. Without such a column, each time is one unit."""
@@ -126,6 +133,12 @@ class Assembly:
         # A life table may leave its zeros out.
         if role is Role.AT_RISK or cast.has(Role.SURVIVOR_TIMES) or not cast.has_survivors_column:
             column.refuse_any(np.isnan(values) & has_time, "the count is missing. Fill it in.")
+        if column.heading.mentions(Meaning.CUMULATIVE) and role is not Role.AT_RISK:
+            column.refuse_any(
+                ~(np.diff(values, prepend=0) >= 0), "a cumulative count cannot fall. Correct it, or rename the column."
+            )
+            self.notes.append(f"Column {column.name!r} is cumulative, so its steps are the counts.")
+            return np.diff(values, prepend=0)
         return values
 
     def _further_survivors(self, times: Floats, counts: Floats) -> tuple[Floats, Floats]:
@@ -140,7 +153,8 @@ class Assembly:
         if self._cast.has(Role.AT_RISK):
             self._refuse_missing_times(np.isnan(times))
             column, at_risk = self._roles[Role.AT_RISK], self._counts(Role.AT_RISK, ~np.isnan(times))
-            leaving, warning = survivors_leaving(column, at_risk, times, np.nan_to_num(counts), leaving)
+            groups = next((one for one in self._cast.unused if one.heading.words & _GROUPS), None)
+            leaving, warning = survivors_leaving(column, at_risk, times, np.nan_to_num(counts), leaving, groups)
             self.warnings += filter(None, [warning])
         return at, np.zeros(len(times)) if leaving is None else leaving
 
@@ -170,11 +184,15 @@ class Assembly:
             lambda one: one.fills_gaps_of(time) and (one.kind is Kind.DATE or looks_like_times(one, time))
         )
         if filling:
+            other = filling[0]
             advice = (
-                f"If column {filling[0].name!r} holds the survivors' times, give "
-                f"{cast.option(Role.SURVIVOR_TIMES, filling[0])}; if the times at which all units were last seen "
-                f"working, {cast.option(Role.LAST_OK, filling[0])}. Otherwise fill it in."
+                f"If column {other.name!r} holds the survivors' times, give {cast.option(Role.SURVIVOR_TIMES, other)}"
             )
+            if other.never_exceeds(time):
+                advice += (
+                    f"; if the times at which all units were last seen working, {cast.option(Role.LAST_OK, other)}"
+                )
+            advice += ". Otherwise fill it in."
         elif time.kind is Kind.DATE:
             stated = re.findall(r"\d{4}-\d\d-\d\d", cast.table.preamble)
             day = stated[0] if len(stated) == 1 else "YYYY-MM-DD"

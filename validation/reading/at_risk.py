@@ -1,5 +1,7 @@
 """Survivors worked out from the numbers at risk, as R's `survfit` and many life tables give them."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,15 +12,17 @@ from validation.reading.vocabulary import Meaning
 
 
 def survivors_leaving(
-    column: Column, at_risk: Floats, times: Floats, failures: Floats, stated: Floats | None
+    column: Column, at_risk: Floats, times: Floats, failures: Floats, stated: Floats | None, groups: Column | None
 ) -> tuple[Floats, str | None]:
     """How many left at each time, and a warning if the table does not say when they did.
 
-    Where the times start again, so does another group.
+    A group ends where its name changes, or where the times start again.
     """
-    order = _in_order_of_time(times, at_risk)
+    order = np.arange(len(times)) if groups else _in_order_of_time(times, at_risk)
     at_risk, times, failures = at_risk[order], times[order], failures[order]
     is_last = np.append((np.diff(times) < 0) & (np.diff(at_risk) > 0), True)
+    if groups:
+        is_last[:-1] |= np.array([name != following for name, following in pairwise(groups.cells)], dtype=bool)
 
     def leaving(before: Floats) -> Floats:
         return before - failures - np.where(is_last, 0, np.roll(before, -1))

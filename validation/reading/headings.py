@@ -60,12 +60,12 @@ class Heading:
     @property
     def time_rank(self) -> int:
         """0 if it does not name a life, and higher the more plainly it does."""
-        if self.mentions(Meaning.START | Meaning.ENTRY | Meaning.DATE) or "id" in self.words:
+        if self.mentions(Meaning.START | Meaning.ENTRY | Meaning.DATE) or self.words & {"id", "lost"}:
             return 0
         if self.words == {"time"}:
             return 4
         named = Meaning.TIME | Meaning.TIME_UNIT
-        if self.mentions(named) or self.has_time_unit or self.words == {"event", "at"}:
+        if self.mentions(named) or self.has_time_unit or self.words in ({"event", "at"}, {"failed", "at"}):
             if self.mentions(Meaning.COVARIATE):
                 return 1
             return 3 if any(_whole_words().get(word, NOTHING) & named for word in self.words) else 2
@@ -78,7 +78,8 @@ class Heading:
 def read_heading(text: str) -> Heading:
     text = text[:200]
     bracket = _BRACKETED.search(text)
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _BRACKETED.sub("", text) or text).replace("#", " no ")
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _BRACKETED.sub("", text) or text)
+    spaced = re.sub(r"#|№|\bno(?:\.| of\b)", " nr ", spaced, flags=re.IGNORECASE)
     found = re.findall(r"[^\W\d_]+", _SINCE.sub("", fold(spaced.replace("_", " "))))
     return Heading(frozenset(found), tuple(map(_meaning, found)), fold(bracket[1]).strip(")] ") if bracket else "")
 

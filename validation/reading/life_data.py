@@ -18,7 +18,7 @@ from validation.reading.layout.splitting import split
 from validation.reading.layout.table import Table, tabulate
 from validation.reading.layout.workbook import is_workbook, read_workbook
 from validation.reading.options import ReadOptions, flag
-from validation.reading.roles import doubts
+from validation.reading.roles import cautions, doubts
 from validation.reading.roles.assignment import assign
 
 LARGEST_FILE = 500_000_000
@@ -52,7 +52,7 @@ def read_table(table: Table, options: ReadOptions) -> Reading:
     assembly = Assembly(cast)
     data = assembly.units()
     unused = [f"Columns not used: {listed(cast.unused)}."] if cast.unused else []
-    warnings = [*table.warnings, *cast.warnings, *assembly.warnings, *doubts.warnings(cast)]
+    warnings = [*table.warnings, *cast.warnings, *assembly.warnings, *doubts.warnings(cast), *cautions.warnings(cast)]
     return Reading(data, (*assembly.notes, *unused, *table.notes), tuple(warnings))
 
 

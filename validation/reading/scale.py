@@ -19,7 +19,7 @@ from validation.reading.cells.kinds import (
     kind_of,
 )
 from validation.reading.cells.numbers import parse_numbers
-from validation.reading.column import MISSING, UNCALCULATED, Column, Flags
+from validation.reading.column import MISSING, Column, Flags
 from validation.reading.headings import read_heading
 from validation.reading.options import ReadOptions
 from validation.reading.unfit import inexact
@@ -155,7 +155,7 @@ def _refuse_bounds(column: Column) -> None:
         for fate, pattern in (Fate.LEFT_CENSORED, LEFT_CENSORED), (Fate.INTERVAL_CENSORED, INTERVAL_CENSORED):
             if pattern.fullmatch(cell) and not dates.looks_like_date(cell):
                 raise column.refuse(index, inexact(fate, f"the time {cell[:40]!r}"))
-        if len(cell) > 2 and not any(map(str.isdigit, cell)) and kind_of(cell) is Kind.TEXT and cell != UNCALCULATED:
+        if len(cell) > 3 and cell[0].isalpha() and not any(map(str.isdigit, cell)) and kind_of(cell) is Kind.TEXT:
             raise column.refuse(
                 index,
                 f"the time {cell[:40]!r} is not a number. Correct it. If it heads a block of survivors, delete it and "

@@ -99,6 +99,8 @@ def _as_told(column: Column, present: Sequence[str], failures: set[str], holds_m
             raise InvalidInput(
                 f"No row of column {column.name!r} has the failure code {_some(sorted(absent))}. "
                 f"Give --failure-code one of: {_some(present)}."
+                + " If their letters are garbled, give --encoding."
+                * (not "".join(present).isascii())
             )
     failures = set(truth or failures)
     has_survivors_code = any(one.isdigit() or one in TRUE | FALSE or fate(one) for one in set(filled) - failures)

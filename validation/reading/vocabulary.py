@@ -74,9 +74,9 @@ WORDS = {
         fallo fallos fallado fallido falha falhas falhou averia averias evento eventos guasto guasti rotto gefaald
         uitval awaria awarie awarii uszkodz* porucha poruchy poruch ariza* gagal отказ* 故障 失效 死亡 고장""",
     Meaning.RUNNING: """censored suspended suspension suspensions susp survived survivor survivors surviving running
-        alive unfailed runout runouts zensiert* uberlebt uberlebende* durchlaufer intakt suspendier* censures censurees
-        suspendu* survivant* censurado* censurada* suspendid* suspensiones suspenso* suspensao suspensoes censurat*
-        sospes* gecensureerd ocenzurowan* cenzurovan* censurerad* цензурирован* приостанов*""",
+        alive unfailed unbroken intact runout runouts zensiert* uberlebt uberlebende* durchlaufer intakt suspendier*
+        censures censurees suspendu* survivant* censurado* censurada* suspendid* suspensiones suspenso* suspensao
+        suspensoes censurat* sospes* gecensureerd ocenzurowan* cenzurovan* censurerad* цензурирован* приостанов*""",
     Meaning.PLURAL: """events failures fails deaths ausfalle ereignisse defaillances pannes fallas fallos falhas averias
         guasti awarie poruchy отказы отказов suspensions survivors runouts removals withdrawals suspensiones
         suspensoes""",
@@ -102,10 +102,10 @@ WORDS = {
         度数 件数 个数 수량 개수 빈도""",
     Meaning.NUMBER: "n number numbers num no nr nb nbr nombre numero zahl 数 數",
     Meaning.THINGS: """units items pieces pcs parts specimens subjects patients stuck einheiten unites unidades unita
-        sztuk""",
+        pezzi sztuk""",
     Meaning.WEIGHT: "weight weights wt wts",
     Meaning.AT_RISK: "risk atrisk nrisk risiko risque riesgo risco rischio",
-    Meaning.CUMULATIVE: "cum cumul* kumul* acumul* total",
+    Meaning.CUMULATIVE: "cum cumul* kumul* acumul*",
     Meaning.ENTRY: """entry enter entered entrance trunc truncation truncated ltrunc ageentry entryage eintritt*
         trunkier* entree troncature entrada ingreso truncam* ingresso""",
     Meaning.START: """tstart begin initial install* commissioned onset from *beginn* start* anfang* einbau* von debut
@@ -139,7 +139,8 @@ RUNNING_CELLS = """s, c, r, rc, uf, nf, right, ok, working, operating, operation
 NOTHING_CELLS = (
     "none, keine, kein, aucun, aucune, ninguno, ninguna, nenhum, nenhuma, nessuno, geen, brak, нет, 无, なし"
 )
-SUMMARIES = "total totals sum mean average median summe gesamt mittelwert somme moyenne totale suma итого 合计 合計"
+SUMMARIES = """total totals sum mean average median avg mttf mtbf stdev summe gesamt mittelwert somme moyenne totale
+    suma итого 合计 合計"""
 
 MONTHS = """jan ene gen, feb fev, mar mrz mrt, apr avr abr, may mai mei mag, jun juin giu, jul juil lug, aug aou ago,
     sep set, oct okt ott out, nov, dec dez dic"""

@@ -40,6 +40,8 @@ def fate(one: str) -> Fate | None:
     units = Meaning.THINGS
     if words.says(Meaning.LOWER, beside=running | Meaning.FAILED):
         return Fate.LEFT_CENSORED
+    if words.mentions(Meaning.FAILED) and words.mentions(Meaning.INSPECTION) and words.words & {"before", "between"}:
+        return Fate.LEFT_CENSORED if "before" in words.words else Fate.INTERVAL_CENSORED
     if words.says(Meaning.INTERVAL, beside=running | Meaning.FAILED) and "interval" in one:
         return Fate.INTERVAL_CENSORED
     if words.mentions(Meaning.NOT):

@@ -1,5 +1,6 @@
 """Dates, as seconds since 1970. Whether the day or the month comes first is told from all of a file's dates."""
 
+import math
 import re
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
@@ -19,6 +20,7 @@ _DATE = re.compile(
 )
 _IN_DIGITS = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}(?![\d.])|\d{4}[年년.] ?\d{1,2}[月월.] ?\d")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
+_NULL_DATES = ((1, 1, 1), (1753, 1, 1), (1899, 12, 30), (1899, 12, 31), (1900, 1, 1))
 _MONTH_OF = {name: number for number, names in enumerate(MONTHS.split(","), 1) for name in names.split()}
 
 
@@ -35,7 +37,10 @@ def is_compact_date(cell: str) -> bool:
 
 
 def seconds_since_1970(cell: str, order: str) -> float | None:
-    """None if the cell is no date in that order. A year of four digits or a month's name overrules the order."""
+    """None if the cell is no date in that order, which a year of four digits or a month's name overrules.
+
+    NaN for what databases write in place of no date, such as 9999-12-31.
+    """
     text = "-".join(compact.groups()) if (compact := _COMPACT.fullmatch(cell)) else cell
     if not (found := _DATE.fullmatch(text.casefold())) or not looks_like_date(text):
         return None
@@ -55,6 +60,8 @@ def seconds_since_1970(cell: str, order: str) -> float | None:
         moment = datetime(year, month, int(parts["d"]), hour, int(found["minute"] or 0), tzinfo=UTC)
     except ValueError:
         return None
+    if year >= 2099 or (year, month, moment.day) in _NULL_DATES:
+        return math.nan
     zone = timedelta(hours=int(found["zone"] or 0), minutes=int(found["zone_minutes"] or 0)).total_seconds()
     return moment.timestamp() + float(found["second"] or 0) + (zone if found["sign"] == "-" else -zone)
 

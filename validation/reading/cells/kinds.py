@@ -14,7 +14,7 @@ LEFT_CENSORED = re.compile(rf"(?:<=?|≤) ?{_AMOUNT}.*|{_AMOUNT}-")
 INTERVAL_CENSORED = re.compile(
     rf"{_AMOUNT} ?(?:-|–|—|to|bis|\.\.|~) ?{_AMOUNT}|[(\[\]] ?{_AMOUNT} ?[,; –-] ?(?:{_AMOUNT}\+?|[iI]nf) ?[)\]\[]"
 )
-ENDLESS = frozenset(["inf", "+inf", "infinity", "∞"])
+ENDLESS = frozenset(["inf", "+inf", "-inf", "infinity", "∞"])
 SURVIVOR_MARK = re.compile(r"^(?:>=?|≥) ?| ?\+$|(?<=\d) ?\(?(?:run-? ?out|censored|suspended|susp)\)?$", re.IGNORECASE)
 WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d_]+\.?)")
 

@@ -1,8 +1,10 @@
 """From bytes to text."""
 
 import codecs
+import re
 
 from analytic import InvalidInput
+from validation.reading.headings import read_heading
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,6 +31,15 @@ def decode(raw: bytes, encoding: str | None) -> str:
     return text.replace("\ufeff", "").rstrip("\x1a")
 
 
+def _known_words(raw: bytes, encoding: str) -> int:
+    """A short file is thin evidence of its code page, but only the right one makes words of its headings."""
+    try:
+        words = set(re.findall(r"[^\W\d_]{2,}", raw.decode(encoding)[:2000]))
+    except UnicodeError:
+        return -1
+    return sum(not word.isascii() and any(read_heading(word).meanings) for word in words)
+
+
 def _detect(raw: bytes) -> str:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
@@ -47,5 +58,6 @@ def _detect(raw: bytes) -> str:
         western = any(
             "cp1252" in one.could_be_from_charset and best and one.chaos <= best.chaos + 0.1 for one in guesses
         )
-        return "cp1252" if western else best.encoding if best else "latin-1"
+        likeliest = "cp1252" if western else best.encoding if best else "latin-1"
+        return max([likeliest, *_CODE_PAGES], key=lambda encoding: _known_words(raw, encoding))
     return "utf-8"

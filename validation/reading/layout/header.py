@@ -19,7 +19,7 @@ def header_row(all_rows: Sequence[list[str]], time_column: str | None) -> int | 
         return None
     patterns = list(map(value_pattern, rows))
     first_data = next((i for i, row in enumerate(rows) if looks_numeric(trimmed(row, both=True)[0])), len(rows))
-    named = [i for i in range(first_data) if not patterns[i] and names_time(rows[i], time_column)]
+    named = [i for i in range(first_data) if _heads_times(rows[i], time_column)]
     named = [i for i in named if not (i - 1 in named and is_units_row(rows[i]))]
     if not any(patterns):
         return named[0] if named and len(rows) > 3 else named[-1] if named else _undamaged(rows, 0)
@@ -45,7 +45,20 @@ def names_time(row: Sequence[str], time_column: str | None = None) -> bool:
 
 
 def is_units_row(row: Sequence[str]) -> bool:
-    return all(cell.strip()[:1] in "([" or is_time_unit(cell) for cell in row) and any(map(str.isalpha, "".join(row)))
+    return all(_is_unit(cell.strip()) for cell in row) and any(map(str.isalpha, "".join(row)))
+
+
+def _is_unit(cell: str) -> bool:
+    """Or a type, as R prints `<dbl>`."""
+    return cell[:1] in "([" or is_time_unit(cell) or (cell[:1] + cell[-1:] == "<>")
+
+
+def _heads_times(row: list[str], time_column: str | None) -> bool:
+    """It has no values, unless they stand apart to its right, as a mean beside the table does."""
+    cells = trimmed(row, both=True)
+    own = cells[: cells.index("")] if "" in cells[2:] and "" not in cells[:2] else cells
+    is_heading = names_time(own[:1], time_column) or not value_pattern(cells)
+    return is_heading and not value_pattern(own) and names_time(cells, time_column)
 
 
 def _start_of_data(patterns: Sequence[Pattern]) -> int:

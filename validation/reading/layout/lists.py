@@ -64,7 +64,7 @@ def _name_and_values(cells: list[str]) -> tuple[str, list[str]]:
     if joined := re.fullmatch(r"(\D+[:=]) *(\d.*)", cells[0]):
         cells = [*joined.groups(), *cells[1:]]
     start = next((index for index, cell in enumerate(cells) if is_value(cell.strip(" ,"))), len(cells))
-    return " ".join(cells[:start]).strip(" :="), [cell.strip(" ,") for cell in cells[start:]]
+    return " ".join(cells[:start]).strip(" :=#"), [cell.strip(" ,") for cell in cells[start:]]
 
 
 def _are_lists(columns: Sequence[Column]) -> bool:

@@ -40,6 +40,8 @@ def split(text: str, decimal: str | None) -> Grid:
         if is_in_most(delimiter, body) or is_in_most(delimiter, words[-1:]):
             return _delimited(lines, delimiter)
     one_number_a_line = all(_is_one_value(line.strip().strip('"')) for line in body)
+    # The longer of two printed lists ends alone.
+    one_number_a_line &= not any(re.fullmatch(r"\s*[\d.]+ {2,}[\d.]+\s*", line) for line in sample)
     if is_in_most(",", words[-1:]) and (is_in_most(",", body) or not one_number_a_line or _is_short(words[-1])):
         return _delimited(lines, ",")
     flag_like = all(re.fullmatch(r"\d+,[01]", line.strip()) for line in body)

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from analytic import InvalidInput
+from validation.reading.cells.kinds import is_value
 from validation.reading.column import Column, counted, rows_named
 from validation.reading.headings import fold
-from validation.reading.layout import header, lists
+from validation.reading.layout import blocks, header, lists
+from validation.reading.layout.blocks import Pooled
 from validation.reading.layout.grid import Grid, trimmed
 from validation.reading.vocabulary import SUMMARIES
 
@@ -32,47 +34,72 @@ class Table:
 
 def tabulate(grid: Grid, time_column: str | None) -> Table:
     lines = [number for number, row in enumerate(grid.rows, 1) if "".join(row).strip()]
+    empty = lines[-1] - lines[0] + 1 - len(lines) if lines else 0
     ruled = {line for line in lines[:50] + lines[-_FOOTER:] if _RULE.fullmatch("".join(grid.rows[line - 1]))}
     lines = [line for line in lines if line not in ruled] if ruled else lines
     rows = [grid.rows[number - 1] for number in lines]
     if found := lists.named_lists(rows, lines):
         table = Table(found[0], True, "as lists", notes=_skipped(found[1], "of text"))
     else:
-        table = _under_header(rows, lines, grid, time_column, len(ruled))
-    columns = [replace(one, delimiter=grid.delimiter) for one in table.columns]
+        table = _under_header(rows, lines, grid, time_column)
     notes = [*grid.notes, *table.notes, *_skipped(sorted(ruled), "of dashes")]
-    return replace(table, columns=columns, notes=notes, warnings=[*grid.warnings, *table.warnings])
+    return replace(
+        table,
+        columns=[replace(one, delimiter=grid.delimiter) for one in table.columns],
+        notes=notes + [f"Skipped {counted(empty, 'empty row')}."] * bool(empty),
+        warnings=[*grid.warnings, *table.warnings],
+    )
 
 
-def _under_header(rows: list[list[str]], lines: list[int], grid: Grid, time_column: str | None, rules: int) -> Table:
+def _under_header(rows: list[list[str]], lines: list[int], grid: Grid, time_column: str | None) -> Table:
     at = header.header_row(rows, time_column)
     start = 0 if at is None else at + 1
-    names = [] if at is None else trimmed(rows[at])
     if at is not None and start < len(rows) and header.is_units_row(rows[start]):
         start += 1
-    above = [index for index in range(start) if index != at]
     if start == len(rows):
         raise _nothing_below(rows, lines)
-    preamble = " ".join(" ".join(rows[index]) for index in above)
+    above, end = [index for index in range(start) if index != at], _end_of_data(rows, start)
     notes = _skipped([lines[index] for index in above], "of text above the data")
+    notes += _skipped(lines[end:], "of text below the data")
     warnings = _doubt_skipped([(lines[index], rows[index]) for index in above], rows[start])
-    empty = (
-        sum(not "".join(row).strip() for row in grid.rows[lines[start] : lines[-1]])
-        if rules
-        else lines[-1] - lines[start] + 1 - len(lines[start:])
-    )
-    notes += [f"Skipped {counted(empty, 'empty row')}."] * bool(empty)
+    body = Pooled([] if at is None else _names(rows[at], rows[start:end]), rows[start:end], lines[start:end])
     if at is not None and rows.count(rows[at]) > 1:
-        names, rows, lines, headings = _as_one_block(names, rows, lines, at)
+        body, headings = blocks.one_under_the_other(rows[:end], lines[:end], at)
         notes += _skipped(headings, "heading further blocks, which are pooled")
+        if not body.rows:
+            raise _nothing_below(rows, lines)
+    if pooled := blocks.side_by_side(rows[at - 1] if at else [], body):
+        body = pooled
+        notes.append("The blocks that stand side by side are pooled.")
+        if blocks.TITLES not in body.names:
+            warnings.append(f"Column {body.names[0]!r} stands more than once. If the blocks differ, give each a title.")
+    _refuse_summaries(body.rows[-_FOOTER:], body.lines[-_FOOTER:])
+    if (len(body.names) <= 1 or grid.delimiter == "list") and lists.run_along_lines(grid.delimiter, body.rows):
+        columns = [lists.as_one_column([*body.names, "1"][0], list(zip(body.lines, body.rows, strict=True)))]
     else:
-        rows, lines = rows[start:], lines[start:]
-    _refuse_summaries(rows[-_FOOTER:], lines[-_FOOTER:])
-    if (len(names) <= 1 or grid.delimiter == "list") and lists.run_along_lines(grid.delimiter, rows):
-        columns = [lists.as_one_column(names[0] if names else "1", list(zip(lines, rows, strict=True)))]
-    else:
-        columns = _columns(names, rows, lines, grid.delimiter)
+        columns = _columns(*body, grid.delimiter)
+    preamble = " ".join(" ".join(rows[index]) for index in above)
     return Table(columns, at is not None, grid.layout, preamble, notes, warnings)
+
+
+def _names(row: list[str], rows: Sequence[list[str]]) -> list[str]:
+    """Empty headings at the end count only if something stands under them, apart from the table."""
+    names = trimmed(row)
+    if len(row) > len(names) + 1 and not any(trimmed(one[len(names) : len(names) + 1]) for one in rows):
+        return [cell.strip() for cell in row] if any(trimmed(one[len(names) :]) for one in rows) else names
+    return names
+
+
+def _end_of_data(rows: Sequence[list[str]], start: int) -> int:
+    """Before the comments and sentences that programs put under a table."""
+    end, is_wide = len(rows), len(trimmed(rows[start])) > 1
+    while end > start + 1:
+        first, *others = trimmed(rows[end - 1], both=True)
+        is_sentence = is_wide and not others and len(first.split()) > 2 and not first[0].isdigit()
+        if not (is_sentence or first == "#" or first.startswith("# ")) or any(map(is_value, others)):
+            break
+        end -= 1
+    return end
 
 
 def _columns(names: list[str], rows: list[list[str]], lines: Sequence[int], delimiter: str) -> list[Column]:
@@ -107,40 +134,13 @@ def _skipped(lines: Sequence[int], what: str) -> list[str]:
 def _doubt_skipped(above: Sequence[lists.Row], first: list[str]) -> list[str]:
     shape = header.value_pattern(first), len(trimmed(first))
     alike = [line for line, row in above if (header.value_pattern(row), len(trimmed(row))) == shape and shape[0]]
-    return [f"What stands in {rows_named(alike)} looks like data, but is above the header: it was not read."] * bool(
-        alike
-    )
-
-
-def _as_one_block(
-    names: list[str], rows: list[list[str]], lines: list[int], at: int
-) -> tuple[list[str], list[list[str]], list[int], list[int]]:
-    """The names, rows and lines of blocks that each repeat the header, and the lines that head the later ones.
-
-    Their titles, such as R's `sex=2` or `Still running`, become a column, which may then turn out to be the status.
-    """
-    headers = {index for index in range(at, len(rows)) if rows[index] == rows[at]}
-    titles = {index - 1 for index in headers if index and not header.value_pattern(rows[index - 1])} - headers
-    units = {index + 1 for index in headers if index + 1 < len(rows) and header.is_units_row(rows[index + 1])}
-    title, kept = "", {}
-    for index in range(max(at - 1, 0), len(rows)):
-        if index in titles:
-            title = " ".join(trimmed(rows[index], both=True))
-        elif index > at and index not in headers and index not in units:
-            kept[lines[index]] = [title, *rows[index]]
-    if not kept:
-        raise _nothing_below(rows, lines)
-    has_titles = max(titles, default=0) > at
-    headings = [lines[index] for index in sorted(headers | titles | units) if index > at + 1]
-    if has_titles and max(len(trimmed(row)) for row in kept.values()) <= len(names) + 1:
-        padded = [[*row[1:], *[""] * len(names)][: len(names)] + row[:1] for row in kept.values()]
-        return [*names, "block"], padded, list(kept), headings
-    return names, [row[1:] for row in kept.values()], list(kept), headings
+    warning = f"What stands in {rows_named(alike)} looks like data, but is above the header: it was not read."
+    return [warning] if alike else []
 
 
 def _refuse_summaries(rows: Sequence[list[str]], lines: Sequence[int]) -> None:
     for row, line in zip(rows, lines, strict=True):
-        if fold(label := trimmed(row, both=True)[0]).rstrip(":") in fold(SUMMARIES).split():
+        if fold(label := trimmed(row, both=True)[0]).rstrip(":.") in fold(SUMMARIES).split():
             raise InvalidInput(f"Row {line} is a summary ({label!r}), not a unit: delete it.")
 
 

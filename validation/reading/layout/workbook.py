@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
 _MOST_CELLS = 20_000_000
+_SHOWS_PLUS = re.compile(r'^[^;]*[0#][ "\\]*\+"?(?:;|$)')
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row\b(?=[^>]*\bhidden="(?:1|true)")[^>]*\br="(\d+)"')
 _UNCALCULATED_CELL = re.compile(
     rb'<(?:\w+:)?c\b(?![^>]*\bt="str")[^>]*\br="([A-Z]+\d+)"[^>]*><(?:\w+:)?f\b(?:[^>]*/>|[^<]*</(?:\w+:)?f>)'
@@ -59,7 +61,11 @@ def read_workbook(raw: bytes, wanted: str | None, decimal: str | None) -> Grid:
         raise InvalidInput(f"The workbook has no sheet {wanted!r}. It has: {', '.join(titles)}.")
     sheet = _choose(sheets)
     notes = [f"Skipped the hidden sheet {one.title!r}." for one in sheets if one.is_hidden and one is not sheet]
-    doubts = []
+    doubts = [
+        f"The hidden sheet {one.title!r} was not read. If it holds the rest of the units, unhide it."
+        for one in sheets
+        if one.is_hidden and one is not sheet and one.holds_values and codes.fate(codes.code(one.title))
+    ]
     if sheet.is_hidden and wanted is None:
         doubts.append(f"Sheet {sheet.title!r} is hidden, but no other holds data. Give --sheet if it is the one meant.")
     if wanted is not None and codes.fate(codes.code(sheet.title)) and len(titles) > 1:
@@ -96,23 +102,37 @@ def _stacked(first: _Sheet, second: _Sheet) -> _Sheet:
 
 
 def _read(sheet: "ReadOnlyWorksheet", decimal: str | None) -> _Sheet:
-    from openpyxl.utils import coordinate_to_tuple
+    from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
     sheet.reset_dimensions()  # some programs record too few rows, which would drop the rest
     rows, count = [], 0
-    for row in sheet.iter_rows(values_only=True):
-        rows.append(as_text(map(_with_durations, row), decimal))
+    for row in sheet.iter_rows():
+        rows.append(as_text((_with_durations(cell.value) for cell in row), decimal))
+        for index, cell in enumerate(row):
+            if isinstance(cell.value, int | float) and cell.has_style and _SHOWS_PLUS.search(cell.number_format):
+                rows[-1][index] += "+"
         count += len(row) + 1
         if count > _MOST_CELLS:
             raise InvalidInput(f"The sheet has over {_MOST_CELLS:,} cells: copy the life data to one of their own.")
-    # The streaming reader tells neither of these, and the other reader needs a gigabyte for a million rows.
+    # The streaming reader tells none of what follows, and the other reader needs a gigabyte for a million rows.
     with sheet._get_source() as source:
         markup = source.read()
     for cell in _UNCALCULATED_CELL.findall(markup) if re.search(rb"[<:]f[ >]", markup) else ():
         row_number, column_number = coordinate_to_tuple(cell.decode())
         rows[row_number - 1][column_number - 1] = UNCALCULATED
+    for merged in _MERGED.findall(markup):
+        left, top, _, bottom = range_boundaries(merged.decode())
+        _fill_down(rows[top - 1 : bottom], left - 1)
     hidden = list(map(int, _HIDDEN_ROW.findall(markup))) if b" hidden=" in markup else []
     return _Sheet(sheet.title, rows, sheet.sheet_state != "visible", hidden)
+
+
+def _fill_down(rows: list[list[str]], index: int) -> None:
+    """A cell merged over several rows of data belongs to each. In a header, or over empty rows, it stands once."""
+    for row in rows[1:]:
+        if index < len(rows[0]) and any(map(is_value, row)):
+            row += [""] * (index + 1 - len(row))
+            row[index] = rows[0][index]
 
 
 def _with_durations(cell: object) -> object:

@@ -7,7 +7,7 @@ from validation.reading.cells.codes import BLANK
 from validation.reading.cells.kinds import Kind
 from validation.reading.layout.table import Table
 from validation.reading.options import ReadOptions
-from validation.reading.roles import counts, doubts, earlier, life_tables, statuses, survivors, times
+from validation.reading.roles import counts, doubts, earlier, life_tables, qualifiers, statuses, survivors, times
 from validation.reading.roles.cast import Cast, Role
 from validation.reading.roles.profile import Profile
 
@@ -29,6 +29,7 @@ def assign(table: Table, options: ReadOptions) -> Cast:
 
 
 def _find_the_rest(cast: Cast) -> None:
+    qualifiers.refuse_qualifiers(cast)
     survivors.find_survivor_times(cast)
     life_tables.find_life_table(cast)
     statuses.find_status(cast)

@@ -57,7 +57,9 @@ def choose_end(cast: Cast, numeric: Sequence[Profile]) -> Profile | None:
                 f"not {rivals[0].name!r}, give {_advice(cast, start, ends[0])}."
             )
             return rivals[0]
-    readings = [f"for {start.name!r} to {one.name!r}, {_advice(cast, start, one)}" for one in ends[:3] if start]
+    dated = [one for one in [start, *ends] if one][:4]
+    pairs = [(first, last) for first in dated for last in ends[:3] if first is not last and first.mostly_before(last)]
+    readings = [f"for {first.name!r} to {last.name!r}, {_advice(cast, first, last)}" for first, last in pairs]
     readings += [f"for {one.name!r}, {cast.option(Role.TIME, one)}" for one in rivals[:3]]
     raise InvalidInput(
         f"Cannot tell which columns give the life ({listed([*rivals, *_dated(cast)])}). "

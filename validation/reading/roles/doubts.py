@@ -39,17 +39,7 @@ def warnings(cast: Cast) -> Iterator[str]:
         consequence = ", so every row is a failure" * (Role.STATUS in roles and not cast.has(Role.STATUS))
         yield f"{unused} not used{consequence}. {_advice(cast, roles, columns)}"
     yield from _other_ends(cast)
-    if cast.has(Role.COUNT) and cast.time.heading.mentions(Meaning.INTERVAL | Meaning.INSPECTION):
-        yield (
-            f"The failures are taken to have happened exactly at {cast.time.name!r}. If they were only found then, "
-            "they are interval-censored, and the lives come out too long."
-        )
-    times = cast.time.values
-    if 3 < len(times) == len(cast.time.cells) and times[-1] > 0 and np.isclose(times[-1], times[:-1].sum(), rtol=1e-9):
-        yield (
-            f"The last time in column {cast.time.name!r} is the sum of the others. If row {cast.time.lines[-1]} is a "
-            "total, delete it."
-        )
+    yield from _further_counts(cast)
 
 
 def further_roles(cast: Cast) -> str:
@@ -111,6 +101,8 @@ def _is_harmless(cast: Cast, column: Profile) -> bool:
         return True
     if heading.mentions(Meaning.FAILED | Meaning.RUNNING | Meaning.ENTRY):
         return column.is_label
+    if "size" in heading.words and len(heading.words) > 1:  # of a lot or a sample, perhaps
+        return False
     is_patients_age = heading.says(Meaning.AGE) and not column.never_exceeds(cast.time)
     is_mass = heading.says(Meaning.WEIGHT) and not column.is_whole and column.least > _FEW_UNITS
     is_known = heading.is_covariate or heading.says(Meaning.CALENDAR) or is_patients_age or is_mass
@@ -122,6 +114,7 @@ def _is_derived(cast: Cast, column: Profile) -> bool:
     used = [one.values for one in cast.roles.values() if one.kind is column.kind]
     derived = [
         *used,
+        *(1 - one for one in used),
         *(np.cumsum(one) for one in used),
         *(a + sign * b for a in used for b in used for sign in (1, -1) if a is not b),
     ]
@@ -174,6 +167,17 @@ def _could_precede(cast: Cast, column: Profile) -> bool:
         return True
     is_settled = any(cast.is_stated(role) and not cast.has(role) for role in earlier.ROLES)
     return not is_settled and earlier.could_precede(column, cast)
+
+
+def _further_counts(cast: Cast) -> Iterator[str]:
+    """A life table may count each mode of failure, or each reason for leaving, in a column of its own."""
+    if cast.has(Role.SUSPENSIONS) and not cast.has(Role.AT_RISK, Role.STATUS, Role.SURVIVOR_TIMES):
+        warned = [one for columns in _suspects(cast).values() for one in columns if cast.is_open(Role.COUNT)]
+        for column in cast.free(lambda one: _could_count(one) and not _is_harmless(cast, one) and one not in warned):
+            yield (
+                f"Column {column.name!r} was not used. If it counts further units, add it to the failures, or to "
+                f"{cast.roles[Role.SUSPENSIONS].name!r} if they are survivors or failed in a mode that does not count."
+            )
 
 
 def _other_ends(cast: Cast) -> Iterator[str]:

@@ -22,6 +22,7 @@ def find_life_table(cast: Cast) -> None:
     if cast.has(Role.STATUS) or cast.failure_code is not None or cast.time.kind is Kind.DATE:
         return
     failures = cast.free(counts_failures)
+    failures = [one for one in failures if not one.heading.mentions(Meaning.CUMULATIVE)] or failures
     leaving = _without_sums(cast.free(_counts_survivors), failures)
     if cast.free(lambda one: one not in failures + leaving and statuses.is_plain_status(one)):
         return
@@ -61,9 +62,13 @@ def refuse_possible_survivors(cast: Cast) -> None:
 
 def counts_failures(column: Profile) -> bool:
     heading = column.heading
-    is_negated = heading.mentions(Meaning.NOT) and "no" not in heading.words
+    is_negated = heading.mentions(Meaning.NOT) and ("no" not in heading.words or column.is_zero_or_one)
     is_numbering = column.numbers_rows and "failure" in heading.words
-    return column.is_whole and heading.says(Meaning.FAILED, beside=COUNTING) and not (is_negated or is_numbering)
+    return (
+        column.is_whole
+        and heading.says(Meaning.FAILED, beside=COUNTING | Meaning.CUMULATIVE)
+        and not (is_negated or is_numbering or heading.time_rank)
+    )
 
 
 def _counts_at_risk(column: Profile) -> bool:
@@ -96,7 +101,7 @@ def _are_counts(cast: Cast, failures: Sequence[Profile], leaving: Sequence[Profi
         return False
     column, heading = columns[0], columns[0].heading
     if heading.mentions(COUNTING):
-        return True
+        return bool(leaving) or column.codes != {"0", "1"}  # a row of no units says nothing, unless 0 is a survivor
     if column.is_zero_or_one or heading.mentions(Meaning.CENSORING) or heading.words & {"event", "delta"}:
         return False
     if failures:

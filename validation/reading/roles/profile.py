@@ -127,7 +127,9 @@ class Profile(Column):
     @property
     def is_label(self) -> bool:
         """Whether it names the rows, by its heading or as `P-101, P-102` do."""
-        if self.heading.mentions(Meaning.LABEL) and not self.heading.mentions(Meaning.THINGS | Meaning.COUNT):
+        if self.heading.mentions(Meaning.LABEL) and not (
+            self.heading.mentions(Meaning.THINGS | Meaning.COUNT) or "size" in self.heading.words
+        ):
             return self.kind is Kind.TEXT or (self.is_whole and not self.heading.time_rank)
         if len(set(self.glance)) < len(self.glance):
             return False
@@ -160,4 +162,6 @@ class Profile(Column):
         mine, theirs = self.values[both], other[both]
         if len(mine) < 3 or not mine.sum() > 0 < theirs.sum() or np.ptp(mine) == 0:
             return False
-        return bool(np.all(np.abs(mine / mine.mean() - theirs / theirs.mean()) <= 0.05 * np.ptp(mine) / mine.mean()))
+        factor = mine.sum() / theirs.sum()
+        rounding = min(0.5 + 0.5 * factor, 0.05 * np.ptp(mine)) + 0.001 * mine
+        return bool(np.all(np.abs(mine - factor * theirs) <= rounding))

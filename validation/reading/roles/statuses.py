@@ -25,7 +25,7 @@ def names_status(heading: Heading) -> bool:
 
 
 def is_plain_status(column: Profile) -> bool:
-    return codes.are_self_evident(column.codes) or (names_status(column.heading) and codes.speak_of_fates(column.codes))
+    return _is_self_evident(column) or (names_status(column.heading) and codes.speak_of_fates(column.codes))
 
 
 def find_status(cast: Cast) -> None:
@@ -34,7 +34,7 @@ def find_status(cast: Cast) -> None:
     found = cast.free(lambda one: names_status(one.heading) and _could_hold_codes(one))
     if len(found) > 1:
         found = [one for one in found if codes.speak_of_fates(one.codes)] or found
-    evident = cast.free(lambda one: codes.are_self_evident(one.codes))
+    evident = cast.free(_is_self_evident)
     if not any(codes.speak_of_fates(one.codes) for one in found):
         found = evident or found or cast.free(_marks_survivors_among_modes)
     found = _without_copies(found)
@@ -51,13 +51,16 @@ def refuse_possible_status(cast: Cast) -> None:
     if not suspects:
         return
     column, *others = suspects
-    raise InvalidInput(
-        f"Column {column.name!r} may say which units failed{f', and so may {listed(others)}' * bool(others)}. Give "
-        f"{cast.option(Role.STATUS, column)} and {failure_code_advice(column.codes)}."
-        + f" If it counts survivors taken off at each failure, give {cast.option(Role.SUSPENSIONS, column)}."
-        * (column.is_whole and not column.heading.mentions(Meaning.FAILED))
-        + " If every row is a failure, give --status-column none."
-    )
+    too = f", and so may {listed(others)}" if others else ""
+    advice = [f"Give {cast.option(Role.STATUS, column)} and {failure_code_advice(column.codes)}."]
+    if column.is_whole and column.heading.mentions(Meaning.FAILED):
+        advice.append(f"If it counts the failures in each row, give {cast.option(Role.COUNT, column)}.")
+    elif column.is_whole:
+        advice.append(
+            f"If it counts survivors taken off at each failure, give {cast.option(Role.SUSPENSIONS, column)}."
+        )
+    advice.append("If every row is a failure, give --status-column none.")
+    raise InvalidInput(f"Column {column.name!r} may say which units failed{too}. {' '.join(advice)}")
 
 
 def _is_flag(column: Profile) -> bool:
@@ -66,6 +69,12 @@ def _is_flag(column: Profile) -> bool:
         return False
     has_survivors = column.codes - set(codes.with_fate(filled, Fate.FAILED))
     return bool(has_survivors) and len(filled) < 12 and not heading.is_covariate and codes.speak_of_fates(filled)
+
+
+def _is_self_evident(column: Profile) -> bool:
+    """F and S may as well be two shifts or two suppliers."""
+    are_initials = max(map(len, column.codes)) == 1
+    return codes.are_self_evident(column.codes) and not (are_initials and column.heading.is_covariate)
 
 
 def _is_life_table(cast: Cast) -> bool:
@@ -78,6 +87,8 @@ def _could_hold_codes(column: Profile) -> bool:
     """Not the dates of failure, nor the survivors' times."""
     if column.kind is Kind.EMPTY:
         return not column.heading.mentions(Meaning.PLURAL | Meaning.RUNNING)
+    if column.kind is Kind.NUMBER and column.heading.mentions(Meaning.PLURAL):
+        return column.heading.mentions(Meaning.FAILED) and len(column.codes) <= 12  # `suspensions` may be removals
     return column.kind is Kind.TEXT or (column.kind is Kind.NUMBER and len(column.codes) <= 12)
 
 

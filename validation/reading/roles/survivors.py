@@ -17,7 +17,7 @@ _TOO_MANY = 50
 
 
 def names_survivors(heading: Heading) -> bool:
-    beside = COUNTING | TIMELIKE | Meaning.UPPER
+    beside = COUNTING | TIMELIKE | Meaning.UPPER | Meaning.FOLLOW_UP
     is_negated = heading.mentions(Meaning.NOT) and "no" not in heading.words  # `No. failed` is a number
     is_unfailed = is_negated and heading.says(Meaning.FAILED, beside=beside | Meaning.NOT)
     return heading.says(_LEAVING, beside=beside) or is_unfailed or heading.words == {"run", "outs"}

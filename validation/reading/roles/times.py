@@ -165,7 +165,8 @@ def _last_resort(cast: Cast) -> list[Profile]:
             )
         )
     )
-    return cast.free(_repeats_a_unit) or cast.free(_lists_failures) or (amounts if len(amounts) == 1 else [])
+    indexes = [one for one in amounts if one.is_index and cast.free(_lists_failures)]
+    return cast.free(_repeats_a_unit) or cast.free(_lists_failures) + indexes or (amounts if len(amounts) == 1 else [])
 
 
 def _repeats_a_unit(column: Profile) -> bool:
