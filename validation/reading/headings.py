@@ -13,6 +13,7 @@ EITHER_FATE = Meaning.FAILED | Meaning.RUNNING | Meaning.REMOVED | Meaning.CENSO
 
 _SINCE = re.compile(r"(?<=\w) (?:since|from|after|seit|depuis|desde) .*")
 _BRACKETED = re.compile(r"[(\[（](.*)")
+_ABBREVIATIONS = {r"\bs/n\b": "serial", r"#|№|\bno(?:\.| of\b)": "nr", r"\b(?:t|time)_?0\b": "start"}
 _SHORT_UNITS = frozenset(["h", "min", "s", "sec", "d", "std", "ч", "-"])
 
 
@@ -40,10 +41,6 @@ class Heading:
         """The letter of a heading such as `R`, `d_i` or `nj`, and otherwise nothing."""
         found = re.fullmatch(r"([a-z]) ?[ij]?", " ".join(sorted(self.words, key=lambda word: word in "ij")))
         return found[1] if found else ""
-
-    @property
-    def unknown_words(self) -> frozenset[str]:
-        return frozenset(word for word in self.words if not _meaning(word))
 
     @property
     def has_time_unit(self) -> bool:
@@ -78,8 +75,9 @@ class Heading:
 def read_heading(text: str) -> Heading:
     text = text[:200]
     bracket = _BRACKETED.search(text)
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _BRACKETED.sub("", text) or text)
-    spaced = re.sub(r"#|№|\bno(?:\.| of\b)", " nr ", spaced, flags=re.IGNORECASE)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID\b)", " ", _BRACKETED.sub("", text) or text)
+    for abbreviation, word in _ABBREVIATIONS.items():
+        spaced = re.sub(abbreviation, f" {word} ", spaced, flags=re.IGNORECASE)
     found = re.findall(r"[^\W\d_]+", _SINCE.sub("", fold(spaced.replace("_", " "))))
     return Heading(frozenset(found), tuple(map(_meaning, found)), fold(bracket[1]).strip(")] ") if bracket else "")
 

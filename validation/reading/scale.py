@@ -123,7 +123,7 @@ def _seconds(column: Column) -> Floats:
 
 def _as_dates(columns: Sequence[Column], options: ReadOptions) -> Scale:
     unit = durations.unit_named(options.time_unit or "days")
-    written = list(dict.fromkeys(cell for column in columns for cell in column.cells))
+    written = list(dict.fromkeys(cell for column in columns for cell in column.cells if not cell[:4].isdigit()))
     orders = [options.date_order] if options.date_order else dates.likely_orders(written)
     readings = {order: [dates.parse_dates(column, order) for column in columns] for order in orders}
     # The start is the second column, and no unit ends before it.

@@ -64,11 +64,15 @@ def failure_code_advice(present: Collection[str]) -> str:
     running = [one for one in present if fate(one) is Fate.RUNNING or one in codes.NOTHING_WORDS]
     failed, others = with_fate(present, Fate.FAILED), sorted(set(present) - {*running, BLANK})
     others = [one for one in others if not read_heading(one).mentions(Meaning.PLANNED)]
-    likely = others if len(running) == 1 and not failed else failed if len(present) == 2 else []
+    if BLANK in present and not failed:  # a blank is then whatever the words are not
+        likely = [BLANK] if running and not others else others if len(others) > 1 and not running else []
+    else:
+        likely = others if len(running) == 1 and not failed else failed if len(present) == 2 else []
     if likely and len(likely) < 8 and all(len(one) > 1 for one in running + failed):
         condition = "that means" if len(likely) == 1 else "these all mean"
         return f"{flag('failure_code', ','.join(likely))}, if {condition} a failure"
-    return f"--failure-code with the code of a failure, or several with commas ({_some(sorted(present))})"
+    which = "the code of a failure" if len(present) < 3 else "the codes of failures, joined by commas"
+    return f"--failure-code with {which} ({_some(sorted(present))})"
 
 
 def _told(failure_code: str, present: Sequence[str]) -> set[str]:

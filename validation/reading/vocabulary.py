@@ -70,9 +70,9 @@ WORDS = {
     Meaning.FOLLOW_UP: "follow followup futime",
     Meaning.DATE: "date dates stamp timestamp datum *datum fecha дата 日期 日付 날짜",
     Meaning.FAILED: """event events failed failure failures fail fails failing observed uncensored delta dead death
-        deaths died broken ausfall* ausgefallen defekt ereignis* defaillan* panne pannes evenement* deces falla fallas
-        fallo fallos fallado fallido falha falhas falhou averia averias evento eventos guasto guasti rotto gefaald
-        uitval awaria awarie awarii uszkodz* porucha poruchy poruch ariza* gagal отказ* 故障 失效 死亡 고장""",
+        deaths died broken ausfall* ausgefallen defekt ereignis* defaillan* panne pannes evenement* deces obito falla
+        fallas fallo fallos fallado fallido falha falhas falhou averia averias evento eventos guasto guasti rotto
+        gefaald uitval awaria awarie awarii uszkodz* porucha poruchy poruch ariza* gagal отказ* 故障 失效 死亡 고장""",
     Meaning.RUNNING: """censored suspended suspension suspensions susp survived survivor survivors surviving running
         alive unfailed unbroken intact runout runouts zensiert* uberlebt uberlebende* durchlaufer intakt suspendier*
         censures censurees suspendu* survivant* censurado* censurada* suspendid* suspensiones suspenso* suspensao
@@ -86,7 +86,7 @@ WORDS = {
     Meaning.PLANNED: "preventive preventative planned scheduled pm overhaul praventiv* geplant preventi* programad*",
     Meaning.STATUS: "status statut estado",
     Meaning.CENSORING: """cens censor censoring censorship censure cnsr zensierung zensur censura censuur cenzur* sansur
-        цензур* 删失 截尾 打ち切り 중도절단""",
+        цензур* 删失 截尾 打ち切り 打切 중도절단""",
     Meaning.STATE: """state zustand etat stato situacao toestand stan stav tila durum статус состояние 状态 状態 狀態
         상태""",
     Meaning.OUTCOME: """outcome result disposition fate ergebnis resultat resultado esito wynik результат исход 结果
@@ -94,8 +94,8 @@ WORDS = {
     Meaning.MODE: """mode modes cause reason mechanism *ursache *grund *modus ausfallart causa modo motivo oorzaak
         przyczyna причина 模式 原因 モード""",
     Meaning.KIND: "type kind category typ art tipo тип 类型",
-    Meaning.NOT: """not non no never nicht kein keine ohne pas sans aucun aucune sin sem nao senza geen bez нет не без
-        未""",
+    Meaning.NOT: """not non no never nicht kein keine ohne pas sans aucun aucune sin sem nao senza nessun nessuna ningun
+        ninguna nenhum nenhuma geen bez нет не без 未""",
     Meaning.COUNT: """count counts freq frequency frequencies qty quantity multiplicity anzahl *anzahl stuckzahl menge
         haufigkeit quantite effectif effectifs frequence cantidad frecuencia quantidade qtd qtde frequencia quantita
         frequenza aantal liczba ilosc pocet antal lukumaara darabszam adet jumlah количество число 数量 频数 個数 台数
@@ -123,9 +123,9 @@ WORDS = {
         pressure voltage volt volts kv hz rpm speed torque power dose cost costs price sex gender race height bmi kg lb
         lot batch group grp arm treatment trt rx stage grade site plant location region line model supplier vendor
         manufacturer brand material operator technician shift color colour size diameter length thickness repair repairs
-        downtime per rate ci conf std err se surv estimate probability prob percent hazard strata score rank kosten
-        preis druck spannung charge gruppe standort hersteller cout prix pression lote costo custo lotto температура
-        温度 온도""",
+        downtime per rate ci conf std err se estimate probability prob percent hazard strata score rank kosten preis
+        druck spannung charge gruppe standort hersteller cout prix pression lote costo custo lotto температура 温度 性别
+        性別 geschlecht sexe sexo rig bench 온도""",
     Meaning.FILLER: """is has was or of in the to at on a an and up still each test service operating operation
         indicator flag code value i j l de du des d la le au del da do di der die bei im zum am en f s""",
 }
@@ -134,8 +134,8 @@ TRUE = "1 true t yes y wahr vrai verdadero verdadeiro vero ja j oui si sim tak a
 FALSE = "0 false f no n falsch faux falso nein non nao nee nej nie ne hayir nem ei нет 否 いいえ 아니오"
 FAILED_CELLS = "f, exact, exact failure, fracture, fractured, ruptured, deceased, hs"
 RUNNING_CELLS = """s, c, r, rc, uf, nf, right, ok, working, operating, operational, active, in service, in use, pass,
-    passed, run out, run-out, in operation, in betrieb, lauft, lauft noch, en service, en servicio,
-    funcionando, operando, em operacao, in servizio, in bedrijf, работает, исправен, 正常, 运行中, 稼働中, 정상"""
+    passed, run out, run-out, in operation, in betrieb, lauft, lauft noch, en service, en servicio, funcionando,
+    operando, em operacao, in servizio, in bedrijf, работает, исправен, 正常, 运行中, 稼働中, 정상"""
 NOTHING_CELLS = (
     "none, keine, kein, aucun, aucune, ninguno, ninguna, nenhum, nenhuma, nessuno, geen, brak, нет, 无, なし"
 )

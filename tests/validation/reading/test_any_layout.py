@@ -10,6 +10,7 @@ from tests.validation.reading.layouts import LAYOUTS, life_test, saved, units_of
 from validation.reading.life_data import read_file
 from validation.reading.options import ReadOptions
 
+pytestmark = pytest.mark.no_pymc
 FILES_A_LAYOUT = 150
 
 

@@ -1,9 +1,7 @@
-import io
-
-import openpyxl
 import pytest
 
 from analytic import InvalidInput
+from tests.validation.reading.layouts import as_workbook as workbook
 from validation.reading.life_data import read_file
 from validation.reading.options import ReadOptions
 
@@ -13,17 +11,6 @@ CLEAN = "time,event\n950.5,1\n1200,1\n1200,0\n12500.25,0\n"
 
 def flags(heading, failed, running):
     return f"time,{heading}\n950.5,{failed}\n1200,{failed}\n1200,{running}\n12500.25,{running}\n"
-
-
-def workbook(*sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for number, rows in enumerate(sheets):
-        sheet = book.create_sheet(f"run {number}")
-        for row in rows:
-            sheet.append(row)
-    book.save(saved := io.BytesIO())
-    return saved.getvalue()
 
 
 def named(value):

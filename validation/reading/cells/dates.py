@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -19,6 +20,8 @@ _DATE = re.compile(
     r" ?(?:z|utc|(?P<sign>[-+])(?P<zone>\d\d):?(?P<zone_minutes>\d\d)?)?)?"
 )
 _IN_DIGITS = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}(?![\d.])|\d{4}[年년.] ?\d{1,2}[月월.] ?\d")
+_ISO = re.compile(r"(?:(?:19(?!00)\d|20[0-8])\d-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?)?")
+"""What NumPy reads at once, and just as `seconds_since_1970` would."""
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _NULL_DATES = ((1, 1, 1), (1753, 1, 1), (1899, 12, 30), (1899, 12, 31), (1900, 1, 1))
 _MONTH_OF = {name: number for number, names in enumerate(MONTHS.split(","), 1) for name in names.split()}
@@ -68,7 +71,7 @@ def seconds_since_1970(cell: str, order: str) -> float | None:
 
 def likely_orders(cells: Sequence[str]) -> list[str]:
     """The orders in which all these dates exist, the commonest first. Nobody writes month.day.year with points."""
-    short = [cell for cell in cells if re.match(r"\d\d?[-/.]\d", cell)]
+    short = [cell for cell in cells if not cell[:4].isdigit() and re.match(r"\d\d?[-/.]\d", cell)]
     orders = ["dmy"] if all("." in cell[:3] for cell in short) else ["dmy", "mdy"]
     if short and all(re.match(r"\d\d[-/]\d\d[-/]\d\d(?!\d)", cell) for cell in short):
         orders.append("ymd")
@@ -77,6 +80,9 @@ def likely_orders(cells: Sequence[str]) -> list[str]:
 
 def parse_dates(column: Column, order: str) -> Floats:
     """A missing date gives NaN."""
+    if all(map(_ISO.fullmatch, column.cells)):
+        with suppress(ValueError):  # a day that does not exist is refused below, with its row
+            return (np.array(column.cells, dtype="M8[us]") - np.datetime64(0, "s")) / np.timedelta64(1, "s")
     known = {cell: seconds_since_1970(cell, order) for cell in dict.fromkeys(column.cells)}
     for cell, value in known.items():
         if value is None and cell.casefold() not in MISSING:

@@ -24,7 +24,11 @@ def as_text(cells: Iterable[object], decimal: str | None) -> list[str]:
         return written.replace(".", ",") if decimal == "comma" else written
 
     def text(cell: object) -> str:
-        if isinstance(cell, float | Decimal):
+        if isinstance(cell, float):
+            return number(cell)
+        if isinstance(cell, (str, int)):
+            return str(cell).strip()
+        if isinstance(cell, Decimal):
             return number(float(cell))
         if isinstance(cell, timedelta):
             return f"{number(cell / timedelta(seconds=1))} s"

@@ -38,7 +38,7 @@ def split(text: str, decimal: str | None) -> Grid:
         return _one_line(body[0], decimal)
     for delimiter in "\t;|":
         if is_in_most(delimiter, body) or is_in_most(delimiter, words[-1:]):
-            return _delimited(lines, delimiter)
+            return _delimited(_single_tabs(lines, sample, words) if delimiter == "\t" else lines, delimiter)
     one_number_a_line = all(_is_one_value(line.strip().strip('"')) for line in body)
     # The longer of two printed lists ends alone.
     one_number_a_line &= not any(re.fullmatch(r"\s*[\d.]+ {2,}[\d.]+\s*", line) for line in sample)
@@ -54,6 +54,14 @@ def split(text: str, decimal: str | None) -> Grid:
     ):
         return _delimited(lines, ",")
     return Grid(on_spaces(lines), " ", "separated by spaces")
+
+
+def _single_tabs(lines: list[str], sample: list[str], headings: list[str]) -> list[str]:
+    """Columns lined up with runs of tabs: every row has as many cells, but not as many tabs."""
+    table = [line.strip() for line in sample[sample.index(headings[-1]) if headings else 0 :]]
+    cells, tabs = {len(re.split("\t+", line)) for line in table}, {line.count("\t") for line in table}
+    is_lined_up = len(cells) == 1 < len(tabs) and len({line[0] == "\t" for line in sample[-len(table) :]}) == 1
+    return [re.sub("\t+", "\t", line.strip()) for line in lines] if is_lined_up else lines
 
 
 def _is_short(line: str) -> bool:

@@ -23,7 +23,7 @@ def warnings(cast: Cast) -> Iterator[str]:
     if cast.has(Role.ENTRY) and time.heading.mentions(Meaning.FOLLOW_UP):
         yield f"Column {time.name!r} is taken for the age at exit. If it runs from the entry, add the entries to it."
     if (count := cast.roles.get(Role.COUNT)) and not cast.has(Role.STATUS, Role.AT_RISK) and _only_grows(count):
-        yield f"The counts in column {count.name!r} only grow. If they are running totals, add 'cumulative' to its name."
+        yield f"Column {count.name!r} only grows. If it holds running totals, add 'cumulative' to its heading."
     if time.heading.words & {"log", "ln", "lg"}:
         yield f"Column {time.name!r} is fitted as it stands. If it holds logarithms, give the times themselves."
     yield from _footer(cast)

@@ -18,6 +18,7 @@ from validation.reading.roles import earlier
 from validation.reading.roles.cast import Cast, Role
 from validation.reading.roles.profile import Profile
 from validation.reading.roles.survivors import COUNTING, looks_like_times, names_survivors
+from validation.reading.status import failure_code_advice
 from validation.reading.vocabulary import Meaning
 
 _READINGS = {
@@ -64,7 +65,9 @@ def _suspects(cast: Cast) -> dict[tuple[Role, ...], list[Profile]]:
 def _advice(cast: Cast, roles: tuple[Role, ...], columns: list[Profile]) -> str:
     def option(role: Role) -> str:
         named = cast.option(role, columns[0]) if len(columns) == 1 else flag(role)
-        return f"{named} and --failure-code" if role is Role.STATUS else named
+        if role is not Role.STATUS:
+            return named
+        return f"{named} and {failure_code_advice(columns[0].codes) if len(columns) == 1 else '--failure-code'}"
 
     first, *others = roles
     subject = "it" if len(columns) == 1 else "one"
@@ -146,12 +149,7 @@ def _could_be_status(cast: Cast, column: Profile) -> bool:
 def _could_count(column: Profile) -> bool:
     if column.heading.mentions(Meaning.WEIGHT) and column.is_amount:
         return True
-    if (
-        not column.is_whole
-        or column.heading.mentions(Meaning.ENTRY)
-        or not column.filled.any()
-        or column.codes == {"1"}
-    ):
+    if not column.is_whole or column.heading.mentions(Meaning.ENTRY) or not column.filled.any():
         return False
     least, most = column.filled.min(), column.filled.max()
     is_named = column.heading.mentions(COUNTING | Meaning.FAILED | Meaning.RUNNING | Meaning.REMOVED)

@@ -44,12 +44,7 @@ def is_end(cast: Cast, column: Profile) -> bool:
 def _starts_what_ends(start: Profile, end: Profile) -> bool:
     """As `StartNew` and `EndNew` do, whatever the other words mean."""
     is_pair = start.heading.mentions(Meaning.START) and end.heading.mentions(Meaning.END)
-    return (
-        is_pair
-        and start.heading.unknown_words == end.heading.unknown_words
-        and not start.heading.is_covariate
-        and start.never_exceeds(end)
-    )
+    return is_pair and not start.heading.is_covariate and start.never_exceeds(end)
 
 
 def find_earlier_time(cast: Cast) -> None:

@@ -63,6 +63,8 @@ def _candidates(cast: Cast, headed: list[Profile]) -> list[Profile]:
     lives = [one for one in headed if one.heading.mentions(_LIFE) or "age" in one.heading.words]
     if found := exits or survivors.failure_lists(cast):
         return found
+    if any(one.heading.mentions(_LIFE) for one in lives):
+        return lives
     if lives:
         return headed
     found = cast.free(lambda one: one in headed or _could_be_time(one))
@@ -215,7 +217,8 @@ def _cannot_tell(cast: Cast, found: Sequence[Profile]) -> InvalidInput:
         problem = f"Cannot tell which column is the time ({listed(found or cast.columns)}): name it with --time-column."
     sized = [one for one in found if len(one.filled)][:20]
 
-    def lateness(column: Profile) -> tuple[int, float]:
-        return sum(other.never_exceeds(column) for other in sized), float(np.median(column.filled))
+    def lateness(column: Profile) -> tuple[int, bool, int]:
+        before = [one for one in sized if one.never_exceeds(column) and survivors.looks_like_times(column, one)]
+        return len(before), column.least > _MANY, -column.number
 
     return UnclearTime(problem, max(sized, key=lateness, default=None))
