@@ -35,12 +35,13 @@ _FEW_UNITS = 5
 
 
 def warnings(cast: Cast) -> Iterator[str]:
-    for roles, columns in _suspects(cast).items():
+    suspects = _suspects(cast)
+    for roles, columns in suspects.items():
         unused = f"Column {listed(columns)} was" if len(columns) == 1 else f"Columns {listed(columns, most=40)} were"
         consequence = ", so every row is a failure" * (Role.STATUS in roles and not cast.has(Role.STATUS))
         yield f"{unused} not used{consequence}. {_advice(cast, roles, columns)}"
     yield from _other_ends(cast)
-    yield from _further_counts(cast)
+    yield from _further_counts(cast, [one for columns in suspects.values() for one in columns])
 
 
 def further_roles(cast: Cast) -> str:
@@ -167,10 +168,10 @@ def _could_precede(cast: Cast, column: Profile) -> bool:
     return not is_settled and earlier.could_precede(column, cast)
 
 
-def _further_counts(cast: Cast) -> Iterator[str]:
+def _further_counts(cast: Cast, suspects: list[Profile]) -> Iterator[str]:
     """A life table may count each mode of failure, or each reason for leaving, in a column of its own."""
     if cast.has(Role.SUSPENSIONS) and not cast.has(Role.AT_RISK, Role.STATUS, Role.SURVIVOR_TIMES):
-        warned = [one for columns in _suspects(cast).values() for one in columns if cast.is_open(Role.COUNT)]
+        warned = suspects if cast.is_open(Role.COUNT) else []
         for column in cast.free(lambda one: _could_count(one) and not _is_harmless(cast, one) and one not in warned):
             yield (
                 f"Column {column.name!r} was not used. If it counts further units, add it to the failures, or to "

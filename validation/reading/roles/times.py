@@ -15,7 +15,7 @@ from validation.reading.roles.cast import Cast, Role
 from validation.reading.roles.profile import Profile
 from validation.reading.vocabulary import Meaning
 
-_COUNTING = Meaning.COUNT | Meaning.NUMBER | Meaning.THINGS | Meaning.AT_RISK
+_COUNTING = survivors.COUNTING | Meaning.AT_RISK
 _OTHER_ROLES = _COUNTING | EITHER_FATE | Meaning.STATUS | Meaning.STATE | Meaning.OUTCOME | Meaning.MODE
 _SURVIVAL_TIMES = frozenset(["time", "futime", "survival", "survtime", "stime", "aval", "t"])
 _LIFE = Meaning.TIME | Meaning.TIME_UNIT
