@@ -13,7 +13,10 @@ FUNCTIONS = {
     **dict.fromkeys(("exp", "log", "sqrt", "abs", "gamma", "lgamma", "digamma", "factorial"), (1, 1)),
     **dict.fromkeys(("sign", "trigamma", "erf", "erfc", "normal_cdf", "normal_ppf", *TRIGONOMETRIC), (1, 1)),
     **dict.fromkeys(("beta", "gammainc", "chi2_ppf", "gamma_ppf", "besselk"), (2, 2)),
-    "betainc": (3, 3),
+    **dict.fromkeys(("binom", "gammaincc", "t_ppf"), (2, 2)),
+    **dict.fromkeys(("betainc", "hyp1f1", "beta_ppf", "f_ppf"), (3, 3)),
+    "hyp2f1": (4, 4),
+    "lambertw": (1, 2),
     **dict.fromkeys(("sum", "prod"), (1, 1)),
     **dict.fromkeys(("min", "max"), (1, 10)),
 }
