@@ -6,19 +6,16 @@ interrupted. The forms here avoid that: they return a wide ball instead.
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
-from typing import TypeVar
 
-from flint import acb, arb, ctx, fmpz
-from scipy import special
+from flint import acb, arb, ctx
 
-Number = TypeVar("Number", bound=arb | acb)
+from validation.expressions.ball_guards import NoValue, capped, remembered
+from validation.expressions.ball_hypergeometric import hyp1f1, hyp2f1
+from validation.expressions.ball_quantiles import beta_ppf, f_ppf, gamma_ppf, normal_ppf, t_ppf
+from validation.expressions.ball_tails import betainc, gammainc, gammaincc
 
-_MOST_TERMS = 20_000
-
-
-class NoValue(ArithmeticError):
-    """The formula is certainly undefined here: a division by zero, a pole, or an argument outside the domain."""
+_MOST_EXACT_BITS = 16_000
+_LARGEST_BINOMIAL = arb(2) ** 2048
 
 
 class TooLarge(NoValue):
@@ -31,136 +28,54 @@ def _off_poles(argument: arb) -> arb:
     return argument
 
 
-def capped(bits: int) -> Callable[[Callable[..., Number]], Callable[..., Number]]:
-    """For what slows down steeply with precision. A tail needs few digits of its own, however small it is."""
-
-    def wrap(function: Callable[..., Number]) -> Callable[..., Number]:
-        def at_most(*arguments: Number) -> Number:
-            if ctx.prec <= bits:
-                return function(*arguments)
-            with ctx.workprec(bits):
-                return function(*arguments)
-
-        return at_most
-
-    return wrap
-
-
-def _remembered(function: Callable[..., arb]) -> Callable[..., arb]:
-    """For what takes a millisecond: the edits of a formula ask for the same values again and again."""
-
-    @lru_cache(maxsize=2048)
-    def at(_bits: int, *balls: tuple[tuple[fmpz, fmpz], tuple[fmpz, fmpz]]) -> arb:
-        return function(*(arb(middle, radius) for middle, radius in balls))
-
-    return lambda *balls: at(ctx.prec, *((one.mid().man_exp(), one.rad().man_exp()) for one in balls))
-
-
 @capped(2048)
 def _gamma(argument: arb) -> arb:
     return _off_poles(argument).gamma()
 
 
-def _series(ratio: Callable[[int], arb], last_ratio: arb) -> arb:
-    """1 + r(0) + r(0)·r(1) + …, for positive ratios below 1 that move steadily towards `last_ratio`."""
-    total, term, small = arb(1), arb(1), arb(2) ** -ctx.prec
-    for index in range(_MOST_TERMS):
-        term *= ratio(index)
-        total += term
-        if term < small:
-            break
-    bound = ratio(index).max(last_ratio)
-    return total + arb(0, 1) * term / (1 - bound) if bound < 1 else arb.nan()
-
-
-def _gammainc(a: arb, x: arb) -> arb:
-    if a <= 0 or x < 0:
-        raise NoValue
-    return 1 - _gamma_above(a, x) if x.mid() > a.mid() else x if x == 0 else _gamma_below(a, x)
-
-
 @capped(512)
-def _gamma_above(a: arb, x: arb) -> arb:
-    return acb(x).gamma_upper(a, regularized=1).real
-
-
-@capped(1024)
-@_remembered
-def _gamma_below(a: arb, x: arb) -> arb:
-    """DLMF 8.7.1."""
-    return (a * x.log() - x - (a + 1).lgamma()).exp() * _series(lambda k: x / (a + (k + 1)), arb(0))
-
-
-def _betainc(a: arb, b: arb, x: arb) -> arb:
-    if a <= 0 or b <= 0 or x < 0 or x > 1:
-        raise NoValue
-    return 1 - _beta_below(b, a, 1 - x) if (x * (a + b + 2) - a - 1).mid() > 0 else _beta_below(a, b, x)
-
-
-@capped(1024)
-@_remembered
-def _beta_below(a: arb, b: arb, x: arb) -> arb:
-    """DLMF 8.17.8."""
-    if x == 0:
-        return x
-    front = a * x.log() + b * (-x).log1p() + (a + b).lgamma() - (a + 1).lgamma() - b.lgamma()
-    return front.exp() * _series(lambda k: x * (a + b + k) / (a + (k + 1)), x)
-
-
-@capped(512)
-@_remembered
+@remembered
 def _besselk(order: arb, x: arb) -> arb:
     if x <= 0:
         raise NoValue
     return x.bessel_k(order)
 
 
-def _require_probability(probability: arb) -> None:
-    if probability < 0 or probability >= 1:
-        raise NoValue
+def _whole(number: arb) -> int:
+    middle, exponent = number.man_exp()
+    return int(middle) << int(exponent)
 
 
-@capped(1024)
-def _normal_ppf(probability: arb) -> arb:
-    _require_probability(probability)
-    _require_probability(1 - probability)
-    way, tail = (-1, probability) if probability.mid() < 0.5 else (1, 1 - probability)
-    return way * arb(2).sqrt() * (2 * tail).erfcinv()
-
-
-@capped(512)
-@_remembered
-def _gamma_ppf(probability: arb, shape: arb) -> arb:
-    """Newton's method on the logarithm, from SciPy's value. A change of sign then proves the error bound."""
-    _require_probability(probability)
-    if shape <= 0:
-        raise NoValue
-    if probability == 0:
-        return probability
-    low = probability.mid() < 0.5
-    target = probability if low else 1 - probability
-    if not target > 0:
+def _binom(n: arb, k: arb) -> arb:
+    if k.is_integer() and (k < 0 or (n.is_integer() and 0 <= n < k)):
+        return arb(0)
+    size = (abs(n) + abs(k) + 1).upper()
+    if not size < _LARGEST_BINOMIAL:
         return arb.nan()
-    rough = (special.gammaincinv if low else special.gammainccinv)(float(shape), float(target))
-    far_out = (target.log() + (shape + 1).lgamma()) / shape if low else (shape - target.log()).log()
-    log = arb(math.log(rough)) if 1e-300 < rough < math.inf else far_out
+    if n.is_integer() and k.is_integer():
+        top, chosen = _whole(n), _whole(k)
+        sign, top = (1, top) if top >= 0 else (-1 if chosen % 2 else 1, chosen - top - 1)
+        if min(chosen, top - chosen) * top.bit_length() <= _MOST_EXACT_BITS:
+            return arb(sign * math.comb(top, chosen))
+    # The extra bits keep n - k from being rounded, however unlike the two are in size.
+    with ctx.workprec(min(ctx.prec, 2048) + int(float(size.log()) / math.log(2)) + 20):
+        if k.is_integer() and k - n > 0.5:  # reflected, so that no pole stands over another
+            return (-1 if _whole(k) % 2 else 1) * (k - n).gamma() * (-n).rgamma() * (k + 1).rgamma()
+        if n < 0 and n.is_integer() and not k.contains_integer():
+            raise NoValue
+        return (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma()
 
-    def miss(at: arb) -> arb:
-        """In the logarithm of the smaller tail, and rising with `at`."""
-        if not (value := at.exp()).is_finite():
-            return arb.nan()
-        return (_gammainc(shape, value) / target).log() if low else (target / _gamma_above(shape, value)).log()
 
-    for _ in range(ctx.prec.bit_length() + 8):
-        log = log.mid()
-        off = miss(log)
-        step = off * target * ((off if low else -off) - shape * log + log.exp() + shape.lgamma()).exp()
-        if not step.is_finite() or step.contains(0):
-            break
-        log -= step
-    reach = (8 * step.abs_upper() + (1 + abs(log)) * arb(2) ** (4 - ctx.prec)).upper()
-    ends = (log - reach).mid(), (log + reach).mid()
-    return ends[0].exp().union(ends[1].exp()) if miss(ends[0]) < 0 < miss(ends[1]) else arb.nan()
+@capped(2048)
+def _lambertw(z: arb, branch: arb | None = None) -> arb:
+    lower = branch is not None and branch.contains(-1)
+    if branch is not None and not (lower or branch.contains(0)):
+        raise NoValue
+    if branch is not None and not branch.is_exact():
+        return arb.nan()
+    if z < -arb(-1).exp() or (lower and z >= 0):
+        raise NoValue
+    return z.lambertw(-1 if lower else 0)
 
 
 _erfc = capped(1024)(arb.erfc)
@@ -173,12 +88,20 @@ FUNCTIONS: dict[str, Callable[..., arb]] = {
     "lgamma": capped(2048)(lambda x: acb(_off_poles(x)).lgamma().real),
     "digamma": capped(2048)(lambda x: _off_poles(x).digamma()),
     "trigamma": capped(1024)(lambda x: acb(_off_poles(x)).polygamma(1).real),
-    "gammainc": _gammainc,
-    "betainc": _betainc,
+    "gammainc": gammainc,
+    "gammaincc": gammaincc,
+    "binom": _binom,
+    "hyp1f1": hyp1f1,
+    "hyp2f1": hyp2f1,
+    "lambertw": _lambertw,
+    "t_ppf": t_ppf,
+    "beta_ppf": beta_ppf,
+    "f_ppf": f_ppf,
+    "betainc": betainc,
     "besselk": _besselk,
-    "gamma_ppf": _gamma_ppf,
-    "chi2_ppf": lambda probability, df: 2 * _gamma_ppf(probability, df / 2),
-    "normal_ppf": _normal_ppf,
+    "gamma_ppf": gamma_ppf,
+    "chi2_ppf": lambda probability, df: 2 * gamma_ppf(probability, df / 2),
+    "normal_ppf": normal_ppf,
     "normal_cdf": lambda z: 1 - _erfc(z / _root_two()) / 2 if z > 0 else _erfc(-z / _root_two()) / 2,
     "erf": lambda x: (1 - _erfc(abs(x))) * x.sgn() if abs(x) > 1 else capped(2048)(arb.erf)(x),
     "erfc": lambda x: 2 - _erfc(-x) if x < 0 else _erfc(x),
