@@ -3,15 +3,24 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import lru_cache, partial, reduce
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import special
 
 from validation import time_limit
+from validation.expressions import log_functions
 from validation.expressions.evaluate import PLAIN_OPERATORS, Arithmetic
-from validation.expressions.log_numbers import LogNumber
-from validation.expressions.tree import ONE, TRIGONOMETRIC, Apply, Node
+from validation.expressions.log_numbers import Floats, LogNumber
+from validation.expressions.log_poles import snapped
+from validation.expressions.tree import FUNCTIONS, ONE, TRIGONOMETRIC, Apply, Node
+
+if TYPE_CHECKING:
+    from pytensor.tensor import TensorVariable as Tensor
+
+SAMPLEABLE = frozenset(FUNCTIONS) - {"hyp1f1", "hyp2f1", "lambertw", "t_ppf", "beta_ppf", "f_ppf"}
+"""What `floats` offers in PyTensor, with gradients. Only the order of besselk and a quantile's shape have none."""
 
 
 def floats(xp: Any, xspecial: Any) -> Arithmetic:
@@ -26,15 +35,39 @@ def floats(xp: Any, xspecial: Any) -> Arithmetic:
         "lgamma": xspecial.gammaln,
         "digamma": xspecial.psi,
         "trigamma": partial(xspecial.polygamma, 1),
-        **{name: getattr(xspecial, name) for name in ("gammainc", "betainc", "erf", "erfc")},
+        **{name: getattr(xspecial, name) for name in ("gammainc", "gammaincc", "betainc", "erf", "erfc")},
         "besselk": xspecial.kv,
         "normal_cdf": lambda z: xspecial.erfc(-z / math.sqrt(2)) / 2,
         "normal_ppf": lambda probability: -math.sqrt(2) * xspecial.erfcinv(2 * probability),
         "gamma_ppf": lambda probability, shape: xspecial.gammaincinv(shape, probability),
         "chi2_ppf": lambda probability, df: 2 * xspecial.gammaincinv(df / 2, probability),
+        "binom": partial(_symbolic_binom, xp),
     }
+    if xp is np:
+        operations |= {name: _through_logarithms(function) for name, function in log_functions.FUNCTIONS.items()}
+        operations |= {"gammaincc": special.gammaincc, "binom": _binom}
     reductions = {name: partial(getattr(xp, name), axis=-1, keepdims=True) for name in ("sum", "prod", "min", "max")}
     return Arithmetic(np.float64, operations, reductions)
+
+
+def _symbolic_binom(xp: ModuleType, n: "Tensor", k: "Tensor") -> "Tensor":
+    whole = xp.eq(k, xp.floor(k))
+    reflected = whole & (k > n)
+    top, rest = xp.where(reflected, k - n, n + 1), xp.where(reflected, -n, n - k + 1)
+    turns = xp.where(reflected, k, 0) + sum(xp.floor(xp.minimum(one, 0)) for one in (top, k + 1, rest))
+    size = xp.exp(xp.gammaln(top) - xp.gammaln(k + 1) - xp.gammaln(rest))
+    return xp.where(whole & (k < 0), 0.0, (1 - 2 * (turns % 2)) * size)
+
+
+@np.errstate(all="ignore")
+def _binom(n: Floats, k: Floats) -> Floats:
+    """SciPy's is exact for small whole numbers, but has no value at a negative whole n."""
+    plain = log_functions.binom(LogNumber.of(n), LogNumber.of(k)).value
+    return np.where((n >= k) & (k >= 0), special.binom(n, k), plain)[()]
+
+
+def _through_logarithms(function: Callable[..., LogNumber]) -> Callable[..., Floats]:
+    return np.errstate(all="ignore")(lambda *arguments: function(*map(LogNumber.of, arguments)).value)
 
 
 FLOATS = floats(np, special)
@@ -67,8 +100,11 @@ def _through_floats(name: str) -> Callable[..., LogNumber]:
     return lambda *arguments: LogNumber.of(FLOATS.operations[name](*(one.value for one in arguments)))
 
 
-def _gamma(x: LogNumber) -> LogNumber:
-    return LogNumber(special.gammasgn(x.value), special.gammaln(x.value))
+def _gamma(x: LogNumber, shift: int = 0) -> LogNumber:
+    value = x.value
+    if np.any(x.sign < 0):
+        value = np.where(value < 0, snapped(value), value)
+    return LogNumber(special.gammasgn(value + shift), special.gammaln(value + shift))
 
 
 def _gammainc(a: LogNumber, x: LogNumber) -> LogNumber:
@@ -124,6 +160,7 @@ LOGARITHMS = Arithmetic(
     _constant,
     PLAIN_OPERATORS
     | {name: _through_floats(name) for name in _NO_OVERFLOW}
+    | log_functions.FUNCTIONS
     | {
         "exp": LogNumber.exp,
         "log": lambda x: LogNumber.of(x.ln()),
@@ -133,7 +170,7 @@ LOGARITHMS = Arithmetic(
         "min": _extreme(-1.0),
         "max": _extreme(1.0),
         "gamma": _gamma,
-        "factorial": lambda x: _gamma(x + 1),
+        "factorial": partial(_gamma, shift=1),
         "beta": lambda a, b: LogNumber(1.0, special.betaln(a.value, b.value)),
         "gammainc": _gammainc,
         "normal_cdf": _normal_cdf,
