@@ -4,6 +4,8 @@ The picture must have one reading, the tree's. An <mrow> draws nothing, so only 
 """
 
 import re
+from collections.abc import Sequence
+from itertools import groupby
 
 from markupsafe import Markup, escape
 
@@ -20,6 +22,7 @@ _FUNCTIONS = {
     "lgamma": "ln Γ",
     "log": "ln",
     "gammainc": "P",
+    "gammaincc": "Q",
     "chi2_ppf": "χ²",
     "trigamma": "ψ′",
     "besselk": "K",
@@ -27,6 +30,7 @@ _FUNCTIONS = {
     "normal_ppf": "Φ⁻¹",
 }
 _BIG = {"sum": "∑", "prod": "∏"}
+_PREFIXES = (*_BIG, "integral", "diff")
 _SIGNS = {"+": "+", "-": "−", "*": "·"}
 _ADDITIVE = ("+", "-")
 
@@ -54,6 +58,8 @@ def _element(node: Node) -> str:
         return _number(node)
     if isinstance(node, Name):
         return _name(node.name)
+    if not node.arguments:
+        return _call(node)
     first, last = node.arguments[0], node.arguments[-1]
     match node.head:
         case "+" | "-" | "*":
@@ -71,9 +77,55 @@ def _element(node: Node) -> str:
             return f"<msqrt>{_element(first)}</msqrt>"
         case "abs" if _has_bars(node):
             return f"<mrow><mo>|</mo>{_element(first)}<mo>|</mo></mrow>"
-        case "sum" | "prod":
-            loose = _is(first, *_SIGNS, *_BIG, "/", "neg") or _is_scientific(first)
+        case "sum" | "prod" if len(node.arguments) == 1:
+            loose = _is(first, *_SIGNS, *_PREFIXES, "/", "neg") or _is_scientific(first)
             return f'<mrow><mo largeop="false">{_BIG[node.head]}</mo>{_grouped(first, loose)}</mrow>'
+        case "sum" | "prod":
+            return _series(_BIG[node.head], *node.arguments)
+        case "integral":
+            return _integral(*node.arguments)
+        case "diff":
+            return _derivative(first, node.arguments[1:])
+        case "at":
+            # An evaluation bar would not show where it starts, and looks like the bar of abs.
+            settings = "<mo>,</mo>".join(map(_setting, node.arguments[1::2], node.arguments[2::2]))
+            return f"<msub><mrow><mo>[</mo>{_element(first)}<mo>]</mo></mrow><mrow>{settings}</mrow></msub>"
+        case "index":
+            return f"<msub>{_grouped(first, isinstance(first, Apply))}{_bracketed(last)}</msub>"
+        case "binom":
+            pair = "".join(_grouped(one, _is(one, "/")) for one in node.arguments)
+            return f'<mrow><mo>(</mo><mfrac linethickness="0">{pair}</mfrac><mo>)</mo></mrow>'
+    return _call(node)
+
+
+def _setting(name: Node, value: Node) -> str:
+    return f"<mrow>{_element(name)}<mo>=</mo>{_element(value)}</mrow>"
+
+
+def _series(sign: str, term: Node, index: Node, start: Node, end: Node) -> str:
+    limits = f'<munderover><mo movablelimits="false">{sign}</mo>{_setting(index, start)}{_element(end)}</munderover>'
+    return f"<mrow>{limits}{_grouped(term, _is(term, *_SIGNS, 'neg') or _is_scientific(term))}</mrow>"
+
+
+def _integral(integrand: Node, variable: Node, start: Node, end: Node) -> str:
+    """The differential closes it, so a product needs no brackets. Its d is upright, unlike the number of failures."""
+    sign = f"<msubsup><mo>∫</mo>{_element(start)}{_element(end)}</msubsup>"
+    body = _grouped(integrand, _is(integrand, *_ADDITIVE) or _starts_with_minus(integrand))
+    return (
+        f'<mrow>{sign}{body}<mspace width="0.2em"></mspace><mi mathvariant="normal">d</mi>{_element(variable)}</mrow>'
+    )
+
+
+def _derivative(function: Node, variables: Sequence[Node]) -> str:
+    def raised(base: str, order: int) -> str:
+        return base if order == 1 else f"<msup>{base}<mn>{order}</mn></msup>"
+
+    partial = '<mi mathvariant="normal">∂</mi>'
+    below = "".join(partial + raised(_element(name), len(list(run))) for name, run in groupby(variables))
+    return f"<mrow><mfrac>{raised(partial, len(variables))}<mrow>{below}</mrow></mfrac>{_bracketed(function)}</mrow>"
+
+
+def _call(node: Apply) -> str:
     arguments = "<mo>,</mo>".join(map(_element, node.arguments))
     name = f'<mi mathvariant="normal">{_FUNCTIONS.get(node.head, node.head)}</mi>'
     return f"<mrow>{name}<mrow><mo>(</mo>{arguments}<mo>)</mo></mrow></mrow>"
@@ -93,7 +145,9 @@ def _is(node: Node, *heads: str) -> bool:
 
 def _is_closed(node: Node) -> bool:
     """Whether a power or a ! after it plainly applies to all of it. Even ln(x)² is read in two ways."""
-    return _has_bars(node) if isinstance(node, Apply) else not _is_scientific(node)
+    if isinstance(node, Apply):
+        return node.head in ("index", "binom") or _has_bars(node)
+    return not _is_scientific(node)
 
 
 def _has_bars(node: Apply) -> bool:
@@ -102,8 +156,8 @@ def _has_bars(node: Apply) -> bool:
 
 
 def _runs_on(node: Node) -> bool:
-    """Whether it ends in a ∑ or ∏, which would take in the factors after it."""
-    return _is(node.arguments[0] if isinstance(node, Apply) and node.head == "neg" else node, *_BIG)
+    """Whether it ends in a ∑, ∏, ∫ or ∂, which would seem to take in the factors after it."""
+    return _is(node.arguments[0] if isinstance(node, Apply) and node.head == "neg" else node, *_PREFIXES)
 
 
 def _starts_with_minus(node: Node) -> bool:
@@ -120,6 +174,8 @@ def _is_scientific(node: Node) -> bool:
 
 
 def _number(node: Number) -> str:
+    if node.text == "inf":
+        return '<mi mathvariant="normal">∞</mi>'
     digits, _, exponent = node.text.lower().partition("e")
     if is_pi(node) and not exponent:
         return '<mi mathvariant="normal">π</mi>'  # upright, unlike a constant named pi

@@ -25,6 +25,12 @@ def picture(node):
             case "mi" | "mn" | "mo":
                 upright_pi = element.text == "π" and element.get("mathvariant")
                 return "Π̲" if upright_pi else element.text.replace("Β", "B")
+            case "mfrac" if element.get("linethickness") == "0":
+                return f"⟦{parts[0]}¦{parts[1]}⟧"
+            case "munderover" | "msubsup":
+                return f"{parts[0]}_{{{parts[1]}}}^{{{parts[2]}}}"
+            case "mspace":
+                return " "
             case "mfrac":
                 return (
                     "⟦"
@@ -90,6 +96,31 @@ def regroupings(seed):
         yield nodes[0]
 
 
+X, J, N, THETA, INF = Name("x"), Name("j"), Name("n"), Name("theta"), Number("inf")
+BINDERS = [
+    lambda one: apply("sum", one, J, N, INF),
+    lambda one: apply("prod", X, J, one, N),
+    lambda one: apply("integral", one, J, N, INF),
+    lambda one: apply("integral", X, J, N, one),
+    lambda one: apply("diff", one, THETA),
+    lambda one: apply("at", one, N, X),
+    lambda one: apply("at", X, N, one),
+    lambda one: apply("index", X, one),
+    lambda one: apply("binom", one, X),
+    lambda one: apply("binom", X, one),
+]
+
+
+def every_nesting():
+    wrappers = BINDERS + [lambda one, head=head: apply(head, one) for head in ("neg", "sum", "abs", "factorial")]
+    wrappers += [lambda one, head=head: apply(head, one, X) for head in "+*/^"]
+    wrappers += [lambda one, head=head: apply(head, X, one) for head in "-*/^"]
+    trees = [X]
+    for _ in range(3):
+        trees = [wrap(one) for wrap in wrappers for one in trees]
+        yield from trees
+
+
 def every_function():
     calls = [apply(head, *[Name("x")] * least) for head, (least, _) in FUNCTIONS.items()]
     for one in [*LEAVES, *calls]:
@@ -100,8 +131,13 @@ def every_function():
 
 @pytest.mark.parametrize(
     "trees",
-    [lambda: every_tree(5), lambda: (one for seed in range(400) for one in regroupings(seed)), every_function],
-    ids=["small", "seeded", "symbols"],
+    [
+        lambda: every_tree(5),
+        lambda: (one for seed in range(400) for one in regroupings(seed)),
+        every_function,
+        every_nesting,
+    ],
+    ids=["small", "seeded", "symbols", "binders"],
 )
 def test_different_trees_never_draw_alike(trees):
     drawn = {}
@@ -144,3 +180,22 @@ def test_different_trees_never_draw_alike(trees):
 )
 def test_the_picture_reads_as_the_tree_by_the_rules_of_print(text, expected):
     assert picture(parse(text)) == expected
+
+
+@pytest.mark.parametrize(
+    ("tree", "expected"),
+    [
+        (apply("sum", parse("1/j"), J, Number("1"), INF), "∑_{j=1}^{∞}⟦1/j⟧"),
+        (apply("*", apply("prod", parse("a*j"), J, Number("1"), N), X), "(∏_{j=1}^{n}(a·j))·x"),
+        (apply("integral", parse("d*x"), X, apply("neg", INF), INF), "∫_{−∞}^{∞}d·x dx"),
+        (apply("integral", parse("1 + x"), X, Number("0"), N), "∫_{0}^{n}(1+x) dx"),
+        (apply("^", apply("index", X, parse("j - 1")), N), "x_{(j−1)}^{n}"),
+        (apply("binom", N, J), "(⟦n¦j⟧)"),
+        (apply("diff", apply("loglik"), THETA, THETA), "⟦∂^{2}/∂θ^{2}⟧(loglik())"),
+        (apply("*", apply("diff", X, THETA, X), N), "(⟦∂^{2}/∂θ∂x⟧(x))·n"),
+        (apply("at", parse("a + n"), N, parse("n + 1"), THETA, X), "[a+n]_{n=n+1,θ=x}"),
+        (apply("posterior_mean", apply("prior")), "posterior_mean(prior())"),
+    ],
+)
+def test_limits_and_bound_names_are_drawn_as_in_print(tree, expected):
+    assert picture(tree) == expected
