@@ -24,6 +24,7 @@ from validation.trials.design import Design, Trial
 from validation.trials.scales import Purpose
 
 _MOST_EDITS = 300
+_MOST_SLOW_EDITS, _MOST_SLOW_MATCHES = 80, 16
 _MOST_SWAPPED = 6
 _REAL_CHANGE = 6e-7
 _MOST_SOUGHT = 4
@@ -42,6 +43,9 @@ def unnoticed(claim: Assertion, design: Design, outcomes: Sequence[Outcome]) -> 
         (one for one in outcomes if one.status is Status.MATCHES), key=lambda one: one.trial.data.units > 30
     )
     variants = islice(_variants(claim, design), _MOST_EDITS)
+    if any(one.written_out for one in claim.formulas.values()):  # sums and integrals are slow to repeat
+        small = [one for one in matches if one.trial.data.units <= 12] or matches
+        matches, variants = small[:: len(small) // _MOST_SLOW_MATCHES + 1], islice(variants, _MOST_SLOW_EDITS)
     return [variant for variant in variants if not is_noticed(variant, matches)]
 
 
@@ -99,12 +103,14 @@ def other_constants(design: Design) -> dict[str, float]:
     return {
         name: float(f"{(values[0] or 0.1) * (0.93 - 0.07 * (turn % 7) - 0.002 * (turn // 7)):.3g}")
         for turn, (name, values) in enumerate(design.scope.constants.items())
+        if name not in design.fixed
     }
 
 
 def wrong_at(claim: Assertion, design: Design, other: dict[str, float]) -> dict[str, float]:
     """Those of the `other` constants that the quantity depends on, if the formula is wrong there."""
-    bound = claim.reference.uses | design.trees.names(with_prior=claim.reference.from_posterior)
+    in_model = design.trees.names(with_prior=claim.reference.from_posterior)
+    bound = claim.definition.needs if claim.definition else claim.reference.uses | in_model
     single = {name: value for name, value in other.items() if name in bound and len(design.scope.constants[name]) < 2}
     try:
         trials = [one for one in design.ordinary(claim.uses, single) if one.data.units < 20][-2:] if single else []
@@ -139,7 +145,7 @@ def changes(claim: Assertion, variant: Variant, trial: Trial, probe: Probe | Non
     if claim.when and not trial.values.satisfies(claim.when, probe.point):
         return False
     if trial.design.trees.parameter in probe.point and not claim.reference.from_data:
-        probe = replace(probe, point={trial.design.trees.parameter: trial.truth})
+        probe = replace(probe, point={**probe.point, trial.design.trees.parameter: trial.truth})
     for part, edited in variant.formulas.items():
         before, after = (_value(formula, trial, probe) for formula in (claim.formulas[part], edited))
         if before is not None and after is not None and abs(after - before) > _REAL_CHANGE * abs(before):
@@ -170,7 +176,7 @@ def _is_idle(edit: Edit, design: Design) -> bool:
 def _variants(claim: Assertion, design: Design) -> Iterator[Variant]:
     scope = design.scope
     stated = {part: one.source for part, one in claim.formulas.items() if not callable(one.source)}
-    needed = frozenset().union(*(one.needs for one in claim.formulas.values()))
+    needed = frozenset().union(*map(scope.definitions, claim.formulas.values()))
     defined = {name: one.source for name, one in scope.defined.items() if name in needed and not callable(one.source)}
     in_play = claim.names_in_play(design.trees)
     alike = [[name for name in scope.constants if name in in_play][:_MOST_SWAPPED]]
@@ -178,25 +184,25 @@ def _variants(claim: Assertion, design: Design) -> Iterator[Variant]:
         design.trees.censoring == "type-II" or (design.trees.censoring != "none" and claim.reference.from_data)
     )
     for part, tree in stated.items():
-        for edit in _well_formed(edits(tree, alike), scope):
-            yield Variant(edit, {part: _compiled(edit.tree, scope)})
+        yield from filter(None, (_variant(edit, {part: edit.tree}, scope) for edit in edits(tree, alike)))
     for name, tree in defined.items():
-        for edit in _well_formed(edits(tree, alike), scope):
+        for edit in edits(tree, alike):
             written_out = {name: edit.tree}
             for later, source in defined.items():
-                if name in scope.defined[later].needs:
+                if names_in(source) & written_out.keys():
                     written_out[later] = substitute(source, written_out)
-            users = {part: node for part, node in stated.items() if names_in(node) & written_out.keys()}
-            if users:
-                yield Variant(
-                    edit, {part: _compiled(substitute(node, written_out), scope) for part, node in users.items()}
-                )
+            users = {
+                part: substitute(node, written_out)
+                for part, node in stated.items()
+                if names_in(node) & written_out.keys()
+            }
+            yield from filter(None, [users and _variant(edit, users, scope)])
 
 
-def _well_formed(candidates: Iterator[Edit], scope: Scope) -> Iterator[Edit]:
-    """Dropping the x from a sum over x leaves no formula."""
-    return (edit for edit in candidates if scope.vector_of(edit.new) == scope.vector_of(edit.old))
-
-
-def _compiled(tree: Node, scope: Scope) -> Compiled:
-    return Compiled(tree, names_in(tree), scope.needs(names_in(tree)))
+def _variant(edit: Edit, trees: dict[str, Node], scope: Scope) -> Variant | None:
+    """None if the edit leaves no formula, as dropping the x from a sum over x does."""
+    try:
+        formulas = {part: scope.compiled(tree) for part, tree in trees.items()}
+    except InvalidInput:
+        return None
+    return None if any(one.vector for one in formulas.values()) else Variant(edit, formulas)

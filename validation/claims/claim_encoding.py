@@ -13,7 +13,7 @@ _ASSUMED = "The claim file is not UTF-8, so it was read as Windows-1252. If a la
 # Where another Windows code page has a letter for one of these, the misreading is no valid name or formula.
 _SIGNS = "\xa0–—×·•÷²³µ“”‘’"
 _DOUBTFUL = re.compile(rf"[^\x00-\x7f{_SIGNS}]")
-_PIECE = re.compile(rf"(?P<prose>\b(?:label|title)\s*+=\s*+)?(?P<body>{STRING_OR_COMMENT}|[^\x00-\x7f])")
+_PIECE = re.compile(rf"(?P<prose>\b(?:label|title|note|about)\s*+=\s*+)?(?P<body>{STRING_OR_COMMENT}|[^\x00-\x7f])")
 _WORD = re.compile(rf"[^\W\d_{_SIGNS}]+")
 
 

@@ -27,7 +27,9 @@ def read_claims(path: str | os.PathLike[str]) -> tuple[ClaimSet, tuple[str, ...]
 
 
 def _claim_set(document: dict[str, Any]) -> ClaimSet:
-    _table(document, "The file", ("format", "title", "model", "constants", "define", "claim"), ("model", "claim"))
+    _table(
+        document, "The file", ("format", "title", "model", "constants", "define", "claim", "models"), ("model", "claim")
+    )
     if document.get("format", FORMAT) != FORMAT:
         raise InvalidInput(
             f"The file has format {document['format']!r}; this release reads {FORMAT}. Upgrade bayescheck."
@@ -37,14 +39,26 @@ def _claim_set(document: dict[str, Any]) -> ClaimSet:
     claims = []
     for number, stated in enumerate(document["claim"], 1):
         label = str(stated.get("label", f"Claim {number}")) if isinstance(stated, dict) else f"Claim {number}"
-        claims.append(Claim(**_table(stated, f"Claim {label!r}", _keys(Claim), ("quantity",)) | {"label": label}))
+        claims.append(Claim(**_table(stated, f"Claim {label!r}", _keys(Claim)) | {"label": label}))
+    model = _table(document["model"], "[model]", _keys(Model), ("parameter", "pdf"))
     return ClaimSet(
         title=str(document.get("title", "")),
-        model=Model(**_table(document["model"], "[model]", _keys(Model), ("parameter", "pdf"))),
+        model=Model(**model),
+        models={
+            name: _variant(model, one, name) for name, one in _table(document.get("models", {}), "[models]").items()
+        },
         constants=_table(document.get("constants", {}), "[constants]"),
         define=_table(document.get("define", {}), "[define]"),
         claims=claims,
     )
+
+
+def _variant(model: dict[str, Any], stated: object, name: str) -> Model:
+    """[model], with the keys that are given again replaced. What went with a replaced key goes too."""
+    changes = _table(stated, f"[models.{shortened(name, 80)}]", _keys(Model))
+    dropped = {"cdf", "survival"} if changes.keys() & {"pdf", "cdf", "survival"} else set()
+    dropped |= {"stop_time"} if "censoring" in changes else set()
+    return Model(**{key: value for key, value in model.items() if key not in dropped} | changes)
 
 
 def _plain(value: Any, key: str = "", depth: int = 0) -> Any:
@@ -55,7 +69,7 @@ def _plain(value: Any, key: str = "", depth: int = 0) -> Any:
         return {_plain(name): _plain(item, name, depth + 1) for name, item in value.items()}
     if isinstance(value, list):
         return [_plain(item, key, depth + 1) for item in value]
-    if isinstance(value, str) and key not in ("title", "label"):
+    if isinstance(value, str) and key not in ("title", "label", "note", "about"):
         return value.replace("−", "-").replace("\xa0", " ")
     return value
 

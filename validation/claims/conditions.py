@@ -29,7 +29,9 @@ def is_met(claim: Assertion, trial: Trial) -> bool:
 
 def turns_on_point(claim: Assertion) -> bool:
     reference = claim.reference
-    return claim.when is not None and reference.from_data and bool(claim.when.needs & set(reference.variables))
+    if claim.when is None or not claim.when.needs & set(reference.variables):
+        return False
+    return reference.from_data or bool(claim.up_to) or bool(claim.when.needs & {"y", "p"} & set(reference.variables))
 
 
 def probes_at_edges(claim: Assertion, trial: Trial, probes: Sequence[Probe]) -> Iterator[Probe]:

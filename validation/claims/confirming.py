@@ -9,37 +9,47 @@ import numpy as np
 from flint import arb
 
 from validation.claims.assertions import Assertion
-from validation.claims.outcomes import SHARP, Outcome, Status, judged, try_claim
+from validation.claims.outcomes import SHARP, Outcome, Status, claimed_value, judged, try_claim
+from validation.expressions.ball_functions import NoValue
 from validation.expressions.balls import as_float
-from validation.quadrature.panels import Divergent, Unsure
-from validation.references.probes import NotTried
+from validation.quadrature.panels import Divergent, NotTried, Unsure
 from validation.trials.design import Improper
 from validation.trials.scales import Purpose
 
 _VISIBLE_GAP = 1e-3
 _MOST_FAILED_ATTEMPTS = 6
 _AGREEMENT = 1e-5
+_FAILURES = (Divergent, Unsure, Improper, NotTried, NoValue)
+_FORMULA_IN_DOUBT = "two ways of computing the formula's own integral or series do not agree"
 
 
 def second_look(outcome: Outcome) -> Outcome:
     """It still differs only if both references say so, and agree on what is right."""
-    probe, answer, claimed = outcome.probe, outcome.answer, outcome.claimed
-    assert probe is not None and answer is not None and claimed is not None
-    if probe.confirm is None:
-        return outcome
+    probe, answer, formula = outcome.probe, outcome.answer, outcome.formula
+    assert probe is not None and answer is not None and formula is not None and outcome.claimed is not None
     try:
-        value = probe.confirm(outcome.right, claimed.real)
-    except (Divergent, Unsure, Improper, NotTried) as failure:
+        if formula.nesting:  # the formula's own integrals are estimates too
+            again = judged(replace(outcome, claimed=claimed_value(formula, outcome.trial, probe, second=True)))
+            if again.status is not Status.DIFFERS or abs(again.claimed - outcome.claimed) > _agreement(outcome):
+                return again if again.status is Status.MATCHES else _unconfirmed(outcome, _FORMULA_IN_DOUBT)
+        if probe.confirm is None:
+            return outcome
+        value = probe.confirm(outcome.right, outcome.claimed.real)
+    except _FAILURES as failure:
         return _unconfirmed(outcome, str(failure) or "the second reference finds no value")
     sharper = min(value, outcome.right, key=arb.rad) if value.overlaps(outcome.right) else value
     second = judged(replace(outcome, answer=replace(answer, value=value, ties=())))
     disagreement = abs(value - outcome.right)
-    if second.status is Status.DIFFERS and not disagreement > _AGREEMENT * outcome.scale * min(1, 1e4 * outcome.gap):
+    if second.status is Status.DIFFERS and not disagreement > _agreement(outcome):
         return replace(second, answer=replace(answer, value=sharper, ties=()))
     # The second reference is the better one if it is sharp, or leaves the first's value out.
     if second.status is Status.MATCHES and (second.error < SHARP or disagreement > 0) and not answer.simulated:
         return second
     return _unconfirmed(outcome, "the two references do not agree")
+
+
+def _agreement(outcome: Outcome) -> arb:
+    return _AGREEMENT * outcome.scale * min(1, 1e4 * outcome.gap)
 
 
 def _unconfirmed(outcome: Outcome, reason: str) -> Outcome:
@@ -66,7 +76,7 @@ def contradicts(match: Outcome) -> bool:
     assert probe is not None and answer is not None and claimed is not None
     try:
         value = probe.confirm(match.right, claimed.real) if probe.confirm else match.right
-    except (Divergent, Unsure, Improper, NotTried):
+    except _FAILURES:
         return False
     return judged(replace(match, answer=replace(answer, value=value, ties=()))).status is Status.DIFFERS
 
@@ -79,9 +89,19 @@ def certainly_absent(outcome: Outcome) -> bool:
     assert claimed is not None
     try:
         probe.confirm(None, claimed.real)
-    except (Divergent, Unsure, Improper, NotTried) as failure:
+    except _FAILURES as failure:
         return isinstance(failure, Divergent)
     return False
+
+
+def certainly_undefined(outcome: Outcome) -> bool:
+    """Whether the formula has no value the second way either."""
+    assert outcome.probe is not None and outcome.formula is not None
+    try:
+        claimed_value(outcome.formula, outcome.trial, outcome.probe, second=True)
+    except (NoValue, Unsure) as failure:
+        return isinstance(failure, NoValue)
+    return outcome.relation != "equal"  # it is not real
 
 
 def is_printable(outcome: Outcome) -> bool:
@@ -111,7 +131,7 @@ def _plainest_first(claim: Assertion, differing: Sequence[Outcome]) -> Iterator[
     ranked = sorted(differing, key=obscurity)
     best = ranked[0]
     assert best.answer is not None
-    if not best.answer.simulated and best.trial.data.failures:
+    if not best.answer.simulated and best.trial.data.failures and (claim.reference.from_data or not claim.definition):
         smaller = (
             one for one in best.trial.design.plain(best.trial) if one.data.units <= max(best.trial.data.units, 4)
         )

@@ -43,7 +43,10 @@ def _inputs(claim: Assertion, outcome: Outcome) -> dict[str, object]:
     relevant = claim.names_in_play(trial.design.trees)
     data = data_values(trial.data)
     sizes = ("n", "d") if claim.reference.from_data or trial.design.trees.censoring == "type-II" else ("n",)
-    inputs: dict[str, object] = {k: data[k] for k in sizes if claim.reference.from_data or k in relevant}
+    relevant |= {"n"} if "d" in relevant and "d" not in sizes else set()
+    inputs: dict[str, object] = dict(trial.constants) if trial.design.settings else {}  # in the order written
+    inputs = {name: value for name, value in inputs.items() if name in relevant | trial.design.fixed}
+    inputs |= {k: data[k] for k in sizes if claim.reference.from_data or k in relevant}
     if claim.reference.from_data and (trial.data.units <= _LISTED_TIMES or trial.purpose is not Purpose.OWN):
         inputs |= {name: times for name in ("x", "xc") if (times := np.asarray(data[name]).tolist())}
     if trial.purpose is Purpose.OWN:

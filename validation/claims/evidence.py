@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from validation.claims.assertions import Assertion
-from validation.claims.confirming import certainly_absent
+from validation.claims.confirming import certainly_absent, certainly_undefined
 from validation.claims.outcomes import SHARP, Outcome, Status
 from validation.claims.remarks import where
 from validation.trials.design import Trial
@@ -40,13 +40,19 @@ def require_evidence(claim: Assertion, outcomes: Sequence[Outcome]) -> None:
         raise Undecided("The formula matches where it has a value, but at many settings it has none.")
     if right:
         return
+    if undefined and not certainly_undefined(undefined[0]):
+        raise Undecided("An integral or series in the formula seems to diverge, but that could not be confirmed.")
     if undefined:
         raise Refuted(undefined[0], "The formula has no finite value at any setting where the quantity exists.")
     if claim.when and not absent:
         raise Undecided("Its condition `when` is true at no setting that could be tried.")
+    if not absent and claim.definition:
+        raise Undecided("Its definition has no value at any setting that could be tried.")
     if absent and all(one.reason for one in absent):
         raise Undecided(f"It could be tried only {absent[0].reason}, and is not judged there.")
     numbers = [one for one in absent if one.claimed is not None]
+    if claim.is_inequality:
+        raise Undecided("What it should be below is infinite or undefined at every setting tried.")
     if not numbers:
         raise Undecided("The quantity does not exist at any setting tried, and the formula has no value.")
     if example := next(filter(certainly_absent, numbers[:3]), None):

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from validation.comparing.results import Overlay, Result
 from validation.expressions.tree import Node
 from validation.inert import one_line
+from validation.models.spec import Impact
 
 ClaimVerdict = Literal["holds", "refuted", "undecided"]
 
@@ -48,6 +49,14 @@ class Finding:
     counterexample: Counterexample | None = None
     formulas: Mapping[str, Node] = field(default_factory=dict, repr=False)
     definitions: Mapping[str, Node] = field(default_factory=dict, repr=False)
+    definition: Node | None = field(default=None, repr=False)
+    """What the formula `equals` or is `below`."""
+    is_inequality: bool = False
+    note: str | None = None
+    impact: Impact | None = None
+    """As the claim states it, if it is refuted."""
+    correction: "Finding | None" = None
+    """Of a refuted claim that states one."""
 
     def __str__(self) -> str:
         lines = [f"{self.label}: {self.verdict}"]
@@ -56,7 +65,8 @@ class Finding:
             claimed, right = ("none" if one is None else f"{one:.8g}" for one in (example.claimed, example.reference))
             claimed, right = example.as_text or (claimed, right)
             lines.append(f"claimed {claimed}, reference {right}, at {inputs}")
-        return "\n  ".join(map(one_line, filter(None, [*lines, self.reason, self.hint])))
+        mended = self.correction and f"Its correction: {self.correction.verdict}."
+        return "\n  ".join(map(one_line, filter(None, [*lines, self.reason, self.hint, self.note, mended])))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +77,8 @@ class Verification:
     """NUTS against the quadrature posterior, at a few settings."""
     reading: tuple[str, ...] = ()
     """What the user's own data hold, and how they were read."""
+    nuts_note: str | None = None
+    """Why NUTS could not check some posterior."""
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.claims))

@@ -16,6 +16,7 @@ from analytic import InvalidInput, LifeData
 from validation import time_limit
 from validation.claims import conditions
 from validation.claims.assertions import Assertion
+from validation.claims.economy import affordable
 from validation.claims.outcomes import SHARP, TOLERANCE, Outcome, Status, judged, try_claim
 from validation.expressions.balls import as_digits, relative_error
 from validation.trials.data_sets import Observations
@@ -41,7 +42,7 @@ def hint(claim: Assertion, compared: Sequence[Outcome]) -> str | None:
 def mistaken_constant(claim: Assertion, compared: Sequence[Outcome]) -> str | None:
     """A right formula differs if it lists as a constant what the test itself fixes, such as r failures."""
     patterns, design = _Patterns(claim, compared), compared[0].trial.design
-    bound = claim.reference.uses | design.trees.names(with_prior=True)
+    bound = (claim.definition.needs if claim.definition else claim.reference.uses) | design.trees.names(with_prior=True)
     free = [name for name in design.scope.constants if name in claim.uses - bound]
     roles: list[tuple[str, str, Callable[[LifeData], float]]] = [
         ("d", "the number of failures", lambda of: of.failures)
@@ -81,7 +82,7 @@ class _Patterns:
             yield f"Right only at {' or at '.join(special)}, of the values tried."
         if complete := self._design.trees.censoring != "none" and self.holds_after(_uncensored):
             yield "Right only without censoring: check n against d, and that the survivors' times are counted."
-        if not (plain or special or complete) and self._gap_vanishes():
+        if not (plain or special or complete or self._claim.nesting > 1) and self._gap_vanishes():
             yield "The gap vanishes as n grows: look for a count that is off by a constant, or an approximation."
 
     def holds_after(self, change: Change, pinned: Constants | None = None) -> bool:
@@ -100,10 +101,9 @@ class _Patterns:
         claim, fresh = self._claim, self._design.fresh
         yield from self._seen
         ordinary = fresh.ordinary(claim.uses, pinned)
-        yield from ordinary[:: len(ordinary) // 5 + 1] if claim.reference.any_scale else ordinary
-        if claim.reference.any_scale:
-            yield from fresh.wide(claim.uses, claim.numbers, pinned)
-            yield from conditions.trials(claim, fresh, pinned)
+        yield from ordinary[:: len(ordinary) // 5 + 1]
+        yield from affordable(claim, fresh.wide(claim.uses, claim.numbers, pinned))
+        yield from affordable(claim, conditions.trials(claim, fresh, pinned))
 
     def _always(self, test: Callable[[Sequence[Outcome]], bool], trials: Iterable[Trial] | None = None) -> bool:
         """Whether the compared outcomes of every trial pass."""
@@ -123,7 +123,7 @@ class _Patterns:
 
     def _off_by_a_constant(self) -> str | None:
         best = min(self._wrong, key=lambda one: one.error / min(one.gap, 1))
-        if best.error > SHARP:
+        if best.error > SHARP or self._claim.up_to:
             return None
         ratio, offset = _claimed(best) / best.right, _claimed(best) - best.right
         if ratio.is_finite() and ratio != 0 and self._always(_matches_after(lambda one: one.right * ratio)):
@@ -138,7 +138,12 @@ class _Patterns:
             return _matches_after(lambda one: one.right * ratio)(outcomes)
 
         variables, trials = self._claim.reference.variables, [one.trial for one in self._wrong]
-        has_shape = variables and len(self._claim.formulas) == 1 and trials.count(trials[0]) > 2
+        has_shape = (
+            len(variables) == 1
+            and not self._claim.up_to
+            and len(self._claim.formulas) == 1
+            and trials.count(trials[0]) > 2
+        )
         if has_shape and self._always(is_proportional):
             yield f"The shape in {variables[0]} is right; only the constant in front is wrong."
 
@@ -152,7 +157,7 @@ class _Patterns:
     def _special_cases(self) -> Iterator[str]:
         claim, constants = self._claim, self._design.scope.constants
         relevant = claim.names_in_play(self._design.trees)
-        used = [name for name in constants if name in relevant][:_MOST_CONSTANTS]
+        used = [name for name in constants if name in relevant - self._design.fixed][:_MOST_CONSTANTS]
         for name in used:
             listed = constants[name]
             plausible = [
@@ -176,9 +181,7 @@ class _Patterns:
                 shrinks.append(many < min(more / 4, 10 * few / repeats[-1], 0.05))
         if not (shrinks and all(shrinks)):
             return False
-        elsewhere = (
-            self._design.fresh.wide(self._claim.uses, self._claim.numbers) if self._claim.reference.any_scale else ()
-        )
+        elsewhere = self._design.fresh.wide(self._claim.uses, self._claim.numbers)
         for trial in [one for one in elsewhere if 0 < one.data.failures <= one.data.units <= 6][::4]:
             more, many = (self._widest_gap(_repeated(trial, times)) for times in repeats[1:])
             if many > max(more / 2, 10 * TOLERANCE):

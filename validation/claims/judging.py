@@ -15,8 +15,9 @@ from flint import acb
 
 from validation.claims import blind_spots, conditions, remarks
 from validation.claims.assertions import Assertion
-from validation.claims.confirming import contradicts, is_printable, settled
+from validation.claims.confirming import contradicts, is_printable, second_look, settled
 from validation.claims.counterexamples import counterexample
+from validation.claims.economy import affordable
 from validation.claims.evidence import Refuted, Undecided, require_evidence
 from validation.claims.findings import ClaimVerdict, Finding, SampledView
 from validation.claims.hints import hint, mistaken_constant
@@ -44,7 +45,7 @@ def judge(
     except Refuted as refutation:
         outcome, differs = refutation.outcome, refutation.outcome.status is Status.DIFFERS
         finding = replace(inquiry.finding("refuted", refutation.reason), counterexample=counterexample(claim, outcome))
-    if not (differs and hints):
+    if not (differs and hints) or claim.is_inequality:
         return finding
     compared = [one for one in inquiry.outcomes if one.status in (Status.MATCHES, Status.DIFFERS)]
     try:
@@ -68,37 +69,68 @@ class _Inquiry:
     def run(self) -> str | None:
         """The remarks on a claim that holds."""
         claim, design = self._claim, self._design
-        ordinary = design.ordinary(claim.uses)
-        small = [trial for trial in ordinary if trial.data.units < LARGE]
-        wide = design.wide(claim.uses, claim.numbers) if claim.reference.any_scale else ()
-        self._try(small, chain(ordinary[len(small) :], wide), design.own(claim.uses))
-        self._try(conditions.trials(claim, design))
+        if is_listed := self._is_listed():
+            self._try_each(design.listed(claim.uses))
+        else:
+            ordinary = design.ordinary(claim.uses)
+            small = [trial for trial in ordinary if trial.data.units < LARGE]
+            wide = design.wide(claim.uses, claim.numbers)
+            self._try(small, chain(ordinary[len(small) :], wide), design.own(claim.uses))
+            self._try(conditions.trials(claim, design))
+            if claim.is_inequality:  # it may fail in a window only, where no edit would point
+                self._try(design.of_every_size(claim.uses, claim.numbers), design.of_every_scale(claim.uses))
         require_evidence(claim, self.outcomes)
         sharp = (one for one in self._having(Status.MATCHES) if one.error < SHARP and one.trial.data.units > 1)
         if any(map(contradicts, islice(sharp, 1))):  # a fault of the first reference might mirror the formula's
             raise Undecided("It matches the first reference, but the second does not agree.")
-        notes = self._test_the_trials() if claim.reference.any_scale else []
+        notes = [] if is_listed or claim.is_inequality or claim.up_to else self._test_the_trials()
+        notes += remarks.about_the_claim(claim, self.outcomes)
         if (
             design.has_own_data
             and claim.reference.from_data
             and not any(one.trial.purpose is Purpose.OWN for one in self.outcomes)
         ):
             notes.append("It does not apply to your own data: they fail its condition, or leave no proper posterior.")
-        return " ".join([*remarks.caveats(self.outcomes), *notes]) or None
+        return " ".join([*remarks.caveats(self.outcomes, not is_listed), *notes]) or None
 
     def finding(self, verdict: ClaimVerdict, reason: str | None) -> Finding:
         claim, compared = self._claim, self._having(Status.MATCHES, Status.DIFFERS)
-        defined = self._design.scope.defined
+        scope, typed = self._design.scope, claim.definition and claim.definition.source
+        stated = [*claim.formulas.values(), *filter(None, [claim.when, claim.definition])]
+        mentioned = claim.uses.union(*map(scope.definitions, stated))
+        sources = {name: one.source for name, one in scope.defined.items() if name in mentioned}
         return Finding(
             label=claim.label,
             quantity=claim.title,
             verdict=verdict,
             checks=len(compared),
             reason=reason,
-            tried=remarks.coverage(compared, claim.reference.from_data),
+            tried=remarks.coverage(claim, compared),
             formulas={part: one.source for part, one in claim.formulas.items() if not callable(one.source)},
-            definitions={k: one.source for k, one in defined.items() if k in claim.uses and not callable(one.source)},
+            definitions={name: source for name, source in sources.items() if not callable(source)},
+            definition=None if callable(typed) else typed,
+            is_inequality=claim.is_inequality,
         )
+
+    def _is_listed(self) -> bool:
+        """Whether its `at` and the constants leave nothing open, so that there is a definite list of settings."""
+        claim, design = self._claim, self._design
+        fixed = design.fixed | ({"n", "d"} if design.trees.censoring == "none" and design.fixed & {"n", "d"} else set())
+        open_names = {*claim.reference.variables, *(claim.uses & {"n", "d"} if claim.definition else {"n", "d"})}
+        return not claim.reference.from_data and not claim.up_to and open_names <= fixed
+
+    def _try_each(self, trials: Sequence[Trial]) -> None:
+        """The first that fails is the counter-example, but a reversal says more than a tie."""
+        outcomes = [outcome for trial in trials for outcome in try_claim(self._claim, trial)]
+        differing = [one for one in outcomes if one.status is Status.DIFFERS]
+        self.outcomes += [one for one in outcomes if one.status is not Status.DIFFERS]
+        try:
+            self._settle(differing, map(second_look, sorted(differing, key=lambda one: one.gap < 1e-6)))
+        except Refuted as refutation:
+            if self._claim.is_inequality:
+                count = f"{len(differing)} of {len(outcomes)} setting{'s' * (len(outcomes) > 1)}"
+                refutation.reason = f"Fails at {count}: the first value should be the smaller."
+            raise
 
     def _having(self, *statuses: Status) -> list[Outcome]:
         return [one for one in self.outcomes if one.status in statuses]
@@ -107,23 +139,30 @@ class _Inquiry:
         """A later batch is not needed once an earlier one gives a counter-example that can be printed."""
         differing: list[Outcome] = []
         for batch in batches:
-            for outcome in (outcome for trial in batch for outcome in try_claim(self._claim, trial)):
+            for outcome in (
+                outcome for trial in affordable(self._claim, batch) for outcome in try_claim(self._claim, trial)
+            ):
                 (differing if outcome.status is Status.DIFFERS else self.outcomes).append(outcome)
             if any(map(is_printable, differing)):
-                self._settle(differing)
+                self._settle(differing, settled(self._claim, differing))
                 differing = []
-        self._settle(differing)
+        self._settle(differing, settled(self._claim, differing) if differing else ())
 
-    def _settle(self, differing: Sequence[Outcome]) -> None:
-        for outcome in settled(self._claim, differing) if differing else ():
+    def _settle(self, differing: Sequence[Outcome], after_second_look: Iterable[Outcome]) -> None:
+        for outcome in after_second_look:
             if outcome.status is Status.DIFFERS:
                 self.outcomes += differing
                 unreal = isinstance(claimed := outcome.claimed, acb) and as_digits(claimed, 4)
-                raise Refuted(outcome, f"The formula is not real here: {unreal}." if unreal else None)
+                raise Refuted(
+                    outcome,
+                    f"The formula is not real here: {unreal}." if unreal else outcome.probe and outcome.probe.remark,
+                )
             self.outcomes.append(outcome)
 
     def _test_the_trials(self) -> list[str]:
         claim, design = self._claim, self._design
+        if any(one.nesting > 1 for one in claim.formulas.values()):  # each edit would cost as much as the claim
+            return []
         missed = blind_spots.unnoticed(claim, design, self.outcomes)
         other, matches = blind_spots.other_constants(design), self._having(Status.MATCHES)
         hidden = [one for one in missed if blind_spots.hidden_by_constants(claim, one, matches, other)]

@@ -1,8 +1,8 @@
 """NUTS as the second route behind a verdict."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,39 +15,55 @@ from validation.comparing.plan import Plan, derive_seed
 from validation.comparing.results import Result
 from validation.comparing.runs import overlay
 from validation.comparing.statistics import CannotJudge, Sample
+from validation.expressions.arrays import SAMPLEABLE
+from validation.expressions.tree import FUNCTIONS, applications, has_form
 from validation.models.soundness import describe
+from validation.models.trees import ModelTrees
 from validation.quadrature import summaries
 from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Unsure
 from validation.trials.design import LARGE, Design, Improper, Trial
 
+if TYPE_CHECKING:
+    from validation.models.pymc_model import StatedProblem
+
 _SETTINGS_CHECKED = 3
 _RESOLVING_Z = 4.0
 
-Build = Callable[[Trial], Any]
+
+def obstacle(trees: ModelTrees) -> str | None:
+    """Why no PyMC model can be built of it, if none can."""
+    for node in trees.in_posterior():
+        if has_form(node):
+            return "NUTS cannot sample a model whose prior or likelihood holds a sum or an integral."
+        if lacking := next(applications(node, *FUNCTIONS.keys() - SAMPLEABLE), None):
+            return f"NUTS cannot sample a model that uses {lacking.head}."
+    return None
 
 
-def stated_problem(trial: Trial) -> Any:
+def _problem(trial: Trial) -> "StatedProblem":
     from validation.models.pymc_model import StatedProblem
 
-    given = {name: trial.given[name] for name in (*trial.lifetime.constants, "n", "d")}
-    return StatedProblem(trial.design.trees, given, trial.events)
+    trees = trial.design.trees
+    given = {name: trial.given[name] for name in (*trial.lifetime.constants, "n", "d", *trees.statistics)}
+    return StatedProblem(trees, given, trial.events)
 
 
 class Nuts:
-    def __init__(self, plan: Plan, build: Build = stated_problem) -> None:
-        self._plan, self._build = plan, build
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
 
     def check_reference(self, design: Design) -> list[Result]:
         """Sample a few of the posteriors that quadrature found, and compare."""
-        usable = [trial for trial in design.ordinary(frozenset()) if 8 <= trial.data.units < LARGE and _is_known(trial)]
+        trials = design.ordinary(frozenset())
+        usable = [one for one in [one for one in trials if 8 <= one.data.units < LARGE] or trials if _is_known(one)]
         chosen = _spread(usable)
         plan = replace(self._plan, budget=self._plan.budget / max(len(chosen), 1))
         results = []
         for trial in chosen:
             name = describe({"n": trial.data.units, **trial.lifetime.constants})
             try:
-                problem = self._build(trial)
+                problem = _problem(trial)
                 laws = Laws({problem.parameters[0]: _AsLaw(trial.posterior)})
                 result = sample_and_judge(problem, laws.items, laws.summarise, plan, name)
             except Unsure as error:
@@ -57,7 +73,7 @@ class Nuts:
 
     def second_opinion(self, outcome: Outcome) -> SampledView | None:
         probe = outcome.probe
-        if probe is None or probe.sampled is None or outcome.claimed is None:
+        if probe is None or probe.sampled is None or outcome.claimed is None or obstacle(outcome.trial.design.trees):
             return None
         try:
             with np.errstate(all="ignore"):
@@ -75,8 +91,8 @@ class Nuts:
         from mcmc_models.sampling import Sampler, SamplingFailed
 
         def draw() -> Sample:
-            problem = self._build(trial)
-            seed = derive_seed(self._plan.seed, "counter-example", trial.design.of_censoring)
+            problem = _problem(trial)
+            seed = derive_seed(self._plan.seed, "counter-example", trial.design.trees.of_censoring)
             try:
                 sampler = Sampler(problem, sampler=self._plan.sampler)
                 batch = sampler.draw(self._plan.draws, seed=seed, target_accept=0.99)

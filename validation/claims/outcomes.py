@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from typing import Literal
 
 import numpy as np
 from flint import acb, arb
@@ -13,9 +14,10 @@ from validation.expressions.ball_functions import NoValue
 from validation.expressions.balls import Ball, within
 from validation.models.lifetime import Impossible
 from validation.models.scope import Compiled
-from validation.models.values import Unresolved
-from validation.quadrature.panels import Ambiguous, Divergent, Unsure
-from validation.references.probes import Answer, NotTried, Probe
+from validation.models.values import NotMeant, Unresolved
+from validation.quadrature.panels import Ambiguous, Divergent, NotTried, Unsure
+from validation.references.probes import Answer, Probe
+from validation.references.relative import relative
 from validation.trials.design import Improper, Trial
 from validation.trials.scales import Purpose
 
@@ -24,6 +26,10 @@ TOLERANCE = 1e-7
 SHARP = 3e-7
 """With error bars below this, an error of 1e-6 cannot pass."""
 _USELESS = 0.1
+_TIE = 1e-9
+
+
+Relation = Literal["equal", "at most", "less"]
 
 
 class Status(Enum):
@@ -45,6 +51,8 @@ class Outcome:
     answer: Answer | None = None
     claimed: Ball | None = None
     reason: str | None = None
+    formula: Compiled | None = None
+    relation: Relation = "equal"
 
     @property
     def right(self) -> arb:
@@ -83,24 +91,28 @@ def try_claim(claim: Assertion, trial: Trial) -> Iterator[Outcome]:
     if claim.when and conditions.turns_on_point(claim):
         probes = [*probes, *conditions.probes_at_edges(claim, trial, probes)]
         probes = [probe for probe in probes if trial.values.satisfies(claim.when, probe.point)]
+    if claim.up_to:
+        probes = relative(probes, claim.reference.variables[0], claim.up_to)
+    relation: Relation = "less" if claim.is_strict else "at most" if claim.is_inequality else "equal"
     for probe in probes:
         answer = probe.answer
         if isinstance(answer, Answer):
-            yield compare(claim.formulas[probe.part], trial, probe, answer)
+            yield compare(claim.formulas[probe.part], trial, probe, answer, relation)
         else:
             yield from _without_answer(claim, trial, probe, answer)
 
 
-def compare(formula: Compiled, trial: Trial, probe: Probe, answer: Answer) -> Outcome:
-    outcome = Outcome(trial, Status.OUT_OF_REACH, probe, answer)
+def compare(formula: Compiled, trial: Trial, probe: Probe, answer: Answer, relation: Relation = "equal") -> Outcome:
+    outcome = Outcome(trial, Status.OUT_OF_REACH, probe, answer, formula=formula, relation=relation)
     if not answer.value.is_finite():
         return replace(outcome, reason="the value is beyond floating point")
     try:
         claimed = claimed_value(formula, trial, probe, 1e-12 * outcome.scale)
-    except NoValue:
-        return replace(outcome, status=Status.NO_QUANTITY if answer.exempt else Status.NO_FORMULA)
-    except Unresolved:
-        return replace(outcome, reason="the formula cancels beyond 9,000 digits")
+    except NoValue as failure:
+        is_excused = answer.exempt or isinstance(failure, NotMeant)
+        return replace(outcome, status=Status.NO_QUANTITY if is_excused else Status.NO_FORMULA)
+    except Unresolved as reason:
+        return replace(outcome, reason=str(reason))
     outcome = judged(replace(outcome, claimed=claimed))
     if outcome.status is Status.DIFFERS and trial.design.scope.calls_python(formula):
         rounding = trial.values.rounding_error(formula, probe.point)
@@ -118,6 +130,8 @@ def judged(outcome: Outcome) -> Outcome:
     if answer.spread is not None:
         # In a posterior far narrower than its distance from zero, a small relative error is a large one.
         allowed = allowed.min(1e-3 * answer.spread + 1e-11 * scale) + 1e-9 * scale * answer.may_be_zero
+    if outcome.relation != "equal" and not answer.exempt:
+        return _ordered(outcome, allowed)
     differs = abs(claimed - outcome.right) > allowed
     if answer.exempt:
         is_given = not differs and outcome.error < TOLERANCE
@@ -130,16 +144,31 @@ def judged(outcome: Outcome) -> Outcome:
     return replace(outcome, status=Status.OUT_OF_REACH, reason=culprit)
 
 
-def claimed_value(formula: Compiled, trial: Trial, probe: Probe, negligible: arb | float = 0.0) -> Ball:
+def _ordered(outcome: Outcome, allowed: arb) -> Outcome:
+    """Of an inequality. Only at ordinary settings is a tie held against a strict one: far out, gaps fade."""
+    if not isinstance(outcome.claimed, arb):
+        return replace(outcome, status=Status.NO_FORMULA, claimed=None)
+    excess, is_tie = outcome.claimed - outcome.right, max(outcome.gap, outcome.error) < _TIE
+    if excess > allowed or (is_tie and outcome.relation == "less" and outcome.trial.purpose is Purpose.ORDINARY):
+        return replace(outcome, status=Status.DIFFERS)
+    if excess < 0 or outcome.error < SHARP:
+        return replace(outcome, status=Status.MATCHES)
+    return replace(outcome, status=Status.OUT_OF_REACH, reason="the two sides are too close to tell apart")
+
+
+def claimed_value(
+    formula: Compiled, trial: Trial, probe: Probe, negligible: arb | float = 0.0, *, second: bool = False
+) -> Ball:
+    values = trial.values.second if second else trial.values
     if probe.claimed is None:
-        return trial.values(formula, probe.point, negligible)
-    return probe.claimed(lambda point: trial.values(formula, point))
+        return values(formula, probe.point, negligible)
+    return probe.claimed(lambda point: values(formula, point))
 
 
 def _probes(claim: Assertion, trial: Trial) -> list[Probe]:
     """Claims about one quantity share its probes, and so its answers."""
     reference = claim.reference
-    constants = [value for name, value in trial.constants.items() if name in reference.uses]
+    constants = [item for item in trial.constants.items() if item[0] in reference.uses]
     return trial.remembered((reference, *constants), lambda: list(reference.probes(trial)))
 
 

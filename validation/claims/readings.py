@@ -3,47 +3,119 @@
 What holds as typed is left at that. Otherwise each other reading is tried, for the model and for each claim.
 """
 
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import cache, cached_property, partial
+from typing import Any, NamedTuple
 
 from analytic import InvalidInput, LifeData
 from validation import time_limit
 from validation.claims import rounded
 from validation.claims.assertions import Assertion, assertion
+from validation.claims.claim_keys import corrected, require_keys
 from validation.claims.findings import Finding
 from validation.claims.judging import SecondOpinion, judge
 from validation.claims.remarks import OUT_OF_TIME
-from validation.models.scope import Scope
+from validation.claims.settings import listed_settings
+from validation.models.scope import Scope, as_name, located
 from validation.models.soundness import InvalidModel
-from validation.models.spec import ClaimSet
+from validation.models.spec import Claim, ClaimSet, Model
 from validation.models.trees import ModelTrees
 from validation.references.probes import Reference
+from validation.spelling import suggest
 from validation.trials.design import Design
 
 _SECONDS_TO_READ, _SECONDS_FOR_THE_MODEL = 6.0, 6.0
 
 
+class Case(NamedTuple):
+    """A claim, and the design of its own model, prior and settings."""
+
+    claim: Assertion
+    design: Design
+
+
 class Reading:
+    """`cases` are the claims in order, and then their corrections. Claims on like terms share one design."""
+
     def __init__(self, stated: ClaimSet, seed: int, data: LifeData | None, unrounded: frozenset[str]) -> None:
-        scope = Scope(stated.model.parameter, stated.constants, stated.define, unrounded=unrounded)
-        trees = ModelTrees.of(stated.model, scope)
-        shared: dict[object, Reference] = {}
-        self.assertions = [assertion(claim, scope, trees, shared=shared) for claim in stated.claims]
-        self.design, self.unrounded = Design(trees, scope, seed, data), unrounded
+        self._stated, self._seed, self._data, self.unrounded = stated, seed, data, unrounded
+        self._designs: dict[str, Design] = {}
+        self._memories: dict[ModelTrees, dict[Hashable, Any]] = {}
+        self._references: dict[Design, dict[object, Reference]] = {}
+        self.main = self._design(Claim(label=""))
+        self.cases = [self._case(claim, f"Claim {claim.label!r}") for claim in stated.claims]
+        self.corrections: dict[int, int] = {}
+        for index, claim in enumerate(stated.claims):
+            with located(f"Claim {claim.label!r}"):
+                correction = corrected(claim)
+            if correction:
+                self.corrections[index] = len(self.cases)
+                self.cases.append(self._case(correction, f"Claim {claim.label!r}, its correction"))
 
     def require_sound(self) -> None:
-        self.design.ordinary(frozenset())
-        if any(one.reference.from_posterior for one in self.assertions):
-            self.design.require_proper()
+        for design in dict.fromkeys(case.design for case in self.cases):
+            claims = [case.claim for case in self.cases if case.design is design]
+            try:
+                design.require_sound(any(one.reference.from_posterior for one in claims))
+            except InvalidModel as fault:
+                if design is not self.main:
+                    fault.args = (f"{fault} This is with the model and values of claim {claims[0].label!r}.",)
+                raise
 
-    def decimals(self, claim: Assertion | None = None) -> list[str]:
-        """Those typed in the claim, or else in the model, and in the constants that it uses."""
-        trees = self.design.trees
-        literals, uses = (claim.literals, claim.uses) if claim else (trees.literals, trees.names(with_prior=False))
-        listed = [
-            values[0] for name, values in self.design.scope.constants.items() if name in uses and len(values) == 1
+    def decimals(self, case: Case | None = None) -> list[str]:
+        """Those typed in the claim, or else in the models, and in the constants that it uses."""
+        if case:
+            return _decimals(case.claim.literals, case.claim.uses, case.design)
+        designs = self._designs.values()
+        return [
+            text for one in designs for text in _decimals(one.trees.literals, one.trees.names(with_prior=False), one)
         ]
-        return [*literals, *(repr(abs(value)) for value in listed)]
+
+    def _case(self, claim: Claim, where: str) -> Case:
+        with located(where):
+            require_keys(claim)
+        with located(where, always=True):
+            design = self._design(claim)
+        found = assertion(claim, where, design.scope, design.trees, self._references.setdefault(design, {}))
+        known = {*self.main.scope.constants, "n", "d", design.trees.parameter, *found.names_in_play(design.trees)}
+        if idle := [name for name in design.fixed if name not in known]:
+            hint = suggest(idle[0], self.main.scope.constants)
+            raise InvalidInput(f"{where}, at: {idle[0]} is no constant, and the claim does not use it.{hint}")
+        return Case(found, design)
+
+    def _design(self, claim: Claim) -> Design:
+        if (key := repr((claim.model, claim.prior, claim.at))) not in self._designs:
+            model = self._model(claim)
+            scope, settings = self._scope(model, {}), []
+            if claim.at is not None:
+                with located("at"):
+                    settings = listed_settings(claim.at, scope)
+                names = [name for name in settings[0] if name not in ("n", "d", scope.parameter)]
+                scope = self._scope(model, {name: [one[name] for one in settings] for name in names})
+            trees = ModelTrees.of(scope)
+            memory = self._memories.setdefault(trees, {})
+            self._designs[key] = Design(trees, scope, self._seed, self._data, settings, memory)
+        return self._designs[key]
+
+    def _model(self, claim: Claim) -> Model:
+        models = self._stated.models
+        if claim.model is not None and claim.model not in models:
+            raise InvalidInput(f"there is no section [models.{claim.model}].{suggest(claim.model, models)} Add it.")
+        model = self._stated.model if claim.model is None else models[claim.model]
+        return model if claim.prior is None else replace(model, prior=claim.prior)
+
+    def _scope(self, model: Model, own: dict[str, list[float]]) -> Scope:
+        constants, absent = dict(self._stated.constants), []
+        if model.parameter != self._stated.model.parameter:
+            absent = [as_name(self._stated.model.parameter)]
+            constants = {name: one for name, one in constants.items() if as_name(name) != as_name(model.parameter)}
+        return Scope(model, constants, self._stated.define, absent, self.unrounded, own)
+
+
+def _decimals(literals: Sequence[str], uses: frozenset[str], design: Design) -> list[str]:
+    listed = [values[0] for name, values in design.scope.constants.items() if name in uses and len(values) == 1]
+    return [*literals, *(repr(abs(value)) for value in listed)]
 
 
 class Readings:
@@ -75,21 +147,21 @@ class Readings:
 
     def judge(self, index: int, second_opinion: SecondOpinion | None) -> Finding:
         reading = self.sound
-        claim, unrounded = reading.assertions[index], reading.unrounded
-        finding = judge(claim, reading.design, second_opinion)
+        case, unrounded = reading.cases[index], reading.unrounded
+        finding = judge(*case, second_opinion)
         if finding.verdict == "holds":
-            unrounded |= rounded.within_tolerance(reading.decimals(claim))
-        for decimals in rounded.choices(reading.decimals(claim)) if finding.verdict != "holds" else ():
+            unrounded |= rounded.within_tolerance(reading.decimals(case))
+        for decimals in rounded.choices(reading.decimals(case)) if finding.verdict != "holds" else ():
             try:
                 other = self._read(reading.unrounded | decimals)
-                retried = judge(other.assertions[index], other.design, hints=False)
+                retried = judge(*other.cases[index], hints=False)
             except InvalidInput:  # the model needs the decimal as it is
                 continue
             except time_limit.OutOfTime:
                 return replace(finding, verdict="undecided", reason=OUT_OF_TIME, counterexample=None, hint=None)
             if retried.verdict != "refuted":
-                finding = replace(retried, formulas=finding.formulas, definitions=finding.definitions)
-                unrounded = other.unrounded
+                as_typed = {name: getattr(finding, name) for name in ("formulas", "definitions", "definition")}
+                finding, unrounded = replace(retried, **as_typed), other.unrounded
             if retried.verdict == "holds":
                 break
         if not unrounded:

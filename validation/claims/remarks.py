@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from validation.claims.assertions import Assertion
 from validation.claims.outcomes import SHARP, Outcome, Status
 from validation.expressions.edits import Edit
 from validation.expressions.tree import names_in
@@ -19,21 +20,33 @@ _MOST_LISTED = 4
 _FEW = 4
 
 
-def coverage(compared: Sequence[Outcome], from_data: bool) -> str | None:
+def coverage(claim: Assertion, compared: Sequence[Outcome]) -> str | None:
     trials = {one.trial for one in compared}
     if not trials:
         return None
-    units = [trial.data.units for trial in trials]
-    sizes = [float(np.abs(trial.data.times).max()) if from_data else trial.truth for trial in trials]
-    what = "longest times" if from_data else next(iter(trials)).design.trees.parameter
-    parts = [f"n from {min(units)} to {max(units)}", f"{what} from {min(sizes):.1g} to {max(sizes):.1g}"]
-    if from_data and next(iter(trials)).design.trees.censoring != "none":
+    trees, from_data = compared[0].trial.design.trees, claim.reference.from_data
+    units, parts = [trial.data.units for trial in trials], []
+    if from_data or not claim.definition or claim.uses & {"n", "d"}:
+        parts.append(f"n from {min(units)} to {max(units)}")
+    if from_data or trees.parameter in claim.reference.variables:
+        sizes = [float(np.abs(trial.data.times).max()) if from_data else trial.truth for trial in trials]
+        parts.append(f"{'longest times' if from_data else trees.parameter} from {min(sizes):.1g} to {max(sizes):.1g}")
+    if from_data and trees.censoring != "none":
         parts += ["d = 0"] * any(not trial.data.failures for trial in trials)
         parts += ["d = n"] * any(not trial.data.censored for trial in trials)
-    return f"{len(trials)} setting{'s' * (len(trials) > 1)}: {', '.join(parts)}"
+    return f"{len(trials)} setting{'s' * (len(trials) > 1)}{': ' * bool(parts)}{', '.join(parts)}"
 
 
-def caveats(outcomes: Sequence[Outcome]) -> Iterator[str]:
+def about_the_claim(claim: Assertion, outcomes: Sequence[Outcome]) -> Iterator[str]:
+    """What `holds` does not mean for this kind of claim."""
+    right = [one for one in outcomes if one.status is Status.MATCHES]
+    if claim.is_inequality and all(one.gap < SHARP for one in right):
+        yield "The two sides are equal at every setting."
+    if claim.nesting > 2:
+        yield f"Its integrals lie three deep, so it was compared at only {_count(right)}, in small tests."
+
+
+def caveats(outcomes: Sequence[Outcome], is_open: bool) -> Iterator[str]:
     def having(status: Status) -> list[Outcome]:
         return [one for one in outcomes if one.status is status]
 
@@ -43,7 +56,7 @@ def caveats(outcomes: Sequence[Outcome]) -> Iterator[str]:
         best = min(simulated or right, key=lambda one: one.error)
         how = "Exact in the smallest tests. Larger ones were checked" if 0 < len(simulated) < len(right) else "Checked"
         yield f"{how} {'by simulation ' * bool(simulated)}only: at best to ±{100 * best.error:.2g}%."
-    if len({one.trial for one in right}) < _FEW:
+    if len({one.trial for one in right}) < min(_FEW, len({one.trial for one in outcomes}) + _FEW * is_open):
         yield f"It could be compared at only {_count(right)}."
     numbers = [one for one in having(Status.NO_QUANTITY) if one.claimed is not None]
     if any(one.reason == OFF_SUPPORT for one in numbers):

@@ -1,7 +1,6 @@
 """Formulas that are right but for a constant typed to a few digits."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import combinations
 
 from validation.claims.assertions import Assertion
@@ -9,7 +8,6 @@ from validation.claims.outcomes import Outcome, Status, compare
 from validation.expressions import familiar
 from validation.expressions.printing import as_text
 from validation.expressions.tree import Node, Number, replace_subtree, substitute
-from validation.models.scope import Compiled
 
 _MOST_DECIMALS = 4
 _LEAST_UNFAMILIAR_DIGITS = 4
@@ -59,8 +57,9 @@ def _with_value(claim: Assertion, outcome: Outcome, text: str, value: float) -> 
     def with_it(tree: Node) -> Node:
         return substitute(replace_subtree(tree, Number(text), Number(repr(value))), changed)
 
-    for name, defined in outcome.trial.design.scope.defined.items():
-        if name in formula.needs and not callable(defined.source):
-            changed[name] = with_it(defined.source)
-    edited: Compiled = formula if callable(formula.source) else replace(formula, source=with_it(formula.source))
+    scope = outcome.trial.design.scope
+    for name, source in scope.definitions(formula).items():
+        if not callable(source):
+            changed[name] = with_it(source)
+    edited = formula if callable(formula.source) else scope.compiled(with_it(formula.source))
     return compare(edited, outcome.trial, outcome.probe, outcome.answer)

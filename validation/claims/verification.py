@@ -4,19 +4,20 @@ import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cache, partial
 
 from analytic import InvalidInput, LifeData
 from validation import time_limit
 from validation.claims.claim_file import load_claims
 from validation.claims.findings import Finding, Verification
-from validation.claims.nuts import Nuts
-from validation.claims.readings import Readings
+from validation.claims.nuts import Nuts, obstacle
+from validation.claims.readings import Case, Readings
 from validation.claims.remarks import OUT_OF_TIME
 from validation.comparing.plan import Plan
 from validation.comparing.results import Result
 from validation.inert import one_line
 from validation.models.spec import ClaimSet
+from validation.models.trees import ModelTrees
 from validation.run_defaults import SEED
 
 MOST_CLAIMS = 200
@@ -28,7 +29,16 @@ Claims = ClaimSet | str | os.PathLike[str]
 class Verifier:
     """Reads every expression at once, and computes nothing until asked."""
 
-    def __init__(self, claims: Claims, seed: int, mcmc: bool, data: LifeData | None, sampler: str = "nutpie") -> None:
+    def __init__(
+        self,
+        claims: Claims,
+        seed: int,
+        mcmc: bool,
+        data: LifeData | None = None,
+        sampler: str = "nutpie",
+        check_posteriors: bool = True,
+    ) -> None:
+        """Without `check_posteriors`, NUTS only gives its view of counter-examples."""
         plan = Plan(seed=seed, sampler=sampler)
         if data is not None and data.truncated:
             raise InvalidInput(
@@ -41,20 +51,43 @@ class Verifier:
             raise InvalidInput(f"Give between 1 and {MOST_CLAIMS} claims, each under its own [[claim]] heading.")
         self.title = str(stated.title)
         self._readings = Readings(stated, seed, data)
-        self.labels = [claim.label for claim in self._readings.as_typed.assertions]
-        self._nuts = Nuts(plan) if mcmc else None
+        self._claims, self.labels = stated.claims, [str(claim.label) for claim in stated.claims]
+        self._nuts, self._checks_posteriors = Nuts(plan) if mcmc else None, mcmc and check_posteriors
+        self._checks: dict[ModelTrees, list[Result]] = {}
 
-    @cached_property
+    @property
     def reference_checks(self) -> tuple[Result, ...]:
-        needed = any(one.reference.from_posterior for one in self._readings.sound.assertions)
-        return tuple(self._nuts.check_reference(self._readings.sound.design)) if self._nuts and needed else ()
+        """Of each model and prior that a claim about the posterior uses."""
+        for case in self._readings.sound.cases:
+            self._doubts(case)
+        return tuple(result for results in self._checks.values() for result in results)
+
+    @property
+    def nuts_note(self) -> str | None:
+        cases = [case for case in self._readings.sound.cases if case.claim.reference.from_posterior]
+        return next(filter(None, (obstacle(case.design.trees) for case in cases)), None) if self._nuts else None
 
     def finding(self, index: int, seconds: float = _SECONDS_A_CLAIM) -> Finding:
-        reading = self._readings.sound
-        claim, doubts = reading.assertions[index], [one for one in self.reference_checks if one.verdict != "agree"]
+        claim, corrections = self._claims[index], self._readings.sound.corrections
+        finding = replace(self._judged(index, seconds), note=claim.note)
+        if finding.verdict != "refuted":
+            return finding
+        correction = self._judged(corrections[index], seconds) if index in corrections else None
+        return replace(finding, impact=claim.impact, correction=correction)
+
+    def _doubts(self, case: Case) -> list[Result]:
+        trees = case.design.trees
+        if not (self._nuts and self._checks_posteriors and case.claim.reference.from_posterior) or obstacle(trees):
+            return []
+        if trees not in self._checks:
+            self._checks[trees] = self._nuts.check_reference(case.design)
+        return [one for one in self._checks[trees] if one.verdict != "agree"]
+
+    def _judged(self, index: int, seconds: float) -> Finding:
+        doubts = self._doubts(self._readings.sound.cases[index])
         with time_limit.allowing(seconds):
             finding = self._readings.judge(index, self._nuts.second_opinion if self._nuts else None)
-        if not (doubts and claim.reference.from_posterior):
+        if not doubts:
             return finding
         found = {
             "holds": "Quadrature alone finds that it holds.",
@@ -94,7 +127,11 @@ def verify(
         else (f"Also tried on your data: {data.failures:,} failed, {data.censored:,} still running.",)
     )
     return Verification(
-        title=verifier.title, claims=findings, reference_checks=verifier.reference_checks, reading=reading
+        title=verifier.title,
+        claims=findings,
+        reference_checks=verifier.reference_checks,
+        reading=reading,
+        nuts_note=verifier.nuts_note,
     )
 
 

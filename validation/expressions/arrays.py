@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 
-from validation import time_limit
 from validation.expressions import log_functions
 from validation.expressions.evaluate import PLAIN_OPERATORS, Arithmetic
 from validation.expressions.log_numbers import Floats, LogNumber
@@ -187,13 +186,3 @@ LOGARITHMS = Arithmetic(
         "max": lambda x: LogNumber.of(x.value.max(axis=-1, keepdims=True)),
     },
 )
-
-
-@np.errstate(all="ignore")
-def in_logarithms(node: Node, values: Mapping[str, Any]) -> LogNumber:
-    """The result has the shape of all the values together, even those that `node` does not use."""
-    time_limit.check()
-    numbers = {name: LogNumber.of(value) for name, value in values.items()}
-    result = LOGARITHMS.evaluate(node, numbers)
-    shape = np.broadcast_shapes(*(np.shape(number.log) for number in numbers.values()))
-    return LogNumber(result.sign, np.broadcast_to(result.log, shape))

@@ -185,6 +185,7 @@ _OPERATIONS: dict[str, Callable[..., Ball]] = {
     "log": _slow(_log),
     "sqrt": _slow(lambda number: _power(number, arb(0.5))),
     "abs": abs,
+    "give_or_take": lambda value, error: value + within(0, abs(error)),
     "min": _least,
     "max": _greatest,
     **{name: _of_reals(function) for name, function in special.FUNCTIONS.items()},

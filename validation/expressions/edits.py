@@ -3,8 +3,9 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from validation.expressions.parser import named_by
 from validation.expressions.printing import as_text
-from validation.expressions.tree import ONE, PI, Apply, Name, Node, Number, apply
+from validation.expressions.tree import ONE, PI, Apply, Name, Node, Number, apply, is_infinite
 
 _ROLES = {"^": "power", "/": "divisor", "*": "factor", "+": "term", "-": "term", "min": "cap", "max": "floor"}
 _OPPOSITE = {"+": "-", "-": "+", "*": "/", "/": "*"}
@@ -39,6 +40,8 @@ def edits(tree: Node, alike: Sequence[Collection[str]] = ()) -> Iterator[Edit]:
         yield Edit(tree, new, new)
     if isinstance(tree, Apply):
         for index, argument in enumerate(tree.arguments):
+            if any(argument is name for name in named_by(tree)) or is_infinite(argument):
+                continue
             for edit in edits(argument, alike):
                 arguments = (*tree.arguments[:index], edit.tree, *tree.arguments[index + 1 :])
                 yield Edit(edit.old, edit.new, replace(tree, arguments=arguments))

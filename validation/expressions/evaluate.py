@@ -14,6 +14,7 @@ PLAIN_OPERATORS: dict[str, Any] = {
     "/": operator.truediv,
     "^": operator.pow,
     "neg": operator.neg,
+    "give_or_take": lambda value, _: value,
 }
 
 
@@ -23,6 +24,8 @@ class Arithmetic:
     operations: Mapping[str, Callable[..., Any]]
     """Applied element by element."""
     reductions: Mapping[str, Callable[[Any], Any]]
+    form: Callable[[Apply, Mapping[str, Any]], Any] | None = None
+    """For integrals and the like, which `calculus/` adds."""
 
     def evaluate(self, node: Node, values: Mapping[str, Any]) -> Any:
         results: list[Any] = []
@@ -31,6 +34,9 @@ class Arithmetic:
                 results.append(values[step.name])
             elif isinstance(step, Number):
                 results.append(self.number(step.text))
+            elif isinstance(step, Apply):
+                assert self.form is not None
+                results.append(self.form(step, values))
             else:
                 operation = (self.reductions if reduces else self.operations)[step]
                 results.append(operation(*[results[index] for index in inputs]))

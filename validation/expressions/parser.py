@@ -1,35 +1,57 @@
 """From tokens to a tree. `^` binds as in print: -x^2 is -(x^2), and a^b^c is a^(b^c)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
+from validation.expressions.function_advice import advice
 from validation.expressions.tokens import ExpressionError, Token, tokenise
-from validation.expressions.tree import COMPARISONS, CONNECTIVES, FUNCTIONS, Apply, Name, Node, Number, is_condition
-from validation.spelling import suggest
+from validation.expressions.tree import (
+    COMPARISONS,
+    CONNECTIVES,
+    FUNCTIONS,
+    VECTORS,
+    Apply,
+    Name,
+    Node,
+    Number,
+    is_condition,
+)
 
 LONGEST = 2000
 DEEPEST_NESTING = 40
 DEEPEST_TREE = 120
 
+_OF_TIME = ("pdf", "cdf", "survival")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _ALIASES = {"ln": "log", "Gamma": "gamma", "psi": "digamma", "Sigma": "sum", "Pi": "prod"}
 _ALIASES |= {"Phi": "normal_cdf", "atan": "arctan"}
+_USAGE = {
+    "sum": "sum(x^2) over the data, or sum(e, j, from, to)",
+    "prod": "prod(x) over the data, or prod(e, j, from, to)",
+    "integral": "integral(e, u, from, to)",
+    "diff": "diff(e, theta), with one name for each order up to the fourth",
+    "at": "at(e, name, value), with up to five such pairs",
+    "prior": "prior(), or at(prior(), theta, 2) for another value of the parameter",
+    "loglik": "loglik(), or at(loglik(), theta, 2) for another value of the parameter",
+    **{name: f"{name}(t), or at({name}(t), theta, 2) for another value of the parameter" for name in _OF_TIME},
+}
 
 
-def parse(text: str) -> Node:
-    return _parse(text, _Parser)
+def parse(text: str, declared: Collection[str] = ()) -> Node:
+    """`declared` are the names known to be values, for better advice."""
+    return _parse(text, _Parser, declared)
 
 
-def parse_condition(text: str) -> Node:
+def parse_condition(text: str, declared: Collection[str] = ()) -> Node:
     """Comparisons of expressions, which may be chained, joined by `and`, `or` and `not`."""
-    tree = _parse(text, _ConditionParser)
+    tree = _parse(text, _ConditionParser, declared)
     _require_kind(tree, condition=True)
     return tree
 
 
-def _parse(text: str, kind: type["_Parser"]) -> Node:
+def _parse(text: str, kind: type["_Parser"], declared: Collection[str]) -> Node:
     if len(text) > LONGEST:
         raise ExpressionError(f"an expression may have {LONGEST} characters; move parts into [define].", LONGEST)
-    parser = kind(tokenise(text, comparisons=kind is _ConditionParser))
+    parser = kind(tokenise(text, comparisons=kind is _ConditionParser), declared)
     tree = parser.whole()
     parser.expect("end")
     if depth(tree) > DEEPEST_TREE:
@@ -47,6 +69,19 @@ def _require_kind(node: Node, *, condition: bool) -> None:
         _require_kind(argument, condition=isinstance(node, Apply) and node.head in CONNECTIVES)
 
 
+def named_by(call: Apply) -> tuple[Node, ...]:
+    """The arguments that say which name to sum over, differentiate in or set."""
+    if call.head == "diff":
+        return call.arguments[1:]
+    return call.arguments[1::2] if call.head == "at" else call.arguments[1:2] if call.is_binder else ()
+
+
+def _may_count(index: Node) -> bool:
+    if isinstance(index, Number):
+        return float(index.text).is_integer() and float(index.text) >= 1
+    return not (isinstance(index, Apply) and index.head == "neg" and isinstance(index.arguments[0], Number))
+
+
 def depth(tree: Node) -> int:
     """How many operations lie between the root and the farthest leaf."""
     level, count = [tree], -1
@@ -57,8 +92,8 @@ def depth(tree: Node) -> int:
 
 
 class _Parser:
-    def __init__(self, tokens: list[Token]) -> None:
-        self._tokens, self._next, self._nesting = tokens, 0, 0
+    def __init__(self, tokens: list[Token], declared: Collection[str]) -> None:
+        self._tokens, self._declared, self._next, self._nesting = tokens, declared, 0, 0
 
     def whole(self) -> Node:
         """What may stand alone, or inside brackets."""
@@ -72,12 +107,7 @@ class _Parser:
         if found.kind == kind:
             self._next += 1
             return
-        if found.kind == "[" and before.text in ("x", "xc"):
-            problem = (
-                f"{before.text} takes no index: write min({before.text}) for the first, "
-                f"max({before.text}) for the last."
-            )
-        elif found.kind in ("number", "name", *_CLOSING):
+        if found.kind in ("number", "name", *_CLOSING):
             problem = f"an operator is missing; for a product write {before.text}*{found.text}."
         elif found.kind == ",":
             problem = "a comma only separates a function's arguments; write decimals with a point."
@@ -122,7 +152,10 @@ class _Parser:
             return Number(token.text)
         if token.kind == "name":
             is_call = self._peek().kind == "(" or (self._peek().kind in _CLOSING and token.text in FUNCTIONS)
-            return self._call(token) if is_call else Name(token.text, token.position)
+            if is_call:
+                return self._call(token)
+            name = Name(token.text, token.position)
+            return self._indexed(name) if self._peek().kind == "[" else name
         if token.kind in _CLOSING:
             inner = self.whole()
             self.expect(_CLOSING[token.kind])
@@ -130,24 +163,36 @@ class _Parser:
         found = token.text if token.kind == "end" else repr(token.text)
         raise ExpressionError(f"expected a number, a name or a bracket, but found {found}.", token.position)
 
+    def _indexed(self, vector: Name) -> Node:
+        opening, index = self._take(), self.sum()
+        self.expect("]")
+        if vector.name in VECTORS and not _may_count(index):
+            problem = "the times are counted from 1, in whole numbers: the last failure is x[d]."
+            raise ExpressionError(problem, opening.position + 1)
+        return Apply("index", (vector, index), opening.position)
+
     def _call(self, token: Token) -> Node:
-        name = _ALIASES.get(token.text, token.text)
-        product = f"For a product write {token.text}*(…)."
+        name, is_declared = _ALIASES.get(token.text, token.text), token.text in self._declared
         if name not in FUNCTIONS:
-            hint = suggest(name, [*FUNCTIONS, "ln"])
-            raise ExpressionError(f"{token.text!r} is not a function.{hint} {product}", token.position)
+            problem = f"{token.text!r} is not a function. {advice(token.text, declared=is_declared)}"
+            raise ExpressionError(problem, token.position)
         closing = _CLOSING[self._take().kind]
-        arguments = [self.sum()]
+        arguments = [] if self._peek().kind == closing else [self.sum()]
         while self._peek().kind == ",":
             self._take()
             arguments.append(self.sum())
         self.expect(closing)
-        least, most = FUNCTIONS[name]
-        if not least <= len(arguments) <= most:
-            wanted = f"{least} to {most} arguments" if least < most else f"{least} argument{'s' * (least > 1)}"
-            advice = f" {product}" if name == "beta" else ""
-            raise ExpressionError(f"{name} takes {wanted}, not {len(arguments)}.{advice}", token.position)
-        return Apply(name, tuple(arguments), token.position)
+        counts = FUNCTIONS[name]
+        usage = f" Write {_USAGE[name]}." if name in _USAGE else ""
+        if len(arguments) not in counts:
+            wanted = f"{counts[0]} to {counts[-1]}" if len(counts) > 2 else " or ".join(map(str, counts))
+            product = f" For a product write {token.text}*(…)." if name == "beta" or is_declared else ""
+            problem = f"{name} takes {wanted} argument{'s' * (counts != (1,))}, not {len(arguments)}."
+            raise ExpressionError(problem + (product or usage), token.position)
+        call = Apply(name, tuple(arguments), token.position)
+        if not all(isinstance(one, Name) for one in named_by(call)):
+            raise ExpressionError(f"{name} needs a plain name to work on.{usage}", token.position)
+        return call
 
     def _peek(self) -> Token:
         return self._tokens[self._next]

@@ -25,6 +25,8 @@ def as_text(node: Node) -> str:
     match node.head:
         case "neg":
             return f"-{operand(0, _BINDING['neg'])}"
+        case "index":
+            return f"{operand(0, _ATOM)}[{as_text(node.arguments[1])}]"
         case "^":
             return f"{operand(0, _ATOM)}^{operand(1, _ATOM)}"
         case "+" | "-":

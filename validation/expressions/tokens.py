@@ -40,6 +40,9 @@ _ADVICE = {
     "|": "write abs(…)",
     "∑": "write sum(…)",
     "∏": "write prod(…)",
+    "∫": "write integral(e, u, from, to)",
+    "∂": "write diff(e, theta)",
+    "∝": 'give the right-hand side only, and add up_to = "factor" to the claim',
     "=": "give the right-hand side only",
     **dict.fromkeys(("<", ">", "<=", ">=", "≤", "≥"), "a condition goes in the claim's `when`"),
     **dict.fromkeys("&∧", "in a condition, write and"),
@@ -78,6 +81,8 @@ def tokenise(text: str, *, comparisons: bool = False) -> list[Token]:
             digits = unicodedata.normalize("NFKC", found).replace("−", "-")
             tokens += [Token("^", "^", at), *[Token("-", "-", at)] * digits.startswith("-")]
             tokens.append(Token("number", digits.lstrip("-"), at))
+        elif found == "∞":
+            tokens.append(Token("name", "inf", at))
         elif found in _SYMBOLS:
             tokens.append(Token(_SYMBOLS[found], _SYMBOLS[found], at))
         elif comparisons and found in _COMPARISONS:

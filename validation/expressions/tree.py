@@ -1,26 +1,45 @@
-"""The nodes that an expression can be made of."""
+"""The nodes that an expression can be made of.
 
-from collections.abc import Iterator, Mapping
+An expression is a tree of numbers, names and applications. Most applications take their arguments' values and give a
+value. A few are *forms*, which decide for themselves how their arguments are computed: an integral computes its first
+argument many times, with a name of its own. Shorthands such as `loglik()` and `diff` stand only in trees as typed;
+`models/operators.py` writes them out before anything is computed.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+
+from validation import time_limit
 
 REDUCTIONS = ("sum", "prod", "min", "max")
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 CONNECTIVES = ("and", "or", "not")
 KINKS = ("abs", "sign", "min", "max")
 TRIGONOMETRIC = ("sin", "cos", "tan", "arctan", "sinh", "cosh", "tanh")
-FUNCTIONS = {
-    **dict.fromkeys(("exp", "log", "sqrt", "abs", "gamma", "lgamma", "digamma", "factorial"), (1, 1)),
-    **dict.fromkeys(("sign", "trigamma", "erf", "erfc", "normal_cdf", "normal_ppf", *TRIGONOMETRIC), (1, 1)),
-    **dict.fromkeys(("beta", "gammainc", "chi2_ppf", "gamma_ppf", "besselk"), (2, 2)),
-    **dict.fromkeys(("binom", "gammaincc", "t_ppf"), (2, 2)),
-    **dict.fromkeys(("betainc", "hyp1f1", "beta_ppf", "f_ppf"), (3, 3)),
-    "hyp2f1": (4, 4),
-    "lambertw": (1, 2),
-    **dict.fromkeys(("sum", "prod"), (1, 1)),
-    **dict.fromkeys(("min", "max"), (1, 10)),
+VECTORS = ("x", "xc")
+REDRAWN = frozenset({*VECTORS, "n", "d"})
+"""What a `sampling_mean` gives values of its own."""
+BINDERS = ("sum", "prod", "integral", "argmax")
+"""With four arguments: a body, the name that runs in it, and that name's two ends."""
+SHORTHANDS = {
+    **dict.fromkeys(("pdf", "cdf", "survival", "posterior_mean", "mle", "sampling_mean", "mean"), (1,)),
+    **dict.fromkeys(("prior", "loglik"), (0,)),
+    "diff": (2, 3, 4, 5),
+    "at": (3, 5, 7, 9, 11),
 }
-"""The least and most arguments of each."""
+FUNCTIONS: dict[str, tuple[int, ...]] = {
+    **dict.fromkeys(("exp", "log", "sqrt", "abs", "gamma", "lgamma", "digamma", "factorial"), (1,)),
+    **dict.fromkeys(("sign", "trigamma", "erf", "erfc", "normal_cdf", "normal_ppf", *TRIGONOMETRIC), (1,)),
+    **dict.fromkeys(("beta", "binom", "gammainc", "gammaincc", "chi2_ppf", "gamma_ppf", "t_ppf", "besselk"), (2,)),
+    **dict.fromkeys(("betainc", "hyp1f1", "beta_ppf", "f_ppf"), (3,)),
+    **dict.fromkeys(("hyp2f1", "integral"), (4,)),
+    "lambertw": (1, 2),
+    **dict.fromkeys(("sum", "prod"), (1, 4)),
+    **dict.fromkeys(("min", "max"), tuple(range(1, 11))),
+    **SHORTHANDS,
+}
+"""What can be typed, with the numbers of arguments that each takes."""
 
 
 @dataclass(frozen=True)
@@ -37,19 +56,69 @@ class Name:
 
 @dataclass(frozen=True)
 class Apply:
-    """An operator, `neg`, or a function."""
+    """An operator, `neg`, `index`, or a function. Trees that are written out may also hold these:
+
+    - `argmax(e, name, from, to)`: where e is highest;
+    - `piece(t, from, to, below, between, above)`: one of the last three, by where t lies;
+    - `give_or_take(value, error)`;
+    - `sampling_mean(e, n, d, *model)`: with the test's size, and the values of the model's own names.
+    """
 
     head: str
     arguments: tuple["Node", ...]
     position: int = field(default=0, compare=False)
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[type["Apply"], tuple[object, ...]]:
+        return Apply, (self.head, self.arguments, self.position)  # a string's hash differs between processes
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.head, self.arguments))
+
     @property
     def reduces(self) -> bool:
-        return self.head in REDUCTIONS and len(self.arguments) == 1
+        return self.head in (*REDUCTIONS, "mean") and len(self.arguments) == 1
+
+    @property
+    def is_binder(self) -> bool:
+        return self.head in BINDERS and len(self.arguments) == 4
+
+    @property
+    def is_form(self) -> bool:
+        return self.is_binder or self.head in ("piece", "index", "sampling_mean")
+
+    @property
+    def variable(self) -> str:
+        """Of a binder."""
+        assert isinstance(name := self.arguments[1], Name)
+        return name.name
+
+    def bound_in(self, index: int) -> frozenset[str]:
+        """The names that it gives values to within that argument."""
+        if self.is_binder and index < 2:
+            return frozenset([self.variable])
+        return REDRAWN if self.head == "sampling_mean" and index == 0 else frozenset()
+
+    def takes_whole(self, index: int) -> bool:
+        """Whether that argument is used as a whole vector, and not unit by unit."""
+        return index == 0 and (self.reduces or self.head in ("index", "sampling_mean"))
 
     @cached_property
     def names(self) -> frozenset[str]:
-        return frozenset(step.name for step, _, _ in self.steps if isinstance(step, Name))
+        """The free ones."""
+        return frozenset().union(*(names_in(one) - self.bound_in(index) for index, one in enumerate(self.arguments)))
+
+    @cached_property
+    def size(self) -> int:
+        """How many parts it would have if none were shared."""
+        return 1 + sum(map(size, self.arguments))
+
+    @cached_property
+    def has_form(self) -> bool:
+        return self.is_form or any(map(has_form, self.arguments))
 
     @cached_property
     def steps(self) -> list["Step"]:
@@ -59,7 +128,7 @@ class Apply:
         pending: list[Node] = [self]
         while pending:
             node = pending[-1]
-            if not isinstance(node, Apply):
+            if not isinstance(node, Apply) or node.is_form:
                 step: Step = (node, (), False)
             elif waiting := [one for one in node.arguments if id(one) not in place]:
                 pending += waiting
@@ -71,10 +140,10 @@ class Apply:
 
 
 Node = Number | Name | Apply
-Step = tuple[Number | Name | str, tuple[int, ...], bool]
-"""A leaf or an operation's name, the earlier steps that it takes, and whether it reduces a vector."""
+Step = tuple[Node | str, tuple[int, ...], bool]
+"""A leaf, a form or an operation's name; the earlier steps that it takes; and whether it reduces a vector."""
 
-ZERO, ONE, TWO = Number("0"), Number("1"), Number("2")
+ZERO, ONE, TWO, INFINITY = Number("0"), Number("1"), Number("2"), Number("inf")
 PI = Number("3.141592653589793238462643383279502884197")
 
 
@@ -83,11 +152,18 @@ def apply(head: str, *arguments: Node) -> Apply:
 
 
 def walk(node: Node) -> Iterator[Node]:
-    pending = [node]
+    """Every part, outermost first. One that is shared, as in a derivative, comes once."""
+    pending, seen = [node], set()
     while pending:
-        yield (current := pending.pop())
-        if isinstance(current, Apply):
-            pending.extend(reversed(current.arguments))
+        if id(current := pending.pop()) not in seen:
+            seen.add(id(current))
+            yield current
+            if isinstance(current, Apply):
+                pending.extend(reversed(current.arguments))
+
+
+def applications(node: Node, *heads: str) -> Iterator[Apply]:
+    return (one for one in walk(node) if isinstance(one, Apply) and one.head in heads)
 
 
 def names_in(node: Node) -> frozenset[str]:
@@ -96,22 +172,93 @@ def names_in(node: Node) -> frozenset[str]:
     return frozenset([node.name] if isinstance(node, Name) else [])
 
 
+def unreduced(node: Node) -> Iterator[Name]:
+    """The names that are used unit by unit, if they are vectors."""
+    pending, seen = [node], set()
+    while pending:
+        if isinstance(current := pending.pop(), Name):
+            yield current
+        elif isinstance(current, Apply) and id(current) not in seen:
+            seen.add(id(current))
+            pending += reversed([one for index, one in enumerate(current.arguments) if not current.takes_whole(index)])
+
+
+def vector_in(node: Node) -> str | None:
+    """Which of x and xc a written-out tree has one value for each of, if either."""
+    return next((one.name for one in unreduced(node) if one.name in VECTORS), None)
+
+
 def literals_in(node: Node) -> list[str]:
-    return list(dict.fromkeys(one.text for one in walk(node) if isinstance(one, Number)))
+    return list(dict.fromkeys(one.text for one in walk(node) if isinstance(one, Number) and one != INFINITY))
 
 
 def is_condition(node: Node) -> bool:
     return isinstance(node, Apply) and node.head in COMPARISONS + CONNECTIVES
 
 
+def is_infinite(node: Node) -> bool:
+    return node in (INFINITY, Number("-inf"), apply("neg", INFINITY))
+
+
+def size(node: Node) -> int:
+    return node.size if isinstance(node, Apply) else 1
+
+
+def has_form(node: Node) -> bool:
+    return isinstance(node, Apply) and node.has_form
+
+
 def has_kink(node: Node) -> bool:
-    return isinstance(node, Apply) and any(step in KINKS and not reduces for step, _, reduces in node.steps)
+    return any(not one.reduces for one in applications(node, *KINKS))
+
+
+def rewritten(node: Node, change: Callable[[Node], Node]) -> Node:
+    """`change` applied to every part, innermost first. Shared parts stay shared."""
+    done: dict[int, Node] = {}
+
+    def visit(part: Node) -> Node:
+        if id(part) not in done:
+            inner = replace(part, arguments=tuple(map(visit, part.arguments))) if isinstance(part, Apply) else part
+            done[id(part)] = change(inner)
+        return done[id(part)]
+
+    return visit(node)
 
 
 def substitute(node: Node, values: Mapping[str, Node]) -> Node:
-    if isinstance(node, Apply):
-        return replace(node, arguments=tuple(substitute(one, values) for one in node.arguments))
-    return values.get(node.name, node) if isinstance(node, Name) else node
+    """As a definition is written out: inside an integral, its names follow the integral's."""
+    return rewritten(node, lambda part: values.get(part.name, part) if isinstance(part, Name) else part)
+
+
+def assign(node: Node, values: Mapping[str, Node]) -> Node:
+    """With free names set to values whose own names keep their meaning. `x` is one lifetime here, not the data."""
+    done: dict[tuple[int, frozenset[str]], Node] = {}
+
+    def visit(part: Node, open_names: frozenset[str]) -> Node:
+        open_names &= names_in(part)
+        if not open_names or not isinstance(part, Apply):
+            return values[min(open_names)] if open_names else part
+        if (key := (id(part), open_names)) not in done:
+            time_limit.check()
+            taken = part.names.union(*(names_in(values[name]) for name in open_names))
+            clean = renamed(part, taken) if part.is_binder and part.variable in taken else part
+            kept.append(clean)  # an id is only unique while its object lives
+            hidden = [clean.bound_in(i).union(VECTORS * clean.takes_whole(i)) for i in range(len(clean.arguments))]
+            inner = (visit(one, open_names - names) for one, names in zip(clean.arguments, hidden, strict=True))
+            done[key] = replace(clean, arguments=tuple(inner))
+        return done[key]
+
+    kept: list[Node] = []
+    return visit(node, frozenset(values))
+
+
+def renamed(binder: Apply, taken: frozenset[str] = frozenset()) -> Apply:
+    """The same binder, running over a name that nobody can type."""
+    body, _, *ends = binder.arguments
+    name = binder.variable + "′"
+    while name in taken | names_in(body):
+        name += "′"
+    return replace(binder, arguments=(assign(body, {binder.variable: Name(name)}), Name(name), *ends))
 
 
 def replace_subtree(node: Node, old: Node, new: Node) -> Node:

@@ -10,17 +10,18 @@ from collections.abc import Mapping, Sequence
 from flint import arb
 
 from analytic import LifeData
-from validation.expressions.balls import real_value
+from validation.calculus.in_balls import Memory, real_value
 from validation.expressions.tree import Node, names_in
 from validation.models.trees import ModelTrees
 from validation.quadrature.panels import Unsure
 
 
 class BallModel:
-    """`given` holds the constants, and n and d for a prior that uses them."""
+    """`given` holds the constants, and n, d and the statistics for a prior that uses them."""
 
     def __init__(self, trees: ModelTrees, given: Mapping[str, float], data: LifeData) -> None:
         self.trees = trees
+        self._memory: Memory = {}
         self._given = {name: arb(float(value)) for name, value in given.items()}
         tally: Counter[tuple[float, bool]] = Counter()
         for time, failed, count in zip(data.times.tolist(), data.failed.tolist(), data.counts.tolist(), strict=True):
@@ -30,7 +31,7 @@ class BallModel:
         self._fixed_ends = None if self._moves else self._ends(arb(0))
 
     def at(self, node: Node, theta: arb, **more: arb) -> arb:
-        return real_value(node, {**self._given, self.trees.parameter: theta, **more})
+        return real_value(node, {**self._given, self.trees.parameter: theta, **more}, self._memory)
 
     def pdf(self, theta: arb, time: arb) -> arb:
         lower, upper = self._fixed_ends or self._ends(theta)

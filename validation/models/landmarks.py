@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from validation.expressions.log_numbers import Floats, LogNumber
-from validation.expressions.tree import KINKS, Apply, Node, apply, names_in
+from validation.expressions.tree import KINKS, Apply, Node, apply, is_infinite, names_in
 from validation.quadrature.crossings import crossing
 from validation.quadrature.panels import Unsure
 from validation.quadrature.peak import bracket_peak
@@ -45,7 +45,9 @@ def _switches(node: Node, parameter: str, exposed: bool = False) -> Iterator[Nod
     """Only a part under a sum or a kink counts: factors alone make one peak, which quadrature finds by itself."""
     if not isinstance(node, Apply) or parameter not in node.names:
         return
-    for argument in node.arguments:
+    if node.head == "piece":
+        yield from (apply("-", node.arguments[0], end) for end in node.arguments[1:3] if not is_infinite(end))
+    for argument in _outside_binding(node):
         yield from _switches(argument, parameter, exposed or node.head in ("+", "-", *KINKS))
     if node.head in ("min", "max"):
         yield from (apply("-", *pair) for pair in combinations(node.arguments, 2))
@@ -55,11 +57,15 @@ def _switches(node: Node, parameter: str, exposed: bool = False) -> Iterator[Nod
 
 def _terms(node: Node, parameter: str) -> Iterator[Node]:
     if isinstance(node, Apply) and parameter in node.names:
-        for argument in node.arguments:
+        for argument in _outside_binding(node):
             yield from _terms(argument, parameter)
             is_term = node.head in ("+", "-", "max") and isinstance(argument, Apply)
             if is_term and parameter in names_in(argument) and "x" not in names_in(argument) - {parameter}:
                 yield argument
+
+
+def _outside_binding(node: Apply) -> tuple[Node, ...]:
+    return node.arguments[2:] if node.is_binder else node.arguments
 
 
 def _roots(part: Node, evaluate: Evaluate, support: Range, grid: Floats, times: Floats) -> Floats:

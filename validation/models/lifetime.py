@@ -1,14 +1,17 @@
 """A stated model as functions: density, survival, simulation and the posterior by quadrature."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from analytic import InvalidInput, LifeData
-from validation.expressions.arrays import FLOATS, in_logarithms
+from validation.calculus.in_arrays import in_logarithms
+from validation.expressions.arrays import FLOATS
+from validation.expressions.hoisting import nesting
 from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.tree import Node, has_kink, literals_in, names_in
 from validation.models.inversion import invert_log_odds
@@ -16,13 +19,14 @@ from validation.models.landmarks import landmarks
 from validation.models.trees import ModelTrees
 from validation.quadrature.crossings import crossing
 from validation.quadrature.distribution import NumericDistribution
-from validation.quadrature.panels import Unsure
+from validation.quadrature.panels import Divergent, Unsure
 from validation.quadrature.ranges import Range
 
 ROUGHLY = 5e-4
 """A tolerance on log-odds, for times that are to be rounded anyway."""
 _BLOCK = 200_000
 _MOST_MARKED_TIMES = 31
+_LIFETIME_ACCURACY = 1e-7
 _WORST_ACCURACY = 1e-4  # whatever is reached goes into the error bars
 
 
@@ -36,7 +40,8 @@ class Lifetime:
     def __init__(self, trees: ModelTrees, constants: Mapping[str, float]) -> None:
         self.trees, self.constants = trees, constants
         self.parameter_range = self._range(trees.parameter_range, "parameter_range", 0.0)
-        self._prior_landmarks: dict[tuple[int, ...], list[float]] = {}
+        self._prior_landmarks: dict[tuple[float, ...], list[float]] = {}
+        self.distribution = lru_cache(maxsize=8)(self._distribution)
 
     def at(self, node: Node, theta: Any, x: Any = 1.0, **more: Any) -> LogNumber:
         values = {**self.constants, self.trees.parameter: theta, "x": x, **more}
@@ -75,6 +80,8 @@ class Lifetime:
     def time_at(self, theta: float, log_odds: Floats, tolerance: float = 1e-12) -> Floats:
         """Where log(cdf / survival) takes these values."""
         support = self.x_range(theta)
+        if nesting(self.trees.cdf):  # one integral of the density serves for all
+            return self.time_by_density(theta, log_odds)
 
         def odds(u: Any) -> Any:
             x = support.from_line(u)
@@ -86,6 +93,19 @@ class Lifetime:
 
         # An even number of points misses 0 and 1, where a right cdf may be 0/0.
         return support.from_line(invert_log_odds(odds, support.scan(400), log_odds, tolerance)).value
+
+    def time_by_density(self, theta: float, log_odds: Floats) -> Floats:
+        try:
+            law = self.distribution(theta)
+        except (Divergent, Unsure):
+            return np.full(np.shape(log_odds), np.nan)
+        return np.where(log_odds < 0, law.inner_ppf(special.expit(log_odds)), law.inner_isf(special.expit(-log_odds)))
+
+    def _distribution(self, theta: float) -> NumericDistribution:
+        """Of one lifetime, by integrating its density."""
+        support = self.x_range(theta)
+        marks = landmarks(self.trees.pdf, "x", support, lambda node, x, _: self.at(node, theta, x), np.ones(1))
+        return NumericDistribution(lambda x: self.pdf(theta, x).log, support, _LIFETIME_ACCURACY, marks)
 
     def quantile(self, theta: float, probability: Floats, tolerance: float = 1e-12) -> Floats:
         return self.time_at(theta, np.log(probability) - np.log1p(-probability), tolerance)
@@ -104,30 +124,31 @@ class Lifetime:
         return total
 
     @np.errstate(all="ignore")
-    def log_prior(self, theta: LogNumber, data: LifeData) -> Any:
+    def prior(self, theta: LogNumber | float, of_data: Mapping[str, float] | None = None) -> LogNumber:
+        """`of_data` holds n, d and the prior's statistics. Without it, they are some that any test might give."""
         assert self.trees.prior is not None
-        return self.at(self.trees.prior, theta, n=data.units, d=data.failures).ln()
+        return self.at(self.trees.prior, theta, **self._of_data(of_data))
 
-    def posterior(self, data: LifeData) -> NumericDistribution:
+    def posterior(self, data: LifeData, of_data: Mapping[str, float]) -> NumericDistribution:
         def log_density(theta: LogNumber) -> Floats:
-            return self.log_likelihood(theta, data) + self.log_prior(theta, data)
+            return self.log_likelihood(theta, data) + self.prior(theta, of_data).ln()
 
         support = self.possible_range(data)
-        marks = [*self.prior_landmarks(data.units, data.failures), *self.likelihood_landmarks(data.times)]
+        marks = [*self.prior_landmarks(of_data), *self.likelihood_landmarks(data.times)]
         return NumericDistribution(log_density, support, _WORST_ACCURACY, marks)
 
-    def prior_landmarks(self, units: int, failures: int) -> list[float]:
+    def prior_landmarks(self, of_data: Mapping[str, float] | None = None) -> list[float]:
         assert self.trees.prior is not None
-        used = names_in(self.trees.prior)
-        if (key := (units * ("n" in used), failures * ("d" in used))) not in self._prior_landmarks:
+        values = self._of_data(of_data)
+        if (key := tuple(values.values())) not in self._prior_landmarks:
             self._prior_landmarks[key] = landmarks(
-                self.trees.prior,
-                self.trees.parameter,
-                self.parameter_range,
-                partial(self.at, n=units, d=failures),
-                np.ones(1),
+                self.trees.prior, self.trees.parameter, self.parameter_range, partial(self.at, **values), np.ones(1)
             )
         return self._prior_landmarks[key]
+
+    def _of_data(self, given: Mapping[str, float] | None) -> dict[str, float]:
+        names = [name for name in ("n", "d", *self.trees.statistics) if name in self.trees.prior_needs]
+        return {name: 3.0 if given is None else given[name] for name in names}
 
     def likelihood_landmarks(self, times: Floats) -> list[float]:
         distinct = np.unique(times)

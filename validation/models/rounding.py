@@ -7,7 +7,8 @@ import numpy as np
 from flint import arb
 
 from analytic import LifeData
-from validation.expressions.balls import precision, real_value, sharpened
+from validation.calculus.in_balls import real_value
+from validation.expressions.balls import precision, sharpened
 from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.tree import Node
 from validation.models.ball_model import BallModel

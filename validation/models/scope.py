@@ -1,217 +1,335 @@
-"""The names that expressions may use, and the checks that turn text into trusted trees."""
+"""The names that expressions may use, and the checks that turn text into trusted trees.
 
+Every expression of a claim file is read through a `Scope`. It parses the text, checks each name, and writes out what
+is shorthand: definitions, and the model's operators. Plain arithmetic is left as typed, so that a definition which
+several formulas use is computed once.
+"""
+
+import hashlib
 import inspect
 import math
 import numbers
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from itertools import islice
 from typing import Any
 
-from flint import arb
-
 from analytic import InvalidInput
-from validation import time_limit
-from validation.expressions import familiar, tree
-from validation.expressions.ball_functions import NoValue, TooLarge
+from validation.expressions import tree
 from validation.expressions.balls import BALLS, precision
-from validation.expressions.parser import DEEPEST_TREE, depth, parse, parse_condition
+from validation.expressions.hoisting import nesting
+from validation.expressions.parser import DEEPEST_TREE, depth, named_by, parse, parse_condition
+from validation.expressions.printing import as_text
 from validation.expressions.tokens import ExpressionError, canonical, tokenise
-from validation.expressions.tree import FUNCTIONS, PI, Apply, Name, Node, Number
+from validation.expressions.tree import SHORTHANDS, VECTORS, Apply, Name, Node, Number
 from validation.inert import one_line
-from validation.spelling import suggest
+from validation.models import naming
+from validation.models.operators import NO_PRIOR, Operators
+from validation.models.spec import Model
 
 DATA = {"x": "the failure times", "xc": "the censoring times", "n": "the units", "d": "the failures"}
+POINTS = ("y", "p", "level")
 MOST_NAMES = 100
 MOST_VALUES = 20
+DEEPEST_INTEGRALS = 3
 _LARGEST_EXPANSION = 2000
-_LARGEST_CONSTANT = arb("1e10000")
 
-Reader = Callable[[str], Node]
+Reader = Callable[[str, Collection[str]], Node]
+Source = Node | Callable[..., Any]
 
 
 @dataclass(frozen=True)
 class Compiled:
     """A checked formula: a tree, or a Python function."""
 
-    source: Node | Callable[..., Any]
+    source: Source
     names: frozenset[str]
     """Those that it uses directly."""
     needs: frozenset[str]
     """Those that it uses directly or through definitions."""
     vector: str | None = None
+    written_out: Node | None = None
+    """What is computed in place of `source`, if that is more than plain arithmetic."""
+
+    @property
+    def nesting(self) -> int:
+        """0 if its value is exact."""
+        return 0 if self.written_out is None else nesting(self.written_out)
 
 
 @contextmanager
-def located(where: str, text: Any = None) -> Iterator[None]:
-    """Say which claim and field a complaint is about, and point at the character."""
+def located(where: str, text: object = None, *, always: bool = False) -> Iterator[None]:
+    """Say which claim and field a complaint is about, and point at the character. The innermost place is enough."""
     try:
         yield
+    except _Located as error:
+        raise _Located(f"{one_line(where)}, {error}") if always else error from None
     except ExpressionError as error:
         start = max(error.position - 50, 0)
         shown = " ".join(str(text)[start : error.position + 25].splitlines())
-        raise InvalidInput(f"{one_line(where)}, {error}\n  {shown}\n  {' ' * (error.position - start)}^") from None
+        raise _Located(f"{one_line(where)}, {error}\n  {shown}\n  {' ' * (error.position - start)}^") from None
     except InvalidInput as error:
-        raise InvalidInput(f"{one_line(where)}: {error}") from None
+        raise _Located(f"{one_line(where)}: {error}") from None
+    except RecursionError:
+        raise _Located(f"{one_line(where)}: it is nested too deeply once written out: simplify it.") from None
+
+
+class _Located(InvalidInput):
+    pass
 
 
 class Scope:
-    """The parameter, constants and definitions of a claim file. Every expression is read through it.
+    """The model, constants and definitions of a claim file.
 
-    `unrounded` lists typed decimals, such as 1.96, to read as the familiar constants that they stand for.
+    `absent` are names that definitions may use for other claims' sake, and that have no value here. `unrounded` lists
+    typed decimals, such as 1.96, to read as the familiar constants that they stand for. `own` are a claim's own values
+    of constants.
     """
 
     def __init__(
         self,
-        parameter: str,
+        model: Model,
         constants: Mapping[str, object],
         define: Mapping[str, object],
-        extra: Collection[str] = (),
+        absent: Collection[str] = (),
         unrounded: Collection[str] = (),
+        own: Mapping[str, Sequence[float]] | None = None,
     ) -> None:
-        self._unrounded = unrounded
         if len(constants) + len(define) > MOST_NAMES:
             raise InvalidInput(f"There may be {MOST_NAMES} constants and definitions in all: split the file.")
+        self._unrounded = unrounded
         self.constants: dict[str, tuple[float, ...]] = {}
         self.defined: dict[str, Compiled] = {}
+        self.statistics: dict[str, Compiled] = {}
+        """Parts of a prior or a loss that the data alone decide, by the names that stand for them."""
         self._declared: set[str] = set()
+        self._sources: dict[str, Source] = {}
+        self._inlined: dict[str, Node] = {}
+        self._vectors: dict[Node, str | None] = {}
+        self._being_read: set[str] = set()
         with located("[model] parameter"):
-            self.parameter = self._declare(parameter)
+            self.parameter = self._declare(model.parameter)
+        self.operators = Operators(model, self.parameter, self._model_part)
         for name, values in constants.items():
             with located(f"[constants] {name}"):
-                self.constants[self._declare(name)] = self._values(values)
+                self.constants[self._declare(name)] = self.values(values)
+        for name, listed in (own or {}).items():
+            self.constants[name if name in self.constants else self._declare(name)] = tuple(dict.fromkeys(listed))
+        anywhere = {*DATA, *self.constants, self.parameter, *POINTS, *absent}
         for name, formula in define.items():
-            allowed = {*DATA, *self.constants, self.parameter, "y", "p", "level", *extra}
-            compiled = self.compile(formula, f"[define] {name}", allowed, scalar=False)
-            with located(f"[define] {name}"):
-                self.defined[self._declare(name)] = compiled
+            with located(f"[define] {name}", formula):
+                source = formula if callable(formula) else self._parsed(formula, anywhere)
+                if callable(source):
+                    names = self._arguments(source, anywhere)
+                self._sources[declared := self._declare(name)] = source
+            if callable(source):
+                self.defined[declared] = Compiled(source, names, self.needs(names))
+            elif self._is_plain(source):
+                with located(f"[define] {name}", formula):
+                    self.defined[declared] = self.compiled(source)
+        # The others may use the model, which may use any definition.
+        for (name, source), formula in zip(self._sources.items(), define.values(), strict=True):
+            if name not in self.defined and not callable(source):
+                with located(f"[define] {name}", formula):
+                    self.defined[name] = self.compiled(source)
+        self.defined = {name: self.defined[name] for name in self._sources}
 
-    def compile(
-        self, formula: object, where: str, allowed: Collection[str], *, scalar: bool = True, read: Reader = parse
-    ) -> Compiled:
-        """`allowed` are the names that have a value where this formula is used."""
+    def compile(self, formula: object, where: str, allowed: Collection[str], read: Reader = parse) -> Compiled:
+        """One number. `allowed` are the names that have a value where this formula is used."""
         with located(where, formula):
             if callable(formula):
                 names = self._arguments(formula, allowed)
                 return Compiled(formula, names, self.needs(names))
-            node = self._tree(formula, allowed, read)
-            vector = self.vector_of(node)
-            if scalar and vector:
-                first = next(one for one in _unreduced(node) if self.vector_of(one))
-                problem = f"{first.name} holds one value for each unit; put it inside sum(…) or prod(…)."
+            compiled = self.compiled(node := self._parsed(formula, allowed, read))
+            self._require_values(node, compiled.needs, allowed)
+            if compiled.vector:
+                first = next((one for one in tree.unreduced(node) if self._vector_of(one)), Name(compiled.vector))
+                single = " For a single lifetime write y." * ("y" in allowed)
+                problem = f"{first.name} holds one value for each unit; put it inside sum(…) or prod(…).{single}"
                 raise ExpressionError(problem, first.position)
-            return Compiled(node, tree.names_in(node), self.needs(tree.names_in(node)), vector)
+            return compiled
+
+    def compiled(self, node: Node) -> Compiled:
+        """Of a tree whose names are known to be sound."""
+        written = None if self._is_plain(node) else self._written_out(node)
+        names = tree.names_in(written or node)
+        return Compiled(node, names, self.needs(names), self._vector_of(written or node), written)
+
+    def whole(self, formula: Compiled) -> Node:
+        """Its tree with the definitions written out too, even if it is plain."""
+        assert not callable(formula.source)
+        return formula.written_out or self._inline(formula.source, limited=False)
 
     def condition(self, stated: object, where: str, allowed: Collection[str]) -> Compiled:
         if not (callable(stated) or isinstance(stated, str)):
             raise InvalidInput(f'{where}: write a condition in quotes, such as "d >= 2".')
-        return self.compile(stated, where, allowed, read=parse_condition)
+        return self.compile(stated, where, allowed, parse_condition)
+
+    def expand(self, formula: object, where: str, allowed: Collection[str]) -> Node:
+        """All written out, for the model's own arithmetic. Unless the data are allowed, `x` is a single lifetime."""
+        with located(where, formula):
+            written = self._written_out(node := self._parsed(formula, allowed))
+            if python := sorted(tree.names_in(written) & self.defined.keys()):
+                raise InvalidInput(f"{python[0]} is a Python function, and only an expression can stand here.")
+            self._require_values(node, tree.names_in(written), allowed)
+            if "xc" in allowed and self._vector_of(written):
+                raise InvalidInput("the times can stand here only inside a statistic, such as sum(x) or x[1].")
+            whole = (one for one in tree.walk(written) if isinstance(one, Apply) and one.takes_whole(0))
+            if "xc" not in allowed and (first := next(whole, None)):
+                raise InvalidInput(f"{first.head} over the data has no place here: write it for a single value.")
+            return written
+
+    def with_statistics(self, node: Node, running: frozenset[str] = frozenset()) -> Node:
+        """With a name in place of each part that the data alone decide."""
+        running |= {self.parameter, "estimate"}
+        if not isinstance(node, Apply) or not (
+            node.names & set(VECTORS) or any(tree.applications(node, "sampling_mean"))
+        ):
+            return node
+        if not node.names & running:
+            name = f"statistic {hashlib.sha1(as_text(node).encode()).hexdigest()[:8]}"
+            self.statistics[name] = Compiled(node, node.names, node.names, None, node)
+            return Name(name)
+        if node.takes_whole(0):
+            raise InvalidInput(
+                f"the data can stand here only in statistics that are free of {self.parameter}, such as sum(x). "
+                "For Fisher's information, integrate over one lifetime."
+            )
+        inner = (self.with_statistics(one, running | node.bound_in(i)) for i, one in enumerate(node.arguments))
+        return replace(node, arguments=tuple(inner))
+
+    def values(self, stated: object, most: int = MOST_VALUES) -> tuple[float, ...]:
+        single = isinstance(stated, str | Mapping) or not isinstance(stated, Collection)
+        values = [stated] if single else list(stated)  # type: ignore[call-overload]
+        if not 0 < len(values) <= most:
+            raise InvalidInput(f"give a number, or a list of 1 to {most} numbers.")
+        return tuple(dict.fromkeys(self._number(value) for value in values))
+
+    def needs(self, names: frozenset[str]) -> frozenset[str]:
+        known = self.defined | self.statistics
+        return names.union(*(known[name].needs for name in names if name in known))
+
+    def definitions(self, formula: Compiled) -> dict[str, Source]:
+        """Those that it mentions, directly or through others, in order."""
+        wanted = set(formula.names if callable(formula.source) else tree.names_in(formula.source))
+        for name, source in reversed(self._sources.items()):
+            if name in wanted:
+                wanted |= self.defined[name].names if callable(source) else tree.names_in(source)
+        return {name: source for name, source in self._sources.items() if name in wanted}
 
     def calls_python(self, formula: Compiled) -> bool:
-        return any(map(callable, self._sources(formula)))
+        return callable(formula.source) or any(callable(self._sources.get(name)) for name in formula.needs)
 
     def literals(self, formula: Compiled) -> list[str]:
-        return [text for source in self._sources(formula) if not callable(source) for text in tree.literals_in(source)]
+        sources = [formula.source, *self.definitions(formula).values()]
+        return [text for source in sources if not callable(source) for text in tree.literals_in(source)]
 
-    def _sources(self, formula: Compiled) -> list[Node | Callable[..., Any]]:
-        return [formula.source, *(one.source for name, one in self.defined.items() if name in formula.needs)]
+    def _model_part(self, stated: object, key: str, allowed: Collection[str]) -> Node:
+        if key in self._being_read:
+            raise InvalidInput(f"the model's {key} is defined through itself: write it out.")
+        self._being_read.add(key)
+        try:
+            return self.expand(stated, f"[model] {key}", [*self.constants, *allowed])
+        finally:
+            self._being_read.remove(key)
 
-    def expand(self, formula: Any, where: str, allowed: Collection[str]) -> Node:
-        """A tree with definitions written out, in which `x` is a single lifetime."""
-        with located(where, formula):
-            node = self._tree(formula, allowed)
-            for name in reversed(self.defined):
-                if name in tree.names_in(node):
-                    source = self.defined[name].source
-                    if callable(source):
-                        raise InvalidInput(f"{name} is a Python function, and only an expression can stand here.")
-                    node = tree.substitute(node, {name: source})
-                    if depth(node) > DEEPEST_TREE or next(islice(tree.walk(node), _LARGEST_EXPANSION, None), None):
-                        raise InvalidInput(f"it has over {_LARGEST_EXPANSION} terms once written out: simplify it.")
-            for one in tree.walk(node):
-                if isinstance(one, Apply) and one.reduces:
-                    raise InvalidInput(f"{one.head} over the data has no place here: write it for a single value.")
-            return node
-
-    def _tree(self, formula: object, allowed: Collection[str], read: Reader = parse) -> Node:
+    def _parsed(self, formula: object, allowed: Collection[str], read: Reader = parse) -> Node:
         if isinstance(formula, bool) or not isinstance(formula, str | numbers.Real):
             raise InvalidInput('write an expression in quotes, such as "d / sum(x)".')
-        node = self._with_known_constants(read(str(formula)), allowed)
-        for one in tree.walk(node):
-            if isinstance(one, Name) and (problem := self._problem_with(one.name, allowed)):
-                raise ExpressionError(problem, one.position)
-        _refuse_huge(node)
+        known = {*allowed, *self._declared, *DATA}
+        node = naming.resolved(read(str(formula), known), known, self._unrounded)
+        for one in naming.free_names(node):
+            if one.name not in known:
+                raise ExpressionError(naming.unknown(one.name, [*allowed, *self._sources]), one.position)
+        naming.refuse_huge(node)
+        for call in tree.applications(node, "diff", "at", *tree.BINDERS):
+            self._require_movable(call)
         return node
 
-    def _with_known_constants(self, node: Node, allowed: Collection[str]) -> Node:
-        def is_free(name: str) -> bool:
-            return name not in allowed and name not in self._declared
+    def _require_movable(self, call: Apply) -> None:
+        for name in named_by(call):
+            assert isinstance(name, Name)
+            if name.name in self._sources:
+                problem = f"{name.name} is defined in [define], so {call.head} cannot vary it: take another name."
+                raise ExpressionError(problem, name.position)
 
-        if isinstance(node, Number) and node.text in self._unrounded:
-            return familiar.meaning(node.text) or node
-        if not isinstance(node, Apply):
-            return PI if node == Name("pi") and is_free("pi") else node
-        arguments = tuple(self._with_known_constants(one, allowed) for one in node.arguments)
-        if node.head == "^" and arguments[0] == Name("e") and is_free("e"):
-            return Apply("exp", arguments[1:], node.position)
-        return replace(node, arguments=arguments)
+    def _require_values(self, node: Node, needs: frozenset[str], allowed: Collection[str]) -> None:
+        """Points at the first thing typed that needs a name with no value."""
+        if not (missing := needs - {*allowed, *self._sources}):
+            return
+        if NO_PRIOR in missing:
+            raise InvalidInput(
+                'it is about the prior or the posterior, so [model] needs a prior; a flat one is prior = "1".'
+            )
+        usable = naming.listed([*allowed, *self._sources])
+        for one in tree.walk(node):
+            if isinstance(one, Name) and one.name in missing:
+                raise ExpressionError(f"{one.name} has no value here. You can use: {usable}.", one.position)
+            is_shorthand = isinstance(one, Apply) and one.head in SHORTHANDS.keys() - {"diff", "at", "mean"}
+            if not isinstance(one, Number) and (
+                is_shorthand or tree.names_in(one) & self._sources.keys() and isinstance(one, Name)
+            ):
+                if lacking := missing & tree.names_in(self._written_out(one)) or missing & self.needs(
+                    tree.names_in(one)
+                ):
+                    what = one.name if isinstance(one, Name) else f"{one.head}(…)"
+                    raise ExpressionError(f"{what} depends on {min(lacking)}, which has no value here.", one.position)
+        raise InvalidInput(f"it depends on {min(missing)}, which has no value here.")
 
-    def _problem_with(self, name: str, allowed: Collection[str]) -> str | None:
-        usable = [*allowed, *self.defined]
-        if name in self.defined:
-            missing = sorted(self.defined[name].needs - set(usable))
-            return f"{name} depends on {missing[0]}, which has no value here." if missing else None
-        if name in allowed:
-            return None
-        known = ", ".join(sorted(usable)) or "numbers only"
-        if name in self._declared or name in DATA:
-            return f"{name} has no value here. You can use: {known}."
-        if name in FUNCTIONS and name not in ("beta", "gamma"):
-            return f"{name} is a function: write {name}(…)."
-        pair = next((f"{name[:i]}*{name[i:]}" for i in range(len(name)) if {name[:i], name[i:]} <= set(usable)), None)
-        hint = f" Did you mean {pair}?" if pair and len(set(name)) > 1 else suggest(name, usable)
-        return f"unknown name {name!r}.{hint} Add it to [constants], or use: {known}."
+    def _is_plain(self, node: Node) -> bool:
+        """Whether it is arithmetic on the data, the constants and definitions that are plain too."""
+        mentioned = (self.defined.get(name) for name in tree.names_in(node) if name in self._sources)
+        has_more = tree.has_form(node) or any(tree.applications(node, *SHORTHANDS))
+        return not has_more and all(one and one.written_out is None for one in mentioned)
+
+    def _written_out(self, node: Node) -> Node:
+        written = self.operators.written_out(inlined := self._inline(node))
+        if nesting(written) > DEEPEST_INTEGRALS:
+            raise InvalidInput(
+                f"it has more than {DEEPEST_INTEGRALS} integrals, means or infinite sums inside one another, "
+                "the model's own included: do one of them in closed form."
+            )
+        for call in tree.applications(inlined, "diff", "at", "posterior_mean", "mle", "sampling_mean", *tree.BINDERS):
+            python = [name for name in tree.names_in(call.arguments[0]) if name in self._sources]
+            if python and not call.reduces:
+                raise InvalidInput(f"{python[0]} is a Python function, so it cannot stand inside {call.head}(…).")
+        return written
+
+    def _inline(self, node: Node, *, limited: bool = True) -> Node:
+        """With the definitions written out, but for Python functions."""
+        for name in tree.names_in(node) & (self._sources.keys() - self._inlined.keys()):
+            if not callable(source := self._sources[name]):
+                self._inlined[name] = self._inline(source, limited=limited)
+        node = tree.substitute(node, self._inlined)
+        if depth(node) > DEEPEST_TREE or (limited and tree.size(node) > _LARGEST_EXPANSION):
+            raise InvalidInput(f"it has over {_LARGEST_EXPANSION} terms once written out: simplify it.")
+        return node
+
+    def _vector_of(self, node: Node) -> str | None:
+        vectors = {name: one.vector for name, one in self.defined.items()} | {name: name for name in VECTORS}
+        python = [name for name, source in self._sources.items() if callable(source)]
+        return naming.vector_of(node, vectors, python, self._vectors)
 
     def _arguments(self, function: Callable[..., Any], allowed: Collection[str]) -> frozenset[str]:
+        known = [*allowed, *self._sources]
+        usable = {*allowed, *(name for name, one in self.defined.items() if one.needs <= set(known))}
         names = set()
         for name, argument in inspect.signature(function).parameters.items():
             name = canonical(name).removesuffix("_")  # lambda_ stands for lambda
             if argument.kind is argument.VAR_KEYWORD:
-                names |= {one for one in (*allowed, *self.defined) if not self._problem_with(one, allowed)}
-            elif not (problem := self._problem_with(name, allowed)):
+                names |= usable
+            elif name in usable:
                 names.add(name)
             elif argument.default is argument.empty:
-                raise InvalidInput(f"among the function's arguments, {problem}")
+                is_declared = name in self._declared or name in DATA
+                absent = f"{name} has no value here. You can use: {naming.listed(usable)}."
+                raise InvalidInput(
+                    f"among the function's arguments, {absent if is_declared else naming.unknown(name, usable)}"
+                )
         return frozenset(names)
 
-    def needs(self, names: frozenset[str]) -> frozenset[str]:
-        return names.union(*(self.defined[name].needs for name in names if name in self.defined))
-
-    def vector_of(self, node: Node) -> str | None:
-        """Which of x and xc the node has one value for each of, if either."""
-        if isinstance(node, Name):
-            if node.name in self.defined:
-                return self.defined[node.name].vector
-            return node.name if node.name in ("x", "xc") else None
-        if isinstance(node, Number):
-            return None
-        kinds = {self.vector_of(one) for one in node.arguments} - {None}
-        if len(kinds) > 1:
-            raise ExpressionError("x and xc differ in length; sum each on its own.", node.position)
-        from_python = any(callable(self.defined[n].source) for n in tree.names_in(node) if n in self.defined)
-        if node.reduces and not kinds and not from_python:
-            raise ExpressionError(f"{node.head} of one argument runs over x or xc, and has neither.", node.position)
-        return None if node.reduces or not kinds else kinds.pop()
-
-    def _declare(self, name: Any) -> str:
-        try:
-            kinds = [token.kind for token in tokenise(name)] if isinstance(name, str) else []
-        except ExpressionError:
-            kinds = []
-        if kinds != ["name", "end"]:
-            raise InvalidInput(f"{name!r} is not a name: use a letter, then letters, digits or _.")
-        name = canonical(name.strip())
+    def _declare(self, name: object) -> str:
+        name = as_name(name)
         if name in DATA or name == "estimate":
             meaning = DATA.get(name, "the estimate in a loss")
             raise InvalidInput(f"{name} already stands for {meaning}: call this one {name}0.")
@@ -220,17 +338,13 @@ class Scope:
         self._declared.add(name)
         return name
 
-    def _values(self, stated: Any) -> tuple[float, ...]:
-        single = isinstance(stated, str | Mapping) or not isinstance(stated, Collection)
-        values = [stated] if single else list(stated)
-        if not 0 < len(values) <= MOST_VALUES:
-            raise InvalidInput(f"give a number, or a list of 1 to {MOST_VALUES} numbers.")
-        return tuple(dict.fromkeys(self._number(value) for value in values))
-
-    def _number(self, value: Any) -> float:
+    def _number(self, value: object) -> float:
         try:
+            node = self._parsed(value, ())
+            if tree.names_in(node) or not self._is_plain(node):
+                raise ValueError
             with precision(256):
-                ball = BALLS.evaluate(self._tree(value, ()), {})
+                ball = BALLS.evaluate(node, {})
             number = 0.0 if ball.contains(0) and ball.rad() < 1e-60 else float(ball) if ball.is_finite() else math.nan
         except (InvalidInput, ArithmeticError, TypeError, ValueError):
             number = math.nan
@@ -239,28 +353,11 @@ class Scope:
         return number
 
 
-def _unreduced(node: Node) -> Iterator[Name]:
-    if isinstance(node, Name):
-        yield node
-    elif isinstance(node, Apply) and not node.reduces:
-        for argument in node.arguments:
-            yield from _unreduced(argument)
-
-
-def _refuse_huge(node: Node) -> None:
-    if not isinstance(node, Apply):
-        return
-    time_limit.check()
-    if tree.names_in(node) or tree.is_condition(node) or any(reduces for _, _, reduces in node.steps):
-        for argument in node.arguments:
-            _refuse_huge(argument)
-        return
+def as_name(stated: object) -> str:
     try:
-        with precision(1024):
-            too_large = abs(BALLS.evaluate(node, {})) > _LARGEST_CONSTANT
-    except TooLarge:
-        too_large = True
-    except NoValue:
-        raise ExpressionError("this part has no value, as with a division by zero.", node.position) from None
-    if too_large:
-        raise ExpressionError("this number is over 1e10000, the limit; check the powers.", node.position)
+        kinds = [token.kind for token in tokenise(stated)] if isinstance(stated, str) else []
+    except ExpressionError:
+        kinds = []
+    if kinds != ["name", "end"]:
+        raise InvalidInput(f"{stated!r} is not a name: use a letter, then letters, digits or _.")
+    return canonical(str(stated).strip())

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from analytic import InvalidInput
-from validation.models.landmarks import landmarks
 from validation.models.lifetime import Lifetime
 from validation.models.rounding import has_blurred_tail
 from validation.quadrature.distribution import NumericDistribution
@@ -26,12 +25,6 @@ class InvalidModel(InvalidInput):
 
 def describe(values: Mapping[str, float]) -> str:
     return ", ".join(f"{name} = {value:.6g}" for name, value in values.items())
-
-
-def lifetime_distribution(lifetime: Lifetime, theta: float) -> NumericDistribution:
-    support = lifetime.x_range(theta)
-    marks = landmarks(lifetime.trees.pdf, "x", support, lambda node, x, _: lifetime.at(node, theta, x), np.ones(1))
-    return NumericDistribution(lambda x: lifetime.pdf(theta, x).log, support, _TOLERANCE / 2, marks)
 
 
 def sound_values(lifetime: Lifetime, candidates: Sequence[float]) -> list[float]:
@@ -72,7 +65,7 @@ def _check_distribution(lifetime: Lifetime, theta: float) -> None:
     where = f"At {describe({lifetime.trees.parameter: theta, **lifetime.constants})}"
     remedy = "check the pdf, x_range and parameter_range."
     try:
-        density = lifetime_distribution(lifetime, theta)
+        density = lifetime.distribution(theta)
         x = density.ppf(_COMPARED_AT)
     except Divergent:
         raise InvalidModel(f"{where} the density has no finite integral: {remedy}") from None

@@ -1,16 +1,12 @@
 """A stated model's expressions, parsed and checked."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from analytic import InvalidInput
-from validation.expressions.tree import Node, Number, apply, literals_in, names_in, one_minus
-from validation.models.scope import Scope
-from validation.models.spec import Model
-from validation.spelling import suggest
-
-CENSORING = ("none", "type-I", "type-II", "random")
+from validation.expressions.hoisting import nesting
+from validation.expressions.tree import Name, Node, apply, literals_in, names_in
+from validation.models.operators import NO_PRIOR
+from validation.models.scope import Scope, located
 
 
 @dataclass(frozen=True)
@@ -24,34 +20,35 @@ class ModelTrees:
     stop_time: Node | None
     parameter_range: tuple[Node, ...]
     x_range: tuple[Node, ...]
+    of_censoring: bool
+    """Whether it is the model of the censoring times. `x` and `d` stay the failures."""
+    statistics: tuple[str, ...]
+    """The names in the prior that stand for something computed from the data."""
+    prior_needs: frozenset[str]
 
     @staticmethod
-    def of(model: Model, scope: Scope) -> "ModelTrees":
-        constants, theta = [*scope.constants], scope.parameter
-        if (model.cdf is None) == (model.survival is None):
-            raise InvalidInput("[model] needs either cdf or survival, and not both.")
-        field = "cdf" if model.survival is None else "survival"
-        pdf, tail = (scope.expand(getattr(model, f), f"[model] {f}", [*constants, theta, "x"]) for f in ("pdf", field))
-        x_range = _range(model.x_range, "x_range", scope, [*constants, theta])
-        if theta not in names_in(apply("+", pdf, *x_range)):
+    def of(scope: Scope) -> "ModelTrees":
+        model, theta = scope.operators, scope.parameter
+        if theta not in names_in(apply("+", model.pdf, *model.x_range)):
             raise InvalidInput(f"[model] pdf does not contain the parameter {theta}: check its name.")
-        censoring = _censoring(model.censoring)
-        if model.stop_time is not None and censoring != "type-I":
-            raise InvalidInput('[model] stop_time goes with censoring = "type-I" only.')
-
-        def optional(name: str, allowed: list[str]) -> Node | None:
-            stated = getattr(model, name)
-            return None if stated is None else scope.expand(stated, f"[model] {name}", allowed)
-
+        cdf, survival = model.tails
+        stated = None if model.prior == Name(NO_PRIOR) else model.prior
+        with located("[model] prior"):
+            prior = stated and scope.with_statistics(stated)
+        in_prior = names_in(prior) if prior else frozenset()
         return ModelTrees(
             theta,
-            pdf,
-            *((tail, one_minus(tail)) if field == "cdf" else (one_minus(tail), tail)),
-            optional("prior", [*constants, theta, "n", "d"]),
-            censoring,
-            optional("stop_time", constants),
-            _range(model.parameter_range, "parameter_range", scope, constants),
-            x_range,
+            model.pdf,
+            cdf,
+            survival,
+            prior,
+            model.censoring,
+            model.stop_time,
+            model.parameter_range,
+            model.x_range,
+            model.of_censoring,
+            tuple(sorted(in_prior & scope.statistics.keys())),
+            scope.needs(in_prior),
         )
 
     @property
@@ -60,23 +57,12 @@ class ModelTrees:
 
     def names(self, *, with_prior: bool) -> frozenset[str]:
         parts = [self.pdf, self.cdf, self.stop_time, *self.parameter_range, *self.x_range]
-        return frozenset().union(*(names_in(one) for one in [*parts, with_prior and self.prior] if one))
+        return frozenset(self.prior_needs if with_prior else ()).union(*(names_in(one) for one in parts if one))
 
+    def in_posterior(self) -> list[Node]:
+        """The expressions that prior times likelihood is made of."""
+        return [self.pdf, *[self.survival] * (self.censoring != "none"), *filter(None, [self.prior])]
 
-def _censoring(stated: Any) -> str:
-    spelled = str(stated).lower().replace(" ", "-").replace("_", "-").replace("-2", "-ii").replace("-1", "-i")
-    for known in CENSORING:
-        if spelled == known.lower():
-            return known
-    hint = suggest(str(stated), CENSORING)
-    raise InvalidInput(f"[model] censoring cannot be {stated!r}.{hint} Choose from {', '.join(CENSORING)}.")
-
-
-def _range(stated: Any, name: str, scope: Scope, allowed: list[str]) -> tuple[Node, ...]:
-    if isinstance(stated, str) or not isinstance(stated, Sequence) or len(stated) != 2:
-        raise InvalidInput(f"[model] {name} must be a pair, such as [0, inf].")
-    texts = [str(end).strip().lstrip("+").replace("∞", "inf") for end in stated]
-    return tuple(
-        Number(text) if text in ("inf", "-inf") else scope.expand(end, f"[model] {name}", allowed)
-        for end, text in zip(stated, texts, strict=True)
-    )
+    @property
+    def nesting(self) -> int:
+        return max(map(nesting, self.in_posterior()))

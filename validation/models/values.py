@@ -8,6 +8,8 @@ rounding error is measured instead.
 import inspect
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,25 +17,40 @@ from flint import acb, arb
 
 from analytic import LifeData
 from validation import time_limit
+from validation.calculus.in_arrays import InArrays, Rows, Sampling
+from validation.calculus.in_balls import InBalls, Memory
 from validation.expressions.arrays import FLOATS, LOGARITHMS
 from validation.expressions.ball_functions import NoValue
 from validation.expressions.balls import BALLS, Ball, Value, precision, real_if_possible, within
+from validation.expressions.hoisting import nesting
 from validation.expressions.log_numbers import Floats, LogNumber
+from validation.expressions.measured import Measured
 from validation.expressions.tokens import canonical
-from validation.expressions.tree import Apply, Node
+from validation.expressions.tree import Apply, Node, has_form
 from validation.models.scope import Compiled, Scope
+from validation.quadrature.panels import Divergent, NotTried, Unsure
 
 Given = Mapping[str, Floats | float]
 
 _PRECISIONS = (128, 512, 2048, 32768)
-_ENOUGH_BITS = 50
+_ENOUGH_BITS, _ENOUGH_BITS_OF_AN_ESTIMATE = 50, 30
+_MOST_BITS_FOR_SUMS = 2048
 _SIMULATION_ROWS = 1000
+_NODES_OF_AN_INTEGRAL, _MOST_NODES = 300, 4e6
 _COUNTS = ("n", "d")
 _SIGNS_ALLOWED = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": (-1, 1)}
 
 
-class Unresolved(ArithmeticError):
-    """The highest precision was too low to tell whether the formula has a value."""
+class Unresolved(Unsure):
+    """It could not be told whether the formula has a value."""
+
+
+class Infinite(NoValue, Divergent):
+    """An integral or a series in it diverges."""
+
+
+class NotMeant(NoValue, NotTried):
+    """No formula has this setting in mind."""
 
 
 def data_values(data: LifeData) -> dict[str, Floats | float]:
@@ -44,12 +61,25 @@ def data_values(data: LifeData) -> dict[str, Floats | float]:
 
 
 class Values:
-    """Formulas on one data set and one choice of constants."""
+    """Formulas on one data set and one choice of constants. The `second` way computes their integrals differently."""
 
-    def __init__(self, scope: Scope, given: Given) -> None:
-        self._scope, self._given = scope, given
+    def __init__(
+        self,
+        scope: Scope,
+        given: Given,
+        sampling: Sampling | None = None,
+        memory: Memory | None = None,
+        second: bool = False,
+    ) -> None:
+        self._scope, self._given, self._sampling = scope, given, sampling
+        self._memory: Memory = {} if memory is None else memory
+        self._is_second = second
         self._exact = {name: _as_ball(value) for name, value in given.items()}
         self._known: dict[int, dict[str, Value]] = {}
+
+    @cached_property
+    def second(self) -> "Values":
+        return Values(self._scope, self._given, self._sampling, self._memory, second=True)
 
     def __call__(self, formula: Compiled, point: Given, negligible: arb | float = 0.0) -> Ball:
         """A finite ball, which may be complex. It is narrow, or within `negligible`, if any precision makes it so."""
@@ -58,15 +88,25 @@ class Values:
             time_limit.check()
             with precision(bits):
                 earlier, result = result, self._at_precision(formula, point, bits)
+            has_stalled = earlier.is_finite() and result.rad() > earlier.rad() / 2
             if result.is_finite() and (
-                result.rel_accuracy_bits() >= _ENOUGH_BITS
+                result.rel_accuracy_bits() >= (_ENOUGH_BITS_OF_AN_ESTIMATE if formula.nesting else _ENOUGH_BITS)
                 or result.rad() <= negligible
-                or (earlier.is_finite() and result.rad() > earlier.rad() / 2 and not result.contains(0))
+                or (has_stalled and (formula.nesting or not result.contains(0)))
+                or (formula.written_out is not None and bits >= _MOST_BITS_FOR_SUMS)
             ):
                 break
         if not result.is_finite():
-            raise Unresolved
+            raise Unresolved("the formula cancels beyond 9,000 digits")
         return real_if_possible(result)
+
+    def as_float(self, formula: Compiled) -> float:
+        """NaN if it has no real value."""
+        try:
+            result = self(formula, {})
+        except (NoValue, Unresolved):
+            return math.nan
+        return float(result) if isinstance(result, arb) else math.nan
 
     def satisfies(self, condition: Compiled, point: Given) -> bool:
         """A comparison with a side that has no real value is false."""
@@ -75,7 +115,7 @@ class Values:
                 return bool(self(condition, point) != 0)
             except (NoValue, Unresolved):
                 return False
-        return self._is_true(condition.source, condition, point)
+        return self._is_true(condition.written_out or condition.source, condition, point)
 
     def rounding_error(self, formula: Compiled, point: Given) -> float | None:
         """Of a formula that calls Python, from the roughness of its values at nearby inputs (Moré and Wild, 2011).
@@ -87,7 +127,7 @@ class Values:
         rows = []
         for step in (1e-14, 1e-12, 1e-10, 1e-8, 1e-6, 1e-4, 3e-3):
             nearby = [inputs | {name: inputs[name] * (1 + step * k) for name in moving} for k in range(8)]
-            rows.append([_as_float(Values(self._scope, given), formula) for given in nearby])
+            rows.append([Values(self._scope, given, self._sampling).as_float(formula) for given in nearby])
         if moving and np.ptp(rows) == 0:
             return None
         return float(np.nan_to_num(np.abs(np.diff(rows, 5)), nan=0.0).max())
@@ -98,7 +138,8 @@ class Values:
         if node.head in ("and", "or", "not"):
             return all(parts) if node.head == "and" else any(parts) == (node.head == "or")
         try:
-            left, right = (self(Compiled(side, whole.names, whole.needs), point) for side in node.arguments)
+            sides = (replace(whole, source=side, written_out=whole.written_out and side) for side in node.arguments)
+            left, right = (self(side, point) for side in sides)
         except (NoValue, Unresolved):
             return False
         if isinstance(left, acb) or isinstance(right, acb):
@@ -109,25 +150,40 @@ class Values:
     def _at_precision(self, formula: Compiled, point: Given, bits: int) -> Ball:
         known = self._known.setdefault(bits, dict(self._exact))
         values = known | {name: _as_ball(value) for name, value in point.items()}
-        for name, defined in self._scope.defined.items():
-            if name in formula.needs and name not in values:
-                values[name] = _evaluate(defined, values)
-                if not defined.needs & point.keys():
-                    known[name] = values[name]
-        result = _evaluate(formula, values)
+        evaluate = InBalls(self._sampling, self._memory, self._is_second)
+        try:
+            for name, defined in self._scope.defined.items():
+                if name in formula.needs and (name not in values or defined.needs & point.keys()):
+                    values[name] = _evaluate(defined, values, evaluate)
+                    if not defined.needs & point.keys():
+                        known[name] = values[name]
+            result = _evaluate(formula, values, evaluate)
+        except Divergent:
+            raise Infinite from None
+        except NotTried:
+            raise NotMeant from None
+        except Unsure as reason:
+            raise Unresolved(str(reason)) from None
         if isinstance(result, list):
             raise NoValue
         return result
 
 
 @np.errstate(all="ignore")
-def on_many_tests(scope: Scope, formula: Compiled, given: Given) -> Floats:
+def on_many_tests(scope: Scope, formula: Compiled, given: Given, sampling: Sampling) -> Floats:
     """One float for each row of `x` and `xc`; NaN where the formula is undefined."""
     time_limit.check()
     x, xc = np.asarray(given["x"]), np.asarray(given["xc"])
     if scope.calls_python(formula):
-        tests = (Values(scope, {**given, "x": times, "xc": ends}) for times, ends in zip(x, xc, strict=True))
-        return np.array([_as_float(test, formula) for test in tests])
+        tests = (Values(scope, {**given, "x": times, "xc": ends}, sampling) for times, ends in zip(x, xc, strict=True))
+        return np.array([test.as_float(formula) for test in tests])
+    if formula.written_out is not None:
+        return on_rows(
+            formula.written_out,
+            {name: Measured.of(np.atleast_2d(given[name])) for name in formula.names},
+            len(x),
+            InArrays(sampling),
+        )
     # Logarithms keep the far tails that an integral reaches. A simulation has no need of them, and no time.
     arithmetic = LOGARITHMS if len(x) < _SIMULATION_ROWS else FLOATS
     number: Callable[[Floats | float], Any] = LogNumber.of if arithmetic is LOGARITHMS else np.float64
@@ -144,15 +200,25 @@ def on_many_tests(scope: Scope, formula: Compiled, given: Given) -> Floats:
     return np.broadcast_to(getattr(values[""], "value", values[""]), (len(x), 1))[:, 0]
 
 
-def _as_float(values: Values, formula: Compiled) -> float:
-    try:
-        result = values(formula, {})
-    except (NoValue, Unresolved):
-        return math.nan
-    return float(result) if isinstance(result, arb) else math.nan
+@np.errstate(all="ignore")
+def on_rows(node: Node, values: Rows, count: int, evaluate: InArrays) -> Floats:
+    """One float for each of `count` tests; NaN where it has none."""
+    if count >= _SIMULATION_ROWS and not has_form(node):
+        try:
+            return np.broadcast_to(
+                FLOATS.evaluate(node, {name: one.value for name, one in values.items()}), (count, 1)
+            )[:, 0]
+        except ValueError:  # the least or greatest of no times
+            return np.full(count, np.nan)
+    if count * _NODES_OF_AN_INTEGRAL ** nesting(node) > _MOST_NODES:
+        raise Unsure("it would take an integral or a search in each of too many simulated tests")
+    found = evaluate(node, values)
+    return np.broadcast_to(found.value, (count, 1))[:, 0]
 
 
-def _evaluate(formula: Compiled, values: Mapping[str, Value]) -> Value:
+def _evaluate(formula: Compiled, values: Mapping[str, Value], evaluate: InBalls) -> Value:
+    if formula.written_out is not None:
+        return evaluate(formula.written_out, values)
     if not callable(formula.source):
         return BALLS.evaluate(formula.source, values)
     try:

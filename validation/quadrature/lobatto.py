@@ -74,12 +74,14 @@ class Line:
 class BallIntegrals:
     """Integrals against one unnormalised density. `cuts` are positions on the line, and only help the search."""
 
-    def __init__(self, density: BallFunction, line: Line, cuts: Sequence[float], step: float) -> None:
+    def __init__(
+        self, density: BallFunction, line: Line, cuts: Sequence[float], step: float, is_density: bool = True
+    ) -> None:
         self.line, self._density, self._step = line, density, step
         self._nodes: dict[tuple[float, float], list[tuple[arb, arb]]] = {}
         self.edges = sorted(set(cuts))
         self.total, self.edges = self._integrate(None, (), math.inf)
-        if not self.total > 0:
+        if is_density and not self.total > 0:
             raise Unsure("the second reference finds no probability")
 
     def expect(self, function: BallFunction, cuts: Sequence[float] = ()) -> arb:
@@ -167,6 +169,12 @@ class BallIntegrals:
         return total, size
 
 
+def ball_integral(function: BallFunction, line: Line, cuts: Sequence[float]) -> arb:
+    """Of a function of either sign. `cuts` are positions on the line."""
+    inner = [cut for cut in cuts if abs(cut) < 200] or [0.0]
+    return BallIntegrals(function, line, inner, 1.0, is_density=False).total
+
+
 @dataclass(frozen=True)
 class _Panel:
     left: float
@@ -180,6 +188,7 @@ class _Panel:
         middle = (left + right) / 2
         (first, first_size), (second, second_size) = rule(left, middle), rule(middle, right)
         error = abs(((rule(left, right)[0] if whole is None else whole) - first - second).mid())
+        error = (error - (first + second).rad()).max(0)  # halving cannot lessen what the values themselves carry
         return _Panel(left, right, (first, second), (first_size + second_size).mid(), error.mid())
 
     def __lt__(self, other: "_Panel") -> bool:

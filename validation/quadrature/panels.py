@@ -38,6 +38,10 @@ class Ambiguous(Unsure):
     """The trouble is the problem's shape, such as a second peak, and not the reach of floating point."""
 
 
+class NotTried(Exception):
+    """The question makes no sense here, or is left to other settings."""
+
+
 @dataclass(frozen=True)
 class Panels:
     nodes: Any

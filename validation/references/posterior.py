@@ -23,7 +23,7 @@ from validation.quadrature.peak import Top, find_tops
 from validation.quadrature.ranges import Range
 from validation.quadrature.shortest import highest_density
 from validation.quadrature.transformed import Transformed, image
-from validation.references.probes import Answer, Draws, Probe
+from validation.references.probes import Answer, Draws, Probe, probabilities
 from validation.references.second import Second
 from validation.references.targets import Loss, Target
 from validation.trials.design import Trial
@@ -39,6 +39,21 @@ def variance(target: Target, trial: Trial) -> Iterator[Probe]:
         confirm=lambda *_: Second(trial, target.of).variance(),
         sampled=lambda draws: target.sample(trial, draws).variance(),
     )
+
+
+def sd(target: Target, trial: Trial) -> Iterator[Probe]:
+    yield Probe(
+        lambda: Answer(summaries.variance(target.law(trial)).sqrt()),
+        confirm=lambda *_: Second(trial, target.of).variance().sqrt(),
+    )
+
+
+def quantiles(target: Target, trial: Trial) -> Iterator[Probe]:
+    return (probe for probability in probabilities(trial) for probe in quantile_at(target, trial, probability))
+
+
+def quantile_at(target: Target, trial: Trial, probability: float) -> Iterator[Probe]:
+    yield replace(_quantile(target, trial, checked_level(probability)), point={"p": probability})
 
 
 def median(target: Target, trial: Trial) -> Iterator[Probe]:
@@ -119,13 +134,13 @@ def posterior_risk(loss_at: Callable[[Trial], Loss], target: Target, trial: Tria
 
 
 def equal_tailed(level_at: Callable[[Trial], float], target: Target, trial: Trial) -> Iterator[Probe]:
-    level = _checked(level_at(trial))
+    level = checked_level(level_at(trial))
     for part, probability in (("lower", (1 - level) / 2), ("upper", (1 + level) / 2)):
         yield replace(_quantile(target, trial, probability), part=part, point={"level": level})
 
 
 def hpd(level_at: Callable[[Trial], float], target: Target, trial: Trial) -> Iterator[Probe]:
-    level = _checked(level_at(trial))
+    level = checked_level(level_at(trial))
     ends = cache(lambda: highest_density(target.law(trial), level))
     confirmed = cache(lambda: Second(trial, target.of).highest_density(level, ends()[0].theta, ends()[1].theta))
 
@@ -144,7 +159,7 @@ def hpd(level_at: Callable[[Trial], float], target: Target, trial: Trial) -> Ite
     yield from (probe(0, "lower"), probe(1, "upper"))
 
 
-def _checked(level: float) -> float:
+def checked_level(level: float) -> float:
     if not 0 < level < 1:
         raise InvalidInput(f"A level must lie strictly between 0 and 1 (0.95 for 95%), not {level:g}.")
     return level

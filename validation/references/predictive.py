@@ -1,8 +1,7 @@
 """The probes of a new unit's lifetime."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -13,58 +12,49 @@ from validation.expressions.log_numbers import Floats
 from validation.expressions.tree import names_in
 from validation.models.lifetime import ROUGHLY, Impossible
 from validation.quadrature import summaries
-from validation.quadrature.panels import Unsure
+from validation.quadrature.panels import NotTried, Unsure
 from validation.quadrature.ranges import Range
-from validation.references.probes import OFF_SUPPORT, Answer, Draws, NotTried, Probe
+from validation.references.probes import OFF_SUPPORT, Answer, Draws, Probe, probabilities
 from validation.references.second import Second
 from validation.trials.data_sets import plain_number
 from validation.trials.design import Trial
 
-# Trials take these in turn, so that the tails are reached at no extra cost.
-_PROBABILITIES = ((0.5, 0.025), (0.9, 0.001), (0.25, 0.999), (1e-5, 0.75), (0.1, 1 - 1e-5))
-EXTREME_PROBABILITIES = (1e-5, 1 - 1e-5)
 _EVERYWHERE = Range(-math.inf, math.inf)
 
 
 def density(trial: Trial) -> Iterator[Probe]:
-    return (probe for time in _future_times(trial) for probe in density_at(trial, time))
+    return (probe for time in future_times(trial) for probe in density_at(trial, time))
 
 
 def quantile(trial: Trial) -> Iterator[Probe]:
-    probabilities = _PROBABILITIES[trial.data.units % len(_PROBABILITIES)]
-    return (probe for probability in probabilities for probe in quantile_at(trial, probability))
+    return (probe for probability in probabilities(trial) for probe in quantile_at(trial, probability))
 
 
 def quantile_at(trial: Trial, probability: float) -> Iterator[Probe]:
+    support, typical = _time_range(trial), float(np.median(trial.data.times))
+
+    def compute() -> Answer:
+        value = summaries.predictive_quantile(
+            [(trial.posterior, lambda theta, time: trial.lifetime.survival(theta, time))], probability, typical, support
+        )
+        return Answer(value, arb(_width(trial)), may_be_zero=True) if support.lower < 0 else Answer(value)
+
     def confirm(first: arb | None, _: arb) -> arb:
         if first is None:
             raise Unsure("a quantile always exists")
-        scale = max(abs(float(first)), _width(trial) * (_time_range(trial).lower < 0))
+        scale = max(abs(float(first)), _width(trial) * (support.lower < 0))
         return Second(trial).predictive_quantile(probability, first, scale)
-
-    yield replace(first_event_quantile([trial], probability), point={"p": probability}, confirm=confirm)
-
-
-def first_event_quantile(risks: Sequence[Trial], probability: float) -> Probe:
-    """The predictive quantile of the first of independent events, one from each trial's model."""
-    first = risks[0]
-    support, typical = _time_range(first), float(np.median(first.data.times))
-
-    def compute() -> Answer:
-        survivals = [(one.posterior, lambda theta, time, one=one: one.lifetime.survival(theta, time)) for one in risks]
-        value = summaries.predictive_quantile(survivals, probability, typical, support)
-        return Answer(value, arb(_width(first)), may_be_zero=True) if support.lower < 0 else Answer(value)
 
     def sampled(draws: Draws) -> Statistic:
         def survival(time: float) -> Floats:
-            return np.prod([one.lifetime.survival(draws(one).draws, time).value for one in risks], axis=0)
+            return trial.lifetime.survival(draws(trial).draws, time).value
 
         time = summaries.solve_increasing(lambda time: 1 - probability - survival(time).mean(), typical, support)
         at, step = bounded_average(survival(time)), 1e-5 * abs(time)
         slope = (at.value - survival(time + step).mean()) / step
         return Statistic(time, lambda z: at.reach(z) / slope, at.effective_size)
 
-    return Probe(compute, sampled=sampled)
+    yield Probe(compute, {"p": probability}, confirm=confirm, sampled=sampled)
 
 
 def density_at(trial: Trial, time: float) -> Iterator[Probe]:
@@ -90,15 +80,15 @@ def density_at(trial: Trial, time: float) -> Iterator[Probe]:
 
 
 @np.errstate(all="ignore")
-def _future_times(trial: Trial) -> list[float]:
+def future_times(trial: Trial) -> list[float]:
     """In the bulk and far in both tails. If the support moves with θ, also on each side of where the data end."""
     lifetime, posterior = trial.lifetime, trial.posterior
     shares = {posterior.median: [0.5, 1e-4, 0.97, 1 - 1e-7]}
     if lifetime.support_moves:
         shares |= {theta: [1e-3, 0.999] for theta in posterior.inner_ppf(np.array([0.01, 0.99])).tolist()}
     times = []
-    for theta, probabilities in shares.items():
-        *found, first, third = lifetime.quantile(theta, np.array([*probabilities, 0.25, 0.75]), ROUGHLY).tolist()
+    for theta, chances in shares.items():
+        *found, first, third = lifetime.quantile(theta, np.array([*chances, 0.25, 0.75]), ROUGHLY).tolist()
         times += [plain_number(time, lifetime.x_range(theta), room=third - first) for time in found]
     if lifetime.support_moves:
         seen, step = trial.data.times, _width(trial) / (3 * trial.data.units)

@@ -12,7 +12,7 @@ from flint import arb
 
 from validation.comparing.statistics import Sample, Statistic
 from validation.expressions.balls import Ball
-from validation.quadrature.panels import Divergent, Unsure
+from validation.quadrature.panels import Divergent, NotTried, Unsure
 from validation.trials.design import Improper, Trial
 
 Evaluate = Callable[[Mapping[str, float]], Ball]
@@ -20,10 +20,13 @@ Draws = Callable[[Trial], Sample]
 
 
 OFF_SUPPORT = "where the density is zero"
+EXTREME_PROBABILITIES = (1e-5, 1 - 1e-5)
+_PROBABILITIES = ((0.5, 0.025), (0.9, 0.001), (0.25, 0.999), (1e-5, 0.75), (0.1, 1 - 1e-5))
 
 
-class NotTried(Exception):
-    """The question makes no sense at this trial, or is left to others."""
+def probabilities(trial: Trial) -> tuple[float, ...]:
+    """For a quantile. Trials take them in turn, so that the tails are reached at no extra cost."""
+    return _PROBABILITIES[trial.data.units % len(_PROBABILITIES)]
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,8 @@ class Probe:
     """How to get the claimed value, if not by evaluating the formula at `point`."""
     sampled: Callable[[Draws], Statistic] | None = None
     """The same quantity from NUTS draws."""
+    remark: str | None = None
+    """What a reader must know to reproduce its two values."""
 
     @cached_property
     def answer(self) -> Answer | Exception:
@@ -81,11 +86,11 @@ class Reference:
     from_posterior: bool = True
     from_data: bool = True
     """False if only the size of the test matters, and not the times."""
-    any_scale: bool = False
-    """Whether its error bars can be trusted beyond the ordinary trials."""
     literals: tuple[str, ...] = ()
     """The numbers typed in its definition."""
     probe_at: Callable[[Trial, float], Iterable[Probe]] | None = None
     """For a density or quantile, at any value of its variable."""
     extremes: tuple[float, ...] = ()
     """The farthest that its variable can go, if the probes do not show it."""
+    nesting: int = 1
+    """How many integrals within one another a probe takes."""

@@ -1,144 +1,40 @@
-"""References for `mse` and `bias`: an estimator's distribution over repeated tests.
-
-Most estimators depend on the data only through one total, whose distribution is known, so one integral gives ten
-digits. Any other is integrated over tests with one or two failures, and simulated in larger ones.
-"""
+"""The probes of `mse` and `bias`."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
+from functools import partial
 
-import numpy as np
 from flint import arb
 
 from validation.expressions.balls import within
 from validation.expressions.log_numbers import Floats
-from validation.models.lifetime import ROUGHLY
-from validation.models.rounding import blur
 from validation.models.scope import Compiled
-from validation.quadrature.panels import Ambiguous, Divergent, Unsure
-from validation.references import simulation
-from validation.references.probes import Answer, NotTried, Probe
-from validation.references.repetitions import Average, Repetitions
+from validation.models.values import Given, on_many_tests
+from validation.quadrature.panels import Unsure
+from validation.references.probes import Answer, Probe
 from validation.references.targets import Target
+from validation.repeating.averages import expectation
+from validation.repeating.repetitions import Repetitions
 from validation.trials.design import Trial
 from validation.trials.scales import Purpose
 
-_MOST_SPACINGS = 2  # one more would take a million estimates
-_RARE = np.array([-8.0, 8.0])  # log-odds of the extremes of a few thousand lifetimes
-
 
 def error_moment(estimator: Compiled, order: int, target: Target, trial: Trial) -> Iterator[Probe]:
-    within_range = trial.lifetime.parameter_range
+    within_range, design = trial.lifetime.parameter_range, trial.design
     if trial.purpose is Purpose.OWN or not within_range.lower < trial.truth < within_range.upper:
         return
     truth = float(target.at(trial, trial.truth).value)
+    setting = design.sampling.setting(trial.constants, trial.truth, trial.data.units, trial.data.failures)
+
+    def estimates(data: Given) -> Floats:
+        return on_many_tests(design.scope, estimator, {**trial.given, **data}, design.sampling)
+
+    tests = partial(Repetitions, setting, estimates, estimator.needs, lambda found: (found - truth) ** order)
 
     def answer(second: bool) -> Answer:
-        found = expectation(estimator, trial, lambda estimates: (estimates - truth) ** order, second=second)
+        found = expectation(tests(second))
         if not 1e-280 < found.size < math.inf:
             raise Unsure("the estimator's error is beyond floating point")
         return Answer(within(found.value, found.error), arb(found.size), order == 1, simulated=found.simulated)
 
     yield Probe(lambda: answer(False), {target.parameter: trial.truth}, confirm=lambda *_: answer(True).value)
-
-
-@np.errstate(all="ignore")
-def expectation(
-    estimator: Compiled, trial: Trial, function: Callable[[Floats], Floats], *, second: bool = False
-) -> Average:
-    """E[function(estimate)] over tests of the trial's size."""
-    trees, lifetime = trial.design.trees, trial.lifetime
-    if trees.censoring == "random" or (trees.censoring == "type-I" and trees.stop_time is None):
-        raise Ambiguous("the censoring times' distribution is not stated (a type-I test needs stop_time)")
-    if (
-        trial.remembered("blur", lambda: blur(lifetime, trial.truth, lifetime.time_at(trial.truth, _RARE, ROUGHLY)))
-        > 1e-9
-    ):
-        raise Unsure("rounding blurs the model's tail")
-    tests = Repetitions(estimator, trial, function, second)
-    if trees.censoring == "type-I":
-        return simulation.by_number_of_failures(tests)
-    for reverse in (False, True) if trees.censoring == "none" else (False,):
-        found = _at_equal_totals(tests, reverse)
-        if np.ptp(found) == 0 and tests.uses_times:
-            raise NotTried  # (d - 1)/T at d = 1 ignores the times: no formula for its risk has that in mind
-        if np.ptp(found, axis=1).max() <= 1e-9 * np.ptp(found):
-            return _over_total(tests, reverse)
-    return _over_spacings(tests) if trial.data.failures <= _MOST_SPACINGS else simulation.of_whole_tests(tests)
-
-
-def _times(tests: Repetitions, label: str, exposures: Floats, reverse: bool) -> Floats:
-    """The times at which -log survival, or in reverse -log cdf, takes these values, sorted in each test."""
-    log_odds = exposures + np.log(-np.expm1(-exposures))
-    return np.sort(tests.times((label, reverse), -log_odds if reverse else log_odds), axis=-1)
-
-
-def _exposures(spacings: Floats, units: int) -> Floats:
-    """The spacings between failures, each times the units still on test, are independent and exponential."""
-    return np.cumsum(spacings / (units - np.arange(spacings.shape[-1])), axis=-1)
-
-
-def _at_equal_totals(tests: Repetitions, reverse: bool) -> Floats:
-    """Estimates from tests that share one total exposure out differently, a row for each total."""
-    failures = tests.trial.data.failures
-    shares = np.random.default_rng(0).dirichlet(np.ones(failures), (4, 5))
-    shares[:, 0] = np.arange(failures) == 0
-    totals = failures * np.array([0.2, 0.7, 1.3, 3.0])[:, None, None]
-    times = _times(replace(tests, second=False), "shared", _exposures(totals * shares, tests.trial.data.units), reverse)
-    return tests.estimates(times.reshape(-1, failures)).reshape(4, 5)
-
-
-def _over_total(tests: Repetitions, reverse: bool) -> Average:
-    """For any continuous model the total exposure is Gamma(d). The first reference gives it all to one spacing."""
-    units, failures = tests.trial.data.units, tests.trial.data.failures
-    step = min(0.08, 0.25 / math.sqrt(failures)) * (0.83 if tests.second else 1)
-    reach = 12 / math.sqrt(failures)
-    total = failures * np.exp(np.arange(-min(reach + 75 / failures, 18), math.log1p(reach + 50 / failures), step))
-    weights = step * np.exp(failures * np.log(total) - total - math.lgamma(failures))
-    shares = np.full(failures, 1 / failures) if tests.second else np.eye(failures)[0]
-    exposures = _exposures(total[:, None] * shares, units)
-    times = _times(tests, "total", exposures if tests.second else exposures[:, :1], reverse)
-    values, rounding = tests.outcomes(np.broadcast_to(times, exposures.shape))
-    terms = weights * values
-    if not np.isfinite(terms).all():
-        raise Unsure("the estimator is undefined in some tests")
-    size = np.abs(terms).sum()
-    ends = [np.abs(terms[::way][[0, 10, 20]]) for way in (1, -1)]
-    for way, (outer, inner, inmost) in zip((-1, 1), ends, strict=True):
-        if outer > max(0.999 * inner, 1e-12 * size):
-            slows = outer * inmost < 0.99 * inner**2 or inmost == 0
-            if slows or (way < 0 and _levels_off(tests, total[0], abs(values[0]), reverse)):
-                raise Unsure("rare tests decide the average")
-            raise Divergent
-    beyond = sum(outer / (1 - min(outer / inner, 0.999) ** 0.1) for outer, inner, _ in ends if inner)
-    error = 3 * beyond + 10 * abs(terms.sum() - 2 * terms[::2].sum()) + weights @ rounding
-    if error > 1e-4 * size:
-        raise Unsure("the sampling distribution could not be integrated")
-    return Average(float(terms.sum()), float(error + 1e-9 * size), float(size))
-
-
-def _levels_off(tests: Repetitions, total: float, value: float, reverse: bool) -> bool:
-    """Whether what grows as the total shrinks stops growing much further on, as a bounded estimator's error does."""
-    units, failures, shrunk = tests.trial.data.units, tests.trial.data.failures, 1e-60
-    times = _times(replace(tests, second=False), "deepest", np.full((1, failures), total * shrunk / units), reverse)
-    is_reached = not tests.is_beyond_reach(times)[0]
-    return bool(is_reached and np.log(np.abs(tests.values(times)[0]) / value) < -0.9 * failures * math.log(shrunk))
-
-
-def _over_spacings(tests: Repetitions) -> Average:
-    """Any estimator, from very few failures. Where so few leave the moment infinite, the integral does not settle."""
-    units, failures = tests.trial.data.units, tests.trial.data.failures
-    t, step = np.linspace(-3.6, 4.2, 142 if tests.second else 120, retstep=True)
-    spacing = np.exp(t - np.exp(-t))  # a double-exponential rule
-    index = np.indices([len(t)] * failures).reshape(failures, -1).T
-    weights = (step * spacing * (1 + np.exp(-t)) * np.exp(-spacing))[index].prod(axis=-1)
-    values, rounding = tests.outcomes(_times(tests, "spacings", _exposures(spacing[index], units), reverse=False))
-    terms = weights * values
-    size = np.abs(terms).sum()
-    halved = 2**failures * np.bincount(index % 2 @ 2 ** np.arange(failures), terms)
-    at_edge = np.abs(terms[((index < 3) | (index >= len(t) - 3)).any(axis=-1)]).sum()
-    error = 10 * np.abs(halved - terms.sum()).max() + 100 * at_edge + weights @ rounding
-    if not error < 1e-5 * size:
-        raise NotTried
-    return Average(float(terms.sum()), float(error + 1e-8 * size), float(size))

@@ -209,7 +209,8 @@ class Second:
         line = Line(*self._model.support(quartiles), centre=first.median, width=first.spread or 1.0)
         cuts = line.positions([first.median, *first.landmarks, *first.inner_ppf(np.array([1e-4, 1 - 1e-4])).tolist()])
         integrals = BallIntegrals(self._unnormalised, line, cuts or [0.0], _width_on(line, quartiles))
-        if spikes := hidden_spikes(self._model.prior, line, integrals.edges):
+        is_estimate = self._trial.design.trees.nesting  # and so has no bounds over an interval
+        if spikes := not is_estimate and hidden_spikes(self._model.prior, line, integrals.edges):
             return BallIntegrals(self._unnormalised, line, [*integrals.edges, *spikes], _width_on(line, quartiles))
         return integrals
 

@@ -7,9 +7,9 @@ from functools import cached_property, partial
 import numpy as np
 from flint import arb
 
+from validation.calculus.in_arrays import in_logarithms
 from validation.comparing.statistics import Sample
 from validation.decisions.losses import Decision
-from validation.expressions.arrays import in_logarithms
 from validation.expressions.derivative import derivative
 from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.tree import Node, names_in

@@ -1,7 +1,7 @@
 """Data that a stated model and kind of test could have given: simulated, plain, or the user's own."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -29,6 +29,15 @@ class Size(NamedTuple):
     units: int
     failures: int | None = None
     """Brought within what the kind of test allows. None asks for some failures and some survivors."""
+
+    def fixed_by(self, values: Mapping[str, float], censoring: str) -> "Size":
+        """With the n and d among `values` in place of its own."""
+        if "d" in values:
+            failures = int(values["d"])
+            survivors = 0 if censoring == "none" else 2 if self.failures is None else self.units - self.failures
+            return Size(int(values.get("n", max(failures + survivors, 1))), failures)
+        units = int(values.get("n", self.units))
+        return Size(units, self.failures and min(self.failures, units))
 
 
 def plain_number(value: float, within: Range, digits: int = 2, room: float = math.inf) -> float:

@@ -7,15 +7,16 @@ share one design, and with it the data sets and posteriors.
 """
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import islice, product, zip_longest
+from itertools import islice, zip_longest
 from typing import Any, TypeVar
 
 import numpy as np
 
 from analytic import LifeData
+from validation.calculus.in_balls import Memory
 from validation.comparing.plan import derive_seed
 from validation.models.lifetime import Impossible, Lifetime
 from validation.models.rounding import distortion
@@ -25,14 +26,14 @@ from validation.models.trees import ModelTrees
 from validation.models.values import Values, data_values
 from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Divergent, Unsure
+from validation.repeating.sampling_mean import SamplingMeans
 from validation.trials import scales
+from validation.trials.combinations import Constants, combinations
 from validation.trials.data_sets import MOST_OWN_UNITS, Size, by_hand, require_possible, simulate
 from validation.trials.scales import Purpose, Spot
 
-Constants = Mapping[str, float]
 Result = TypeVar("Result")
 
-MOST_COMBINATIONS = 32
 LARGE = 300
 _SMALL, _MEDIUM = (3, 2, 5, 4), (12, 8, 30, 20)
 _CORNERS = (Size(1, 1), Size(3, 0), Size(4, 4), Size(1, 0), Size(9, 1), Size(1, 1), Size(LARGE, 0), Size(2, 2))
@@ -60,20 +61,24 @@ class Trial:
 
     @cached_property
     def values(self) -> Values:
-        return self.design.remembered(
-            ("values", self.data, *self.constants.values()),
-            lambda: Values(self.design.scope, {**self.constants, **data_values(self.data)}),
+        design = self.design
+        return design.remembered(
+            ("values", design.scope, self.data, *self.constants.items()),
+            lambda: Values(
+                design.scope, {**self.constants, **data_values(self.data)}, design.sampling, design.integrals
+            ),
         )
 
     @cached_property
     def given(self) -> Constants:
         """What the model's own expressions may use, besides the parameter."""
-        return {**self.constants, "n": self.data.units, "d": self.data.failures}
+        statistics = {name: self.values.as_float(one) for name, one in self.design.scope.statistics.items()}
+        return {**self.constants, "n": self.data.units, "d": self.data.failures, **statistics}
 
     @property
     def events(self) -> LifeData:
         """The data as the model's distribution saw them."""
-        return self.data.flipped() if self.design.of_censoring else self.data
+        return self.data.flipped() if self.design.trees.of_censoring else self.data
 
     @property
     def posterior(self) -> NumericDistribution:
@@ -83,7 +88,9 @@ class Trial:
             raise Improper from None
 
     def _integrate(self) -> NumericDistribution:
-        posterior = self.lifetime.posterior(self.events)
+        if any(math.isnan(self.given[name]) for name in self.design.trees.statistics):
+            raise Impossible("the prior has no value on these data")
+        posterior = self.lifetime.posterior(self.events, self.given)
         posterior.error += 4 * distortion(self.lifetime, self.events, posterior.quartiles[::2])
         return posterior
 
@@ -93,22 +100,34 @@ class Trial:
 
 
 class Design:
-    """`of_censoring` makes the model that of the censoring times, while `x` and `d` stay the failures."""
+    """`settings` are the values that a claim's `at` lists. Designs of one model may be given one `memory` to share."""
 
     def __init__(
-        self, trees: ModelTrees, scope: Scope, seed: int, own: LifeData | None = None, of_censoring: bool = False
+        self,
+        trees: ModelTrees,
+        scope: Scope,
+        seed: int,
+        own: LifeData | None = None,
+        settings: Sequence[Constants] = (),
+        memory: dict[Hashable, Any] | None = None,
     ) -> None:
-        self.trees, self.scope, self.seed, self.of_censoring = trees, scope, seed, of_censoring
-        self._memory: dict[Hashable, Any] = {}
+        self.trees, self.scope, self.seed, self.settings = trees, scope, seed, settings
+        self._memory = {} if memory is None else memory
         self._own, self.has_own_data = own, own is not None
         self._in_model, self._in_data = trees.names(with_prior=True), trees.names(with_prior=False)
+        names = scope.operators.sampling_names
+        self.sampling = self.remembered("sampling", lambda: SamplingMeans(trees, names, seed))
+        self.integrals: Memory = self.remembered("integrals", dict)
 
     @cached_property
     def fresh(self) -> "Design":
         """Other data for the same model, to test what was learned on these."""
-        other = Design(self.trees, self.scope, derive_seed(self.seed, "fresh"), None, self.of_censoring)
-        other._memory = self._memory
-        return other
+        return Design(self.trees, self.scope, derive_seed(self.seed, "fresh"), None, self.settings, self._memory)
+
+    @cached_property
+    def fixed(self) -> frozenset[str]:
+        """The names that every listed setting gives a value to."""
+        return frozenset(name for one in self.settings[:1] for name in one if all(name in it for it in self.settings))
 
     def remembered(self, key: Hashable, compute: Callable[[], Result]) -> Result:
         if key not in self._memory:
@@ -122,7 +141,7 @@ class Design:
 
     def lifetime(self, constants: Constants, *, with_prior: bool = True) -> Lifetime:
         names = self._in_model if with_prior else self._in_data
-        kept = {name: value for name, value in constants.items() if name in names}
+        kept = {name: value for name, value in constants.items() if name in names - {self.trees.parameter}}
         return self.remembered(("lifetime", *kept.items()), lambda: Lifetime(self.trees, kept))
 
     def ordinary(self, used: frozenset[str], pinned: Constants | None = None) -> list[Trial]:
@@ -134,10 +153,15 @@ class Design:
         found = [self._ordinary(combinations[turn % len(combinations)], Size(n), turn % 4) for turn, n in plan]
         return sorted(filter(None, found), key=lambda trial: trial.data.units)
 
+    def listed(self, used: frozenset[str]) -> list[Trial]:
+        """One at each setting, for a claim that leaves nothing else open."""
+        return list(filter(None, (self._ordinary(one, Size(_SMALL[0]), 0) for one in self.combinations(used))))
+
     def own(self, used: frozenset[str]) -> list[Trial]:
         if self._own is None:
             return []
-        return [self._with_own_data(self._own, constants) for constants in self.combinations(used)]
+        fitting = (constants for constants in self.combinations(used) if _has_size(self._own, constants))
+        return [self._with_own_data(self._own, constants) for constants in fitting]
 
     def wide(
         self,
@@ -202,14 +226,17 @@ class Design:
 
     def plain(self, like: Trial) -> Iterator[Trial]:
         """The same constants with data that can be checked by hand, for a counter-example."""
-        for data in by_hand(like.lifetime, like.truth, like.data, as_many_survivors=self.of_censoring):
-            yield replace(like, data=data, purpose=Purpose.ORDINARY)
+        for data in by_hand(like.lifetime, like.truth, like.data, as_many_survivors=self.trees.of_censoring):
+            if _has_size(data, like.constants):
+                yield replace(like, data=data, purpose=Purpose.ORDINARY)
 
-    def require_proper(self) -> None:
+    def require_sound(self, with_posterior: bool) -> None:
         """A few failures may be too few for an improper prior; hundreds may not."""
-        trials = self.ordinary(frozenset())
-        for constants in self.combinations(frozenset()):
-            if any(_is_proper(trial) for trial in reversed(trials) if trial.constants == constants):
+        models = {self.lifetime(one, with_prior=with_posterior): one for one in self.combinations(frozenset())}
+        for turn, stated in enumerate(models.values()):
+            constants = {name: value for name, value in stated.items() if name not in ("n", "d")}
+            trial = self._ordinary(constants, Size(_MEDIUM[turn % len(_MEDIUM)]), turn % 4)
+            if not with_posterior or (trial and _is_proper(trial)):
                 continue
             if (large := self._ordinary(constants, Size(LARGE), 0)) and not _is_proper(large):
                 where = f" at {describe(large.lifetime.constants)}" if large.lifetime.constants else ""
@@ -231,12 +258,14 @@ class Design:
 
     def _simulated(self, constants: Constants, spot: Spot, size: Size, stream: int | None = None) -> Trial | None:
         lifetime = self.lifetime(constants, with_prior=False)
+        spot = spot._replace(truth=constants.get(self.trees.parameter, spot.truth))
+        size = size.fixed_by(constants, self.trees.censoring)
         seed = derive_seed(self.seed, spot.truth if stream is None else stream, size)
         data = self.remembered(
             ("data", seed, lifetime, spot.truth),
             lambda: simulate(lifetime, spot.truth, size, np.random.default_rng(seed)),
         )
-        return Trial(self, constants, data, spot.truth, spot.purpose) if data else None
+        return Trial(self, constants, data, spot.truth, spot.purpose) if data and _has_size(data, constants) else None
 
     def _spots(
         self, combinations: Sequence[Constants], used: frozenset[str], numbers: Sequence[float]
@@ -281,23 +310,17 @@ class Design:
 
     def _with_own_data(self, data: LifeData, constants: Constants) -> Trial:
         lifetime = self.lifetime(constants)
-        truth = scales.ordinary(lifetime.parameter_range)[0]
+        truth = constants.get(self.trees.parameter, scales.ordinary(lifetime.parameter_range)[0])
         require_possible(data, lifetime, truth)
         return Trial(self, constants, data, truth, Purpose.OWN)
 
     def combinations(self, used: frozenset[str], pinned: Constants | None = None) -> list[Constants]:
         """`pinned` gives some constants one value in place of those listed."""
-        stated = self.scope.constants | {name: (value,) for name, value in (pinned or {}).items()}
-        lists = {name: values if name in used | self._in_model else values[:1] for name, values in stated.items()}
-        if math.prod(len(values) for values in lists.values()) <= MOST_COMBINATIONS:
-            slowest_first = sorted(lists, key=lambda name: name in self._in_model)
-            rows = [dict(zip(slowest_first, row, strict=True)) for row in product(*(lists[k] for k in slowest_first))]
-            return [{name: row[name] for name in lists} for row in rows]
-        columns = [
-            np.random.default_rng(derive_seed(self.seed, name)).permutation(np.resize(values, MOST_COMBINATIONS))
-            for name, values in lists.items()
-        ]
-        return [dict(zip(lists, row, strict=True)) for row in dict.fromkeys(map(tuple, np.array(columns).T.tolist()))]
+        return combinations(self.scope.constants, used, self._in_model, self.settings, pinned or {}, self.seed)
+
+
+def _has_size(data: LifeData, constants: Constants) -> bool:
+    return (data.units, data.failures) == (constants.get("n", data.units), constants.get("d", data.failures))
 
 
 def _ordinary_truths(lifetime: Lifetime) -> list[float]:
@@ -312,7 +335,7 @@ def _is_proper(trial: Trial) -> bool:
     except Improper:
         return False
     except Unsure as reason:
-        middle = trial.lifetime.at(trial.design.trees.prior or trial.design.trees.pdf, trial.truth, n=3, d=3)
+        middle = trial.lifetime.prior(trial.truth, trial.given)
         if middle.sign < 0 or not middle.log < np.inf:
             where = describe({trial.design.trees.parameter: trial.truth, **trial.lifetime.constants})
             raise InvalidModel(f"The prior is negative or undefined at {where}: check it.") from reason

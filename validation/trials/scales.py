@@ -64,7 +64,7 @@ def of_model(lifetime: Lifetime) -> list[Spot]:
     within = lifetime.parameter_range
     spots = [Spot(truth, Purpose.BOUND) for truth in _around_bounds(within)]
     if lifetime.trees.prior is not None:
-        marks = lifetime.prior_landmarks(3, 3)
+        marks = lifetime.prior_landmarks()
         spots += [Spot(mark, Purpose.BOUND) for mark in marks[:_MOST_LANDMARKS]]
         spots += [Spot(truth, Purpose.PRIOR) for truth in _prior_scales(lifetime, marks)]
     return spots
@@ -94,10 +94,9 @@ def _around_bounds(within: Range) -> Iterator[float]:
 
 
 def _prior_scales(lifetime: Lifetime, marks: list[float]) -> list[float]:
-    within, prior = lifetime.parameter_range, lifetime.trees.prior
-    assert prior is not None
+    within = lifetime.parameter_range
     try:
-        law = NumericDistribution(lambda theta: lifetime.at(prior, theta, n=3, d=3).ln(), within, 1e-3, marks)
+        law = NumericDistribution(lambda theta: lifetime.prior(theta).ln(), within, 1e-3, marks)
     except (Divergent, Unsure):
         return []
     middle = law.inner_ppf(np.array([0.5, 0.03, 0.97]))

@@ -9,58 +9,32 @@ from scipy import special
 
 from validation.comparing.plan import derive_seed
 from validation.expressions.log_numbers import Floats
-from validation.quadrature.panels import Unsure
-from validation.references.probes import NotTried
-from validation.references.repetitions import Average, Repetitions
+from validation.quadrature.panels import NotTried, Unsure
+from validation.repeating.repetitions import Average, Repetitions
 
 _REPLICATES = 16
 _STANDARD_ERRORS = 8.4  # Student's t with 15 degrees of freedom passes this once in two million
 _UNSEEN = 15  # an event with this many expected occurrences is missed once in three million
 _SIMULATED_SIZES = range(8, 41)
-_MOST_STRATIFIED, _MOST_SUMMED = 12, 120
 _RARITIES = np.exp(-np.array([11.0, 14, 18, 23, 29]))
 
 
 def of_whole_tests(tests: Repetitions) -> Average:
     """Complete or of type II."""
-    units, failures = tests.trial.data.units, tests.trial.data.failures
+    units, failures = tests.setting.units, tests.setting.failures
     if units not in _SIMULATED_SIZES:
         raise NotTried
     lifetimes = _quantile_function(tests, 0.0, -np.inf)
-    return _checked(_average(tests, lambda u: np.sort(lifetimes(u), axis=1)[:, :failures], units, 4096))
+    return checked(_average(tests, lambda u: np.sort(lifetimes(u), axis=1)[:, :failures], units, 4096))
 
 
-def by_number_of_failures(tests: Repetitions) -> Average:
-    """Type I. Each number of failures gets its exact probability, so that none is too rare to count."""
-    trial = tests.trial
-    units, stop = trial.data.units, trial.lifetime.stop_time
-    if units > (_MOST_STRATIFIED if tests.uses_times else _MOST_SUMMED):
-        raise NotTried
-    failing, lasting = (float(one(trial.truth, stop).log) for one in (trial.lifetime.cdf, trial.lifetime.survival))
-    counts = np.arange(units + 1)
-    logs = np.where(counts > 0, counts * failing, 0) + np.where(counts < units, (units - counts) * lasting, 0)
-    chances = special.binom(units, counts) * np.exp(logs)
-    lifetimes = _quantile_function(tests, failing, lasting) if tests.uses_times else None
-    parts = []
-    for failures in np.flatnonzero(chances).tolist():
-        try:
-            if lifetimes and failures:
-                part = _average(tests, lambda u: np.sort(lifetimes(u), axis=1), failures, 512)
-            else:
-                (value,), (rounding,) = tests.outcomes(np.zeros((1, failures)))
-                part = Average(value, rounding + 1e-12 * abs(value) * (1 + abs(logs[failures])), abs(value))
-            if not math.isfinite(part.value):
-                raise Unsure("the estimator is undefined in some tests")
-        except Unsure:
-            if chances[failures] > 1e-12:
-                raise
-            continue
-        parts.append(chances[failures] * np.array([part.value, part.error, part.size]))
-    value, error, size = np.sum(parts, axis=0).tolist() if parts else (0.0, 0.0, 0.0)
-    return _checked(Average(value, error, size, simulated=tests.uses_times))
+def of_failures(tests: Repetitions, failures: int, log_failing: float, log_lasting: float) -> Average:
+    """Of a type-I test with that many failures. The logarithms are of one unit's chances."""
+    lifetimes = _quantile_function(tests, log_failing, log_lasting)
+    return _average(tests, lambda u: np.sort(lifetimes(u), axis=1), failures, 512)
 
 
-def _checked(average: Average) -> Average:
+def checked(average: Average) -> Average:
     if average.error > 0.1 * average.size:
         raise Unsure(
             "simulation cannot reach 10% here" if average.simulated else "rounding hides the estimator's error"
@@ -70,7 +44,7 @@ def _checked(average: Average) -> Average:
 
 def _average(tests: Repetitions, failure_times: Callable[[Floats], Floats], draws: int, points: int) -> Average:
     """`failure_times` makes a test of each row of `draws` uniform numbers."""
-    uniforms = _uniforms(derive_seed(tests.trial.design.seed, "repeated", tests.second), draws, points)
+    uniforms = _uniforms(derive_seed(tests.setting.seed, "repeated", tests.second), draws, points)
     values = tests.values(times := failure_times(uniforms))
     if not np.isfinite(values).all():
         raise Unsure("the estimator is undefined in some tests")
@@ -103,7 +77,7 @@ def _quantile_function(tests: Repetitions, log_share: float, log_rest: float) ->
     """From uniform numbers to the lifetimes within the earliest share of the distribution, by a table."""
     from scipy import interpolate
 
-    support, logits = tests.trial.lifetime.x_range(tests.trial.truth), np.linspace(-30, 30, 1201)
+    support, logits = tests.setting.lifetime.x_range(tests.setting.truth), np.linspace(-30, 30, 1201)
     log_odds = log_share + special.log_expit(logits) - np.logaddexp(log_rest, log_share + special.log_expit(-logits))
     positions = support.to_line(tests.times("table", log_odds))
     if not np.isfinite(positions).all():

@@ -1,16 +1,30 @@
 """One estimator on many imagined tests."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import special
 
 from validation.expressions.log_numbers import Flags, Floats
-from validation.models.scope import Compiled
-from validation.models.soundness import lifetime_distribution
-from validation.models.values import on_many_tests
-from validation.trials.design import Trial
+from validation.models.lifetime import Lifetime
+from validation.models.values import Given
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """The test that is repeated."""
+
+    lifetime: Lifetime
+    truth: float
+    units: int
+    failures: int
+    seed: int
+    _memory: dict[Hashable, Floats] = field(default_factory=dict)
+
+    def remembered(self, what: Hashable, compute: Callable[[], Floats]) -> Floats:
+        if what not in self._memory:
+            self._memory[what] = compute()
+        return self._memory[what]
 
 
 @dataclass(frozen=True)
@@ -24,36 +38,40 @@ class Average:
 
 @dataclass(frozen=True)
 class Repetitions:
-    """Tests of the trial's size at its true parameter, and the `function` of the estimate that is to be averaged.
+    """The `estimator`, which `needs` these names, and the `function` of its estimates that is to be averaged.
 
     The `second` reference takes its lifetimes from the integral of the density, where the first inverts the cdf,
     and it has nodes and random numbers of its own.
     """
 
-    estimator: Compiled
-    trial: Trial
+    setting: Setting
+    estimator: Callable[[Given], Floats]
+    needs: frozenset[str]
     function: Callable[[Floats], Floats]
     second: bool
 
     @property
     def uses_times(self) -> bool:
-        fixed = {"xc"} if self.trial.design.trees.censoring == "type-I" else set()
-        return bool(self.estimator.needs & {"x", "xc"} - fixed)
+        fixed = {"xc"} if self.setting.lifetime.trees.censoring == "type-I" else set()
+        return bool(self.needs & {"x", "xc"} - fixed)
 
     def times(self, label: Hashable, log_odds: Floats) -> Floats:
         """Where log(cdf / survival) takes these values, which `label` stands for."""
-        lifetime, truth = self.trial.lifetime, self.trial.truth
-        if not self.second:
-            return self.trial.remembered(("times", label), lambda: lifetime.time_at(truth, log_odds))
-        law = self.trial.remembered("lifetime", lambda: lifetime_distribution(lifetime, truth))
-        return np.where(log_odds < 0, law.inner_ppf(special.expit(log_odds)), law.inner_isf(special.expit(-log_odds)))
+        lifetime, truth = self.setting.lifetime, self.setting.truth
+        if self.second:
+            return lifetime.time_by_density(truth, log_odds)
+        return self.setting.remembered(label, lambda: lifetime.time_at(truth, log_odds))
+
+    def at_exposures(self, label: str, exposures: Floats, reverse: bool = False) -> Floats:
+        """The times at which -log survival, or in reverse -log cdf, takes these values."""
+        log_odds = exposures + np.log(-np.expm1(-exposures))
+        return self.times((label, reverse), -log_odds if reverse else log_odds)
 
     def estimates(self, failure_times: Floats) -> Floats:
         """Each row holds the sorted failure times of one test."""
-        trial, (tests, failures) = self.trial, failure_times.shape
-        until = failure_times[:, -1:] if trial.lifetime.stop_time is None else trial.lifetime.stop_time
-        data = {"x": failure_times, "xc": np.broadcast_to(until, (tests, trial.data.units - failures))}
-        return on_many_tests(trial.design.scope, self.estimator, {**trial.given, **data, "d": failures})
+        (tests, failures), units, stop = failure_times.shape, self.setting.units, self.setting.lifetime.stop_time
+        survivors = np.broadcast_to(failure_times[:, -1:] if stop is None else stop, (tests, units - failures))
+        return self.estimator({"x": failure_times, "xc": survivors, "n": units, "d": failures})
 
     def values(self, failure_times: Floats) -> Floats:
         return self.function(self.estimates(failure_times))
@@ -69,6 +87,6 @@ class Repetitions:
         return values, np.nan_to_num(np.where(is_lost, np.abs(values) + np.nanmedian(np.abs(values)), rounding))
 
     def is_beyond_reach(self, failure_times: Floats) -> Flags:
-        support = self.trial.lifetime.x_range(self.trial.truth)
+        support = self.setting.lifetime.x_range(self.setting.truth)
         (first, last), positions = support.limits(), support.to_line(failure_times)
         return ((positions < first + 0.5) | (positions > last - 0.5)).any(axis=-1) & self.uses_times

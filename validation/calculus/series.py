@@ -1,0 +1,114 @@
+"""The sum of an infinite series, in balls.
+
+Terms are added until they no longer matter. If they fall too slowly for that, the rest is summed by the method of
+Cohen, Rodriguez Villegas and Zagier (2000), which needs alternating signs; van Wijngaarden's transformation gives
+them to a rest of one sign. The error bar is an estimate: it rests on how the terms go on, which far ones are sampled for.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from itertools import pairwise
+
+from flint import arb, ctx
+
+from validation.expressions.ball_functions import NoValue
+from validation.expressions.balls import precision, within
+from validation.quadrature.panels import Divergent, Unsure
+
+Term = Callable[[int], arb]
+
+_CHECKED_AT = (24, 48, 96, 192, 384, 768, 1536, 3072, 6144)
+_ORDERS = (18, 24)
+_FARTHEST = 200  # doublings of the index
+
+
+def series(term: Term, second: bool = False) -> arb:
+    """Of term(0) + term(1) + …. The `second` way divides it elsewhere."""
+    term, total, taken = cache(term), arb(0), 0
+    for count in _CHECKED_AT:
+        count += 7 * second
+        total, taken = sum(map(term, range(taken, count)), total), count
+        if not total.is_finite():
+            return total
+        last = [abs(term(index)).mid() for index in range(count - 12, count)]
+        earlier, later = sum(last[:6], arb(0)), sum(last[6:], arb(0))
+        enough = (abs(total) * arb(2) ** -min(ctx.prec // 2 + 10, 400)).max(total.rad()).mid()
+        if later <= earlier and count * count * later <= enough:
+            if all(abs(far).mid() <= later for far in _far_terms(term, count, range(1, 8))):
+                return within(total, count * count * later)
+        elif later >= earlier:
+            _refuse_if_endless(term, count)
+        elif count > _CHECKED_AT[1] and (later > earlier / 4 or count > _CHECKED_AT[3]):
+            rest = _rest(term, count)
+            if rest is not None and rest.rad() <= (1e-12 * abs(rest)).max(enough) + 100 * count * term(count).rad():
+                return total + rest
+    raise Unsure("its series converges too slowly, or too irregularly")
+
+
+def _far_terms(term: Term, start: int, doublings: range) -> list[arb]:
+    """Those that can be had: a term may hold a sum that grows with the index."""
+    found = []
+    for doubling in doublings:
+        try:
+            value = _far(term, start << doubling)
+        except (Unsure, NoValue):
+            break
+        found += [value] * value.is_finite()
+    return found
+
+
+def _far(term: Term, index: int) -> arb:
+    with precision(max(ctx.prec, 128 + 2 * index.bit_length())):
+        return term(index)
+
+
+def _refuse_if_endless(term: Term, start: int) -> None:
+    sizes = [abs(one).mid() for one in _far_terms(term, start, range(20, _FARTHEST, 40))]
+    if len(sizes) > 3 and all(later > 0.99 * earlier > 0 for earlier, later in pairwise(sizes)):
+        raise Divergent
+
+
+def _rest(term: Term, start: int) -> arb | None:
+    """From `start` on, if the signs there alternate or stay."""
+    turns = [term(index) * term(index + 1) for index in range(start - 12, start + _ORDERS[-1])]
+    if all(one < 0 for one in turns):
+        _refuse_if_endless(term, start)
+        sizes = [term(start + step) * (-1) ** step for step in range(_ORDERS[-1])]
+    elif all(one > 0 for one in turns):
+        sizes = []
+        for step in range(_ORDERS[-1]):
+            if step % 2:  # the sum for an odd step is in that for half of it
+                sizes.append((sizes[step // 2] - term(start + step // 2)) / 2)
+            else:
+                sizes.append(_condensed(term, start, step))
+    else:
+        return None
+    coarse, fine = (_alternating(sizes[:order]) for order in _ORDERS)
+    return within(fine, 10 * abs(fine - coarse).mid()) if fine.is_finite() else None
+
+
+def _condensed(term: Term, start: int, step: int) -> arb:
+    """The sum over i of 2^i times term number 2^i · (step + 1) of the rest. A power law makes it geometric."""
+    total, parts = arb(0), []
+    for doubling in range(_FARTHEST):
+        parts.append(_far(term, start - 1 + ((step + 1) << doubling)) * 2**doubling)
+        total += parts[-1]
+        if not total.is_finite() or (len(parts) > 1 and abs(parts[-1]) <= (1e-17 * abs(total)).min(abs(parts[-2]))):
+            return within(total, 100 * abs(parts[-1]))
+    earlier, ratio = (parts[index] / parts[index - 1] for index in (-20, -1))
+    if ratio.mid() > 1 - 1e-12 and earlier.mid() > 1 - 1e-12:
+        raise Divergent
+    return total + parts[-1] * within(ratio, 30 * abs(ratio - earlier)) / (1 - within(ratio, 30 * abs(ratio - earlier)))
+
+
+def _alternating(sizes: list[arb]) -> arb:
+    """sizes[0] - sizes[1] + …, continued for ever: their Algorithm 1."""
+    order = len(sizes)
+    growth = (3 + arb(8).sqrt()) ** order
+    scale = (growth + 1 / growth) / 2
+    b, c, total = arb(-1), -scale, arb(0)
+    for index, size in enumerate(sizes):
+        c = b - c
+        total += c * size
+        b = b * (2 * (index + order) * (index - order)) / ((2 * index + 1) * (index + 1))
+    return total / scale

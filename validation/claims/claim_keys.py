@@ -1,0 +1,74 @@
+"""Which keys of a claim go together, and the claim that its `correction` makes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+
+from analytic import InvalidInput
+from validation.models.spec import IMPACTS, Claim
+from validation.spelling import suggest
+
+KEYS = [field.name for field in fields(Claim)]
+_KINDS = ("quantity", "equals", "below")
+_ANYWHERE = (*_KINDS, "label", "when", "about", "model", "prior", "at", "correction", "note", "impact")
+_INTERVAL = ("lower", "upper"), ("level", "of")
+# For each quantity, the keys that it needs and those that it may have.
+QUANTITIES = {
+    **dict.fromkeys(("mean", "variance", "sd", "median", "mode", "mle"), (("formula",), ("of",))),
+    "quantile": (("formula",), ("level", "of")),
+    "posterior-pdf": (("formula",), ("of", "up_to")),
+    **dict.fromkeys(("estimate", "posterior-risk"), (("formula", "loss"), ("of",))),
+    "predictive-pdf": (("formula",), ("up_to",)),
+    "predictive-quantile": (("formula",), ("level",)),
+    **dict.fromkeys(("equal-tailed", "hpd"), _INTERVAL),
+    **dict.fromkeys(("mse", "bias"), (("formula", "estimator"), ("of",))),
+    "risk": (("formula", "estimator", "loss"), ("of",)),
+}
+_RELATIONS = {"equals": (("formula",), ("up_to",)), "below": (("formula",), ("strictly",))}
+_CHOICES = {"up_to": ("factor", "constant"), "impact": tuple(IMPACTS)}
+
+
+def require_keys(claim: Claim) -> None:
+    given = [key for key in KEYS if getattr(claim, key) is not None]
+    if len(kinds := [key for key in _KINDS if key in given]) != 1:
+        raise InvalidInput(
+            f"it has both {kinds[0]} and {kinds[1]}: keep one."
+            if kinds
+            else "it has no quantity: add one, or say what the formula equals or is below."
+        )
+    quantity = str(claim.quantity)
+    if kinds == ["quantity"] and quantity not in QUANTITIES:
+        raise InvalidInput(
+            f"unknown quantity {quantity!r}.{suggest(quantity, QUANTITIES)} Choose from {', '.join(QUANTITIES)}; "
+            "or define it, with equals in place of quantity."
+        )
+    what, (needed, optional) = (
+        (f"quantity {quantity}", QUANTITIES[quantity]) if claim.quantity else (kinds[0], _RELATIONS[kinds[0]])
+    )
+    if missing := [key for key in needed if key not in given]:
+        is_one_end = missing in (["lower"], ["upper"])
+        one_sided = ' For a one-sided bound use quantity = "quantile", with level.' * is_one_end
+        raise InvalidInput(f"{what} needs {' and '.join(missing)}: add it.{one_sided}")
+    if extra := [key for key in given if key not in (*needed, *optional, *_ANYWHERE)]:
+        raise InvalidInput(f"{what} takes no {extra[0]}: remove it, or change the quantity.")
+    for key, choices in _CHOICES.items():
+        if key in given and getattr(claim, key) not in choices:
+            raise InvalidInput(f"{key} cannot be {str(getattr(claim, key))[:40]!r}: choose from {', '.join(choices)}.")
+    if not isinstance(claim.strictly, bool | None):
+        raise InvalidInput("strictly is true or false, without quotes.")
+    if texts := [key for key in ("about", "note", "model") if not isinstance(getattr(claim, key), str | None)]:
+        raise InvalidInput(f"{texts[0]} is text: put it in quotes.")
+
+
+def corrected(claim: Claim) -> Claim | None:
+    stated, plain = claim.correction, replace(claim, correction=None, note=None, impact=None)
+    if stated is None:
+        return None
+    if isinstance(stated, Mapping):
+        if unknown := [str(key) for key in stated if key not in KEYS or key == "correction"]:
+            raise InvalidInput(f"its correction cannot have the key {unknown[0][:40]!r}.{suggest(unknown[0], KEYS)}")
+        others = dict.fromkeys(_KINDS) if stated.keys() & set(_KINDS) else {}
+        return replace(plain, **{**others, **stated})  # type: ignore[arg-type]
+    is_pair = isinstance(stated, Sequence) and not isinstance(stated, str)
+    if is_pair != (claim.formula is None) or (is_pair and len(stated) != 2):  # type: ignore[arg-type]
+        raise InvalidInput('a correction is one formula, or for an interval its two ends: ["lower", "upper"].')
+    return replace(plain, lower=stated[0], upper=stated[1]) if is_pair else replace(plain, formula=stated)  # type: ignore[index, arg-type]

@@ -1,0 +1,227 @@
+"""The reference of a claim that names its `quantity`."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+
+from flint import arb
+
+from analytic import InvalidInput
+from validation import catalogue
+from validation.calculus.in_balls import real_value
+from validation.decisions.losses import DECISIONS, DEFINITIONS, Custom
+from validation.expressions.derivative import derivative
+from validation.expressions.hoisting import nesting
+from validation.expressions.log_numbers import Floats, LogNumber
+from validation.expressions.parser import parse
+from validation.expressions.tree import Name, Node, apply, has_kink, literals_in, names_in, replace_subtree, substitute
+from validation.models.scope import DATA, Compiled, Scope, located
+from validation.models.spec import Claim
+from validation.models.trees import ModelTrees
+from validation.quadrature.panels import Ambiguous, NotTried
+from validation.references import density, posterior, predictive
+from validation.references.probes import EXTREME_PROBABILITIES, Probe, Reference
+from validation.references.repeated_tests import error_moment
+from validation.references.targets import Loss, Target, evaluate
+from validation.spelling import suggest
+from validation.trials.design import Trial
+
+_ANY_VALUE = 0.37
+
+Probes = Callable[[Trial], Iterable[Probe]]
+ProbeAt = Callable[[Trial, float], Iterable[Probe]]
+
+
+def named_reference(claim: Claim, scope: Scope, trees: ModelTrees, where: str) -> Reference:
+    reference = _Builder(claim, scope, where).reference()
+    if clash := set(reference.variables) & {*scope.constants, *scope.defined}:
+        raise InvalidInput(f"{where} is a formula in {min(clash)}, so no constant can have that name: rename it.")
+    return replace(reference, nesting=max(reference.nesting, 1 + trees.nesting * reference.from_posterior))
+
+
+def risk_definition(claim: Claim, scope: Scope, where: str) -> Compiled:
+    """The loss of the estimator, averaged over repeated tests."""
+    theta, anything = scope.parameter, {*scope.constants, *DATA}
+
+    def tree(stated: object, key: str, *variables: str) -> Node:
+        compiled = scope.compile(stated, f"{where}, {key}", {*anything, *variables})
+        if scope.calls_python(compiled):
+            raise InvalidInput(f"{where}, {key}: a risk needs an expression here. Only mse and bias take a function.")
+        assert not callable(compiled.source)
+        return compiled.source
+
+    estimator, text = tree(claim.estimator, "estimator"), str(claim.loss).strip()
+    target = Name(theta) if claim.of is None else tree(claim.of, "of", theta)
+    if "estimate" in text:
+        loss = substitute(replace_subtree(tree(text, "loss", "estimate", theta), target, Name(theta)), {theta: target})
+        loss = substitute(loss, {"estimate": estimator})
+    else:
+        name, constant = _named_loss(text, where, theta)
+        if name not in DEFINITIONS:
+            raise InvalidInput(f"{where}, loss: the risk under {name} loss is always 1: type a loss with a window.")
+        roles = {"estimate": estimator, "theta": target} | ({"k": tree(constant, "loss")} if constant else {})
+        loss = substitute(parse(DEFINITIONS[name]), roles)
+    with located(where):
+        return scope.compiled(apply("sampling_mean", loss))
+
+
+def _named_loss(text: str, where: str, theta: str) -> tuple[str, str | None]:
+    """Its name, and its constant as typed."""
+    name, colon, constant = text.partition(":")
+    with located(f"{where}, loss"):
+        if name.lower() not in catalogue.LOSSES:
+            raise InvalidInput(
+                f"unknown loss {name!r}.{suggest(name, catalogue.LOSSES)} Choose from "
+                f"{catalogue.usage(catalogue.LOSSES)}, or write an expression in estimate and {theta}."
+            )
+        catalogue.split(name.lower() + ":1" * bool(colon), catalogue.LOSSES, "loss")
+    return name.lower(), constant if colon else None
+
+
+class _Builder:
+    def __init__(self, claim: Claim, scope: Scope, where: str) -> None:
+        self._claim, self._scope, self._where = claim, scope, where
+        self._uses: set[str] = set()
+        self._literals: list[str] = []
+        self._nesting = 0
+
+    def reference(self) -> Reference:
+        claim, theta = self._claim, self._scope.parameter
+        target = Target(theta, None if claim.of is None else self._expand(claim.of, "of", theta))
+        if target.of is not None and theta not in names_in(target.of):
+            raise InvalidInput(f"{self._where}, of: it must be a function of the parameter {theta}.")
+        variables: tuple[str, ...] = ()
+        probes: Probes
+        probe_at: ProbeAt | None = None
+        match claim.quantity:
+            case "estimate" | "posterior-risk":
+                rule = posterior.estimate if claim.quantity == "estimate" else posterior.posterior_risk
+                probes = partial(rule, self._loss(target), target)
+            case "equal-tailed" | "hpd":
+                probes = partial(
+                    posterior.hpd if claim.quantity == "hpd" else posterior.equal_tailed, self._level(), target
+                )
+                variables = () if "level" in self._scope.constants else ("level",)
+            case "posterior-pdf":
+                probes, variables = partial(density.posterior_pdf, target), (theta,)
+                probe_at = partial(density.posterior_pdf_at, target)
+            case "predictive-pdf":
+                probes, probe_at, variables = predictive.density, predictive.density_at, ("y",)
+            case "predictive-quantile":
+                probes, probe_at, variables = self._quantiles(predictive.quantile, predictive.quantile_at)
+            case "quantile":
+                every, one = partial(posterior.quantiles, target), partial(posterior.quantile_at, target)
+                probes, probe_at, variables = self._quantiles(every, one)
+            case "mse" | "bias":
+                allowed = {*DATA, *self._scope.constants}
+                estimator = self._scope.compile(claim.estimator, f"{self._where}, estimator", allowed)
+                self._uses |= estimator.needs
+                self._literals += self._scope.literals(estimator)
+                self._nesting = max(self._nesting, estimator.nesting)
+                probes, variables = (
+                    partial(error_moment, estimator, 2 if claim.quantity == "mse" else 1, target),
+                    (theta,),
+                )
+            case simple:
+                probes = partial(getattr(posterior, simple), target)
+        return Reference(
+            claim.quantity + (f" of {claim.of}" if claim.of else "") + (f", loss {claim.loss}" if claim.loss else ""),
+            partial(_where_defined, frozenset(self._uses & self._scope.statistics.keys()), probes),
+            variables,
+            frozenset(self._uses),
+            from_posterior=claim.quantity not in ("mle", "mse", "bias"),
+            from_data=claim.quantity not in ("mse", "bias"),
+            literals=tuple(self._literals),
+            probe_at=probe_at,
+            extremes=EXTREME_PROBABILITIES if variables == ("p",) else (),
+            nesting=1 + self._nesting,
+        )
+
+    def _expand(self, formula: object, field: str, *variables: str) -> Node:
+        scope, where = self._scope, f"{self._where}, {field}"
+        data = DATA if self._claim.quantity not in ("mse", "bias") else ("n", "d")
+        written = scope.expand(formula, where, {*scope.constants, *data, *variables})
+        with located(where):
+            node = scope.with_statistics(written)
+        self._uses |= scope.needs(names_in(node))
+        self._literals += literals_in(written) * (field != "level")
+        self._nesting = max(self._nesting, nesting(node))
+        return node
+
+    def _quantiles(self, every: Probes, one: ProbeAt) -> tuple[Probes, ProbeAt | None, tuple[str, ...]]:
+        """At many probabilities, unless `level` or a constant p states one, as for a one-sided bound."""
+        scope, level = self._scope, self._claim.level
+        is_listed = "p" in scope.constants and "p" not in {
+            *scope.operators.sampling_names,
+            *names_in(scope.operators.prior),
+        }
+        if level is None and not is_listed:
+            return every, one, ("p",)
+        node = self._expand("p" if level is None else level, "level")
+        variables = tuple(
+            name for name in ("p", "level") if name not in (*scope.constants, *scope.defined, scope.parameter)
+        )
+
+        def probes(trial: Trial) -> Iterator[Probe]:
+            probability = posterior.checked_level(float(f"{evaluate(node, trial).value:.14g}"))
+            return (replace(probe, point=dict.fromkeys(variables, probability)) for probe in one(trial, probability))
+
+        return probes, None, variables
+
+    def _level(self) -> Callable[[Trial], float]:
+        default = "level" if "level" in self._scope.constants else 0.95
+        node = self._expand(default if self._claim.level is None else self._claim.level, "level")
+        return lambda trial: float(f"{evaluate(node, trial).value:.14g}")
+
+    def _loss(self, target: Target) -> Callable[[Trial], Loss]:
+        text = str(self._claim.loss).strip()
+        if "estimate" in text:
+            return self._own_loss(self._expand(text, "loss", "estimate", self._scope.parameter), target)
+        name, constant = _named_loss(text, self._where, self._scope.parameter)
+        nodes = [] if constant is None else [self._expand(constant, "loss")]
+        definition = parse(DEFINITIONS[name]) if name in DEFINITIONS else None
+
+        def at(trial: Trial) -> Loss:
+            constants = [float(f"{evaluate(node, trial).value:.14g}") for node in nodes]
+            with located(f"{self._where}, loss"):
+                catalogue.loss(":".join([name, *map(repr, constants)]))
+            named = {"k": constants[0]} if constants else {}
+            defined = None if definition is None else partial(_in_balls, definition, named, "theta")
+            return Loss(DECISIONS[name](*constants), defined)
+
+        return at
+
+    def _own_loss(self, loss: Node, target: Target) -> Callable[[Trial], Loss]:
+        theta = self._scope.parameter
+        if target.of is not None:
+            loss = replace_subtree(loss, target.of, Name(theta))  # the function may be spelled out in the loss
+        if not {theta, "estimate"} <= names_in(loss):
+            raise InvalidInput(f"{self._where}, loss: a loss must contain both estimate and {theta}.")
+        slope = derivative(loss, "estimate")
+
+        def at(trial: Trial) -> Loss:
+            def function(node: Node, estimate: LogNumber | Floats | float, value: LogNumber | float) -> LogNumber:
+                return evaluate(node, trial, estimate=estimate, **{theta: value})
+
+            if target.of is not None:
+                below, above = (function(slope, _ANY_VALUE * factor, _ANY_VALUE) for factor in (0.99, 1.01))
+                if below.value > 0 or above.value < 0:
+                    raise Ambiguous(
+                        f"with `of`, {theta} in the loss stands for that function, and this loss is not least there"
+                    )
+            decision = Custom(partial(function, loss), partial(function, slope), has_kink(loss))
+            return Loss(decision, partial(_in_balls, loss, trial.given, theta))
+
+        return at
+
+
+def _where_defined(statistics: frozenset[str], probes: Probes, trial: Trial) -> Iterable[Probe]:
+    if any(math.isnan(trial.given[name]) for name in statistics):
+        raise NotTried
+    return probes(trial)
+
+
+def _in_balls(loss: Node, constants: Mapping[str, float], true_name: str, estimate: arb, true: arb) -> arb:
+    values = {name: arb(constants[name]) for name in names_in(loss) & constants.keys()}
+    return real_value(loss, values | {"estimate": estimate, true_name: true})

@@ -1,0 +1,60 @@
+"""What in a form's body does not change from one term or node to the next, and so is computed once."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+from validation.expressions.tree import Apply, Name, Node, Number, is_infinite, names_in
+
+NUMERICAL = ("integral", "argmax", "sampling_mean")
+
+
+class Part(NamedTuple):
+    node: Node
+    is_whole: bool
+    """Whether the body sums over it. Otherwise, if it is a vector, the form has one value for each unit."""
+
+
+class Hoisted(NamedTuple):
+    body: Node
+    """Its only free names are the form's own and those of `parts`."""
+    parts: Mapping[str, Part]
+
+
+@lru_cache(maxsize=4096)
+def hoisted(form: Apply) -> Hoisted:
+    names: dict[Part, str] = {}
+    done: dict[tuple[int, frozenset[str], bool], Node] = {}
+
+    def visit(node: Node, running: frozenset[str], is_whole: bool) -> Node:
+        if isinstance(node, Number) or is_infinite(node):
+            return node
+        if not running & names_in(node):
+            return Name(names.setdefault(Part(node, is_whole), f"#{len(names)}"))
+        if isinstance(node, Apply) and (key := (id(node), running, is_whole)) not in done:
+            inner = (
+                visit(one, running | node.bound_in(index), is_whole or node.takes_whole(index))
+                for index, one in enumerate(node.arguments)
+            )
+            done[key] = replace(node, arguments=tuple(inner))
+        return done[key] if isinstance(node, Apply) else node
+
+    body = visit(form.arguments[0], form.bound_in(0), False)
+    return Hoisted(body, {name: part for part, name in names.items()})
+
+
+def is_numerical(form: Apply) -> bool:
+    """Whether its value is an estimate, which more digits of arithmetic do not improve."""
+    return form.head in NUMERICAL or (form.is_binder and is_infinite(form.arguments[3]))
+
+
+@lru_cache(maxsize=16384)
+def nesting(node: Node) -> int:
+    """How many numerical forms lie within one another. Each multiplies the work by some hundreds."""
+    if not (isinstance(node, Apply) and node.has_form):
+        return 0
+    if not (node.is_form and is_numerical(node)):
+        return max(map(nesting, node.arguments))
+    body, parts = hoisted(node)
+    return max(1 + nesting(body), *(nesting(one.node) for one in parts.values()), *map(nesting, node.arguments[1:]))

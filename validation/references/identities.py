@@ -1,0 +1,185 @@
+"""The probes of a definition that the user typed, as `equals` or `below`.
+
+The definition is computed like any formula, so all that is left to choose is where: at which values of the parameter,
+of a lifetime `y` and of a probability `p`.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import cycle, islice
+
+import numpy as np
+from flint import arb
+
+from validation.comparing.statistics import Statistic
+from validation.expressions.ball_functions import NoValue
+from validation.expressions.balls import relative_error
+from validation.expressions.log_numbers import Floats
+from validation.expressions.magnitude import magnitude
+from validation.expressions.tree import Apply, Node, applications, apply, names_in, vector_in
+from validation.models.lifetime import ROUGHLY
+from validation.models.scope import Compiled, Scope
+from validation.models.values import Given, Infinite, NotMeant, Unresolved, Values
+from validation.quadrature.panels import NotTried, Unsure
+from validation.references import predictive
+from validation.references.probes import OFF_SUPPORT, Answer, Draws, Probe
+from validation.references.targets import Target
+from validation.trials.data_sets import plain_number
+from validation.trials.design import Trial
+from validation.trials.scales import Purpose
+
+Point = dict[str, float]
+
+# Trials take the rows in turn, so that the tails are reached at no extra cost.
+_SHARES = ((0.6, 0.1, 0.95), (0.6, 1e-4, 0.8), (0.6, 0.3, 1 - 1e-6))
+_PROBABILITIES = ((0.5, 0.1, 0.9), (0.5, 1e-5, 0.75), (0.5, 0.25, 1 - 1e-5))
+_PLAIN_PARAMETERS = (1.0, 2.0, 0.7)
+_NEARBY = np.array([0.4, -0.7])
+
+
+@dataclass(frozen=True)
+class Identity:
+    scope: Scope
+    definition: Compiled
+    formula: Compiled
+    """Only for the size of its terms, where both sides are zero."""
+    variables: tuple[str, ...]
+    from_data: bool
+    varied: str | None = None
+    """With `up_to`, the one variable that differs among a trial's points."""
+    predicts: bool = False
+    averaged: Target | None = None
+    """If the definition is the posterior mean of this, which NUTS can then give its view of."""
+
+    def probes(self, trial: Trial) -> Iterator[Probe]:
+        within, theta = trial.lifetime.parameter_range, self.scope.parameter
+        if theta in self.variables and not within.lower < trial.truth < within.upper:
+            return
+        turn = trial.data.units % 3
+        columns = {name: self._values_of(name, trial, turn) for name in self.variables}
+        if self.varied:
+            columns = {name: values if name == self.varied else values[:1] for name, values in columns.items()}
+        count = max(map(len, columns.values()), default=1)
+        if self.definition.nesting + self.formula.nesting > 1:
+            count = min(count, 2)
+        for row in range(count):
+            yield self._probe(trial, {name: values[row % len(values)] for name, values in columns.items()})
+
+    def probe_at(self, trial: Trial, value: float) -> Iterator[Probe]:
+        """Of an identity in one variable."""
+        yield self._probe(trial, {self.variables[0]: value})
+
+    @np.errstate(all="ignore")
+    def _values_of(self, name: str, trial: Trial, turn: int) -> Sequence[float]:
+        if name == self.scope.parameter:
+            return self._parameters(trial)
+        if name == "p" and name not in self.scope.constants:
+            return _PROBABILITIES[turn]
+        if self.predicts:
+            times = predictive.future_times(trial)
+            return times[:1] + list(islice(cycle(times[1:]), turn, turn + len(times) - 1))
+        lifetime, truth = trial.lifetime, trial.truth
+        *exact, first, third = lifetime.quantile(truth, np.array([*_SHARES[turn], 0.25, 0.75]), ROUGHLY).tolist()
+        support = lifetime.x_range(truth)
+        times = [plain_number(time, support, 1, room=third - first) for time in exact]
+        if not (usable := [t for t in times if support.lower < t < support.upper and t not in lifetime.possible_jumps]):
+            raise Unsure("a lifetime is beyond floating point")
+        return list(dict.fromkeys(usable))
+
+    def _parameters(self, trial: Trial) -> Sequence[float]:
+        """A likelihood is right for any value that the data allow, and not only for the one that they came from."""
+        theta = self.scope.parameter
+        is_open = self.from_data and set(self.variables) <= {theta, "p"} and theta not in trial.constants
+        if not (is_open or self.varied == theta):
+            return [trial.truth]
+        lifetime = trial.lifetime
+        possible = lifetime.possible_range(trial.events) if self.from_data else lifetime.parameter_range
+        if trial.purpose is Purpose.ORDINARY and all(possible.lower < at < possible.upper for at in _PLAIN_PARAMETERS):
+            return _PLAIN_PARAMETERS[self.varied != theta :]
+        is_inside = possible.lower < trial.truth < possible.upper
+        centre = float(possible.to_line(trial.truth)) if is_inside else 0.0
+        nearby = [plain_number(at, possible) for at in possible.from_line(centre + _NEARBY).value.tolist()]
+        return list(dict.fromkeys([trial.truth] * is_inside + nearby))
+
+    def _probe(self, trial: Trial, point: Point) -> Probe:
+        def sampled(draws: Draws) -> Statistic:
+            def function(values: Floats) -> Floats:
+                assert self.averaged is not None
+                return self.averaged.at(trial, values).value
+
+            return draws(trial).average(function)
+
+        return Probe(
+            lambda: self._answer(trial, point),
+            point,
+            confirm=(lambda *_: self._value(trial.values.second, point)) if self.definition.nesting else None,
+            sampled=sampled if self.averaged and not point else None,
+        )
+
+    def _answer(self, trial: Trial, point: Point) -> Answer:
+        if any(trial.values.satisfies(condition, point) for condition in self._off_support):
+            raise NotTried
+        try:
+            value = self._value(trial.values, point)
+        except Infinite:
+            if trial.purpose is Purpose.FAR:  # a tail that long cannot be told from an endless one
+                raise NotTried from None
+            raise
+        simulated = relative_error(value) > 1e-4 and self._samples
+        if not value.contains(0):
+            return Answer(value, simulated=simulated)
+        if value == 0 and self.predicts:
+            return Answer(value, exempt=OFF_SUPPORT)
+        size = sum((self._size(trial.values, side, point) for side in self._magnitudes), arb(0))
+        return Answer(value, size, may_be_zero=True, simulated=self._samples and bool(value.rad() > 1e-4 * size))
+
+    def _value(self, values: Values, point: Given) -> arb:
+        try:
+            value = values(self.definition, point)
+        except (Infinite, NotMeant):
+            raise
+        except NoValue:
+            raise NotTried from None
+        if not isinstance(value, arb):
+            raise NotTried
+        return value
+
+    @staticmethod
+    def _size(values: Values, side: Compiled, point: Given) -> arb:
+        try:
+            return abs(values(side, point, math.inf)).mid()
+        except (NoValue, Unresolved):
+            return arb(0)
+
+    @cached_property
+    def _trees(self) -> list[Node]:
+        return [self.scope.whole(side) for side in (self.definition, self.formula) if not callable(side.source)]
+
+    @cached_property
+    def _samples(self) -> bool:
+        return any(applications(self._trees[0], "sampling_mean"))
+
+    @cached_property
+    def _magnitudes(self) -> list[Compiled]:
+        return [self._computed(magnitude(tree)) for tree in self._trees]
+
+    @cached_property
+    def _off_support(self) -> list[Compiled]:
+        """A formula for the density, hazard or the like at t is not meant for a t that no lifetime can take."""
+        pieces = [one for tree in self._trees for one in _outside_binders(tree) if one.head == "piece"]
+        places = dict.fromkeys(one.arguments[:3] for one in pieces if not vector_in(one.arguments[0]))
+        return [self._computed(apply("or", apply("<", t, lower), apply(">", t, upper))) for t, lower, upper in places]
+
+    def _computed(self, tree: Node) -> Compiled:
+        return Compiled(tree, names_in(tree), self.scope.needs(names_in(tree)), None, tree)
+
+
+def _outside_binders(node: Node) -> Iterator[Apply]:
+    pending, seen = [node], set()
+    while pending:
+        if isinstance(current := pending.pop(), Apply) and current not in seen:
+            seen.add(current)
+            yield current
+            pending += [one for index, one in enumerate(current.arguments) if not current.bound_in(index)]

@@ -1,0 +1,121 @@
+"""`sampling_mean(e)`: the expectation of an expression over repeated tests.
+
+In a complete or type-II test, most expressions depend on the times only through their total exposure, which is
+Gamma(d) for any continuous model. Then every test may as well have all its times equal, and the mean is an ordinary
+integral over that one time, which can lie inside others. Any other is averaged as an estimator's error is.
+"""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from functools import cache, lru_cache
+
+import numpy as np
+
+from validation.calculus.in_arrays import InArrays, Rows
+from validation.expressions.hoisting import hoisted
+from validation.expressions.log_numbers import Floats
+from validation.expressions.measured import Measured
+from validation.expressions.parser import parse
+from validation.expressions.tree import ONE, VECTORS, ZERO, Apply, Name, Node, apply, assign, names_in, vector_in
+from validation.models.lifetime import Lifetime
+from validation.models.trees import ModelTrees
+from validation.models.values import Given, on_rows
+from validation.quadrature.panels import NotTried, Unsure
+from validation.repeating.averages import expectation, total_direction
+from validation.repeating.repetitions import Repetitions, Setting
+
+_DENSITY_OF_THE_TIME = parse("n*f*S^(n - 1) * (-n*log(S))^(d - 1)/gamma(d)")
+_MOST_ROWS_ONE_BY_ONE = 8
+_MOST_UNITS = 20_000
+
+
+class SamplingMeans:
+    """For one model. `names` are those whose values a `sampling_mean` carries, the parameter first."""
+
+    def __init__(self, trees: ModelTrees, names: tuple[str, ...], seed: int) -> None:
+        self._trees, self._names, self._seed = trees, names, seed
+        self._lifetimes: dict[tuple[float, ...], Lifetime] = {}
+        self._settings: dict[Hashable, Setting] = {}
+
+    def setting(self, constants: Mapping[str, float], truth: float, units: int, failures: int) -> Setting:
+        own = {name: constants[name] for name in self._names[1:]}
+        if (values := tuple(own.values())) not in self._lifetimes:
+            self._lifetimes[values] = Lifetime(self._trees, own)
+        key = self._lifetimes[values], truth, units, failures
+        return self._settings.setdefault(key, Setting(*key, self._seed))
+
+    def __call__(self, form: Apply, values: Rows, evaluate: InArrays) -> Node | Measured:
+        body, kinds = hoisted(form)
+        parts = {name: evaluate(part.node, values) for name, part in kinds.items()}
+        given = [evaluate(one, values) for one in form.arguments[1:]]
+        shape = np.broadcast_shapes((1, 1), *(np.shape(one.log) for one in (*given, *parts.values())))
+        if shape[1] > 1:
+            raise Unsure("a sampling_mean cannot be taken for each unit")
+        columns = np.hstack([np.broadcast_to(one.value, shape) for one in given])
+
+        def tests(row: int) -> Repetitions:
+            own = {name: one.rows(np.array([row])) for name, one in parts.items()}
+
+            def estimates(data: Given) -> Floats:
+                rows = {
+                    name: Measured.of(np.atleast_2d(value)) for name, value in data.items() if name in names_in(body)
+                }
+                return on_rows(body, own | rows, len(np.asarray(data["x"])), evaluate)
+
+            return Repetitions(self._at(columns[row]), estimates, names_in(body), lambda found: found, evaluate.second)
+
+        # One row stands for all: that with the most failures and the most ordinary values.
+        oddness = np.nan_to_num(np.abs(np.log(np.abs(columns[:, 2:]) + (columns[:, 2:] == 0))).sum(axis=1), nan=np.inf)
+        reverse = total_direction(tests(int(np.lexsort((oddness, -np.round(columns[:, 1])))[0])))
+        if reverse is not None:
+            return _as_integral(form, self._trees, self._names, reverse)
+        if len(columns) > _MOST_ROWS_ONE_BY_ONE:
+            raise Unsure("inside an integral, a sampling_mean must depend on the times through one total alone")
+        found = [expectation(tests(row)) for row in range(len(columns))]
+        value, error = np.array([[one.value or one.error, one.error] for one in found]).T[:, :, None]
+        return Measured.of(value, np.log1p(error / np.abs(value)))
+
+    def _at(self, row: Floats) -> Setting:
+        units, failures, truth, *constants = (float(f"{value:.15g}") for value in row)
+        if not (
+            1 <= round(failures, 9) <= round(units, 9) <= _MOST_UNITS
+            and round(units, 9) % 1 == round(failures, 9) % 1 == 0
+        ):
+            raise NotTried
+        return self.setting(dict(zip(self._names[1:], constants, strict=True)), truth, round(units), round(failures))
+
+
+@lru_cache(maxsize=512)
+def _as_integral(form: Apply, trees: ModelTrees, names: tuple[str, ...], reverse: bool) -> Node:
+    """In `reverse`, the total is of -log cdf, not of -log survival."""
+    body, units, failures, *model = form.arguments
+    time = Name("time" + "′" * (1 + max((name.count("′") for name in form.names), default=0)))
+    values = {**dict(zip(names, model, strict=True)), "x": time}
+    pdf, tail = (assign(one, values) for one in (trees.pdf, trees.cdf if reverse else trees.survival))
+    sizes = {"n": units, "d": failures}
+    density = assign(_DENSITY_OF_THE_TIME, {"f": pdf, "S": tail, **sizes})
+    tied = assign(_with_equal_times(body, time, trees.censoring == "none"), sizes)
+    return apply("integral", apply("*", tied, density), time, *(assign(end, values) for end in trees.x_range))
+
+
+def _with_equal_times(body: Node, time: Name, is_complete: bool) -> Node:
+    @cache
+    def tied(node: Node) -> Node:
+        if not isinstance(node, Apply) or not node.names & set(VECTORS):
+            return node
+        is_inner = node.head == "sampling_mean"
+        arguments = (*node.arguments[:is_inner], *map(tied, node.arguments[is_inner:]))
+        if is_inner or not node.takes_whole(0):
+            return replace(node, arguments=arguments)
+        vector = vector_in(arguments[0])
+        each = assign(arguments[0], dict.fromkeys(VECTORS, time))
+        count = Name("d") if vector == "x" else apply("-", Name("n"), Name("d"))
+        if node.head == "index":  # x[0] is 0
+            return apply("*", apply("sign", arguments[1]), each)
+        if node.head in ("min", "max"):
+            return each
+        if vector == "xc" and is_complete:
+            return ZERO if node.head == "sum" else ONE
+        return apply("*", count, each) if node.head == "sum" else apply("^", each, count)
+
+    return tied(body)
