@@ -71,7 +71,7 @@ class Ranges:
         self._body, kinds = hoisted(form)
         whole = [name for name in parts if kinds[name].is_whole]
         shapes = [np.shape(one.log) for one in (start, end, *(parts[name] for name in parts if name not in whole))]
-        self._shape = np.broadcast_shapes((1, 1), *shapes, *(np.shape(parts[name].log)[:-1] + (1,) for name in whole))
+        self._shape = np.broadcast_shapes((1, 1), *shapes, *((*np.shape(parts[name].log)[:-1], 1) for name in whole))
         self._units = max([1, *(np.shape(parts[name].log)[-1] for name in whole if np.ndim(parts[name].log))])
         self._whole = {name: parts[name] for name in whole}
         self._single = {name: self._column(one) for name, one in parts.items() if name not in whole}

@@ -52,13 +52,13 @@ class InBalls:
         if form.head == "piece":
             return self._piece(form, values)
         start, end = (self(one, values) for one in form.arguments[2:])
-        if form.head in ("sum", "prod") and not isinstance(start, list) and not isinstance(end, list):
-            if _count(start, end) == 0:  # its body need have no value
-                return arb(form.head == "prod")
+        counts = form.head in ("sum", "prod")
+        if counts and not isinstance(start, list) and not isinstance(end, list) and _count(start, end) == 0:
+            return arb(form.head == "prod")  # its body need have no value
         kinds = hoisted(form).parts
         with precision(max(ctx.prec, _HOISTING_BITS * (self._second and form.head == "integral"))):
             parts = {name: self._sharp(part.node, values, form.head in NUMERICAL) for name, part in kinds.items()}
-        compute = self._terms_of if form.head in ("sum", "prod") else self._estimated
+        compute = self._terms_of if counts else self._estimated
 
         def at(unit: int) -> Ball:
             own = {name: one if kinds[name].is_whole else _of(one, unit) for name, one in parts.items()}

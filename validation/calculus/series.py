@@ -2,7 +2,7 @@
 
 Terms are added until they no longer matter. If they fall too slowly for that, the rest is summed by the method of
 Cohen, Rodriguez Villegas and Zagier (2000), which needs alternating signs; van Wijngaarden's transformation gives
-them to a rest of one sign. The error bar is an estimate: it rests on how the terms go on, which far ones are sampled for.
+them to a rest of one sign. The error bar is an estimate, checked against a few far terms.
 """
 
 from collections.abc import Callable

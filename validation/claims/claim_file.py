@@ -39,7 +39,8 @@ def _claim_set(document: dict[str, Any]) -> ClaimSet:
     claims = []
     for number, stated in enumerate(document["claim"], 1):
         label = str(stated.get("label", f"Claim {number}")) if isinstance(stated, dict) else f"Claim {number}"
-        claims.append(Claim(**_table(stated, f"Claim {label!r}", _keys(Claim)) | {"label": label}))
+        keys: dict[str, Any] = {**_table(stated, f"Claim {label!r}", _keys(Claim)), "label": label}
+        claims.append(Claim(**keys))
     model = _table(document["model"], "[model]", _keys(Model), ("parameter", "pdf"))
     return ClaimSet(
         title=str(document.get("title", "")),

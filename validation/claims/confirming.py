@@ -29,8 +29,9 @@ def second_look(outcome: Outcome) -> Outcome:
     assert probe is not None and answer is not None and formula is not None and outcome.claimed is not None
     try:
         if formula.nesting:  # the formula's own integrals are estimates too
-            again = judged(replace(outcome, claimed=claimed_value(formula, outcome.trial, probe, second=True)))
-            if again.status is not Status.DIFFERS or abs(again.claimed - outcome.claimed) > _agreement(outcome):
+            claimed = claimed_value(formula, outcome.trial, probe, second=True)
+            again = judged(replace(outcome, claimed=claimed))
+            if again.status is not Status.DIFFERS or abs(claimed - outcome.claimed) > _agreement(outcome):
                 return again if again.status is Status.MATCHES else _unconfirmed(outcome, _FORMULA_IN_DOUBT)
         if probe.confirm is None:
             return outcome

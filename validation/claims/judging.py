@@ -11,7 +11,6 @@ from dataclasses import replace
 from itertools import chain, islice
 
 import numpy as np
-from flint import acb
 
 from validation.claims import blind_spots, conditions, remarks
 from validation.claims.assertions import Assertion
@@ -23,7 +22,6 @@ from validation.claims.findings import ClaimVerdict, Finding, SampledView
 from validation.claims.hints import hint, mistaken_constant
 from validation.claims.outcomes import SHARP, Outcome, Status, try_claim
 from validation.claims.rounded import unfamiliar_decimal
-from validation.expressions.balls import as_digits
 from validation.time_limit import OutOfTime
 from validation.trials.design import LARGE, Design, Trial
 from validation.trials.scales import Purpose
@@ -95,7 +93,7 @@ class _Inquiry:
 
     def finding(self, verdict: ClaimVerdict, reason: str | None) -> Finding:
         claim, compared = self._claim, self._having(Status.MATCHES, Status.DIFFERS)
-        scope, typed = self._design.scope, claim.definition and claim.definition.source
+        scope, typed = self._design.scope, claim.definition.source if claim.definition else None
         stated = [*claim.formulas.values(), *filter(None, [claim.when, claim.definition])]
         mentioned = claim.uses.union(*map(scope.definitions, stated))
         sources = {name: one.source for name, one in scope.defined.items() if name in mentioned}
@@ -152,11 +150,7 @@ class _Inquiry:
         for outcome in after_second_look:
             if outcome.status is Status.DIFFERS:
                 self.outcomes += differing
-                unreal = isinstance(claimed := outcome.claimed, acb) and as_digits(claimed, 4)
-                raise Refuted(
-                    outcome,
-                    f"The formula is not real here: {unreal}." if unreal else outcome.probe and outcome.probe.remark,
-                )
+                raise Refuted(outcome, remarks.about_the_values(outcome))
             self.outcomes.append(outcome)
 
     def _test_the_trials(self) -> list[str]:

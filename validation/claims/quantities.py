@@ -124,9 +124,11 @@ class _Builder:
                     (theta,),
                 )
             case simple:
-                probes = partial(getattr(posterior, simple), target)
+                probes = partial(getattr(posterior, str(simple)), target)
         return Reference(
-            claim.quantity + (f" of {claim.of}" if claim.of else "") + (f", loss {claim.loss}" if claim.loss else ""),
+            str(claim.quantity)
+            + (f" of {claim.of}" if claim.of else "")
+            + (f", loss {claim.loss}" if claim.loss else ""),
             partial(_where_defined, frozenset(self._uses & self._scope.statistics.keys()), probes),
             variables,
             frozenset(self._uses),

@@ -4,9 +4,11 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+from flint import acb
 
 from validation.claims.assertions import Assertion
 from validation.claims.outcomes import SHARP, Outcome, Status
+from validation.expressions.balls import as_digits
 from validation.expressions.edits import Edit
 from validation.expressions.tree import names_in
 from validation.models.soundness import describe
@@ -35,6 +37,13 @@ def coverage(claim: Assertion, compared: Sequence[Outcome]) -> str | None:
         parts += ["d = 0"] * any(not trial.data.failures for trial in trials)
         parts += ["d = n"] * any(not trial.data.censored for trial in trials)
     return f"{len(trials)} setting{'s' * (len(trials) > 1)}{': ' * bool(parts)}{', '.join(parts)}"
+
+
+def about_the_values(outcome: Outcome) -> str | None:
+    """What a reader must know of a counter-example's two values."""
+    if isinstance(outcome.claimed, acb):
+        return f"The formula is not real here: {as_digits(outcome.claimed, 4)}."
+    return outcome.probe.remark if outcome.probe else None
 
 
 def about_the_claim(claim: Assertion, outcomes: Sequence[Outcome]) -> Iterator[str]:

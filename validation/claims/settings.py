@@ -15,8 +15,9 @@ _MOST_VALUES = 100
 
 def listed_settings(stated: object, scope: Scope) -> list[Constants]:
     """Every combination within each table. A constant that one table leaves out keeps the file's values there."""
-    tables = stated if isinstance(stated, Sequence) and not isinstance(stated, str) else [stated]
-    if not (tables and all(isinstance(table, Mapping) for table in tables)):
+    listed = stated if isinstance(stated, Sequence) and not isinstance(stated, str) else [stated]
+    tables = [one for one in listed if isinstance(one, Mapping)]
+    if not 0 < len(tables) == len(listed):
         raise InvalidInput("write it as at = { a = 2, b = [1, 4] }, or as a list of such tables.")
     grids = [{as_name(name): scope.values(values, _MOST_VALUES) for name, values in one.items()} for one in tables]
     names = dict.fromkeys(name for grid in grids for name in grid)
@@ -28,8 +29,8 @@ def listed_settings(stated: object, scope: Scope) -> list[Constants]:
             raise InvalidInput(f"{lacking[0]} is in one table and not in another: add it there, or to [constants].")
     if sum(math.prod(map(len, grid.values())) for grid in grids) > MOST_SETTINGS:
         raise InvalidInput(f"it lists over {MOST_SETTINGS} settings: give fewer values.")
-    rows = dict.fromkeys(tuple(zip(grid, row, strict=True)) for grid in grids for row in product(*grid.values()))
-    return [_with_sizes(dict(row), scope.operators.censoring) for row in rows]
+    rows = (dict(zip(grid, row, strict=True)) for grid in grids for row in product(*grid.values()))
+    return [_with_sizes(row, scope.operators.censoring) for row in rows]
 
 
 def _with_sizes(setting: dict[str, float], censoring: str) -> Constants:

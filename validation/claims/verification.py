@@ -49,11 +49,15 @@ class Verifier:
         stated = claims if isinstance(claims, ClaimSet) else load_claims(claims)
         if not 0 < len(stated.claims) <= MOST_CLAIMS:
             raise InvalidInput(f"Give between 1 and {MOST_CLAIMS} claims, each under its own [[claim]] heading.")
-        self.title = str(stated.title)
+        self.title, self._data = str(stated.title), data
         self._readings = Readings(stated, seed, data)
         self._claims, self.labels = stated.claims, [str(claim.label) for claim in stated.claims]
         self._nuts, self._checks_posteriors = Nuts(plan) if mcmc else None, mcmc and check_posteriors
         self._checks: dict[ModelTrees, list[Result]] = {}
+
+    def require_sound(self) -> None:
+        """The models' own check, which otherwise comes before the first claim."""
+        _ = self._readings.sound
 
     @property
     def reference_checks(self) -> tuple[Result, ...]:
@@ -114,25 +118,25 @@ class Verifier:
                 found[index] = self.finding(index, more)
         return tuple(found)
 
+    def verification(self) -> Verification:
+        data = self._data
+        reading = (
+            [f"Also tried on your data: {data.failures:,} failed, {data.censored:,} still running."] if data else []
+        )
+        return Verification(
+            title=self.title,
+            claims=self.findings(),
+            reference_checks=self.reference_checks,
+            reading=tuple(reading),
+            nuts_note=self.nuts_note,
+        )
+
 
 def verify(
     claims: Claims, *, seed: int = SEED, mcmc: bool = True, data: LifeData | None = None, sampler: str = "nutpie"
 ) -> Verification:
     """Judge a `ClaimSet`, or the claim file at a path. `data` is tried besides the simulated data sets."""
-    verifier = Verifier(claims, seed, mcmc, data, sampler)
-    findings = verifier.findings()
-    reading = (
-        ()
-        if data is None
-        else (f"Also tried on your data: {data.failures:,} failed, {data.censored:,} still running.",)
-    )
-    return Verification(
-        title=verifier.title,
-        claims=findings,
-        reference_checks=verifier.reference_checks,
-        reading=reading,
-        nuts_note=verifier.nuts_note,
-    )
+    return Verifier(claims, seed, mcmc, data, sampler).verification()
 
 
 @dataclass(frozen=True)

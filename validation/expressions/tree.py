@@ -93,8 +93,7 @@ class Apply:
     @property
     def variable(self) -> str:
         """Of a binder."""
-        assert isinstance(name := self.arguments[1], Name)
-        return name.name
+        return min(names_in(self.arguments[1]))
 
     def bound_in(self, index: int) -> frozenset[str]:
         """The names that it gives values to within that argument."""

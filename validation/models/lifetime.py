@@ -1,7 +1,7 @@
 """A stated model as functions: density, survival, simulation and the posterior by quadrature."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -142,7 +142,11 @@ class Lifetime:
         values = self._of_data(of_data)
         if (key := tuple(values.values())) not in self._prior_landmarks:
             self._prior_landmarks[key] = landmarks(
-                self.trees.prior, self.trees.parameter, self.parameter_range, partial(self.at, **values), np.ones(1)
+                self.trees.prior,
+                self.trees.parameter,
+                self.parameter_range,
+                lambda node, theta, x: self.at(node, theta, x, **values),
+                np.ones(1),
             )
         return self._prior_landmarks[key]
 

@@ -112,7 +112,7 @@ def refuse_huge(node: Node) -> None:
 def vector_of(
     node: Node, vectors: Mapping[str, str | None], unsure: Collection[str], seen: dict[Node, str | None]
 ) -> str | None:
-    """Which of x and xc it has one value for each of, if either. Names in `unsure` come from Python, and may be either."""
+    """Which of x and xc it has one value for each of, if either. `unsure` names come from Python."""
     if not isinstance(node, Apply):
         return vectors.get(node.name) if isinstance(node, Name) else None
     if node not in seen:

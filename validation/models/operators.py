@@ -31,11 +31,12 @@ from validation.models.spec import Model
 from validation.spelling import suggest
 
 CENSORING = ("none", "type-I", "type-II", "random")
+OF_THE_MODEL = ("pdf", "cdf", "survival", "prior", "loglik", "posterior_mean", "mle", "sampling_mean")
 NO_PRIOR = "prior()"
 """Stands for the prior of a model that has none. That is a fault only where it is used."""
 
 Read = Callable[[object, str, Collection[str]], Node]
-"""From a stated expression, its key in [model] and the names it may use besides the constants, to its written-out tree."""
+"""Writes out a stated expression, given its key in [model] and the names it may use besides the constants."""
 
 
 class Operators:

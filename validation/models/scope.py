@@ -12,6 +12,7 @@ import numbers
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from analytic import InvalidInput
@@ -21,10 +22,10 @@ from validation.expressions.hoisting import nesting
 from validation.expressions.parser import DEEPEST_TREE, depth, named_by, parse, parse_condition
 from validation.expressions.printing import as_text
 from validation.expressions.tokens import ExpressionError, canonical, tokenise
-from validation.expressions.tree import SHORTHANDS, VECTORS, Apply, Name, Node, Number
+from validation.expressions.tree import SHORTHANDS, VECTORS, Apply, Name, Node
 from validation.inert import one_line
 from validation.models import naming
-from validation.models.operators import NO_PRIOR, Operators
+from validation.models.operators import NO_PRIOR, OF_THE_MODEL, Operators
 from validation.models.spec import Model
 
 DATA = {"x": "the failure times", "xc": "the censoring times", "n": "the units", "d": "the failures"}
@@ -115,24 +116,7 @@ class Scope:
                 self.constants[self._declare(name)] = self.values(values)
         for name, listed in (own or {}).items():
             self.constants[name if name in self.constants else self._declare(name)] = tuple(dict.fromkeys(listed))
-        anywhere = {*DATA, *self.constants, self.parameter, *POINTS, *absent}
-        for name, formula in define.items():
-            with located(f"[define] {name}", formula):
-                source = formula if callable(formula) else self._parsed(formula, anywhere)
-                if callable(source):
-                    names = self._arguments(source, anywhere)
-                self._sources[declared := self._declare(name)] = source
-            if callable(source):
-                self.defined[declared] = Compiled(source, names, self.needs(names))
-            elif self._is_plain(source):
-                with located(f"[define] {name}", formula):
-                    self.defined[declared] = self.compiled(source)
-        # The others may use the model, which may use any definition.
-        for (name, source), formula in zip(self._sources.items(), define.values(), strict=True):
-            if name not in self.defined and not callable(source):
-                with located(f"[define] {name}", formula):
-                    self.defined[name] = self.compiled(source)
-        self.defined = {name: self.defined[name] for name in self._sources}
+        self._define(define, {*DATA, *self.constants, self.parameter, *POINTS, *absent})
 
     def compile(self, formula: object, where: str, allowed: Collection[str], read: Reader = parse) -> Compiled:
         """One number. `allowed` are the names that have a value where this formula is used."""
@@ -224,6 +208,28 @@ class Scope:
         sources = [formula.source, *self.definitions(formula).values()]
         return [text for source in sources if not callable(source) for text in tree.literals_in(source)]
 
+    def _define(self, define: Mapping[str, object], allowed: Collection[str]) -> None:
+        """Those with operators come last: they use the model, which may use any of the others."""
+        waiting = []
+        for stated, formula in define.items():
+            place = partial(located, f"[define] {stated}", formula)
+            with place():
+                if callable(formula):
+                    names = self._arguments(formula, allowed)
+                    name = self._declare(stated)
+                    self._sources[name], self.defined[name] = formula, Compiled(formula, names, self.needs(names))
+                    continue
+                node = self._parsed(formula, allowed)
+                self._sources[name := self._declare(stated)] = node
+                if self._is_plain(node):
+                    self.defined[name] = self.compiled(node)
+                else:
+                    waiting.append((name, node, place))
+        for name, node, place in waiting:
+            with place():
+                self.defined[name] = self.compiled(node)
+        self.defined = {name: self.defined[name] for name in self._sources}
+
     def _model_part(self, stated: object, key: str, allowed: Collection[str]) -> Node:
         if key in self._being_read:
             raise InvalidInput(f"the model's {key} is defined through itself: write it out.")
@@ -265,15 +271,10 @@ class Scope:
         for one in tree.walk(node):
             if isinstance(one, Name) and one.name in missing:
                 raise ExpressionError(f"{one.name} has no value here. You can use: {usable}.", one.position)
-            is_shorthand = isinstance(one, Apply) and one.head in SHORTHANDS.keys() - {"diff", "at", "mean"}
-            if not isinstance(one, Number) and (
-                is_shorthand or tree.names_in(one) & self._sources.keys() and isinstance(one, Name)
-            ):
-                if lacking := missing & tree.names_in(self._written_out(one)) or missing & self.needs(
-                    tree.names_in(one)
-                ):
-                    what = one.name if isinstance(one, Name) else f"{one.head}(…)"
-                    raise ExpressionError(f"{what} depends on {min(lacking)}, which has no value here.", one.position)
+            if isinstance(one, Name) or (isinstance(one, Apply) and one.head in OF_THE_MODEL):
+                what = one.name if isinstance(one, Name) else f"{one.head}(…)"
+                for name in sorted(missing & self.compiled(one).needs):
+                    raise ExpressionError(f"{what} depends on {name}, which has no value here.", one.position)
         raise InvalidInput(f"it depends on {min(missing)}, which has no value here.")
 
     def _is_plain(self, node: Node) -> bool:
@@ -311,8 +312,8 @@ class Scope:
         return naming.vector_of(node, vectors, python, self._vectors)
 
     def _arguments(self, function: Callable[..., Any], allowed: Collection[str]) -> frozenset[str]:
-        known = [*allowed, *self._sources]
-        usable = {*allowed, *(name for name, one in self.defined.items() if one.needs <= set(known))}
+        known = {*allowed, *self._sources}
+        usable = {*allowed, *(name for name, one in self.defined.items() if one.needs <= known)}
         names = set()
         for name, argument in inspect.signature(function).parameters.items():
             name = canonical(name).removesuffix("_")  # lambda_ stands for lambda

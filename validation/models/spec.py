@@ -39,7 +39,7 @@ class Model:
 
 @dataclass(frozen=True, kw_only=True)
 class Claim:
-    """That `formula` (for an interval, `lower` and `upper`) gives `quantity`, `equals` a definition, or is `below` it."""
+    """That `formula` (for an interval, `lower` and `upper`) gives `quantity`, or `equals` or is `below` something."""
 
     label: str
     quantity: str | None = None

@@ -104,8 +104,9 @@ def _rules_of_totals(limit: float, most: int, second: bool) -> dict[int, Rule]:
     one = total = next(_gauss(nodes, weights * np.exp(-nodes), _ORDERS[second]))
     rules = {}
     for count in range(1, most + 1):
-        points = total if count == 1 else (np.add.outer(total[0], one[0]).ravel(), np.outer(total[1], one[1]).ravel())
-        total, *_ = found = list(_gauss(*points, _ORDERS[second]))
+        if count > 1:
+            total = np.add.outer(total[0], one[0]).ravel(), np.outer(total[1], one[1]).ravel()
+        total, *_ = found = list(_gauss(*total, _ORDERS[second]))
         rules[count] = np.concatenate([rule[0] for rule in found]), linalg.block_diag(*(rule[1] for rule in found))
     return rules
 

@@ -61,7 +61,10 @@ def test_a_bug_in_the_possible_range(monkeypatch, mcmc):
 @pytest.mark.no_pymc
 @pytest.mark.parametrize("stated", EVERY_QUANTITY, ids=lambda one: one.label)
 def test_a_bug_in_the_prior_refutes_no_quantity(monkeypatch, stated):
-    wrapped(monkeypatch, Lifetime, "log_prior", lambda log, _, theta, data: log + 0.01 * theta.log * (data.units < 3))
+    def tilted(prior, _, theta, of_data=None):
+        return prior * theta ** (0.01 * (of_data is not None and of_data["n"] < 3))
+
+    wrapped(monkeypatch, Lifetime, "prior", tilted)
     assert verdicts(replace(SHAPE_AND_RATE, claims=[stated])) == ["holds"]
 
 

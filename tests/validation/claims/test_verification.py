@@ -8,6 +8,7 @@ from analytic import InvalidInput, LifeData
 from tests.validation.claims.exponential import EXPONENTIAL, judged, with_model
 from tests.validation.claims.unseen_models import UNSEEN, claim
 from validation import ClaimSet, Model, claim_tests, verify
+from validation.expressions.log_numbers import LogNumber
 from validation.models.lifetime import Lifetime
 
 EXAMPLES = resources.files("validation") / "examples"
@@ -40,7 +41,7 @@ def test_nuts_confirms_the_reference(name):
 
 
 def test_a_reference_that_nuts_contradicts_decides_nothing(monkeypatch):
-    monkeypatch.setattr(Lifetime, "log_prior", lambda self, theta, data: 6 * theta.log)
+    monkeypatch.setattr(Lifetime, "prior", lambda self, theta, of_data=None: LogNumber.of(theta) ** 6)
     (finding,) = verify(EXPONENTIAL).claims
     assert finding.verdict == "undecided"
     assert "NUTS did not confirm" in finding.reason

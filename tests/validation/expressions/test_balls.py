@@ -2,16 +2,18 @@ import mpmath
 import pytest
 from flint import acb, arb
 
+from validation import Model
 from validation.expressions.ball_functions import NoValue
 from validation.models.scope import Scope
 from validation.models.values import Unresolved, Values
 
 mp = mpmath.mp.clone()
 mp.dps = 60
+ANY_MODEL = Model(parameter="theta", pdf="theta*exp(-theta*x)")
 
 
 def value(text, **given):
-    scope = Scope("theta", dict.fromkeys(given, 1), {})
+    scope = Scope(ANY_MODEL, dict.fromkeys(given, 1), {})
     return Values(scope, given)(scope.compile(text, "test", given), {})
 
 
@@ -58,7 +60,7 @@ def test_a_value_that_is_not_real_is_kept():
 
 
 def test_a_python_functions_own_rounding_is_measured():
-    scope = Scope("theta", {}, {})
+    scope = Scope(ANY_MODEL, {}, {})
     steady, noisy = (scope.compile(f, "test", ["y"]) for f in (lambda y: y * y, lambda y: (1 + y * y) - 1))
     errors = [Values(scope, {}).rounding_error(one, {"y": 1e-6}) for one in (steady, noisy)]
     assert errors[0] < 1e-25 < 1e-16 < errors[1]

@@ -7,12 +7,13 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from analytic import InvalidInput
-from validation.expressions.arrays import FLOATS, in_logarithms
+from validation.calculus.in_arrays import in_logarithms
+from validation.expressions.arrays import FLOATS
 from validation.expressions.balls import BALLS, precision
 from validation.expressions.derivative import derivative
 from validation.expressions.parser import parse
 from validation.expressions.printing import as_text
-from validation.expressions.tree import FUNCTIONS, Name, Number, apply
+from validation.expressions.tree import BINDERS, FUNCTIONS, SHORTHANDS, Name, Number, apply
 from validation.reports.mathml import typeset
 
 VALUES = {"a": 1.7, "theta": 0.4}
@@ -55,10 +56,10 @@ def test_every_arithmetic_reads_a_formula_as_python_does(node):
     assert in_logarithms(node, VALUES).value == pytest.approx(expected, rel=1e-7)
 
 
-@pytest.mark.parametrize("name", [name for name in FUNCTIONS if name not in ("sum", "prod")])
+@pytest.mark.parametrize("name", [name for name in FUNCTIONS if name not in (*BINDERS, *SHORTHANDS)])
 @pytest.mark.parametrize("last", [0.3, 0.9])
 def test_every_function_has_one_value_in_every_arithmetic(name, last):
-    node = apply(name, *[Name("a")] * (min(FUNCTIONS[name][1], 3) - 1), Name("theta"))
+    node = apply(name, *[Name("a")] * (0 if name == "lambertw" else min(FUNCTIONS[name][-1], 4) - 1), Name("theta"))
     values = {"a": 0.7, "theta": last}
     assert FLOATS.evaluate(node, values) == pytest.approx(float(value(node, **values)), rel=1e-12)
     assert in_logarithms(node, values).value == pytest.approx(float(value(node, **values)), rel=1e-12)

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from flint import arb
 
-from validation.expressions.arrays import FLOATS, SAMPLEABLE, floats, in_logarithms
+from validation.calculus.in_arrays import in_logarithms
+from validation.expressions.arrays import FLOATS, SAMPLEABLE, floats
 from validation.expressions.ball_functions import FUNCTIONS, NoValue
 from validation.expressions.balls import precision
 from validation.expressions.parser import parse

@@ -12,8 +12,8 @@ from validation.trials.design import Design
 
 def trials(constants, **changes):
     stated = {"parameter": "theta", "pdf": "exp(-x/theta)/theta", "survival": "exp(-x/theta)", "prior": "1"} | changes
-    scope = Scope("theta", constants, {})
-    design, used = Design(ModelTrees.of(Model(**stated), scope), scope, seed=3), frozenset(constants)
+    scope = Scope(Model(**stated), constants, {})
+    design, used = Design(ModelTrees.of(scope), scope, seed=3), frozenset(constants)
     return [*design.ordinary(used), *design.wide(used, [])]
 
 
