@@ -60,7 +60,7 @@ class InArrays:
             if not is_infinite(end):
                 gap = moment if isinstance(end, Number) and not float(end.text) else moment - self(end, values)
                 found = found.unless((gap.sign == way) & (gap.log > -np.inf) & ~gap.is_lost, self(beyond, values))
-        return found
+        return found.changed(np.asarray, np.shape(moment.log))  # one for each unit, even where all are alike
 
 
 class Ranges:

@@ -78,17 +78,21 @@ class InBalls:
     def _piece(self, form: Apply, values: Balls) -> Value:
         below, between, above = form.arguments[3:]
         places = [self(one, values) for one in form.arguments[:3]]
-
-        def branch(unit: int) -> Node:
-            time, lower, upper = (_real(_of(one, unit)) for one in places)
-            return below if time < lower else above if time > upper else between
-
-        units = range(next((len(one) for one in places if isinstance(one, list)), 1))
-        branches = list(map(branch, units))
-        found = {node: self(node, values) for node in dict.fromkeys(branches)}
-        if len(found) == 1 and isinstance(only := found[branches[0]], list):
-            return only
-        return _for_each_unit(places, lambda unit: _of(found[branches[unit]], unit))
+        units = next((len(one) for one in places if isinstance(one, list)), None)
+        columns = [
+            list(map(_real, one)) if isinstance(one, list) else [_real(one)] * (1 if units is None else units)
+            for one in places
+        ]
+        branches = [
+            below if time < lower else above if time > upper else between
+            for time, lower, upper in zip(*columns, strict=True)
+        ]
+        found = {
+            id(node): self(node, values) for node in (below, between, above) if any(node is one for one in branches)
+        }
+        if units is None:
+            return found[id(branches[0])]
+        return [_of(found[id(node)], unit) for unit, node in enumerate(branches)]
 
     def _terms_of(self, form: Apply, parts: Balls, start: arb, end: arb) -> Ball:
         body, count, before = hoisted(form).body, _count(start, end), self._terms

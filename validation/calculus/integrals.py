@@ -58,10 +58,11 @@ def integrate(function: Function, lines: Lines, cuts: Floats, bumps: Sequence[Fu
     sums = _refined(on_line, *panels, len(tops), lines.second)
     diverges = tops == np.inf
     for side in (0, 1):
-        rows = np.flatnonzero(heights[:, -side] > floor - 10)
+        rows = np.flatnonzero((heights[:, -side] >= floor - 10) & (tops > -np.inf))
         diverges[rows] |= sums.add_tail(on_line, lines.limits[rows, side], 1 - 2 * side, rows)
     edges = np.union1d(*(ends[panels[2] == 0] for ends in panels[:2]))
-    return Integrals(sums.result(diverges | np.isnan(heights).all(axis=1)), diverges, edges.tolist())
+    is_missed = (sums.size == 0) & ((tops > -np.inf) | np.isnan(heights).all(axis=1))
+    return Integrals(sums.result(diverges | is_missed), diverges, edges.tolist())
 
 
 def integrate_if_smooth(function: Function, lower: Floats, upper: Floats, second: bool) -> Measured:
@@ -95,7 +96,7 @@ def _graded(places: Floats, lines: Lines) -> Floats:
 def _panels(
     edges: Floats, marks: Floats, lines: Lines, height: Height, floor: Floats, scanned: tuple[Floats, Floats]
 ) -> tuple[Floats, Floats, Indices]:
-    """Left ends, right ends and owners of those that may matter. One beside a mark always may."""
+    """Left ends, right ends and owners of those that may matter. One beside a mark may, unless the integrand is 0."""
     first, last = lines.limits[:, :1], lines.limits[:, 1:]
     every = np.hstack([marks, edges, lines.limits])
     order = np.where(np.isnan(every), first, every).clip(first, last).argsort(axis=1, kind="stable")
@@ -107,7 +108,8 @@ def _panels(
     inside = (left[..., None] <= grid[:, None]) & (grid[:, None] <= right[..., None])
     highest = np.fmax(heights[:, :-1], heights[:, 1:])
     highest = np.fmax(highest, np.fmax.reduce(np.where(inside, on_scan[:, None], np.nan), axis=2))
-    kept = (right > left) & ((highest + np.log(right - left) > floor[:, None]) | is_mark[:, :-1] | is_mark[:, 1:])
+    is_marked = (is_mark[:, :-1] | is_mark[:, 1:]) & (highest != -np.inf)
+    kept = (right > left) & ((highest + np.log(right - left) >= floor[:, None]) & (highest > -np.inf) | is_marked)
     return left[kept], right[kept], np.nonzero(kept)[0]
 
 

@@ -6,7 +6,6 @@ from functools import cached_property
 
 from analytic import InvalidInput
 from validation.claims.quantities import named_reference, risk_definition
-from validation.expressions.hoisting import nesting
 from validation.expressions.printing import as_text
 from validation.expressions.tree import VECTORS, Apply, Name, Node, applications, has_form, names_in
 from validation.models.scope import DATA, Compiled, Scope, located
@@ -47,9 +46,9 @@ class Assertion:
         return [number for text in self.literals if 0 < (number := float(text)) < 1e100]
 
     @property
-    def nesting(self) -> int:
-        """How deep its integrals lie within one another, which is what a trial costs."""
-        return max(self.reference.nesting, *(one.nesting for one in self.formulas.values()))
+    def cost(self) -> int:
+        """How deep its integrals and sums lie within one another, which is what a trial takes."""
+        return max(self.reference.cost, *(one.cost for one in self.formulas.values()))
 
 
 def assertion(claim: Claim, where: str, scope: Scope, trees: ModelTrees, shared: dict[object, Reference]) -> Assertion:
@@ -134,7 +133,7 @@ def _identity(
         from_data,
         tuple(scope.literals(definition)),
         identity.probe_at if len(variables) == 1 else None,
-        nesting=definition.nesting,
+        cost=definition.cost,
     )
 
 
@@ -155,6 +154,6 @@ def _averaged(definition: Compiled, scope: Scope) -> Target | None:
     source = definition.source
     if isinstance(source, Apply) and source.head == "posterior_mean":
         function = scope.whole(scope.compiled(source.arguments[0]))
-        if not (has_form(function) and nesting(function)) and not names_in(function) & set(VECTORS):
+        if not has_form(function) and not names_in(function) & set(VECTORS):
             return Target(scope.parameter, function)
     return None

@@ -12,10 +12,10 @@ _ALLOWANCE = {2: (30, 3), 3: (5, 12)}
 
 def affordable(claim: Assertion, trials: Iterable[Trial]) -> Iterator[Trial]:
     """Each kind of trial and each value of a constant still has its turn."""
-    if claim.nesting < min(_ALLOWANCE):
+    if claim.cost < min(_ALLOWANCE):
         yield from trials
         return
-    most_units, stride = _ALLOWANCE[min(claim.nesting, max(_ALLOWANCE))]
+    most_units, stride = _ALLOWANCE[min(claim.cost, max(_ALLOWANCE))]
     seen: set[object] = set()
     for turn, trial in enumerate(trials):
         data = trial.data

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from validation.claims.assertions import Assertion
 from validation.claims.confirming import certainly_absent, certainly_undefined
-from validation.claims.outcomes import SHARP, Outcome, Status
+from validation.claims.outcomes import DIVERGES, SHARP, Outcome, Status
 from validation.claims.remarks import where
 from validation.trials.design import Trial
 from validation.trials.scales import Purpose
@@ -36,6 +36,12 @@ def require_evidence(claim: Assertion, outcomes: Sequence[Outcome]) -> None:
         raise Undecided(f"The reference is unsure{f' ({where(doubts, sharp)})' if sharp else ''}: {reason}.")
     if right and not sharp:
         raise Undecided("The reference is unsure: its error bars are too wide at every setting.")
+    endless = [one for one in undefined if one.reason == DIVERGES and one.trial.purpose is not Purpose.FAR]
+    if right and endless and not claim.is_inequality:
+        raise Undecided(
+            f"It matches where it has a value, but at some settings ({where(endless, right)}) {DIVERGES} while the "
+            "quantity is finite. If it is not meant for those, say so with `when`."
+        )
     if right and len(_trials(right)) < len(_trials(undefined)):
         raise Undecided("The formula matches where it has a value, but at many settings it has none.")
     if right:

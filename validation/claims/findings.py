@@ -54,7 +54,7 @@ class Finding:
     is_inequality: bool = False
     note: str | None = None
     impact: Impact | None = None
-    """As the claim states it, if it is refuted."""
+    """Of a refuted claim: as it states it, or else the worst."""
     correction: "Finding | None" = None
     """Of a refuted claim that states one."""
 
@@ -64,7 +64,7 @@ class Finding:
             inputs = ", ".join(f"{name} = {value}" for name, value in example.inputs.items())
             claimed, right = ("none" if one is None else f"{one:.8g}" for one in (example.claimed, example.reference))
             claimed, right = example.as_text or (claimed, right)
-            lines.append(f"claimed {claimed}, reference {right}, at {inputs}")
+            lines.append(f"claimed {claimed}, reference {right}" + f", at {inputs}" * bool(inputs))
         mended = self.correction and f"Its correction: {self.correction.verdict}."
         return "\n  ".join(map(one_line, filter(None, [*lines, self.reason, self.hint, self.note, mended])))
 

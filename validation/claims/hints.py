@@ -82,7 +82,7 @@ class _Patterns:
             yield f"Right only at {' or at '.join(special)}, of the values tried."
         if complete := self._design.trees.censoring != "none" and self.holds_after(_uncensored):
             yield "Right only without censoring: check n against d, and that the survivors' times are counted."
-        if not (plain or special or complete or self._claim.nesting > 1) and self._gap_vanishes():
+        if not (plain or special or complete or self._claim.cost > 1) and self._gap_vanishes():
             yield "The gap vanishes as n grows: look for a count that is off by a constant, or an approximation."
 
     def holds_after(self, change: Change, pinned: Constants | None = None) -> bool:

@@ -68,7 +68,7 @@ class _Inquiry:
         """The remarks on a claim that holds."""
         claim, design = self._claim, self._design
         if is_listed := self._is_listed():
-            self._try_each(design.listed(claim.uses))
+            self._try_each(design.listed(claim.names_in_play(design.trees)))
         else:
             ordinary = design.ordinary(claim.uses)
             small = [trial for trial in ordinary if trial.data.units < LARGE]
@@ -155,7 +155,7 @@ class _Inquiry:
 
     def _test_the_trials(self) -> list[str]:
         claim, design = self._claim, self._design
-        if any(one.nesting > 1 for one in claim.formulas.values()):  # each edit would cost as much as the claim
+        if any(one.cost > 1 for one in claim.formulas.values()):  # each edit would cost as much as the claim
             return []
         missed = blind_spots.unnoticed(claim, design, self.outcomes)
         other, matches = blind_spots.other_constants(design), self._having(Status.MATCHES)

@@ -14,7 +14,7 @@ from validation.expressions.ball_functions import NoValue
 from validation.expressions.balls import Ball, within
 from validation.models.lifetime import Impossible
 from validation.models.scope import Compiled
-from validation.models.values import NotMeant, Unresolved
+from validation.models.values import Infinite, NotMeant, Unresolved
 from validation.quadrature.panels import Ambiguous, Divergent, NotTried, Unsure
 from validation.references.probes import Answer, Probe
 from validation.references.relative import relative
@@ -25,6 +25,7 @@ TOLERANCE = 1e-7
 """Relative, on top of both error bars: a tenth of the smallest error that must be refuted."""
 SHARP = 3e-7
 """With error bars below this, an error of 1e-6 cannot pass."""
+DIVERGES = "a series or an integral in the formula diverges"
 _USELESS = 0.1
 _TIE = 1e-9
 
@@ -110,7 +111,8 @@ def compare(formula: Compiled, trial: Trial, probe: Probe, answer: Answer, relat
         claimed = claimed_value(formula, trial, probe, 1e-12 * outcome.scale)
     except NoValue as failure:
         is_excused = answer.exempt or isinstance(failure, NotMeant)
-        return replace(outcome, status=Status.NO_QUANTITY if is_excused else Status.NO_FORMULA)
+        reason = DIVERGES if isinstance(failure, Infinite) and not is_excused else None
+        return replace(outcome, status=Status.NO_QUANTITY if is_excused else Status.NO_FORMULA, reason=reason)
     except Unresolved as reason:
         return replace(outcome, reason=str(reason))
     outcome = judged(replace(outcome, claimed=claimed))

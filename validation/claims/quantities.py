@@ -37,7 +37,9 @@ def named_reference(claim: Claim, scope: Scope, trees: ModelTrees, where: str) -
     reference = _Builder(claim, scope, where).reference()
     if clash := set(reference.variables) & {*scope.constants, *scope.defined}:
         raise InvalidInput(f"{where} is a formula in {min(clash)}, so no constant can have that name: rename it.")
-    return replace(reference, nesting=max(reference.nesting, 1 + trees.nesting * reference.from_posterior))
+    in_model = [*trees.in_posterior()] if reference.from_posterior else [trees.survival] * (trees.censoring != "none")
+    in_model += [trees.survival] * (claim.quantity == "predictive-quantile" or not reference.from_data)
+    return replace(reference, cost=max(reference.cost, 1 + nesting(trees.pdf), *(1 + nesting(one) for one in in_model)))
 
 
 def risk_definition(claim: Claim, scope: Scope, where: str) -> Compiled:
@@ -137,7 +139,7 @@ class _Builder:
             literals=tuple(self._literals),
             probe_at=probe_at,
             extremes=EXTREME_PROBABILITIES if variables == ("p",) else (),
-            nesting=1 + self._nesting,
+            cost=1 + self._nesting,
         )
 
     def _expand(self, formula: object, field: str, *variables: str) -> Node:

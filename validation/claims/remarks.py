@@ -51,7 +51,7 @@ def about_the_claim(claim: Assertion, outcomes: Sequence[Outcome]) -> Iterator[s
     right = [one for one in outcomes if one.status is Status.MATCHES]
     if claim.is_inequality and all(one.gap < SHARP for one in right):
         yield "The two sides are equal at every setting."
-    if claim.nesting > 2:
+    if claim.cost > 2:
         yield f"Its integrals lie three deep, so it was compared at only {_count(right)}, in small tests."
 
 
@@ -123,12 +123,24 @@ def _count(outcomes: Sequence[Outcome]) -> str:
     return f"{count} setting{'s' * (count > 1)}"
 
 
+def _apart(name: str, these: Sequence[float], others: Sequence[float]) -> str | None:
+    """If these values lie beyond all but a few of the others."""
+    for sign, edge, way in (("≤", max(these), 1), ("≥", min(these), -1)):
+        if 3 * sum(way * other <= way * edge for other in others) < len(others) and len(set(these)) > 2:
+            return f"{name} {sign} {edge:.6g}"
+    return None
+
+
 def where(outcomes: Sequence[Outcome], matches: Sequence[Outcome]) -> str:
     """What sets these settings apart from those that matched."""
     trials = list(dict.fromkeys(one.trial for one in outcomes))
     matched = {item for one in matches for item in one.trial.constants.items()}
     if never := dict(item for trial in trials for item in trial.constants.items() if item not in matched):
         return f"always at {describe(never)}"
+    theta = trials[0].design.trees.parameter
+    is_free = all(one.probe and theta in one.probe.point for one in (*outcomes, *matches))
+    if is_free and (span := _apart(theta, *([one.trial.truth for one in some] for some in (outcomes, matches)))):
+        return span
     most, censored = max(trial.data.failures for trial in trials), trials[0].design.trees.censoring != "none"
     if most <= 1 or (most <= 3 and len(trials) > 3):
         return f"{'d' if censored else 'n'} {'≤' if most > 1 or (most and censored) else '='} {most}"

@@ -77,7 +77,7 @@ class Verifier:
         if finding.verdict != "refuted":
             return finding
         correction = self._judged(corrections[index], seconds) if index in corrections else None
-        return replace(finding, impact=claim.impact, correction=correction)
+        return replace(finding, impact=claim.impact or "changes-numbers", correction=correction)
 
     def _doubts(self, case: Case) -> list[Result]:
         trees = case.design.trees

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from validation.expressions.tree import Apply, Name, Node, Number, is_infinite, names_in
+from validation.expressions.tree import Apply, Name, Node, Number, applications, is_infinite, names_in, walk
 
 NUMERICAL = ("integral", "argmax", "sampling_mean")
 
@@ -47,6 +47,14 @@ def hoisted(form: Apply) -> Hoisted:
 def is_numerical(form: Apply) -> bool:
     """Whether its value is an estimate, which more digits of arithmetic do not improve."""
     return form.head in NUMERICAL or (form.is_binder and is_infinite(form.arguments[3]))
+
+
+@lru_cache(maxsize=4096)
+def cost(node: Node) -> int:
+    """As `nesting`, but a finite sum inside a sum, or around an integral, counts as a second level."""
+    sums = (one for one in applications(node, "sum", "prod") if one.is_binder)
+    inner = (part for one in sums for part in walk(hoisted(one).body) if isinstance(part, Apply))
+    return max(nesting(node), 2 * any(part.is_binder or part.head in NUMERICAL for part in inner))
 
 
 @lru_cache(maxsize=16384)

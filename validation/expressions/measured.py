@@ -21,6 +21,7 @@ from validation.expressions.log_numbers import Flags, Floats, LogNumber
 Indices = NDArray[np.intp]
 
 _ROUNDING = 2.5e-16
+_VAST = 1e40  # noise this large is that of a huge logarithm, as in exp(-1e130), and must stay in the logarithm
 _LIBRARY_ERROR = 2e-14
 _EXACT_NEAR_ONE = ("gammainc", "normal_cdf", "erf", "min", "max", "sign", "cosh")
 _SHAKES = (1.0, -1.7, 2.3, -1.3)  # unlike, so that their effects do not cancel
@@ -103,7 +104,10 @@ class Measured:
             noise = np.where(
                 cancelled & (size > 1.5) & (size < 1e9) & (np.abs(size - np.round(size)) < 1e-14 * size), 0, noise
             )
-        return _with_noise(total, noise, larger)
+        found = _with_noise(total, noise, larger)
+        if np.all(noise < _VAST):
+            return found
+        return found.unless(noise >= _VAST, Measured(1.0, larger, np.maximum(self.error, other.error)))
 
     def __sub__(self, other: "Measured") -> "Measured":
         return self + -other
@@ -138,13 +142,14 @@ class Measured:
 
     def noise(self, log_unit: Floats) -> Floats:
         """The absolute error, in that unit."""
-        return np.exp(self.log - log_unit + self.error) * np.minimum(self.error, 1.0)
+        return np.exp(np.minimum(self.log - log_unit + self.error, 100.0)) * np.minimum(self.error, 1.0)
 
     def sum(self) -> "Measured":
         sign, log, error = self.broadcast()
         peak = np.max(log, axis=-1, keepdims=True, initial=-np.inf)
         noise = Measured(1.0, log, error + _ROUNDING).noise(peak).sum(axis=-1, keepdims=True)
-        return _with_noise(LogNumber(sign, log).sum(), noise, peak)
+        found = _with_noise(LogNumber(sign, log).sum(), noise, peak)
+        return found.unless(noise >= _VAST, Measured(1.0, peak, error.max(axis=-1, keepdims=True, initial=0.0)))
 
     def prod(self) -> "Measured":
         sign, log, error = self.broadcast()

@@ -99,7 +99,12 @@ class Lifetime:
             law = self.distribution(theta)
         except (Divergent, Unsure):
             return np.full(np.shape(log_odds), np.nan)
-        return np.where(log_odds < 0, law.inner_ppf(special.expit(log_odds)), law.inner_isf(special.expit(-log_odds)))
+        times, early = np.empty(np.shape(log_odds)), log_odds < 0
+        times[early], times[~early] = (
+            law.inner_ppf(special.expit(log_odds[early])),
+            law.inner_isf(special.expit(-log_odds[~early])),
+        )
+        return times
 
     def _distribution(self, theta: float) -> NumericDistribution:
         """Of one lifetime, by integrating its density."""

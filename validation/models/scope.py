@@ -18,7 +18,7 @@ from typing import Any
 from analytic import InvalidInput
 from validation.expressions import tree
 from validation.expressions.balls import BALLS, precision
-from validation.expressions.hoisting import nesting
+from validation.expressions.hoisting import cost, nesting
 from validation.expressions.parser import DEEPEST_TREE, depth, named_by, parse, parse_condition
 from validation.expressions.printing import as_text
 from validation.expressions.tokens import ExpressionError, canonical, tokenise
@@ -56,6 +56,10 @@ class Compiled:
     def nesting(self) -> int:
         """0 if its value is exact."""
         return 0 if self.written_out is None else nesting(self.written_out)
+
+    @property
+    def cost(self) -> int:
+        return 0 if self.written_out is None else cost(self.written_out)
 
 
 @contextmanager

@@ -62,7 +62,7 @@ class Identity:
         if self.varied:
             columns = {name: values if name == self.varied else values[:1] for name, values in columns.items()}
         count = max(map(len, columns.values()), default=1)
-        if self.definition.nesting + self.formula.nesting > 1:
+        if max(self.definition.cost, self.formula.cost) > 1:
             count = min(count, 2)
         for row in range(count):
             yield self._probe(trial, {name: values[row % len(values)] for name, values in columns.items()})

@@ -92,5 +92,5 @@ class Reference:
     """For a density or quantile, at any value of its variable."""
     extremes: tuple[float, ...] = ()
     """The farthest that its variable can go, if the probes do not show it."""
-    nesting: int = 1
+    cost: int = 1
     """How many integrals within one another a probe takes."""

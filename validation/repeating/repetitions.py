@@ -84,7 +84,9 @@ class Repetitions:
         rounding = np.abs(moved[0] - values) + np.abs(moved[1] - values)
         # A time too close to a bound to be told from it could stand for any such time.
         is_lost = np.isnan(rounding) | self.is_beyond_reach(failure_times)
-        return values, np.nan_to_num(np.where(is_lost, np.abs(values) + np.nanmedian(np.abs(values)), rounding))
+        return values, np.nan_to_num(
+            np.where(is_lost, np.abs(values) + np.median(np.abs(np.nan_to_num(values))), rounding)
+        )
 
     def is_beyond_reach(self, failure_times: Floats) -> Flags:
         support = self.setting.lifetime.x_range(self.setting.truth)

@@ -155,7 +155,8 @@ class Design:
 
     def listed(self, used: frozenset[str]) -> list[Trial]:
         """One at each setting, for a claim that leaves nothing else open."""
-        return list(filter(None, (self._ordinary(one, Size(_SMALL[0]), 0) for one in self.combinations(used))))
+        every = combinations(self.scope.constants, used, used & self._in_model, self.settings, {}, self.seed)
+        return list(filter(None, (self._ordinary(one, Size(_SMALL[0]), 0) for one in every)))
 
     def own(self, used: frozenset[str]) -> list[Trial]:
         if self._own is None:

@@ -124,7 +124,8 @@ def test_a_refusal_says_what_to_write(text, advice):
     "text",
     [
         *("a^theta/(1 + a)", "exp(-a^2)*sqrt(a)", "abs(theta - a) - log(a)", "gamma(a)*max(a, theta, 1)", "theta^a"),
-        *(f"{name}(a/2)" for name, (_, most) in FUNCTIONS.items() if most == 1 and name not in ("sum", "prod")),
+        *(f"{name}(a/2)" for name, counts in FUNCTIONS.items() if counts == (1,) and name not in SHORTHANDS),
+        *("hyp1f1(a, 2, -a)", "hyp2f1(a, 1, 3, -a)", "beta(a, a^2)", "binom(a, 3)", "gammaincc(a, a)", "lambertw(a)"),
         *("gammainc(a, 2*a)", "betainc(a, 2*a, a/3)", "besselk(a, a^2)", "gamma_ppf(a/2, a)", "min(3, a^2, 2*a)"),
     ],
 )
