@@ -34,13 +34,13 @@ def breaks(body: Node, name: str) -> Breaks:
     def usable(nodes: Iterator[Node]) -> list[Node]:
         return [one for one in dict.fromkeys(nodes) if name in names_in(one) and names_in(one) <= names_in(body)]
 
-    switches = usable(switch for one in parts for switch in _switches(one))
+    found = usable(switch for one in parts for switch in switches(one))
     terms = usable(term for one in parts if one.head in ("+", "-", "max") for term in one.arguments)
     bumps = [one for one in terms if not has_form(one) and _may_peak(one, name)]
-    return Breaks(tuple(switches[:_MOST_SWITCHES]), tuple(bumps[:_MOST_BUMPS]))
+    return Breaks(tuple(found[:_MOST_SWITCHES]), tuple(bumps[:_MOST_BUMPS]))
 
 
-def _switches(node: Apply) -> Iterator[Node]:
+def switches(node: Apply) -> Iterator[Node]:
     if node.head in ("abs", "sign"):
         yield node.arguments[0]
     elif node.head in ("min", "max"):
@@ -58,10 +58,10 @@ def _may_peak(term: Node, name: str) -> bool:
     return uses > 1 or any(one.head in ("+", "-", "log") for one in inside[1:])
 
 
-def cuts(switches: tuple[Node, ...], name: str, evaluate: Evaluate, lines: Lines) -> Floats:
+def cuts(places: tuple[Node, ...], name: str, evaluate: Evaluate, lines: Lines) -> Floats:
     """The positions at which they change sign: a row for each range, filled up with NaN."""
     found = [np.empty((len(lines.lower), 0))]
-    for switch in switches:
+    for switch in places:
         is_plain = not any(isinstance(one, Apply) and (one.reduces or one.is_form) for one in walk(switch))
         if is_plain and name not in names_in(slope := derivative(switch, name)) and slope != ZERO:
             every = np.arange(len(lines.lower))

@@ -4,7 +4,7 @@ A form's body is computed on one row for each of its terms or nodes, of every ou
 them is hoisted out and computed first. So a form inside another is no special case: it only has more rows.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -36,6 +36,8 @@ class InArrays:
     def __init__(self, sampling: Sampling | None = None, second: bool = False) -> None:
         self.sampling, self.second = sampling, second
         self._arithmetic = replace(MEASURED, form=self._form)
+        self.integrals_for: dict[Hashable, Node] = {}
+        """What `sampling` has found to equal a `sampling_mean`, for the further nodes of the integral around it."""
 
     @np.errstate(all="ignore")
     def __call__(self, node: Node, values: Rows) -> Measured:

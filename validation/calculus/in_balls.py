@@ -161,7 +161,8 @@ class InBalls:
             try:
                 value = real_if_possible(self(body, {**parts, form.variable: point}))  # type: ignore[arg-type]
             except NoValue:  # 0 · log 0, outside a density's support
-                is_zero = first.at(body, _measured(point), np.zeros(1, dtype=np.intp)).log == -np.inf
+                beside = Measured.of(float(point) * np.array([[1 - 1e-12], [1 + 1e-12]]))
+                is_zero = (first.at(body, beside, np.zeros(2, dtype=np.intp)).log == -np.inf).any()
                 return arb(0) if is_zero else arb.nan()
             return value * unit if isinstance(value, arb) else arb.nan()
 

@@ -38,8 +38,9 @@ def named_reference(claim: Claim, scope: Scope, trees: ModelTrees, where: str) -
     if clash := set(reference.variables) & {*scope.constants, *scope.defined}:
         raise InvalidInput(f"{where} is a formula in {min(clash)}, so no constant can have that name: rename it.")
     in_model = [*trees.in_posterior()] if reference.from_posterior else [trees.survival] * (trees.censoring != "none")
-    in_model += [trees.survival] * (claim.quantity == "predictive-quantile" or not reference.from_data)
-    return replace(reference, cost=max(reference.cost, 1 + nesting(trees.pdf), *(1 + nesting(one) for one in in_model)))
+    costs = [1 + nesting(one) for one in (trees.pdf, *in_model, *[trees.survival] * (not reference.from_data))]
+    costs += [1 + 2 * nesting(trees.survival)] * (claim.quantity == "predictive-quantile")  # a root of an integral
+    return replace(reference, cost=max(reference.cost, *costs))
 
 
 def risk_definition(claim: Claim, scope: Scope, where: str) -> Compiled:
@@ -203,12 +204,14 @@ class _Builder:
         if not {theta, "estimate"} <= names_in(loss):
             raise InvalidInput(f"{self._where}, loss: a loss must contain both estimate and {theta}.")
         slope = derivative(loss, "estimate")
+        # A balanced loss is not least at the truth either, but it shows itself by using the data.
+        may_misread = target.of not in (None, Name(theta)) and not names_in(loss) & self._scope.statistics.keys()
 
         def at(trial: Trial) -> Loss:
             def function(node: Node, estimate: LogNumber | Floats | float, value: LogNumber | float) -> LogNumber:
                 return evaluate(node, trial, estimate=estimate, **{theta: value})
 
-            if target.of is not None:
+            if may_misread:
                 below, above = (function(slope, _ANY_VALUE * factor, _ANY_VALUE) for factor in (0.99, 1.01))
                 if below.value > 0 or above.value < 0:
                     raise Ambiguous(

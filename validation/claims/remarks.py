@@ -52,7 +52,7 @@ def about_the_claim(claim: Assertion, outcomes: Sequence[Outcome]) -> Iterator[s
     if claim.is_inequality and all(one.gap < SHARP for one in right):
         yield "The two sides are equal at every setting."
     if claim.cost > 2:
-        yield f"Its integrals lie three deep, so it was compared at only {_count(right)}, in small tests."
+        yield f"It is slow to compute, so it was compared at only {_count(right)}, in small tests."
 
 
 def caveats(outcomes: Sequence[Outcome], is_open: bool) -> Iterator[str]:

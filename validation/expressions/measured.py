@@ -22,6 +22,7 @@ Indices = NDArray[np.intp]
 
 _ROUNDING = 2.5e-16
 _VAST = 1e40  # noise this large is that of a huge logarithm, as in exp(-1e130), and must stay in the logarithm
+_UNDERFLOW = 1e-305
 _LIBRARY_ERROR = 2e-14
 _EXACT_NEAR_ONE = ("gammainc", "normal_cdf", "erf", "min", "max", "sign", "cosh")
 _SHAKES = (1.0, -1.7, 2.3, -1.3)  # unlike, so that their effects do not cancel
@@ -104,6 +105,8 @@ class Measured:
             noise = np.where(
                 cancelled & (size > 1.5) & (size < 1e9) & (np.abs(size - np.round(size)) < 1e-14 * size), 0, noise
             )
+        if np.any(np.abs(total.log) < _UNDERFLOW):  # a term may have underflowed, which 1 - this would show
+            noise = noise + _UNDERFLOW * ((smaller := np.minimum(self.log, other.log)) > -np.inf) * (smaller < -700)
         found = _with_noise(total, noise, larger)
         if np.all(noise < _VAST):
             return found
@@ -134,7 +137,8 @@ class Measured:
 
     def exp(self) -> "Measured":
         power = self.value
-        return Measured(1.0, power, np.where(np.isinf(power), 0.0, np.abs(power) * (np.expm1(self.error) + _ROUNDING)))
+        error = np.abs(power) * (np.expm1(self.error) + _ROUNDING) + _UNDERFLOW * (self.log > -np.inf)
+        return Measured(1.0, power, np.where(np.isinf(power), 0.0, error))
 
     def ln(self) -> "Measured":
         log = LogNumber.of(self.number.ln())

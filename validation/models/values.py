@@ -201,8 +201,8 @@ def on_many_tests(scope: Scope, formula: Compiled, given: Given, sampling: Sampl
 
 
 @np.errstate(all="ignore")
-def on_rows(node: Node, values: Rows, count: int, evaluate: InArrays) -> Floats:
-    """One float for each of `count` tests; NaN where it has none."""
+def on_rows(node: Node, values: Rows, count: int, evaluate: InArrays, *, rescaled: bool = False) -> Floats:
+    """One float for each of `count` tests; NaN where it has none. If `rescaled`, the largest is 1, so not all underflow."""
     if count >= _SIMULATION_ROWS and not has_form(node):
         try:
             return np.broadcast_to(
@@ -213,7 +213,8 @@ def on_rows(node: Node, values: Rows, count: int, evaluate: InArrays) -> Floats:
     if count * _NODES_OF_AN_INTEGRAL ** nesting(node) > _MOST_NODES:
         raise Unsure("it would take an integral or a search in each of too many simulated tests")
     found = evaluate(node, values)
-    return np.broadcast_to(found.value, (count, 1))[:, 0]
+    unit = np.nan_to_num(np.max(found.log), posinf=0.0, neginf=0.0) if rescaled else 0.0
+    return np.broadcast_to(found.sign * np.exp(found.log - unit), (count, 1))[:, 0]
 
 
 def _evaluate(formula: Compiled, values: Mapping[str, Value], evaluate: InBalls) -> Value:

@@ -169,11 +169,16 @@ class Identity:
     def _off_support(self) -> list[Compiled]:
         """A formula for the density, hazard or the like at t is not meant for a t that no lifetime can take."""
         pieces = [one for tree in self._trees for one in _outside_binders(tree) if one.head == "piece"]
-        places = dict.fromkeys(one.arguments[:3] for one in pieces if not vector_in(one.arguments[0]))
+        places = dict.fromkeys(one.arguments[:3] for one in pieces if _is_given(one.arguments[0]))
         return [self._computed(apply("or", apply("<", t, lower), apply(">", t, upper))) for t, lower, upper in places]
 
     def _computed(self, tree: Node) -> Compiled:
         return Compiled(tree, names_in(tree), self.scope.needs(names_in(tree)), None, tree)
+
+
+def _is_given(time: Node) -> bool:
+    """Not one that the formula works out, which is wrong if it falls outside the support."""
+    return not isinstance(time, Apply) and not vector_in(time)
 
 
 def _outside_binders(node: Node) -> Iterator[Apply]:

@@ -14,7 +14,7 @@ from validation.quadrature.panels import Unsure
 from validation.references.probes import Answer, Probe
 from validation.references.targets import Target
 from validation.repeating.averages import expectation
-from validation.repeating.repetitions import Repetitions
+from validation.repeating.repetitions import Repetitions, turning_points
 from validation.trials.design import Trial
 from validation.trials.scales import Purpose
 
@@ -29,10 +29,11 @@ def error_moment(estimator: Compiled, order: int, target: Target, trial: Trial) 
     def estimates(data: Given) -> Floats:
         return on_many_tests(design.scope, estimator, {**trial.given, **data}, design.sampling)
 
+    is_smooth = not design.scope.calls_python(estimator) and not turning_points(design.scope.whole(estimator))
     tests = partial(Repetitions, setting, estimates, estimator.needs, lambda found: (found - truth) ** order)
 
     def answer(second: bool) -> Answer:
-        found = expectation(tests(second))
+        found = expectation(tests(second, is_smooth))
         if not 1e-280 < found.size < math.inf:
             raise Unsure("the estimator's error is beyond floating point")
         return Answer(within(found.value, found.error), arb(found.size), order == 1, simulated=found.simulated)

@@ -23,36 +23,49 @@ _RARE = np.array([-8.0, 8.0])  # log-odds of the extremes of a few thousand life
 
 @np.errstate(all="ignore")
 def expectation(tests: Repetitions) -> Average:
-    lifetime, truth = tests.setting.lifetime, tests.setting.truth
-    if (
-        tests.setting.remembered(
-            "blur", lambda: np.array(blur(lifetime, truth, lifetime.time_at(truth, _RARE, ROUGHLY)))
-        )
-        > 1e-9
-    ):
-        raise Unsure("rounding blurs the model's tail")
-    if (reverse := total_direction(tests)) is not None:
-        return _over_total(tests, reverse)
-    if lifetime.trees.censoring == "type-I":
+    if (reverse := total_direction(tests)) is None:
+        return without_total(tests)
+    _require_sharp(tests.setting)
+    return _over_total(tests, reverse)
+
+
+@np.errstate(all="ignore")
+def without_total(tests: Repetitions) -> Average:
+    _require_known(tests.setting)
+    _require_sharp(tests.setting)
+    if tests.setting.lifetime.trees.censoring == "type-I":
         return by_number_of_failures(tests)
     return _over_spacings(tests) if tests.setting.failures <= _MOST_SPACINGS else simulation.of_whole_tests(tests)
 
 
 @np.errstate(all="ignore")
-def total_direction(tests: Repetitions) -> bool | None:
-    """Whether the total that alone matters is of -log cdf (True) or of -log survival. None if there is no such."""
-    trees, setting = tests.setting.lifetime.trees, tests.setting
-    if trees.censoring == "random" or (trees.censoring == "type-I" and trees.stop_time is None):
-        raise Ambiguous("the censoring times' distribution is not stated (a type-I test needs stop_time)")
-    for reverse in {"none": (False, True), "type-II": (False,)}.get(trees.censoring, ()):
-        found = _at_equal_totals(tests, reverse)
-        if _is_constant(found) and tests.uses_times:
+def total_direction(tests: Repetitions, *others: Repetitions) -> bool | None:
+    """Whether the one total that all depend on is of -log cdf (True) or of -log survival. None if there is none."""
+    setting = tests.setting
+    for reverse in {"none": (False, True), "type-II": (False,)}.get(setting.lifetime.trees.censoring, ()):
+        found = [_at_equal_totals(one, reverse) for one in (tests, *others)]
+        if _is_constant(found[0]) and tests.uses_times and not others:
             larger = Setting(setting.lifetime, setting.truth, setting.units + 3, setting.failures + 3, setting.seed)
-            if not _is_constant(_at_equal_totals(replace(tests, setting=larger), reverse)):
+            if not tests.is_smooth or not _is_constant(_at_equal_totals(replace(tests, setting=larger), reverse)):
                 raise NotTried  # (d - 1)/T at d = 1 ignores the times: no formula for its risk has that in mind
-        if np.ptp(found, axis=1).max() <= 1e-9 * np.ptp(found) or _is_constant(found):
+        if all(np.ptp(one, axis=1).max() <= 1e-9 * np.ptp(one) or _is_constant(one) for one in found):
             return reverse
     return None
+
+
+def _require_known(setting: Setting) -> None:
+    trees = setting.lifetime.trees
+    if trees.censoring == "random" or (trees.censoring == "type-I" and trees.stop_time is None):
+        raise Ambiguous("the censoring times' distribution is not stated (a type-I test needs stop_time)")
+
+
+def _require_sharp(setting: Setting) -> None:
+    lifetime, truth = setting.lifetime, setting.truth
+    if (
+        setting.remembered("blur", lambda: np.array(blur(lifetime, truth, lifetime.time_at(truth, _RARE, ROUGHLY))))
+        > 1e-9
+    ):
+        raise Unsure("rounding blurs the model's tail")
 
 
 def _is_constant(found: Floats) -> bool:

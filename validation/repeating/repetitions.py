@@ -5,9 +5,18 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from validation.calculus.breaks import switches
 from validation.expressions.log_numbers import Flags, Floats
+from validation.expressions.tree import KINKS, VECTORS, Node, applications, names_in
 from validation.models.lifetime import Lifetime
 from validation.models.values import Given
+
+
+def turning_points(estimator: Node) -> list[Node]:
+    """It is smooth in the times wherever none of these changes sign."""
+    kinks = (one for one in applications(estimator, *KINKS) if not one.reduces)
+    found = (one for kink in kinks for one in switches(kink) if names_in(one) & set(VECTORS))
+    return [one for one in dict.fromkeys(found) if names_in(one) <= names_in(estimator)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +58,8 @@ class Repetitions:
     needs: frozenset[str]
     function: Callable[[Floats], Floats]
     second: bool
+    is_smooth: bool
+    """Whether the estimator is known to have no kink or jump in the times."""
 
     @property
     def uses_times(self) -> bool:

@@ -21,8 +21,8 @@ from validation.models.lifetime import Lifetime
 from validation.models.trees import ModelTrees
 from validation.models.values import Given, on_rows
 from validation.quadrature.panels import NotTried, Unsure
-from validation.repeating.averages import expectation, total_direction
-from validation.repeating.repetitions import Repetitions, Setting
+from validation.repeating.averages import total_direction, without_total
+from validation.repeating.repetitions import Repetitions, Setting, turning_points
 
 _DENSITY_OF_THE_TIME = parse("n*f*S^(n - 1) * (-n*log(S))^(d - 1)/gamma(d)")
 _MOST_ROWS_ONE_BY_ONE = 8
@@ -53,25 +53,34 @@ class SamplingMeans:
             raise Unsure("a sampling_mean cannot be taken for each unit")
         columns = np.hstack([np.broadcast_to(one.value, shape) for one in given])
 
-        def tests(row: int) -> Repetitions:
+        key = form, np.round(columns[:, 1]).max()
+        if len(columns) > 1 and key in evaluate.integrals_for:
+            return evaluate.integrals_for[key]
+
+        def tests(row: int, node: Node = body, *, rescaled: bool = False) -> Repetitions:
             own = {name: one.rows(np.array([row])) for name, one in parts.items()}
 
             def estimates(data: Given) -> Floats:
-                rows = {
-                    name: Measured.of(np.atleast_2d(value)) for name, value in data.items() if name in names_in(body)
-                }
-                return on_rows(body, own | rows, len(np.asarray(data["x"])), evaluate)
+                rows = {name: Measured.of(np.atleast_2d(data[name])) for name in data.keys() & names_in(node)}
+                return on_rows(node, own | rows, len(np.asarray(data["x"])), evaluate, rescaled=rescaled)
 
-            return Repetitions(self._at(columns[row]), estimates, names_in(body), lambda found: found, evaluate.second)
+            setting = self._at(columns[row])
+            return Repetitions(setting, estimates, names_in(node), lambda found: found, evaluate.second, not turns)
 
         # One row stands for all: that with the most failures and the most ordinary values.
         oddness = np.nan_to_num(np.abs(np.log(np.abs(columns[:, 2:]) + (columns[:, 2:] == 0))).sum(axis=1), nan=np.inf)
-        reverse = total_direction(tests(int(np.lexsort((oddness, -np.round(columns[:, 1])))[0])))
+        typical, turns = int(np.lexsort((oddness, -np.round(columns[:, 1])))[0]), turning_points(body)
+        # A kink may lie where no test that is tried reaches, so its place must depend on the total too.
+        checked = [tests(typical, node, rescaled=True) for node in (body, *turns) if not vector_in(node)]
+        reverse = total_direction(*checked) if len(checked) > len(turns) else None
         if reverse is not None:
-            return _as_integral(form, self._trees, self._names, reverse)
+            evaluate.integrals_for[key] = _as_integral(form, self._trees, self._names, reverse)
+            return evaluate.integrals_for[key]
         if len(columns) > _MOST_ROWS_ONE_BY_ONE:
             raise Unsure("inside an integral, a sampling_mean must depend on the times through one total alone")
-        found = [expectation(tests(row)) for row in range(len(columns))]
+        found = [without_total(tests(row)) for row in range(len(columns))]
+        if not all(1e-280 < one.size < np.inf for one in found):
+            raise Unsure("rare tests decide the average, or it is beyond floating point")
         value, error = np.array([[one.value or one.error, one.error] for one in found]).T[:, :, None]
         return Measured.of(value, np.log1p(error / np.abs(value)))
 

@@ -36,7 +36,7 @@ def by_number_of_failures(tests: Repetitions) -> Average:
     logs = np.where(counts > 0, counts * failing, 0) + np.where(counts < units, (units - counts) * lasting, 0)
     chances = special.binom(units, counts) * np.exp(logs)
     possible = np.flatnonzero(chances).tolist()
-    exact = _by_totals(tests, -lasting, chances) if tests.uses_times else {}
+    exact = _by_totals(tests, -lasting, chances) if tests.uses_times and tests.is_smooth else {}
     if exact:
         possible = [failures for failures in possible if failures in exact or not failures]
     elif tests.uses_times and units > _MOST_SIMULATED:
