@@ -60,10 +60,11 @@ class Sums:
         falls = near > _FLAT
         self.make_room(logs[:, 0], owner)
         size = np.where(falls, np.exp(logs[:, 0] - self.unit[owner]) / near, 0.0)
-        error = size * (np.minimum(100 * np.abs(far / near - 1), 10) + blur + blur / near)
+        bend = 2 * np.abs(far - near)  # it counts over the whole length of the tail, 1/near
+        error = size * (np.minimum(bend / near * (50 + 5 / near), 10) + blur + blur / near)
         self.add(owner, signs[:, 0] * size, size, np.where(falls, error, np.inf))
         # One that rises ever more slowly may peak out of reach.
-        return ~falls & ((near > -_FLAT) | (far > 1.02 * near)) & (blur < 1e-3 * (1 + np.abs(near)))
+        return ~falls & (2000 * (near - far) < _FLAT - near) & (blur < 1e-3 * (1 + np.abs(near)))
 
     def result(self, failed: Flags) -> Measured:
         error = self.error + 4e-16 * self.size

@@ -36,6 +36,7 @@ Point = dict[str, float]
 _SHARES = ((0.6, 0.1, 0.95), (0.6, 1e-4, 0.8), (0.6, 0.3, 1 - 1e-6))
 _PROBABILITIES = ((0.5, 0.1, 0.9), (0.5, 1e-5, 0.75), (0.5, 0.25, 1 - 1e-5))
 _PLAIN_PARAMETERS = (1.0, 2.0, 0.7)
+_SHARPEST_SIMULATION = 1e-5
 _NEARBY = np.array([0.4, -0.7])
 
 
@@ -127,13 +128,13 @@ class Identity:
             if trial.purpose is Purpose.FAR:  # a tail that long cannot be told from an endless one
                 raise NotTried from None
             raise
-        simulated = relative_error(value) > 1e-4 and self._samples
+        simulated = self._samples and trial.design.sampling.has_simulated(trial.truth)
         if not value.contains(0):
-            return Answer(value, simulated=simulated)
+            return Answer(value, simulated=simulated and relative_error(value) > _SHARPEST_SIMULATION)
         if value == 0 and self.predicts:
             return Answer(value, exempt=OFF_SUPPORT)
         size = sum((self._size(trial.values, side, point) for side in self._magnitudes), arb(0))
-        return Answer(value, size, may_be_zero=True, simulated=self._samples and bool(value.rad() > 1e-4 * size))
+        return Answer(value, size, may_be_zero=True, simulated=simulated and value.rad() > _SHARPEST_SIMULATION * size)
 
     def _value(self, values: Values, point: Given) -> arb:
         try:

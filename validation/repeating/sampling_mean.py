@@ -36,6 +36,7 @@ class SamplingMeans:
         self._trees, self._names, self._seed = trees, names, seed
         self._lifetimes: dict[tuple[float, ...], Lifetime] = {}
         self._settings: dict[Hashable, Setting] = {}
+        self._simulated: set[float] = set()
 
     def setting(self, constants: Mapping[str, float], truth: float, units: int, failures: int) -> Setting:
         own = {name: constants[name] for name in self._names[1:]}
@@ -43,6 +44,9 @@ class SamplingMeans:
             self._lifetimes[values] = Lifetime(self._trees, own)
         key = self._lifetimes[values], truth, units, failures
         return self._settings.setdefault(key, Setting(*key, self._seed))
+
+    def has_simulated(self, truth: float) -> bool:
+        return float(f"{truth:.12g}") in self._simulated
 
     def __call__(self, form: Apply, values: Rows, evaluate: InArrays) -> Node | Measured:
         body, kinds = hoisted(form)
@@ -79,6 +83,9 @@ class SamplingMeans:
         if len(columns) > _MOST_ROWS_ONE_BY_ONE:
             raise Unsure("inside an integral, a sampling_mean must depend on the times through one total alone")
         found = [without_total(tests(row)) for row in range(len(columns))]
+        self._simulated |= {
+            float(f"{truth:.12g}") for truth, one in zip(columns[:, 2], found, strict=True) if one.simulated
+        }
         if not all(1e-280 < one.size < np.inf for one in found):
             raise Unsure("rare tests decide the average, or it is beyond floating point")
         value, error = np.array([[one.value or one.error, one.error] for one in found]).T[:, :, None]

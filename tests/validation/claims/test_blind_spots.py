@@ -35,14 +35,15 @@ def test_a_constant_that_the_formula_leaves_out_is_noticed():
     assert (finding.verdict, "wrong at a = " in finding.reason) == ("holds", True)
 
 
-def test_an_error_below_the_reach_of_simulation_does_not_hold():
+@pytest.mark.parametrize(("estimator", "is_simulated"), [("sum(x)", False), ("sum(abs(x))", True)])
+def test_a_small_error_does_not_hold_even_below_the_reach_of_simulation(estimator, is_simulated):
     given = with_model(censoring="type-I", stop_time="t0")
     exact = "n*(1 - exp(-theta*t0)*(1 + theta*t0))/theta - theta"
     right, nudged = (
-        judged("bias", f"{factor}({exact})", estimator="sum(x)", given=given, constants={"t0": 2})
+        judged("bias", f"{factor}({exact})", estimator=estimator, given=given, constants={"t0": 2})
         for factor in ("", "1.000001*")
     )
-    assert (right.verdict, "simulation" in right.reason, nudged.verdict != "holds") == ("holds", True, True)
+    assert (right.verdict, "simulation" in str(right), nudged.verdict != "holds") == ("holds", is_simulated, True)
 
 
 def test_a_rare_event_that_simulation_never_draws_refutes_nothing():

@@ -51,7 +51,7 @@ def test_files_as_people_save_them_are_read(cli, write, content):
             "Claim 'Posterior mean', formula, at character 12: unknown name 'TT'. Did you mean 'T'?",
         ),
         (MEAN, '"2d / T"', "write 2*d"),
-        (MEAN, '"d / x[d]"', "max(x) for the last"),
+        (MEAN, '"d / x[0]"', "counted from 1"),
         (MEAN, '"d / x"', "inside sum"),
         (MEAN, '"sum(x + xc)"', "differ in length"),
         (MEAN, '"theta"', "no value here"),

@@ -47,7 +47,7 @@ def test_a_reference_that_nuts_contradicts_decides_nothing(monkeypatch):
     assert "NUTS did not confirm" in finding.reason
 
 
-@pytest.mark.parametrize("name", ["starter", "weibull", "pareto", "uniform", "lindley"])
+@pytest.mark.parametrize("name", ["starter", "derivation", "weibull", "pareto", "uniform", "lindley"])
 def test_the_worked_examples_hold(name):
     assert verify(EXAMPLES / f"{name}.toml", mcmc=False).verdict == "holds"
 
