@@ -14,12 +14,13 @@ REFUTED_EQUATIONS = {
     "salman": {"(8)", "(18)", "(22)", "(26)"},
     "yakubu": {"(19)", "(22)", "(30)", "(32)", "(40)"},
 }
-HOLD_AND_REFUTED = {
-    "abd-elfattah": (36, 4),
-    "ahmed": (24, 8),
-    "saleem": (33, 21),
-    "salman": (33, 12),
-    "yakubu": (42, 7),
+# Every claim in the order of its file, in tens: a dot holds, and an x is refuted.
+VERDICTS = {
+    "abd-elfattah": ".......... .......... .......... ..x.xx...x",
+    "ahmed": ".......... ......xxxx .x......xx .x",
+    "saleem": "...x...xx. ...x.....x ....x..... xxx.xxx.x. xxxx.xxx.x ....",
+    "salman": ".......xxx ...xx..... .xx...xx.. .x........ xx...",
+    "yakubu": ".......... ...x.x.... ...x.x.... ...x...... ...xx....",
 }
 # Cells, those consistent with the stated method, likely misprints, and those left unexplained.
 TABLES = {
@@ -43,8 +44,20 @@ def test_the_verdicts(papers, name):
     paper = papers[name]
     refuted = [entry.finding.label for entry in paper.having("refuted")]
     assert {label.split()[0] for label in refuted if label.startswith("(")} == REFUTED_EQUATIONS[name]
-    assert (len(paper.having("holds")), len(refuted)) == HOLD_AND_REFUTED[name]
-    assert paper.having("undecided") == []
+    marks = [{"holds": ".", "refuted": "x"}.get(entry.finding.verdict, "?") for entry in paper.entries]
+    labels = [entry.finding.label for entry in paper.entries]
+    assert list(zip(labels, marks, strict=True)) == list(zip(labels, VERDICTS[name].replace(" ", ""), strict=True))
+    assert len(set(labels)) == len(labels)
+
+
+def test_verify_gives_a_papers_file_the_verdicts_of_the_audit(papers, cli, tmp_path):
+    path = tmp_path / "claims.toml"
+    cli("new", path, "--example", "paper-ahmed")
+    ran = cli("verify", path, "--no-mcmc", "--json")
+    assert (ran.status, ran.json["title"]) == (1, papers["ahmed"].citation)
+    assert [(one["label"], one["verdict"], one["impact"], one["note"]) for one in ran.json["claims"]] == [
+        (one.finding.label, one.finding.verdict, one.impact, one.note) for one in papers["ahmed"].entries
+    ]
 
 
 @pytest.mark.parametrize("name", REFUTED_EQUATIONS)

@@ -1,7 +1,8 @@
-"""The five papers. Each folder has the paper's `cases`, its printed `claims` and its `tables`."""
+"""The five papers. Each folder has the paper's claim file, its `cases` and `tables`, and perhaps its `figures`."""
 
-import importlib
+import importlib.util
 from collections.abc import Sequence
+from pathlib import Path
 from types import ModuleType
 
 from analytic import InvalidInput
@@ -20,11 +21,19 @@ def select(papers: Sequence[str] | str = ()) -> list[str]:
 
 
 def part(paper: str, name: str) -> ModuleType:
-    return importlib.import_module(f"{__name__}.{paper.replace('-', '_')}.{name}")
+    return importlib.import_module(f"{__name__}.{_folder(paper)}.{name}")
 
 
-def formula_count(paper: str) -> int:
-    return sum(len(section.printed) for section in part(paper, "claims").SECTIONS)
+def claim_file(paper: str) -> Path:
+    return Path(__file__).parent / _folder(paper) / "claims.toml"
+
+
+def has_part(paper: str, name: str) -> bool:
+    return importlib.util.find_spec(f"{__name__}.{_folder(paper)}.{name}") is not None
+
+
+def _folder(paper: str) -> str:
+    return paper.replace("-", "_")
 
 
 def suite(papers: Sequence[str] | str = ()) -> list[Case]:

@@ -19,6 +19,6 @@ def estimator(prior: Prior) -> Estimator:
 
 
 @cache
-def risk(prior: Prior, failures: int, truth: float = TRUTH) -> float:
+def risk(prior: Prior, failures: int) -> float:
     """The MSE, which depends on the number of failures and not on the number of units."""
-    return SamplingDistribution(estimator(prior), FAMILY, truth, Complete(units=failures)).mse()
+    return SamplingDistribution(estimator(prior), FAMILY, TRUTH, Complete(units=failures)).mse()

@@ -12,7 +12,7 @@ import numpy as np
 from analytic import Complete
 from validation.comparing.plan import derive_seed
 from validation.papers.abd_elfattah.study import FAMILY, REPLICATIONS, TRUTH, Prior, estimator, risk
-from validation.papers.auditing.tables import LEAST_RERUN, Cell, Explanation, Table, printed_rows
+from validation.papers.tables import LEAST_RERUN, Cell, Explanation, Table, printed_rows
 
 
 class _Key(NamedTuple):

@@ -7,13 +7,10 @@ from analytic.risk import Estimator
 
 FAMILY = Rayleigh("sigma")
 REPLICATIONS = 5000
-SIZES = (25, 50, 100)
-EXTENSIONS = (0.5, 1.0, 1.5, 2.0)
-LOSS_CONSTANTS = (None, 0, 1, -1, 2, -2)
-"""The columns: None is maximum likelihood, 0 squared error."""
 
 
 def estimator(c1: float, c2: float | None) -> Estimator:
+    """A c2 of None is maximum likelihood, and 0 squared error."""
     return MaximumLikelihood() if c2 is None else Bayes(priors.extended_jeffreys(c1), AlBayyati(c2))
 
 

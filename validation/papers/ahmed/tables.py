@@ -8,7 +8,7 @@ import numpy as np
 
 from validation.comparing.plan import derive_seed
 from validation.papers.ahmed.study import FAMILY, REPLICATIONS, estimator, sampling
-from validation.papers.auditing.tables import Cell, Explanation, Table, average, printed_rows, squared_error
+from validation.papers.tables import Cell, Explanation, Table, average, printed_rows, squared_error
 
 
 class _Key(NamedTuple):

@@ -12,7 +12,6 @@ from analytic.likelihood import inverse_information
 from analytic.posteriors import update
 
 FAMILY = Rayleigh("scale")
-SIZES = (50, 100, 150, 200, 300, 400)
 
 # The paper prints none of the following. They are the values that reproduce its tables.
 REPLICATIONS = 1000

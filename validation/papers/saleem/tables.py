@@ -11,9 +11,9 @@ import numpy as np
 from scipy import optimize, special
 
 from validation.comparing.plan import derive_seed
-from validation.papers.auditing.tables import LEAST_RERUN, Cell, Explanation, Table, average, last_digit, printed_rows
 from validation.papers.saleem import study
 from validation.papers.saleem.study import Column
+from validation.papers.tables import LEAST_RERUN, Cell, Explanation, Table, average, last_digit, printed_rows
 
 _SYMBOLS = {"theta": "θ", "lambda": "λ"}
 _ONE_DATA_SET = (154, 34719.05)  # d and S, recovered from Table 7.5

@@ -4,11 +4,10 @@ from functools import cache
 
 from analytic import Bayes, Rayleigh, SamplingDistribution, TypeI
 from validation import catalogue
-from validation.papers.auditing.tables import squared_error
+from validation.papers.tables import squared_error
 
 FAMILY = Rayleigh("rate")
 REPLICATIONS = 1000
-SIZES, TRUTHS, STOPS = (10, 25, 50, 100), (1.5, 2.5, 3.5), (1.0, 2.0, 3.0)
 PRIORS = {
     "Bay1": ("gamma:4,4",),
     "Bay2": ("exponential:4", "gamma:4,4"),

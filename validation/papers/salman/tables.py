@@ -8,8 +8,8 @@ from itertools import groupby
 import numpy as np
 
 from validation.comparing.plan import derive_seed
-from validation.papers.auditing.tables import LEAST_RERUN, Cell, Explanation, Table, average, printed_rows
 from validation.papers.salman.study import ESTIMATORS, FAMILY, exact_errors
+from validation.papers.tables import LEAST_RERUN, Cell, Explanation, Table, average, printed_rows
 
 # Each estimator is (m + shape) / (K + exposure) with all hyper-parameters 4; Bay3 as (26) prints it.
 _AS_PRINTED = {"Bay1": (4, 4), "Bay2": (4, 8), "Bay3": (3, 4.5), "Bay4": (5, 8.5)}

@@ -8,7 +8,7 @@ import numpy as np
 
 from analytic import Complete
 from validation.comparing.plan import derive_seed
-from validation.papers.auditing.tables import Cell, Explanation, Table, average, printed_rows, squared_error
+from validation.papers.tables import Cell, Explanation, Table, average, printed_rows, squared_error
 from validation.papers.yakubu.study import FAMILY, MLE, REPLICATIONS, Method, sampling
 
 _EXPLANATIONS = (

@@ -1,1 +1,0 @@
-"""Judging a paper: its printed formulas, its conclusions and its tables."""
