@@ -14,13 +14,13 @@ from validation import plots
 from validation.comparing.results import worst
 from validation.expressions.tree import Name
 from validation.inert import one_line
-from validation.papers.auditing.printed import IMPACTS
+from validation.models.spec import IMPACTS
 from validation.reports import wording
 from validation.reports.mathml import typeset
 
 if TYPE_CHECKING:
-    from validation.papers.auditing.figures import Panel
-    from validation.papers.auditing.tables import Table
+    from validation.papers.figures import Panel
+    from validation.papers.tables import Table
 
 
 def render(command: str, result: Any, seed: int) -> str:

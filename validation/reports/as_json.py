@@ -16,8 +16,8 @@ from validation.run_defaults import FORMAT
 if TYPE_CHECKING:
     from validation.claims.findings import Counterexample, Finding, Verification
     from validation.fitting.analysis import Fit
-    from validation.papers.audit import Entry, PaperAudit
-    from validation.papers.auditing.tables import Table
+    from validation.papers.audit import PaperAudit
+    from validation.papers.tables import Table
 
 
 def render(body: Mapping[str, Any], seed: int) -> str:
@@ -32,7 +32,7 @@ def check(results: Sequence[Result]) -> dict[str, Any]:
 
 def audit(papers: Sequence["PaperAudit"]) -> dict[str, Any]:
     def paper(one: "PaperAudit") -> dict[str, Any]:
-        claims, tables = list(map(_entry, one.entries)), list(map(_table, one.tables))
+        claims, tables = [_finding(entry.finding) for entry in one.entries], list(map(_table, one.tables))
         return {"id": one.id, "citation": one.citation, "claims": claims, "tables": tables}
 
     return {"papers": list(map(paper, papers))}
@@ -45,7 +45,12 @@ def verify(verification: "Verification") -> dict[str, Any]:
         "reading": verification.reading,
         "claims": list(map(_finding, verification.claims)),
         "reference_checks": [{"name": one.name, **_result(one)} for one in verification.reference_checks],
+        "nuts_note": verification.nuts_note,
     }
+
+
+def verify_several(files: "wording.Files") -> dict[str, Any]:
+    return {"verdict": wording.overall(files), "files": [{"file": name, **verify(one)} for name, one in files]}
 
 
 def fit(result: "Fit") -> dict[str, Any]:
@@ -93,7 +98,11 @@ def _finding(finding: "Finding") -> dict[str, Any]:
         },
         "formulas": {part: as_text(node) for part, node in finding.formulas.items()},
         "definitions": {name: as_text(node) for name, node in finding.definitions.items()},
+        "definition": None if finding.definition is None else as_text(finding.definition),
         "counterexample": _counterexample(finding.counterexample) if finding.counterexample else None,
+        "note": finding.note,
+        "impact": finding.impact,
+        "correction": _finding(finding.correction) if finding.correction else None,
     }
 
 
@@ -103,11 +112,6 @@ def _counterexample(example: "Counterexample") -> dict[str, Any]:
         **{name: getattr(example, name) for name in ("claimed", "reference", "inputs", "part", "as_text")},
         "nuts": {name: getattr(view, name) for name in ("value", "tolerance", "resolves", "note")} if view else None,
     }
-
-
-def _entry(entry: "Entry") -> dict[str, Any]:
-    correction = _finding(entry.correction) if entry.correction else None
-    return _finding(entry.finding) | {"note": entry.note, "impact": entry.impact, "correction": correction}
 
 
 def _table(table: "Table") -> dict[str, Any]:

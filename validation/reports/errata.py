@@ -3,8 +3,8 @@
 import sys
 from collections.abc import Iterator, Sequence
 
+from validation.models.spec import IMPACTS
 from validation.papers.audit import Entry, PaperAudit, audit
-from validation.papers.auditing.printed import IMPACTS
 from validation.reports import wording
 
 _INTRODUCTION = """# Errata
@@ -44,14 +44,14 @@ def _erratum(entry: Entry) -> Iterator[str]:
     first, second = wording.pair(finding.counterexample)
     where = wording.setting(finding.counterexample.inputs)
     yield f"- **{finding.label}.** {entry.note or ''}".rstrip()
-    if finding.formulas:
+    if not finding.is_inequality:
         yield f"  - Printed: `{wording.formula(finding)}`"
         yield f"  - At {where}, it gives {first}; the right value is {second}. {finding.reason or ''}".rstrip()
     else:
         yield f"  - At {where}: {finding.quantity}, are {first} and {second}. {finding.reason}"
     if entry.correction:
         mended = wording.correction(entry.correction)
-        yield f"  - Use: `{mended}`" if finding.formulas else f"  - Instead: {mended}."
+        yield f"  - Instead: {mended}." if finding.is_inequality else f"  - Use: `{mended}`"
 
 
 if __name__ == "__main__":

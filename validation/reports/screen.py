@@ -56,6 +56,11 @@ def show_verdict(console: Console, word: str, label: str) -> None:
     _hanging(console, lead, text(shortened(label, _LONGEST_NAME).strip()), " " * VERDICT_WIDTH + _CONTINUED)
 
 
+def show_quoting(console: Console, words: str, indent: int, style: str = "") -> None:
+    """For a sentence that starts with our words and goes on with the user's."""
+    _hanging(console, Text(" " * indent), text(words, style), " " * indent + _CONTINUED)
+
+
 def _hanging(console: Console, lead: Text, words: Text, continued: str) -> None:
     """Wrap so that only the first line starts at the margin, where a user's word could pass for a verdict."""
     fits = lead.cell_len + words.cell_len <= console.width

@@ -10,7 +10,7 @@ from rich.text import Text
 
 from validation.comparing.results import Comparison, Result, worst
 from validation.reports import wording
-from validation.reports.screen import VERDICT_WIDTH, show, show_title, show_verdict, table, text, verdict
+from validation.reports.screen import VERDICT_WIDTH, show, show_quoting, show_title, show_verdict, table, text, verdict
 from validation.reports.wording import number
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def verify(console: Console, verification: "Verification", verbose: bool) -> Non
     show(console, " ".join(verification.reading) or None, style="dim")
     for finding in verification.claims:
         show_verdict(console, finding.verdict, finding.label)
-        evidence(console, finding, indent=VERDICT_WIDTH)
+        _details(console, finding)
         if verbose and finding.tried:
             show(console, f"Compared at {finding.tried}.", indent=VERDICT_WIDTH, style="dim")
     checks = verification.reference_checks
@@ -89,19 +89,38 @@ def verify(console: Console, verification: "Verification", verbose: bool) -> Non
         else "NUTS was not run."
     )
     show(console, routes, style="dim")
+    if verification.nuts_note:
+        show_quoting(console, f"Note: {verification.nuts_note}", 0, "dim")
     show(console, tally(verification.claims))
 
 
-def evidence(console: Console, finding: "Finding", indent: int) -> None:
+def verify_several(console: Console, files: wording.Files, verbose: bool) -> None:
+    for name, verification in files:
+        show_quoting(console, f"File {name}", 0, "bold underline")
+        verify(console, verification, verbose)
+        show(console, "")
+    show(console, f"{len(files)} files, {tally([claim for _, one in files for claim in one.claims])}")
+
+
+def _details(console: Console, finding: "Finding") -> None:
+    evidence(console, finding, VERDICT_WIDTH)
+    if finding.note:
+        show_quoting(console, f"Note: {finding.note}", VERDICT_WIDTH)
+    if mended := finding.correction:
+        advice = f"Correction, {wording.which(mended)}: {wording.stated_correction(finding)}"
+        show_quoting(console, advice, VERDICT_WIDTH, "cyan" if mended.verdict == "holds" else "yellow")
+        if mended.verdict != "holds":
+            evidence(console, mended, VERDICT_WIDTH + 2)
+
+
+def evidence(console: Console, finding: "Finding", indent: int, in_audit: bool = False) -> None:
     if example := finding.counterexample:
-        claimed, right = wording.pair(example)
-        what = "The formula" if example.part == "formula" else f"The {example.part} end"
-        values = (
-            f"{what} gives {claimed}; the right value is {right}"
-            if finding.formulas
-            else f"{finding.quantity}: {claimed} and {right}"
-        )
-        show(console, f"{values},", f"at {wording.setting(example.inputs)}.", wording.nuts(example), indent=indent)
+        if finding.is_inequality and in_audit:
+            show(console, "{}: {} and {},".format(finding.quantity, *wording.pair(example)), indent=indent)
+        else:
+            show_quoting(console, f"{wording.difference(finding)},", indent)
+        where = f"at {wording.setting(example.inputs)}." if example.inputs else "whatever the setting."
+        show(console, where, wording.nuts(example), indent=indent)
     show(console, finding.reason, indent=indent, style="dim" if finding.verdict == "holds" else "")
     show(console, finding.hint and f"Hint: {finding.hint}", indent=indent)
 

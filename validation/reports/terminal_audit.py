@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.text import Text
 
+from validation.models.spec import IMPACTS
 from validation.papers.audit import Entry, PaperAudit
-from validation.papers.auditing.printed import IMPACTS
-from validation.papers.auditing.tables import Table
+from validation.papers.tables import Table
 from validation.reports import wording
 from validation.reports.screen import show, text, verdict
 from validation.reports.terminal import evidence, tally
@@ -42,15 +42,14 @@ def _erratum(console: Console, entry: Entry, verbose: bool) -> None:
     finding = entry.finding
     assert finding.counterexample is not None
     values = ": gives {} where {} is right".format(*wording.pair(finding.counterexample))
-    show(
-        console, Text.assemble(text(finding.label, "bold"), values * (bool(finding.formulas) and not verbose)), indent=2
-    )
+    is_formula = not finding.is_inequality
+    show(console, Text.assemble(text(finding.label, "bold"), values * (is_formula and not verbose)), indent=2)
     if verbose:
-        show(console, f"printed: {wording.formula(finding)}" if finding.formulas else None, indent=4)
-        evidence(console, finding, indent=4)
+        show(console, f"printed: {wording.formula(finding)}" if is_formula else None, indent=4)
+        evidence(console, finding, indent=4, in_audit=True)
         show(console, entry.note, indent=4)
     if entry.correction and (verbose or entry.impact == "changes-numbers"):
-        advice = f"{'use' if finding.formulas else 'instead'}: {wording.correction(entry.correction)}"
+        advice = f"{'use' if is_formula else 'instead'}: {wording.correction(entry.correction)}"
         show(console, advice, indent=4, style="cyan")
 
 

@@ -1,17 +1,21 @@
 """Phrases that the terminal, HTML and Markdown reports share."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from importlib import metadata
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from validation.expressions.printing import as_text
+from validation.expressions.tree import Node, names_in
 
 if TYPE_CHECKING:
-    from validation.claims.findings import Counterexample, Finding
+    from validation.claims.findings import Counterexample, Finding, Verification
     from validation.comparing.results import Result
     from validation.fitting.analysis import Fit
-    from validation.papers.auditing.tables import Table
+    from validation.papers.tables import Table
+
+Files = Sequence[tuple[str, "Verification"]]
+"""Several claim files' names, each with what was found."""
 
 _SURVIVAL = {
     ("rayleigh", "sigma"): "exp(-t² / (2·sigma²))",
@@ -85,13 +89,60 @@ def formula(finding: "Finding") -> str:
 
 
 def definitions(findings: "list[Finding]") -> list[str]:
-    used = {name: node for finding in findings for name, node in finding.definitions.items()}
+    """Those needed to read the printed formulas. The audit gives an inequality in words, so it needs none."""
+    used: dict[str, Node] = {}
+    for finding in findings:
+        needed = set[str]().union(*map(names_in, () if finding.is_inequality else finding.formulas.values()))
+        for name, node in reversed(list(finding.definitions.items())):  # each uses only earlier ones
+            if name in needed:
+                needed |= names_in(node)
+        used |= {name: node for name, node in finding.definitions.items() if name in needed}
     return [f"{name} = {as_text(node)}" for name, node in used.items()]
 
 
 def correction(finding: "Finding") -> str:
-    text = formula(finding) or finding.label
+    text = finding.label if finding.is_inequality else formula(finding)
     return text if finding.verdict == "holds" else f"{text} (this correction is itself {finding.verdict})"
+
+
+def stated_correction(finding: "Finding") -> str:
+    """A correction with a label of its own is named by it. An inequality's label says more than its two sides."""
+    mended = finding.correction
+    assert mended is not None
+    stated = formula(mended)
+    if mended.is_inequality and mended.definition is not None:
+        stated = f"{stated or 'the formula'} below {as_text(mended.definition)}"
+    if mended.label == finding.label:
+        return stated or mended.label
+    return mended.label if mended.is_inequality or not stated else f"{mended.label}: {stated}"
+
+
+def which(finding: "Finding") -> str:
+    return "which holds" if finding.verdict == "holds" else f"which is {finding.verdict}"
+
+
+def about(finding: "Finding") -> str | None:
+    """The author's words for the quantity, unless it only repeats the text of `equals` or `below`."""
+    unnamed = finding.definition is not None and finding.quantity.startswith(("below ", "equal to "))
+    return None if unnamed else finding.quantity
+
+
+def difference(finding: "Finding") -> str:
+    """The two values of the counter-example, as the start of a sentence."""
+    example = finding.counterexample
+    assert example is not None
+    first, second = pair(example)
+    if not finding.is_inequality:
+        what = "The formula" if example.part == "formula" else f"The {example.part} end"
+        return f"{what} gives {first}; the right value is {second}"
+    if about(finding):
+        return f"The two sides ({finding.quantity}) are {first} and {second}"
+    return f"The formula gives {first}; its upper bound is {second}"
+
+
+def overall(files: Files) -> str:
+    seen = {verification.verdict for _, verification in files}
+    return "refuted" if "refuted" in seen else "undecided" if "undecided" in seen else "holds"
 
 
 def nuts(example: "Counterexample") -> str | None:

@@ -44,6 +44,16 @@ def test_a_label_a_title_and_a_quantity_are_inert(cli, write, tmp_path, text):
 
 
 @pytest.mark.parametrize("text", TEXTS.values(), ids=TEXTS)
+def test_a_note_a_correction_and_a_files_name_are_inert(cli, write, tmp_path, text):
+    model, quoted = FILE.format(text='""').partition("[[claim]]")[0], json.dumps(text)
+    claim = f'[[claim]]\nformula = "2*n"\nbelow = "n"\nabout = {quoted}\nnote = {quoted}\n'
+    path = write(f"{model}{claim}[claim.correction]\nlabel = {quoted}", f"{'x' * 80} {FORGED}.toml")
+    ran = cli("verify", path, path, "--no-mcmc", "--html", tmp_path / "report.html")
+    assert (ran.status, forged(ran.out), forged((tmp_path / "report.html").read_text("utf-8"))) == (1, [], [])
+    assert max(map(len, ran.out.splitlines())) <= 100
+
+
+@pytest.mark.parametrize("text", TEXTS.values(), ids=TEXTS)
 def test_a_refusal_that_quotes_the_user_is_one_line(cli, write, text):
     constant = FILE.format(text='""') + f"[constants]\n{json.dumps(text)} = 1"
     for arguments in (
@@ -56,7 +66,7 @@ def test_a_refusal_that_quotes_the_user_is_one_line(cli, write, text):
         assert (message.count("\n"), forged(message)) == (1, [])
 
 
-@pytest.mark.parametrize("arguments", [["verify", "a.toml", TEXTS["escape"]], ["verify", "--" + TEXTS["separators"]]])
+@pytest.mark.parametrize("arguments", [["new", "a.toml", TEXTS["escape"]], ["verify", "--" + TEXTS["separators"]]])
 def test_a_usage_error_is_inert(cli, arguments):
     assert forged(cli(*arguments).refusal()) == []
 
