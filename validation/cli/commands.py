@@ -13,12 +13,13 @@ from validation.cli import options as shared
 from validation.cli.file_options import Stated, with_file_options
 from validation.cli.process import in_workers
 from validation.cli.usage import InertGroup
-from validation.run_defaults import MOST_SAMPLED_ROWS, RESOLUTION, SEED
+from validation.run_defaults import MOST_SAMPLED_ROWS, PAPERS, RESOLUTION, SEED
 
 app = typer.Typer(cls=InertGroup, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
 _EXAMPLES = resources.files("validation") / "examples"
 _EXAMPLE_NAMES = sorted(entry.name.removesuffix(".toml") for entry in _EXAMPLES.iterdir())
+_EXAMPLE_NAMES += [f"paper-{paper}" for paper in PAPERS]
 
 
 def _version(wanted: bool) -> None:
@@ -74,7 +75,7 @@ def audit(
     """Judge every formula and table that the five papers print."""
     import validation
     from validation.cli.output import Output, progress, reporting_errors
-    from validation.papers import formula_count, select
+    from validation.papers import claim_file, select
     from validation.reports import terminal_audit
 
     with reporting_errors():
@@ -82,14 +83,17 @@ def audit(
         chosen = select(papers or ())
         with progress("Auditing", len(chosen)) as advance:
             work = partial(validation.audit, seed=seed, mcmc=not no_mcmc, sampler=sampler)
-            audits = in_workers(work, sorted(chosen, key=formula_count, reverse=True), advance)  # the longest first
+            longest_first = sorted(chosen, key=lambda paper: claim_file(paper).stat().st_size, reverse=True)
+            audits = in_workers(work, longest_first, advance)
         output.finish([audits[paper][0] for paper in chosen], None, terminal_audit.audit)
 
 
 @app.command()
 @with_file_options
 def verify(
-    claims: Annotated[Path, Argument(metavar="CLAIMS.toml", help="`bayescheck new` writes one to start from.")],
+    claims: Annotated[
+        list[Path], Argument(metavar="CLAIMS.toml...", help="`bayescheck new` writes one to start from.")
+    ],
     data: Annotated[str | None, Option(metavar="FILE", help="Try the claims on your own data too.")] = None,
     json: shared.Json = False,
     html: shared.Html = None,
@@ -99,26 +103,37 @@ def verify(
     sampler: shared.Sampler = "nutpie",
     **reading: Stated,
 ) -> None:
-    """Judge the formulas of any paper, typed into a claim file."""
-    import validation
+    """Judge the formulas of any paper, typed into one claim file or several."""
     from validation.claims.claim_file import read_claims
-    from validation.cli.output import Output, progress, reporting_errors
+    from validation.claims.verification import Verifier
+    from validation.cli.output import Output, naming, progress, reporting_errors
     from validation.reading.life_data import read_file
     from validation.reading.options import ReadOptions
-    from validation.reports import terminal
+    from validation.reports import terminal, wording
 
     with reporting_errors():
-        output = Output("verify", json, html, seed, verbose)
+        several = len(claims) > 1
+        output = Output("verify_several" if several else "verify", json, html, seed, verbose)
         options = ReadOptions.from_keywords(reading)
         own = None if data is None else read_file(data, options)
-        stated, notes = read_claims(claims)
-        with progress("Judging"):
-            result = validation.verify(
-                stated, seed=seed, mcmc=not no_mcmc, data=own.data if own else None, sampler=sampler
-            )
         about_data = (*own.notes, *(f"Warning: {one}" for one in own.warnings)) if own else ()
-        result = replace(result, reading=notes + result.reading + about_data)
-        output.finish(result, result.verdict, terminal.verify)
+        ready, files = [], []
+        with progress("Judging", len(claims) if several else None) as advance:
+            for path in claims:  # a slip in the last file should not wait for the verdicts on the others
+                with naming(path if several else None):
+                    stated, notes = read_claims(path)
+                    verifier = Verifier(stated, seed, not no_mcmc, own.data if own else None, sampler)
+                    verifier.require_sound()
+                ready.append((path, verifier, notes))
+            for path, verifier, notes in ready:
+                with naming(path if several else None):
+                    result = verifier.verification()
+                files.append((str(path), replace(result, reading=notes + result.reading + about_data)))
+                advance()
+        if several:
+            output.finish(files, wording.overall(files), terminal.verify_several)
+        else:
+            output.finish(files[0][1], files[0][1].verdict, terminal.verify)
 
 
 @app.command()
@@ -131,11 +146,14 @@ def new(
     from validation.cli.output import reporting_errors
     from validation.files import write_new
     from validation.inert import one_line
+    from validation.papers import claim_file
 
     with reporting_errors():
         if example not in _EXAMPLE_NAMES:
             raise InvalidInput(f"There is no example {example!r}: choose from {', '.join(_EXAMPLE_NAMES)}.")
-        write_new(file, (_EXAMPLES / f"{example}.toml").read_text("utf-8"))
+        paper = example.removeprefix("paper-")
+        source = _EXAMPLES / f"{example}.toml" if paper == example else claim_file(paper)
+        write_new(file, source.read_text("utf-8"))
     print(one_line(f"Wrote {file}. Next: bayescheck verify {file}"))
 
 

@@ -15,6 +15,7 @@ from rich.console import Console
 from analytic import BayescheckError, InvalidInput
 from validation.cli import messages
 from validation.files import write_whole
+from validation.inert import one_line
 from validation.reports import as_json
 
 _EXIT_STATUS = {"disagree": 1, "refuted": 1, "inconclusive": 3, "undecided": 3}
@@ -33,6 +34,17 @@ def reporting_errors() -> Iterator[None]:
         # Python's own status for a crash is 1, which would accuse a formula.
         print(messages.crash(traceback.format_exc()), file=sys.stderr)
         raise typer.Exit(3) from None
+
+
+@contextmanager
+def naming(path: Path | None) -> Iterator[None]:
+    """Say which of several files a refusal is about, unless it does so itself."""
+    try:
+        yield
+    except BayescheckError as error:
+        if path is None or str(error).startswith((f"Cannot read {path}:", f"{path} is ")):
+            raise
+        raise InvalidInput(f"{one_line(path)}: {error}") from None
 
 
 @contextmanager
