@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from validation import papers as shelf
 from validation.claims.findings import Finding
 from validation.claims.verification import Verifier
+from validation.models.spec import Impact
 from validation.papers.figures import Figure
 from validation.papers.tables import Table
 from validation.run_defaults import SEED
@@ -23,7 +24,7 @@ class Entry:
         return self.finding.note
 
     @property
-    def impact(self) -> str | None:
+    def impact(self) -> Impact | None:
         return self.finding.impact
 
     @property
