@@ -104,7 +104,6 @@ def verify(
     **reading: Stated,
 ) -> None:
     """Judge the formulas of any paper, typed into one claim file or several."""
-    import validation
     from validation.claims.claim_file import read_claims
     from validation.claims.verification import Verifier
     from validation.cli.output import Output, naming, progress, reporting_errors
@@ -117,20 +116,18 @@ def verify(
         output = Output("verify_several" if several else "verify", json, html, seed, verbose)
         options = ReadOptions.from_keywords(reading)
         own = None if data is None else read_file(data, options)
-        own_data = own.data if own else None
         about_data = (*own.notes, *(f"Warning: {one}" for one in own.warnings)) if own else ()
-        judged = partial(validation.verify, seed=seed, mcmc=not no_mcmc, data=own_data, sampler=sampler)
         ready, files = [], []
         with progress("Judging", len(claims) if several else None) as advance:
-            for path in claims:
+            for path in claims:  # a slip in the last file should not wait for the verdicts on the others
                 with naming(path if several else None):
                     stated, notes = read_claims(path)
-                    if several:  # a slip in the last file's model should not wait for the verdicts on the others
-                        _ = Verifier(stated, seed, False, own_data).reference_checks
-                ready.append((path, stated, notes))
-            for path, stated, notes in ready:
+                    verifier = Verifier(stated, seed, not no_mcmc, own.data if own else None, sampler)
+                    verifier.require_sound()
+                ready.append((path, verifier, notes))
+            for path, verifier, notes in ready:
                 with naming(path if several else None):
-                    result = judged(stated)
+                    result = verifier.verification()
                 files.append((str(path), replace(result, reading=notes + result.reading + about_data)))
                 advance()
         if several:
