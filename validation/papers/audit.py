@@ -25,7 +25,7 @@ class Entry:
 
     @property
     def impact(self) -> Impact | None:
-        return self.finding.impact
+        return (self.finding.impact or "changes-numbers") if self.finding.verdict == "refuted" else None
 
     @property
     def correction(self) -> Finding | None:
