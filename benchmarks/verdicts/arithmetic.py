@@ -66,6 +66,30 @@ def _normal_ppf(share: mpf) -> mpf:
     return _newton(special.ndtri(float(share)), lambda point: mp.ncdf(point) - share, mp.npdf)
 
 
+def _betainc(first: mpf, second: mpf, end: mpf) -> mpf:
+    if not (0 < first < LARGEST_SHAPE and 0 < second < LARGEST_SHAPE and 0 <= end <= 1):
+        raise NoValue
+    return mp.betainc(first, second, 0, end, regularized=True)
+
+
+def _beta_ppf(share: mpf, first: mpf, second: mpf) -> mpf:
+    return _newton(
+        special.betaincinv(float(first), float(second), float(share)),
+        lambda point: _betainc(first, second, point) - share,
+        lambda point: point ** (first - 1) * (1 - point) ** (second - 1) / mp.beta(first, second),
+    )
+
+
+def _gammaincc(shape: mpf, start: mpf) -> mpf:
+    if not 0 < shape < LARGEST_SHAPE or not 0 <= start < LARGEST_LOGARITHM:
+        raise NoValue
+    return mp.gammainc(shape, start, mp.inf, regularized=True)
+
+
+def _of_shapes(function: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *arguments: function(*(_within(LARGEST_SHAPE, one) for one in arguments))
+
+
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "exp": _exp,
     "log": mp.log,
@@ -84,8 +108,22 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "gamma_ppf": _gamma_ppf,
     "chi2_ppf": lambda share, freedom: 2 * _gamma_ppf(share, freedom / 2),
     "normal_ppf": _normal_ppf,
+    "beta": _of_shapes(mp.beta),
+    "binom": _of_shapes(mp.binomial),
+    "betainc": _betainc,
+    "gammaincc": _gammaincc,
+    "hyp1f1": _of_shapes(mp.hyp1f1),
+    "hyp2f1": _of_shapes(mp.hyp2f1),
+    "lambertw": lambda point, branch=0: mp.lambertw(point, int(branch)),
+    "beta_ppf": _beta_ppf,
+    "f_ppf": lambda share, top, bottom: bottom / top / (1 / _beta_ppf(share, top / 2, bottom / 2) - 1),
 }
-OVER_DATA: dict[str, Callable[[list[mpf]], mpf]] = {"sum": mp.fsum, "min": min, "max": max}
+OVER_DATA: dict[str, Callable[[list[mpf]], mpf]] = {
+    "sum": mp.fsum,
+    "min": min,
+    "max": max,
+    "mean": lambda terms: mp.fsum(terms) / len(terms),
+}
 OPERATORS: dict[type, Callable[[mpf, mpf], Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,

@@ -7,7 +7,7 @@ data where the two differ. The quadrature is in one dimension, so several parame
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from random import Random
@@ -16,69 +16,22 @@ from mpmath import mp, mpf
 
 from .arithmetic import NoValue, Scope
 from .files import ClaimFile, make_file
+from .numerics import Function, highest, or_zero, panel_nodes
 from .probes import Probe, exists_at
 from .problems import Problem
 from .quantities import Statement
 
 DIGITS = 40
 TOLERANCE = 1e-8
-Function = Callable[[mpf], mpf]
 
 
 class OutOfReach(Exception):
     """A probability is so near 1 that the audit's digits cannot tell it from its neighbours."""
 
 
-@cache
-def _rule() -> list[tuple[mpf, mpf, mpf]]:
-    """Tanh-sinh on (0, 1): each node, its distance from 1, and its weight."""
-    step, nodes = mpf(1) / 10, []
-    for index in range(-54, 55):  # far enough for a tail whose moment barely exists
-        odds = mp.exp(mp.pi * mp.sinh(index * step))
-        node, rest = odds / (1 + odds), 1 / (1 + odds)
-        nodes.append((node, rest, step * mp.pi * mp.cosh(index * step) * node * rest))
-    return nodes
-
-
-def _nodes(start: mpf, end: mpf, reach: mpf) -> list[tuple[mpf, mpf]]:
-    if mp.isinf(end):
-        nodes = [(start + reach * node / rest, reach * weight / rest**2) for node, rest, weight in _rule()]
-    elif mp.isinf(start):
-        nodes = [(end - reach * rest / node, reach * weight / node**2) for node, rest, weight in _rule()]
-    else:
-        nodes = [(start + (end - start) * node, (end - start) * weight) for node, _, weight in _rule()]
-    return [(point, weight) for point, weight in nodes if start < point < end]
-
-
-def _or_zero(function: Function) -> Function:
-    """Far out, exp(-1e11) is beyond the evaluator. A zero put anywhere that matters makes the check fail, not pass."""
-
-    def guarded(point: mpf) -> mpf:
-        try:
-            return function(point)
-        except (NoValue, ZeroDivisionError):
-            return mpf(0)
-
-    return guarded
-
-
 def _slope(function: Function, point: mpf, size: mpf) -> mpf:
     step = size * mpf(10) ** -16
     return (function(point + step) - function(point - step)) / (2 * step)
-
-
-def _highest(function: Function, grid: list[mpf]) -> mpf:
-    """The best point of the grid, refined by golden section between its neighbours."""
-    best = max(range(len(grid)), key=lambda index: function(grid[index]))
-    low, high = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-    point = grid[best]
-    for _ in range(90):
-        trial = point + (high - point if high - point > point - low else low - point) * mpf("0.382")
-        if function(trial) > function(point):
-            low, high, point = (point, high, trial) if trial > point else (low, point, trial)
-        else:
-            low, high = (low, trial) if trial > point else (trial, high)
-    return point
 
 
 class Sampling:
@@ -108,8 +61,8 @@ class Posterior(Sampling):
         self.failed, self.censored = ([mpf(time) for time in probe.values[name]] for name in ("x", "xc"))
         self.low, self.high = self.ends(self.model.parameter_range)
         self.spread = problem.spread
-        self.likelihood = cache(_or_zero(self._likelihood))
-        self.kernel = cache(_or_zero(lambda theta: self.scope(self.model.prior, theta=theta) * self.likelihood(theta)))
+        self.likelihood = cache(or_zero(self._likelihood))
+        self.kernel = cache(or_zero(lambda theta: self.scope(self.model.prior, theta=theta) * self.likelihood(theta)))
 
         typical = mpf(problem.typical["theta"])
         kinks = self.failed if "theta" in self.model.x_range else []
@@ -118,7 +71,7 @@ class Posterior(Sampling):
         else:
             grid = [typical * mpf(2) ** step for step in range(-160, 161)]
         self.grid = sorted({one for one in (*grid, *kinks, self.low, self.high) if self._allows(one)})
-        peak = _highest(lambda theta: self.kernel(theta) * (1 if self.spread else theta), self.grid)
+        peak = highest(lambda theta: self.kernel(theta) * (1 if self.spread else theta), self.grid)
         if self.spread:
             cuts = [peak + sign * self.spread * step for sign in (-1, 1) for step in (0, 0.1, 1, 3, 8)]
             if "s2" in problem.constants:  # a mixture's spike
@@ -139,16 +92,16 @@ class Posterior(Sampling):
 
     def masses(self, *kinks: mpf) -> list[tuple[mpf, mpf]]:
         ends = sorted({self.low, self.high, *filter(self._allows, (*self.cuts, *kinks))})
-        panels = (_nodes(start, end, self.spread or start) for start, end in itertools.pairwise(ends))
+        panels = (panel_nodes(start, end, self.spread or start) for start, end in itertools.pairwise(ends))
         return [(theta, mass) for panel in panels for theta, weight in panel if (mass := weight * self.kernel(theta))]
 
     def mean(self, function: Function, *kinks: mpf) -> mpf:
-        return mp.fsum(mass * _or_zero(function)(theta) for theta, mass in self.masses(*kinks)) / self.total
+        return mp.fsum(mass * or_zero(function)(theta) for theta, mass in self.masses(*kinks)) / self.total
 
     def where(self, function: Function, value: mpf) -> list[mpf]:
         """The parameter at which a monotone function takes the value, if there is one."""
         points = [theta for theta, mass in self.masses() if mass > 1e-30 * self.total]
-        side = _or_zero(lambda theta: mp.sign(function(theta) - value))
+        side = or_zero(lambda theta: mp.sign(function(theta) - value))
         points = [theta for theta in points if side(theta)]
         low, high = points[0], points[-1]
         if side(low) == side(high):
@@ -159,7 +112,7 @@ class Posterior(Sampling):
         return [low]
 
 
-def _gap(claimed: mpf, reference: mpf, floor: mpf = 0) -> mpf:
+def relative_gap(claimed: mpf, reference: mpf, floor: mpf = 0) -> mpf:
     return abs(claimed - reference) / max(abs(reference), floor) if claimed != reference else mpf(0)
 
 
@@ -188,16 +141,18 @@ def _sampling_gap(problem: Problem, statement: Statement, probe: Probe) -> mpf:
     cuts = [mpf(problem.time(2.0**step)) for step in range(-8, 9)]
     ends = sorted({low, high, *(cut for cut in cuts if low < cut < high)})
     power = 2 if statement.quantity == "mse" else 1
-    term = _or_zero(lambda time: density(time) * error(time) ** power)
+    term = or_zero(lambda time: density(time) * error(time) ** power)
     terms = [
-        weight * term(time) for start, end in itertools.pairwise(ends) for time, weight in _nodes(start, end, start)
+        weight * term(time)
+        for start, end in itertools.pairwise(ends)
+        for time, weight in panel_nodes(start, end, start)
     ]
     claimed = law.scope(statement.formulas["formula"].text)
-    return _gap(claimed, mp.fsum(terms), 0 if claimed else mp.fsum(terms, absolute=True))
+    return relative_gap(claimed, mp.fsum(terms), 0 if claimed else mp.fsum(terms, absolute=True))
 
 
 def _posterior_gap(problem: Problem, statement: Statement, probe: Probe, posterior: Posterior) -> mpf:
-    scope = probe.scope(problem, statement)
+    scope = statement.scope(problem, probe.values)
     claimed, *upper = (scope(closed.text) for closed in statement.formulas.values())
 
     if statement.of and any(abs(value - 1) < 1e-20 for value in (claimed, *upper)):
@@ -217,42 +172,47 @@ def _posterior_gap(problem: Problem, statement: Statement, probe: Probe, posteri
 
     match "mode" if statement.loss == "zero-one" else statement.quantity:
         case "mean":
-            return _gap(claimed, posterior.mean(target))
+            return relative_gap(claimed, posterior.mean(target))
         case "variance":
             mean = posterior.mean(target)
-            return _gap(claimed, posterior.mean(lambda theta: (target(theta) - mean) ** 2))
+            return relative_gap(claimed, posterior.mean(lambda theta: (target(theta) - mean) ** 2))
         case "median":
-            return _gap(below(claimed), mpf(0.5))
+            return relative_gap(below(claimed), mpf(0.5))
         case "equal-tailed":
             tail = (1 - mpf(statement.level)) / 2
-            return max(_gap(below(claimed), tail), _gap(1 - below(upper[0]), tail))
+            return max(relative_gap(below(claimed), tail), relative_gap(1 - below(upper[0]), tail))
         case "hpd":
             kinks = posterior.where(target, claimed) + posterior.where(target, upper[0])
             heights = [(claimed <= target(theta) <= upper[0], density(theta)) for theta, _ in posterior.masses(*kinks)]
             lowest_inside = min(height for inside, height in heights if inside)
             highest_outside = max(height for inside, height in heights if not inside)
             return max(
-                _gap(below(upper[0]) - below(claimed), mpf(statement.level)), highest_outside / lowest_inside - 1
+                relative_gap(below(upper[0]) - below(claimed), mpf(statement.level)),
+                highest_outside / lowest_inside - 1,
             )
         case "mle" | "mode" as quantity:
-            height = posterior.likelihood if quantity == "mle" else _or_zero(density)
-            reference = target(_highest(height, posterior.grid))
-            return _gap(claimed, reference) if claimed else abs(reference / target(mpf(problem.typical["theta"])))
+            height = posterior.likelihood if quantity == "mle" else or_zero(density)
+            reference = target(highest(height, posterior.grid))
+            return (
+                relative_gap(claimed, reference) if claimed else abs(reference / target(mpf(problem.typical["theta"])))
+            )
         case "posterior-pdf":
             (theta,) = posterior.where(target, scope("theta")) or (None,)
             if theta is None:
                 raise NoValue
-            return _gap(claimed, density(theta))
+            return relative_gap(claimed, density(theta))
         case "predictive-pdf":
-            return _gap(claimed, posterior.mean(lambda theta: posterior.pdf(scope("y"), theta), scope("y")))
+            return relative_gap(claimed, posterior.mean(lambda theta: posterior.pdf(scope("y"), theta), scope("y")))
         case "predictive-quantile":
-            return _gap(1 - posterior.mean(lambda theta: posterior.survival(claimed, theta), claimed), scope("p"))
+            return relative_gap(
+                1 - posterior.mean(lambda theta: posterior.survival(claimed, theta), claimed), scope("p")
+            )
         case "estimate":
             kinks = posterior.where(target, claimed)
             slope = cache(lambda theta: _slope(lambda estimate: loss(estimate, theta), claimed, abs(claimed)))
             return abs(posterior.mean(slope, *kinks)) / posterior.mean(lambda theta: abs(slope(theta)), *kinks)
     estimate = scope(statement.estimate.text)
-    return _gap(claimed, posterior.mean(lambda theta: loss(estimate, theta)))
+    return relative_gap(claimed, posterior.mean(lambda theta: loss(estimate, theta)))
 
 
 @dataclass(frozen=True)
@@ -263,6 +223,11 @@ class Check:
     setting: str
     gap: float | None  # None if out of reach
 
+    @classmethod
+    def at(cls, file: ClaimFile, claim: str, probe: Probe, gap: float | None) -> "Check":
+        setting = f"n = {probe.values['n']}, d = {probe.values['d']}, {probe.distance} times the typical life"
+        return cls(file.number, file.problem.title, claim, setting, gap)
+
     @property
     def passed(self) -> bool:
         return self.gap is not None and self.gap <= TOLERANCE
@@ -272,7 +237,7 @@ class Check:
         return f"file {self.file}: {found} in {self.claim}, at {self.setting} ({self.title})"
 
 
-def _settings(file: ClaimFile) -> Iterator[tuple[str, Statement, Probe]]:
+def settings(file: ClaimFile) -> Iterator[tuple[str, Statement, Probe]]:
     """An ordinary small data set, one that is tiny, all censored or away from the prior, and each edit's witness."""
     ordinary = [probe for probe in file.probes if probe.distance == 1]
     awkward = [probe for probe in file.probes if probe.values["n"] <= 3 and 0.1 < probe.distance < 10]
@@ -302,12 +267,8 @@ def audit_file(seed: int, number: int) -> list[Check]:
 
     with mp.workdps(DIGITS):
         return [
-            Check(
-                number,
-                file.problem.title,
-                f"{label}: {statement.name}",
-                f"n = {probe.values['n']}, d = {probe.values['d']}, {probe.distance} times the typical life",
-                gap(file.right.index(statement), file.probes.index(probe)),
+            Check.at(
+                file, f"{label}: {statement.name}", probe, gap(file.right.index(statement), file.probes.index(probe))
             )
-            for label, statement, probe in _settings(file)
+            for label, statement, probe in settings(file)
         ]

@@ -185,8 +185,8 @@ def _edited(random: Random, problem: Problem, texts: dict[str, str], kind: str) 
 def _differ(problem: Problem, right: Statement, texts: tuple[str, str], probe: Probe, smallest_gap: float) -> bool:
     def values(digits: int) -> list[mpf]:
         with mp.workdps(digits):
-            scope = probe.scope(problem, right)
-            return [scope(text) for text in texts]
+            scope = right.scope(problem, probe.values)
+            return [scope(right.compared(text)) for text in texts]
 
     try:
         rough = values(30)
@@ -207,7 +207,7 @@ def draw_mistake(random: Random, problem: Problem, right: Statement, probes: lis
     if edited is None or any(len(text) > LONGEST_FORMULA for text in edited.values()):
         return None
     smallest_gap = SMALLEST_GAP
-    if right.estimator and not right.estimator.integrated_exactly:
+    if right.is_simulated:
         # The manual integrates such an estimator for one or two failures only, and simulates the rest.
         smallest_gap, probes = SMALLEST_SIMULATED_GAP, [probe for probe in probes if probe.values["n"] <= 2]
     pairs = [(texts[part], edited[part]) for part in texts if texts[part] != edited[part]]

@@ -5,11 +5,12 @@ A file depends only on the seed and its number, so that any one can be made agai
 
 import dataclasses
 import json
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from random import Random
 from typing import Any
 
-from validation import ClaimSet
+from validation import Claim, ClaimSet
 
 from .closed import NoClosedForm
 from .edits import Mistake, draw_mistake
@@ -40,8 +41,7 @@ class ClaimFile:
         texts = [model.pdf, model.cdf, model.survival, model.prior, model.stop_time]
         texts += [*model.parameter_range, *model.x_range]
         for one in (*self.right, *(mistake.statement for mistake in self.wrong)):
-            texts += [one.of, one.loss_written_out, one.estimator and one.estimator.text]
-            texts += [closed.text for closed in one.formulas.values()]
+            texts += one.texts
         used = names_reached([text for text in texts if isinstance(text, str)], self.problem.definitions)
         return ClaimSet(
             title=f"File {self.number} of seed {self.seed}: {self.problem.title}",
@@ -57,21 +57,26 @@ class ClaimFile:
         lines += _toml_table("[model]", dataclasses.asdict(claims.model))
         lines += _toml_table("[constants]", claims.constants)
         lines += _toml_table("[define]", claims.define)
-        witnesses = [None] * len(self.right) + [mistake.witness for mistake in self.wrong]
-        for claim, witness in zip(claims.claims, witnesses, strict=True):
-            lines += _toml_table("[[claim]]", dataclasses.asdict(claim))
-            if witness:
-                shown = [*claims.constants, "n", "d", "x", "xc"]
-                shown += {"predictive-pdf": ["y"], "predictive-quantile": ["p"]}.get(claim.quantity, [])
-                shown += list(self.problem.typical) if claim.estimator else []
-                lines.append("# differs at " + ", ".join(f"{name} = {witness.values[name]}" for name in shown))
+        mistakes = [None] * len(self.right) + self.wrong
+        for claim, mistake in zip(claims.claims, mistakes, strict=True):
+            lines += _toml_table("[[claim]]", _stated(claim))
+            if mistake:
+                shown = [*claims.constants, "n", "d", "x", "xc", *mistake.statement.variables(self.problem)]
+                lines.append("# differs at " + ", ".join(f"{name} = {mistake.witness.values[name]}" for name in shown))
         return "\n".join(lines) + "\n"
 
 
+def _stated(claim: Claim) -> dict[str, Any]:
+    values = ((field, getattr(claim, field.name)) for field in dataclasses.fields(claim))
+    return {field.name: value for field, value in values if value != field.default}
+
+
 def _toml_value(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{key} = {_toml_value(one)}' for key, one in value.items())} }}"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_toml_value, value))}]"
-    return json.dumps(value) if isinstance(value, str) else repr(value)
+    return json.dumps(value) if isinstance(value, str | bool) else repr(value)
 
 
 def _toml_table(heading: str, entries: Any) -> list[str]:
@@ -96,14 +101,19 @@ def make_file(seed: int, number: int) -> ClaimFile:
             right[statement.name], problem, probes = statement, extended, extended_probes
 
     statements = list(right.values())
+    wrong = draw_mistakes(statements, lambda statement: draw_mistake(random, problem, statement, probes))
+    return ClaimFile(seed, number, problem, probes, statements, wrong)
+
+
+def draw_mistakes(statements: Sequence[Statement], attempt: Callable[[Any], Mistake | None]) -> list[Mistake]:
     wrong: dict[tuple[str, ...], Mistake] = {}
     attempts = 0
     while len(wrong) < CLAIMS_OF_EACH_KIND:
         # Each right claim gets an edit in turn, unless none can be found, as for a formula that is just 0.
         statement = statements[(len(wrong) + attempts // 40) % len(statements)]
         attempts += 1
-        if mistake := draw_mistake(random, problem, statement, probes):
+        if mistake := attempt(statement):
             key = (statement.name, *(closed.text for closed in mistake.statement.formulas.values()))
             if key not in wrong:
                 wrong[key], attempts = mistake, 0
-    return ClaimFile(seed, number, problem, probes, statements, list(wrong.values()))
+    return list(wrong.values())

@@ -3,12 +3,13 @@
 import re
 import time
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from validation import verify
 
-from .files import CLAIMS_OF_EACH_KIND, make_file
+from .files import CLAIMS_OF_EACH_KIND, ClaimFile, make_file
 
 UNDECIDED_LIMIT = 0.03
 
@@ -45,8 +46,10 @@ class Outcome:
         return not self.error and not any(one.is_false or one.verdict == "undecided" for one in self.verdicts)
 
 
-def judge_file(seed: int, number: int, keep: Path | None = None) -> Outcome:
-    file = make_file(seed, number)
+def judge_file(
+    seed: int, number: int, keep: Path | None = None, make: Callable[[int, int], ClaimFile] = make_file
+) -> Outcome:
+    file = make(seed, number)
     verdicts, error = (), None
     started = time.perf_counter()
     try:

@@ -19,13 +19,6 @@ class Probe:
     values: dict[str, Value]
     distance: float
 
-    def scope(self, problem: Problem, statement: Statement) -> Scope:
-        scope = Scope(self.values | {"level": statement.level or 0.95}, problem.definitions)
-        if statement.quantity == "posterior-pdf":
-            point = statement.target.law.inner_point()
-            scope.values["theta"] = scope(statement.target.value, z=scope(point))
-        return scope
-
 
 def _times(random: Random, problem: Problem, units: int, failures: int, distance: float) -> dict[str, Value]:
     def draw() -> float:

@@ -6,7 +6,7 @@ from random import Random
 
 from validation import Claim
 
-from .arithmetic import Scope
+from .arithmetic import Scope, Value
 from .closed import Closed, NoClosedForm, build
 from .problems import Constants, Estimator, Problem, rounded
 from .targets import Power, Target
@@ -53,6 +53,31 @@ class Statement:
     @property
     def conditions(self) -> Closed:
         return Closed("0").given(*self.formulas.values())
+
+    @property
+    def texts(self) -> list[str | None]:
+        """Every expression whose names the file must declare."""
+        about = [self.of, self.loss_written_out, self.estimator and self.estimator.text]
+        return [*about, *(closed.text for closed in self.formulas.values())]
+
+    @property
+    def is_simulated(self) -> bool:
+        return bool(self.estimator and not self.estimator.integrated_exactly)
+
+    def variables(self, problem: Problem) -> list[str]:
+        """What a setting must give besides the constants and the data."""
+        points = {"predictive-pdf": ["y"], "predictive-quantile": ["p"]}.get(self.quantity, [])
+        return points + (list(problem.typical) if self.estimator else [])
+
+    def scope(self, problem: Problem, values: dict[str, Value]) -> Scope:
+        scope = Scope(values | {"level": self.level or 0.95}, problem.definitions)
+        if self.quantity == "posterior-pdf":
+            scope.values["theta"] = scope(self.target.value, z=scope(self.target.law.inner_point()))
+        return scope
+
+    def compared(self, text: str) -> str:
+        """What an edit of the text must change for the claim to become wrong."""
+        return text
 
     def claim(self, label: str) -> Claim:
         return Claim(
