@@ -10,11 +10,14 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from .audit import audit_file
-from .files import CLAIMS_OF_EACH_KIND
+from .audit import Check, audit_file
+from .derivations.audit import audit_derivations
+from .derivations.files import make_derivations
+from .files import CLAIMS_OF_EACH_KIND, make_file
 from .judging import Tally, judge_file
 
 Result = TypeVar("Result")
+SERIES = {"quantities": (make_file, audit_file), "derivations": (make_derivations, audit_derivations)}
 
 
 def _for_each(job: Callable[[int], Result], numbers: Sequence[int], workers: int) -> list[Result]:
@@ -29,8 +32,8 @@ def _for_each(job: Callable[[int], Result], numbers: Sequence[int], workers: int
         return results
 
 
-def _check_labels(seed: int, numbers: Sequence[int], workers: int) -> bool:
-    checks = [check for found in _for_each(partial(audit_file, seed), numbers, workers) for check in found]
+def _check_labels(audit: Callable[[int], list[Check]], numbers: Sequence[int], workers: int) -> bool:
+    checks = [check for found in _for_each(audit, numbers, workers) for check in found]
     failed = [check for check in checks if not check.passed]
     print(f"{len(checks) - len(failed):,} of {len(checks):,} checks of right claims agree with quadrature")
     for check in failed:
@@ -40,6 +43,7 @@ def _check_labels(seed: int, numbers: Sequence[int], workers: int) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.verdicts", description=__doc__)
+    parser.add_argument("--forms", choices=SERIES, default="quantities", help="which series of files")
     parser.add_argument("--claims", type=int, default=3000, help="how many right claims, and as many wrong")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--workers", type=int, default=2)
@@ -50,9 +54,10 @@ def main() -> int:
     if options.claims < 1 or options.workers < 1:
         parser.error("--claims and --workers must be at least 1")
     numbers = range(math.ceil(options.claims / CLAIMS_OF_EACH_KIND)) if options.only is None else [options.only]
+    make, audit = SERIES[options.forms]
     if options.check_labels:
-        return 0 if _check_labels(options.seed, numbers, options.workers) else 1
-    tally = Tally(_for_each(partial(judge_file, options.seed, keep=options.keep), numbers, options.workers))
+        return 0 if _check_labels(partial(audit, options.seed), numbers, options.workers) else 1
+    tally = Tally(_for_each(partial(judge_file, options.seed, keep=options.keep, make=make), numbers, options.workers))
     if options.only is not None:
         print(*tally.verdicts, sep="\n", end="\n\n")
     print(tally)
