@@ -44,7 +44,7 @@ def gap(subject: Subject, claim: Derivation, probe: Probe) -> float:
             bound = scope(claim.keys["below"])
             return float(max(relative_gap(scope(claim.keys["bound"]), bound), mpf(scope(claim.formula) >= bound)))
         return float(relative_gap(*(scope(claim.compared(text)) for text in (claim.formula, _definition(claim)))))
-    except NoValue:
+    except (NoValue, ZeroDivisionError):
         return math.nan
 
 

@@ -75,7 +75,8 @@ class Calculus(Scope):
             case ast.Call(func=ast.Name(id="integral"), args=[body, ast.Name(id=name), start, end]):
                 return self._integral(function(body, name), name, value(start), value(end))
             case ast.Call(func=ast.Name(id="diff"), args=[body, ast.Name(id=name), *others]):
-                return mp.diff(function(body, name), self._named(name), 1 + len(others))
+                step = (self.subject.spread or abs(self._named(name))) * mp.sqrt(mp.eps)
+                return mp.diff(function(body, name), self._named(name), 1 + len(others), h=step)
             case ast.Call(func=ast.Name(id="at"), args=[body, *pairs]):
                 moved = {name.id: value(one) for name, one in zip(pairs[::2], pairs[1::2], strict=True)}
                 return self.bound(**moved)._value(body, local)
@@ -164,16 +165,15 @@ class Calculus(Scope):
         failures = units if censoring == "none" else int(self.values["d"])
         low, high = self._ends(self.model.x_range)
 
-        def add(failures: int, time: mpf, stop: mpf, mass: mpf) -> None:
-            tests.append(({"d": failures, "x": [time] * failures, "xc": [stop] * (units - failures)}, mass))
+        def add(failures: int, time: mpf, stop: mpf, mass: mpf, **known: mpf) -> None:
+            tests.append(({"d": failures, "x": [time] * failures, "xc": [stop] * (units - failures)} | known, mass))
 
         if "pivot" in self.subject.traits:  # a function of rate*T, which is gamma
             for total, weight in _nodes(mpf(0), mp.inf, [failures, 2 * failures + 8, 4 * failures + 40]):
                 if total < 1000 and (mass := weight * total ** (failures - 1) * mp.exp(-total)) > NEGLIGIBLE:
-                    time = or_zero(lambda z: self(self.subject.parts["life"], x=z))(
-                        total / units / self(self.subject.parts["rate"])
-                    )
-                    add(failures, time, time, mass)
+                    exposure = total / self(self.subject.parts["rate"])
+                    time = or_zero(lambda z: self(self.subject.parts["life"], x=z))(exposure / units)
+                    add(failures, time, time, mass, T=exposure)  # far out, T worked back from the time would cancel
             return self._average(body, tests)
         stop = self("t0") if censoring == "type-I" else high
         for time, weight in _nodes(low, stop, self._cuts("u"), self.subject.spread):
