@@ -7,6 +7,8 @@ import pytest
 
 from benchmarks.verdicts import audit
 from benchmarks.verdicts.closed import build
+from benchmarks.verdicts.derivations.audit import gap
+from benchmarks.verdicts.derivations.files import make_derivations
 from benchmarks.verdicts.files import make_file
 from benchmarks.verdicts.judging import UNDECIDED_LIMIT, Tally, judge_file
 from validation import verify
@@ -48,3 +50,15 @@ def test_the_audit_tells_right_formulas_from_slightly_wrong_ones(monkeypatch):
     ]
     monkeypatch.setattr(audit, "make_file", lambda *_: replace(file, right=spoiled, wrong=[]))
     assert not any(check.passed for check in audit.audit_file(SEED, 0))
+
+
+@pytest.mark.parametrize("number", range(4))
+def test_no_derivation_gets_a_false_verdict(number):
+    assert Tally([judge_file(SEED, number, make=make_derivations)]).faults == []
+
+
+def test_the_audit_tells_right_derivations_from_their_edits():
+    file = make_derivations(SEED, 0)
+    for mistake in file.wrong:
+        assert gap(file.problem, mistake.original, mistake.witness) < audit.TOLERANCE
+        assert gap(file.problem, mistake.statement, mistake.witness) > 1e-7

@@ -94,17 +94,19 @@ class Calculus(Scope):
         return [self(end) if isinstance(end, str) else mpf(end) for end in ends]
 
     def _cuts(self, name: str) -> list[mpf]:
-        """By the templates' convention `u` is a lifetime, and any other name but `theta` has a finite range."""
+        """By the templates' convention `u` is a lifetime, `z` an exposure, and any other name but `theta` is plain."""
         typical, spread = self.subject.typical["theta"], self.subject.spread
         if name == "u":
             return [self.subject.time(position) for position in (0.01, 0.1, 0.5, 1.5, 4, 15, 100)]
         if name != "theta":
-            return []
+            return [self("T") * 1000**step for step in range(5)] if name == "z" else []
         if spread:
             return [typical + step * spread for step in (-8, -4, -2, 0, 2, 4, 8)]
-        exponent = 1 / self(self.subject.parts.get("q", "1"))
-        kinks = self.values["x"] if "theta" in self.model.x_range else []
-        return [typical * factor**exponent for factor in (0.1, 0.6, 2.5, 8, 25, 80)] + kinks
+        if "kernel" not in self.subject.traits:
+            return [typical * factor for factor in (0.02, 0.1, 0.6, 2.5, 8, 25, 80)] + self.values["x"]
+        # From the prior's scale to the data's, which may be far apart.
+        low, high = sorted((typical ** self(power := self.subject.parts["q"]), 1 / self("T")))
+        return [(low / 4 * 4**step) ** (1 / self(power)) for step in range(int(mp.log(high / low, 4)) + 6)]
 
     def _integral(self, integrand: Function, name: str, start: mpf, end: mpf) -> mpf:
         if not start < end:
