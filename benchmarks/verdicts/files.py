@@ -54,7 +54,7 @@ class ClaimFile:
     def as_toml(self) -> str:
         claims = self.claim_set()
         lines = ["# The labels are model-labelled.", f"title = {_toml_value(claims.title)}"]
-        lines += _toml_table("[model]", dataclasses.asdict(claims.model))
+        lines += _toml_table("[model]", dataclasses.asdict(claims.model) | {"describes": None})
         lines += _toml_table("[constants]", claims.constants)
         lines += _toml_table("[define]", claims.define)
         mistakes = [None] * len(self.right) + self.wrong
