@@ -62,27 +62,31 @@ def cuts(places: tuple[Node, ...], name: str, evaluate: Evaluate, lines: Lines) 
     """The positions at which they change sign: a row for each range, filled up with NaN."""
     found = [np.empty((len(lines.lower), 0))]
     for switch in places:
+        grid = lines.scan(200 if len(lines.lower) == 1 else 48)
         is_plain = not any(isinstance(one, Apply) and (one.reduces or one.is_form) for one in walk(switch))
-        if is_plain and name not in names_in(slope := derivative(switch, name)) and slope != ZERO:
+        slope = derivative(switch, name) if is_plain else ZERO
+        if slope != ZERO and name not in names_in(slope):
             every = np.arange(len(lines.lower))
             root = evaluate(apply("neg", apply("/", switch, slope)), Measured.of(np.zeros((len(every), 1))), every)
             found.append(lines.positions(root.value))
-        else:
-            found.append(_searched(switch, evaluate, lines))
+            continue
+        if slope != ZERO:  # two roots may lie between neighbours, but then so does a turn
+            turns = _searched(slope, evaluate, lines, grid)
+            grid = np.sort(np.hstack([grid, np.where(np.isnan(turns), grid[:, :1], turns)]), axis=1)
+        found.append(_searched(switch, evaluate, lines, grid))
     ordered = np.sort(np.hstack(found), axis=1)
     ordered[:, 1:][ordered[:, 1:] == ordered[:, :-1]] = np.nan
     ordered = np.sort(ordered, axis=1)
     return ordered[:, : min(np.count_nonzero(~np.isnan(ordered).all(axis=0)), _MOST_CUTS)]
 
 
-def _searched(switch: Node, evaluate: Evaluate, lines: Lines) -> Floats:
+def _searched(switch: Node, evaluate: Evaluate, lines: Lines, grid: Floats) -> Floats:
     def signs(positions: Floats, owner: Indices) -> Floats:
         """By range, by position and by unit."""
         owners = np.repeat(owner, positions.shape[1])
         sign, log, _ = evaluate(switch, lines.point(positions.ravel(), owners)[0], owners).broadcast((len(owners), 1))
         return np.where(np.isnan(log), np.nan, sign).reshape(*positions.shape, -1)
 
-    grid = lines.scan(200 if len(lines.lower) == 1 else 48)
     scanned = signs(grid, np.arange(len(grid)))
     owner, step, unit = np.nonzero(scanned[:, :-1] * scanned[:, 1:] < 0)
     turn = np.arange(len(owner)) - np.searchsorted(owner, owner)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from tests.validation.claims.unseen_models import GAMMA_PRIOR, claim
-from validation import ClaimSet, Model, verify
+from validation import Claim, ClaimSet, Model, verify
 
 EXPONENTIAL = ClaimSet(
     model=Model(
@@ -22,3 +22,12 @@ def with_model(**changes):
 def judged(*arguments, given=EXPONENTIAL, constants=None, **fields):
     stated = replace(given, claims=[claim(*arguments, **fields)], constants={**given.constants, **(constants or {})})
     return verify(stated, mcmc=False).claims[0]
+
+
+def stated(given=EXPONENTIAL, constants=None, **fields):
+    claims = replace(given, claims=[Claim(label="it", **fields)], constants={**given.constants, **(constants or {})})
+    return verify(claims, mcmc=False).claims[0]
+
+
+def identity(formula, equals, given=EXPONENTIAL, **fields):
+    return stated(given, formula=formula, equals=equals, **fields)

@@ -12,7 +12,7 @@ from validation.claims.claim_file import load_claims
 CASES = Path(__file__).parent / "cases"
 LABELLED = """data-scale prior-bound no-failures predictive-piece underflow mode-at-bound unsure-hidden
     pdf-of-reliability degroot-reliability tiny-reliability one-minus-betainc one-minus-gammainc spike-and-slab
-    flat-peak rare-event rounded-constant rounded-pdf"""
+    flat-peak rare-event rounded-constant rounded-pdf balanced-loss empirical-bayes"""
 
 pytestmark = pytest.mark.no_pymc
 
