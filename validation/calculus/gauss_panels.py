@@ -102,6 +102,7 @@ def refined(
         coarse = can_improve & (error > _TARGET * (sums.size + np.bincount(owner, size, count))[owner])
         coarse &= (np.bincount(owner, coarse, count) <= most_panels)[owner] & (halvings_left > 0)
         error, done = np.where(can_improve, error, np.minimum(error, noise)) + noise, ~coarse
+        error += heights[:, [0, -1]].sum(axis=1) * 5e-16 * (1 + np.abs(middle)) / half  # its ends are rounded too
         sums.add(owner[done], ((signs * heights) @ weights)[done], size[done], error[done])
         finished.append((panels.only(done), np.where(has_gap[:, None], np.nan, on_nodes[:, [0, -1]])[done]))
         halves = np.append(left[coarse], middle[coarse]), np.append(middle[coarse], right[coarse])

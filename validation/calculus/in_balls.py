@@ -8,6 +8,7 @@ nothing with the first, and nested ones on other nodes.
 import math
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from flint import acb, arb, ctx
@@ -25,7 +26,7 @@ from validation.quadrature.lobatto import Line, ball_integral
 from validation.quadrature.panels import Divergent, Unsure
 
 Balls = Mapping[str, Value]
-Memory = dict[Hashable, arb | ArithmeticError]
+Memory = dict[Hashable, Ball | ArithmeticError]
 
 _TERMS_IN_AN_INTEGRAL = 20  # as work goes, it counts for so many terms
 _HOISTING_BITS = 1024
@@ -58,11 +59,16 @@ class InBalls:
         kinds = hoisted(form).parts
         with precision(max(ctx.prec, _HOISTING_BITS * (self._second and form.head == "integral"))):
             parts = {name: self._sharp(part.node, values, form.head in NUMERICAL) for name, part in kinds.items()}
-        compute = self._terms_of if counts else self._estimated
 
         def at(unit: int) -> Ball:
             own = {name: one if kinds[name].is_whole else _of(one, unit) for name, one in parts.items()}
-            return compute(form, own, _real(_of(start, unit)), _real(_of(end, unit)))
+            ends = _real(_of(start, unit)), _real(_of(end, unit))
+            if not counts:
+                return self._estimated(form, own, *ends)
+            if self._terms:  # inside another sum
+                return self._terms_of(form, own, *ends)
+            key = hoisted(form).body, form.head, form.variable, ctx.prec, *map(_exact_key, (*own.values(), *ends))
+            return self._remembered(key, partial(self._terms_of, form, own, *ends))
 
         return _for_each_unit([start, end, *(one for name, one in parts.items() if not kinds[name].is_whole)], at)
 
@@ -123,7 +129,7 @@ class InBalls:
         if self._terms > MOST_TERMS:
             raise Unsure(f"it has over {MOST_TERMS:,} terms")
 
-    def _estimated(self, form: Apply, parts: Balls, start: arb, end: arb) -> arb:
+    def _estimated(self, form: Apply, parts: Balls, start: arb, end: arb) -> Ball:
         rows = {name: _measured(one) for name, one in parts.items()}
         ends = [_measured(one) for one in (start, end)]
 
@@ -184,13 +190,14 @@ class InBalls:
 
         return self._remembered((form, *map(_key, rows.values())), compute)
 
-    def _remembered(self, key: Hashable, compute: Callable[[], arb]) -> arb:
+    def _remembered(self, key: Hashable, compute: Callable[[], Ball]) -> Ball:
+        is_first = not self._terms
         if (key := (key, self._second)) not in self._memory:
             try:
                 with np.errstate(all="ignore"):
                     self._memory[key] = compute()
             except (Divergent, Unsure) as failure:
-                if self._terms > MOST_TERMS:  # that depends on what came before it
+                if self._terms > MOST_TERMS and not is_first:  # that depends on what came before it
                     raise
                 self._memory[key] = failure
         if isinstance(found := self._memory[key], ArithmeticError):
@@ -255,6 +262,12 @@ def _measured(value: Value) -> Measured:
     if not all(one.rad().is_finite() for one in reals):
         raise Unsure("a part of it could not be computed")
     return Measured.of_balls(reals)
+
+
+def _exact_key(value: Value) -> Hashable:
+    if isinstance(value, list):
+        return tuple(map(_exact_key, value))
+    return str(value) if isinstance(value, acb) or not value.is_finite() else (value.mid().man_exp(), value.rad().man_exp())
 
 
 def _key(row: Measured) -> bytes:

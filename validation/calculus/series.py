@@ -17,7 +17,7 @@ from validation.quadrature.panels import Divergent, Unsure
 
 Term = Callable[[int], arb]
 
-_CHECKED_AT = (24, 48, 96, 192, 384, 768, 1536, 3072, 6144)
+_CHECKED_AT = (24, 48, 96, 192, 384, 768, 1536, 3072)
 _ORDERS = (18, 24)
 _FARTHEST = 200  # doublings of the index
 
@@ -38,6 +38,8 @@ def series(term: Term, second: bool = False) -> arb:
                 return within(total, count * count * later)
         elif later >= earlier:
             _refuse_if_endless(term, count)
+            if sum(map(abs, _far_terms(term, _CHECKED_AT[-1], range(1))), arb(0)) > later > 0:
+                break  # its largest term is out of reach
         elif count > _CHECKED_AT[1] and (later > earlier / 4 or count > _CHECKED_AT[3]):
             rest = _rest(term, count)
             if rest is not None and rest.rad() <= (1e-12 * abs(rest)).max(enough) + 100 * count * term(count).rad():

@@ -14,7 +14,7 @@ from validation.claims.assertions import Assertion
 from validation.claims.confirming import second_look
 from validation.claims.outcomes import Outcome, Status, claimed_value, compare, try_claim
 from validation.expressions.ball_functions import NoValue
-from validation.expressions.balls import Ball
+from validation.expressions.balls import Ball, relative_error
 from validation.expressions.edits import Edit, edits
 from validation.expressions.tree import Apply, Node, names_in, substitute
 from validation.models.scope import Compiled, Scope
@@ -64,6 +64,7 @@ def is_noticed(variant: Variant, matches: Sequence[Outcome]) -> bool:
 def slips_through(claim: Assertion, variant: Variant, outcomes: Sequence[Outcome]) -> Outcome | None:
     """A setting at which the edit matters, but the reference could not tell."""
     open_ones = (one for one in outcomes if one.status is Status.OUT_OF_REACH or _is_coarse(one))
+    open_ones = (one for one in open_ones if not (one.answer and relative_error(one.answer.value) < _REAL_CHANGE / 100))
     # At other scales, cancellation can magnify an edit that is negligible wherever the formula would be used.
     open_ones = (one for one in open_ones if variant.edit.drops_a_part or one.trial.purpose is Purpose.ORDINARY)
     return next((one for one in open_ones if changes(claim, variant, one.trial, one.probe)), None)

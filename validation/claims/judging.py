@@ -79,7 +79,7 @@ class _Inquiry:
                 self._try(design.of_every_size(claim.uses, claim.numbers), design.of_every_scale(claim.uses))
         require_evidence(claim, self.outcomes)
         sharp = (one for one in self._having(Status.MATCHES) if one.error < SHARP and one.trial.data.units > 1)
-        # A fault of the first reference might mirror the formula's. With an integral in the model, asking takes too long.
+        # A fault of the first reference might mirror the formula's. A model with an integral is too slow to ask.
         if not design.trees.nesting and any(map(contradicts, islice(sharp, 1))):
             raise Undecided("It matches the first reference, but the second does not agree.")
         notes = [] if is_listed or claim.is_inequality or claim.up_to else self._test_the_trials()

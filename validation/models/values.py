@@ -8,9 +8,9 @@ rounding error is measured instead.
 import inspect
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from flint import acb, arb
@@ -26,7 +26,7 @@ from validation.expressions.hoisting import nesting
 from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.measured import Measured
 from validation.expressions.tokens import canonical
-from validation.expressions.tree import Apply, Node, has_form
+from validation.expressions.tree import Apply, Node, has_form, names_in
 from validation.models.scope import Compiled, Scope
 from validation.quadrature.panels import Divergent, NotTried, Unsure
 
@@ -35,7 +35,7 @@ Given = Mapping[str, Floats | float]
 _PRECISIONS = (128, 512, 2048, 32768)
 _ENOUGH_BITS, _ENOUGH_BITS_OF_AN_ESTIMATE = 50, 30
 _MOST_BITS_FOR_SUMS = 2048
-_SIMULATION_ROWS = 1000
+_SIMULATION_ROWS, _ROWS_SAMPLED = 1000, 300
 _NODES_OF_AN_INTEGRAL, _MOST_NODES = 300, 4e6
 _COUNTS = ("n", "d")
 _SIGNS_ALLOWED = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": (-1, 1)}
@@ -177,44 +177,45 @@ def on_many_tests(scope: Scope, formula: Compiled, given: Given, sampling: Sampl
     if scope.calls_python(formula):
         tests = (Values(scope, {**given, "x": times, "xc": ends}, sampling) for times, ends in zip(x, xc, strict=True))
         return np.array([test.as_float(formula) for test in tests])
-    if formula.written_out is not None:
+    if formula.written_out is not None or len(x) >= _SIMULATION_ROWS:
+        node = scope.whole(formula)
         return on_rows(
-            formula.written_out,
-            {name: Measured.of(np.atleast_2d(given[name])) for name in formula.names},
-            len(x),
-            InArrays(sampling),
+            node, {name: Measured.of(np.atleast_2d(given[name])) for name in names_in(node)}, len(x), InArrays(sampling)
         )
-    # Logarithms keep the far tails that an integral reaches. A simulation has no need of them, and no time.
-    arithmetic = LOGARITHMS if len(x) < _SIMULATION_ROWS else FLOATS
-    number: Callable[[Floats | float], Any] = LogNumber.of if arithmetic is LOGARITHMS else np.float64
-    values = {name: number(value) for name, value in given.items()}
+    # The few rows of an integral reach far into the tails, and their rounding is measured where they are used.
+    values = {name: LogNumber.of(value) for name, value in given.items()}
     try:
-        for name, one in [
-            *((name, one) for name, one in scope.defined.items() if name in formula.needs),
-            ("", formula),
-        ]:
-            assert not callable(one.source)
-            values[name] = arithmetic.evaluate(one.source, values)
+        return np.broadcast_to(LOGARITHMS.evaluate(scope.whole(formula), values).value, (len(x), 1))[:, 0]
     except ValueError:  # the least or greatest of no times
         return np.full(len(x), np.nan)
-    return np.broadcast_to(getattr(values[""], "value", values[""]), (len(x), 1))[:, 0]
 
 
 @np.errstate(all="ignore")
 def on_rows(node: Node, values: Rows, count: int, evaluate: InArrays, *, rescaled: bool = False) -> Floats:
-    """One float for each of `count` tests; NaN where it has none. If `rescaled`, the largest is 1, so not all underflow."""
+    """One float for each of `count` tests; NaN where it has none, or rounding has spoilt it.
+
+    If `rescaled`, the largest is 1, so that they cannot all underflow.
+    """
     if count >= _SIMULATION_ROWS and not has_form(node):
-        try:
-            return np.broadcast_to(
+        # Plain floats are ten times as quick, and will do if a sample of the rows says so.
+        some = np.arange(0, count, count // _ROWS_SAMPLED)
+        careful = on_rows(node, {name: one.rows(some) for name, one in values.items()}, len(some), evaluate)
+        with suppress(ValueError):  # the least or greatest of no times
+            quick = np.broadcast_to(
                 FLOATS.evaluate(node, {name: one.value for name, one in values.items()}), (count, 1)
             )[:, 0]
-        except ValueError:  # the least or greatest of no times
-            return np.full(count, np.nan)
+            if (np.abs(quick[some] - careful) <= _blur_allowed(careful)).all():
+                return quick
     if count * _NODES_OF_AN_INTEGRAL ** nesting(node) > _MOST_NODES:
         raise Unsure("it would take an integral or a search in each of too many simulated tests")
-    found = evaluate(node, values)
-    unit = np.nan_to_num(np.max(found.log), posinf=0.0, neginf=0.0) if rescaled else 0.0
-    return np.broadcast_to(found.sign * np.exp(found.log - unit), (count, 1))[:, 0]
+    found = evaluate(node, values).changed(np.ravel, (count, 1))
+    unit = np.nan_to_num(np.max(found.log), posinf=0.0, neginf=0.0) if rescaled else np.zeros(())
+    plain = found.sign * np.exp(found.log - unit) * np.ones(count)
+    return np.where(found.noise(unit) > _blur_allowed(plain), np.nan, plain)
+
+
+def _blur_allowed(values: Floats) -> Floats:
+    return 1e-8 * np.fmax(np.abs(values), np.median(np.nan_to_num(np.abs(values))))
 
 
 def _evaluate(formula: Compiled, values: Mapping[str, Value], evaluate: InBalls) -> Value:

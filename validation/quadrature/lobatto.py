@@ -107,7 +107,7 @@ class BallIntegrals:
                 heapq.heapreplace(panels, _Panel.of(rule, worst.left, middle, worst.halves[0]))
                 heapq.heappush(panels, _Panel.of(rule, middle, worst.right, worst.halves[1]))
             value = sum((one.halves[0] + one.halves[1] for one in panels), arb(0))
-            error = sum((one.error + 1e-14 * one.size for one in panels), arb(0))
+            error = sum((one.error + one.rounding for one in panels), arb(0))
         return within(value, error), sorted({edges[0], *(one.right for one in panels)})
 
     def _extended(self, function: BallFunction | None, edges: list[float]) -> list[float]:
@@ -190,6 +190,11 @@ class _Panel:
         error = abs(((rule(left, right)[0] if whole is None else whole) - first - second).mid())
         error = (error - (first + second).rad()).max(0)  # halving cannot lessen what the values themselves carry
         return _Panel(left, right, (first, second), (first_size + second_size).mid(), error.mid())
+
+    @property
+    def rounding(self) -> arb:
+        """Of the rule's weights, and of the panel's ends."""
+        return self.size * (1e-14 + 3e-16 * (1 + abs(self.left)) / (self.right - self.left))
 
     def __lt__(self, other: "_Panel") -> bool:
         return self.error > other.error  # so that a heap gives the worst first
