@@ -25,7 +25,7 @@ class Entry:
 
     @property
     def impact(self) -> Impact | None:
-        return (self.finding.impact or "changes-numbers") if self.finding.verdict == "refuted" else None
+        return self.finding.impact
 
     @property
     def correction(self) -> Finding | None:

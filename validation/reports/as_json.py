@@ -101,7 +101,7 @@ def _finding(finding: "Finding") -> dict[str, Any]:
         "definition": None if finding.definition is None else as_text(finding.definition),
         "counterexample": _counterexample(finding.counterexample) if finding.counterexample else None,
         "note": finding.note,
-        "impact": (finding.impact or "changes-numbers") if finding.verdict == "refuted" else None,
+        "impact": finding.impact,
         "correction": _finding(finding.correction) if finding.correction else None,
     }
 
