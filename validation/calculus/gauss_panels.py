@@ -92,7 +92,8 @@ def refined(
         sums.make_room(np.fmax.reduce(np.where(errors < 0.3, logs, -np.inf), axis=1), owner)
         logs = np.where(logs == -np.inf, -np.inf, logs - sums.unit[owner, None])
         is_unknown = ~(logs + errors < 600)
-        heights, has_gap = np.where(is_unknown, 0.0, np.exp(logs)), is_unknown.any(axis=1)
+        heights = np.where(is_unknown, 0.0, np.exp(logs))
+        has_gap = np.count_nonzero(is_unknown, axis=1) > 0
         size = heights @ weights
         noise = np.where(is_unknown, 0.0, np.exp(logs + errors) * np.minimum(errors, 1)) @ weights
         last, earlier = np.abs((signs * heights) @ to_coefficients).reshape(-1, 2, 2).sum(axis=2).T

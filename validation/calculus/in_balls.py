@@ -267,7 +267,11 @@ def _measured(value: Value) -> Measured:
 def _exact_key(value: Value) -> Hashable:
     if isinstance(value, list):
         return tuple(map(_exact_key, value))
-    return str(value) if isinstance(value, acb) or not value.is_finite() else (value.mid().man_exp(), value.rad().man_exp())
+    return (
+        str(value)
+        if isinstance(value, acb) or not value.is_finite()
+        else (value.mid().man_exp(), value.rad().man_exp())
+    )
 
 
 def _key(row: Measured) -> bytes:

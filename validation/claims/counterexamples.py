@@ -44,8 +44,8 @@ def _inputs(claim: Assertion, outcome: Outcome) -> dict[str, object]:
     data = data_values(trial.data)
     sizes = ("n", "d") if claim.reference.from_data or trial.design.trees.censoring == "type-II" else ("n",)
     relevant |= {"n"} if "d" in relevant and "d" not in sizes else set()
-    inputs: dict[str, object] = dict(trial.constants) if trial.design.settings else {}  # in the order written
-    inputs = {name: value for name, value in inputs.items() if name in relevant | trial.design.fixed}
+    listed = trial.constants if trial.design.settings and not claim.reference.from_data else {}  # in the order written
+    inputs: dict[str, object] = {name: listed[name] for name in listed if name in relevant | trial.design.fixed}
     inputs |= {k: data[k] for k in sizes if claim.reference.from_data or k in relevant}
     if claim.reference.from_data and (trial.data.units <= _LISTED_TIMES or trial.purpose is not Purpose.OWN):
         inputs |= {name: times for name in ("x", "xc") if (times := np.asarray(data[name]).tolist())}

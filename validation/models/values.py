@@ -209,9 +209,9 @@ def on_rows(node: Node, values: Rows, count: int, evaluate: InArrays, *, rescale
     if count * _NODES_OF_AN_INTEGRAL ** nesting(node) > _MOST_NODES:
         raise Unsure("it would take an integral or a search in each of too many simulated tests")
     found = evaluate(node, values).changed(np.ravel, (count, 1))
-    unit = np.nan_to_num(np.max(found.log), posinf=0.0, neginf=0.0) if rescaled else np.zeros(())
+    unit = np.nan_to_num(np.max(found.log), posinf=0.0, neginf=0.0) if rescaled else 0.0
     plain = found.sign * np.exp(found.log - unit) * np.ones(count)
-    return np.where(found.noise(unit) > _blur_allowed(plain), np.nan, plain)
+    return np.where(found.noise(np.asarray(unit)) > _blur_allowed(plain), np.nan, plain)
 
 
 def _blur_allowed(values: Floats) -> Floats:

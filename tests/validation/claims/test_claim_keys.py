@@ -116,7 +116,7 @@ def test_nuts_checks_a_prior_that_uses_the_data_and_says_what_it_cannot_sample(w
         ('formula = "a[1]"\nequals = "1"', "only the times take an index"),
         ('formula = "choose(n, 2)"\nequals = "1"', "Write binom(n, k)"),
         (
-            'formula = "1"\nequals = "integral(integral(integral(posterior_mean(theta^u), u, 0, a), a, 0, b), b, 0, 1)"',
+            'formula = 1\nequals = "integral(integral(integral(posterior_mean(theta^u), u, 0, a), a, 0, b), b, 0, 1)"',
             "more than 3 integrals",
         ),
     ],

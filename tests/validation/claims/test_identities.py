@@ -105,7 +105,11 @@ def test_an_inequality_that_fails_only_in_a_window_is_refuted():
 
 
 def test_a_tie_fails_only_a_strict_inequality():
-    risks = {"formula": "sampling_mean((T/d - 1/theta)^2)", "below": "1/(d*theta^2)", "at": {"n": 9, "d": [2, 9], "theta": 3}}
+    risks = {
+        "formula": "sampling_mean((T/d - 1/theta)^2)",
+        "below": "1/(d*theta^2)",
+        "at": {"n": 9, "d": [2, 9], "theta": 3},
+    }
     loose, strict = stated(**risks), stated(**risks, strictly=True)
     assert (loose.verdict, loose.reason) == ("holds", "The two sides are equal at every setting.")
     assert (strict.verdict, "Fails at 2 of 2 settings" in strict.reason) == ("refuted", True)

@@ -122,7 +122,7 @@ def every_nesting():
 
 
 def every_function():
-    calls = [apply(head, *[Name("x")] * least) for head, (least, _) in FUNCTIONS.items()]
+    calls = [apply(head, *[Name("x")] * least) for head, (least, *_) in FUNCTIONS.items()]
     for one in [*LEAVES, *calls]:
         yield one
         yield from (apply(head, one) for head in UNARY)
