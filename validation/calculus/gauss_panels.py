@@ -14,7 +14,7 @@ OnLine = Callable[[Floats, Indices], Measured]
 """The integrand at positions, given the integral that each belongs to."""
 
 _TARGET = 2e-12
-_FLAT = 1e-7
+_FLAT = 2e-12
 _LONGEST_HIDDEN_TAIL = 100.0
 _EFFORT_ALONE, _EFFORT_AMONG_MANY = (40, 300), (8, 16)  # the most halvings, and open panels for each integral
 
@@ -57,14 +57,15 @@ class Sums:
         ends = on_line((limit[:, None] + inwards * np.arange(3.0)).ravel(), np.repeat(owner, 3))
         signs, logs, errors = (one.reshape(-1, 3) for one in ends.broadcast())
         near, far, blur = logs[:, 1] - logs[:, 0], (logs[:, 2] - logs[:, 0]) / 2, errors.max(axis=1)
-        falls = near > _FLAT
+        blur, flat = blur + 1e-13, _FLAT + 4 * blur
+        falls = near > flat
         self.make_room(logs[:, 0], owner)
         size = np.where(falls, np.exp(logs[:, 0] - self.unit[owner]) / near, 0.0)
         bend = 2 * np.abs(far - near)  # it counts over the whole length of the tail, 1/near
         error = size * (np.minimum(bend / near * (50 + 5 / near), 10) + blur + blur / near)
         self.add(owner, signs[:, 0] * size, size, np.where(falls, error, np.inf))
         # One that rises ever more slowly may peak out of reach.
-        return ~falls & (2000 * (near - far) < _FLAT - near) & (blur < 1e-3 * (1 + np.abs(near)))
+        return ~falls & (2000 * (near - far - flat) < flat - near) & (blur < 1e-3 * (1 + np.abs(near)))
 
     def result(self, failed: Flags) -> Measured:
         error = self.error + 4e-16 * self.size

@@ -48,6 +48,8 @@ class InArrays:
         return Ranges(self, form, parts, *(self(end, values) for end in form.arguments[2:]))
 
     def _form(self, form: Apply, values: Rows) -> Measured:
+        if form.head == "let":
+            return self(form.arguments[0], {**values, form.variable: self(form.arguments[2], values)})
         if form.is_binder:
             return self.over(form, values).value()
         if form.head == "sampling_mean":

@@ -14,8 +14,9 @@ import numpy as np
 from flint import acb, arb, ctx
 
 from validation import time_limit
+from validation.calculus.breaks import breaks
 from validation.calculus.in_arrays import MOST_TERMS, InArrays, Ranges, Sampling
-from validation.calculus.series import series
+from validation.calculus.series import series, turns
 from validation.expressions import balls
 from validation.expressions.ball_functions import NoValue
 from validation.expressions.balls import BALLS, Ball, Value, precision, real_if_possible, within
@@ -47,6 +48,8 @@ class InBalls:
     def _form(self, form: Apply, values: Balls) -> Value:
         if form.head == "sampling_mean":
             return self._over_tests(form, values)
+        if form.head == "let":
+            return self(form.arguments[0], {**values, form.variable: self(form.arguments[2], values)})
         if form.head == "index":
             vector, index = (self(one, values) for one in form.arguments)
             return _for_each_unit([index], lambda unit: _element(vector, _of(index, unit)))
@@ -105,17 +108,27 @@ class InBalls:
         whole = _whole(start)
         first = start if whole is None else arb(whole)
 
-        def term(step: int) -> Ball:
+        def term(step: int, node: Node = body) -> Ball:
             self._spend(1)
-            value = self(body, {**parts, form.variable: first + step})
+            spent = self._terms
+            try:
+                value = self(node, {**parts, form.variable: first + step})
+            except Unsure:
+                self._terms = spent if count == math.inf else self._terms  # a far term of a series may be done without
+                raise
             assert not isinstance(value, list)
             return value
 
         if count == math.inf:
+            switches, bumps = breaks(body, form.variable)
+            marks = [mark for part in (*switches, *bumps) for mark in turns(lambda step: _real(term(step, part)))]  # noqa: B023
             if form.head == "sum":
-                return series(lambda step: _real(term(step)), self._second)
+                return series(lambda step: _real(term(step)), marks, self._second)
             head = math.prod(map(term, range(20)), start=arb(1))  # early factors may be negative
-            return head * series(lambda step: _real(term(step + 20)).log(), self._second).exp()
+            return (
+                head
+                * series(lambda step: _real(term(step + 20)).log(), [mark - 20 for mark in marks], self._second).exp()
+            )
         total: Ball = arb(form.head == "prod")
         for step in range(int(min(count, MOST_TERMS))):
             total = total + term(step) if form.head == "sum" else total * term(step)

@@ -5,8 +5,8 @@ Cohen, Rodriguez Villegas and Zagier (2000), which needs alternating signs; van 
 them to a rest of one sign. The error bar is an estimate, checked against a few far terms.
 """
 
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from itertools import pairwise
 
 from flint import arb, ctx
@@ -18,12 +18,13 @@ from validation.quadrature.panels import Divergent, Unsure
 Term = Callable[[int], arb]
 
 _CHECKED_AT = (24, 48, 96, 192, 384, 768, 1536, 3072)
+_SAMPLED = (1, 2, 3, 4, 6, 9, 14, 22, 34, 50)
 _ORDERS = (18, 24)
 _FARTHEST = 200  # doublings of the index
 
 
-def series(term: Term, second: bool = False) -> arb:
-    """Of term(0) + term(1) + …. The `second` way divides it elsewhere."""
+def series(term: Term, marks: Sequence[int] = (), second: bool = False) -> arb:
+    """Of term(0) + term(1) + …. `marks` are steps at which the terms may come back. The `second` way splits elsewhere."""
     term, total, taken = cache(term), arb(0), 0
     for count in _CHECKED_AT:
         count += 7 * second
@@ -33,29 +34,67 @@ def series(term: Term, second: bool = False) -> arb:
         last = [abs(term(index)).mid() for index in range(count - 12, count)]
         earlier, later = sum(last[:6], arb(0)), sum(last[6:], arb(0))
         enough = (abs(total) * arb(2) ** -min(ctx.prec // 2 + 10, 400)).max(total.rad()).mid()
+        ahead = [mark for mark in marks if mark >= count]
         if later <= earlier and count * count * later <= enough:
-            if all(abs(far).mid() <= later for far in _far_terms(term, count, range(1, 8))):
+            beyond = [*_sizes(term, ahead), *_sizes(term, [count << doubling for doubling in _SAMPLED])]
+            if all(size <= later for size in beyond):
                 return within(total, count * count * later)
+            _refuse_if_endless(term)
         elif later >= earlier:
-            _refuse_if_endless(term, count)
-            if sum(map(abs, _far_terms(term, _CHECKED_AT[-1], range(1))), arb(0)) > later > 0:
+            _refuse_if_endless(term)
+            if sum(_sizes(term, _CHECKED_AT[-1:]), arb(0)) > later > 0:
                 break  # its largest term is out of reach
-        elif count > _CHECKED_AT[1] and (later > earlier / 4 or count > _CHECKED_AT[3]):
-            rest = _rest(term, count)
-            if rest is not None and rest.rad() <= (1e-12 * abs(rest)).max(enough) + 100 * count * term(count).rad():
-                return total + rest
+        elif count > _CHECKED_AT[1] and (later > earlier / 4 or count > _CHECKED_AT[3]) and not ahead:
+            for group in (1, 4):  # in fours, signs and zeros that alternate in some other way cancel out
+                rest = _rest(partial(_grouped, term, count, group), count // group)
+                if rest is not None and rest.rad() <= (1e-12 * abs(rest)).max(enough) + 100 * count * term(count).rad():
+                    _refuse_if_endless(term)
+                    return total + rest
     raise Unsure("its series converges too slowly, or too irregularly")
 
 
-def _far_terms(term: Term, start: int, doublings: range) -> list[arb]:
-    """Those that can be had: a term may hold a sum that grows with the index."""
+def turns(part: Term) -> list[int]:
+    """The steps around which a part of the terms changes its sign or its direction."""
+    steps, found = [4 << doubling for doubling in range(40)], []
+    try:
+        values = [_far(part, step) for step in steps]
+        for index in range(1, len(steps) - 1):
+            before, here, after = values[index - 1 : index + 2]
+            if before * here <= 0 and not before == here == 0:
+                found += _narrowed(lambda step, sign=before: _far(part, step) * sign > 0, *steps[index - 1 : index + 1])  # type: ignore[misc]
+            if (rise := here - before) * (after - here) < 0:
+                found += _narrowed(
+                    lambda step, rise=rise: (_far(part, step + 1) - _far(part, step)) * rise > 0,
+                    steps[index - 1],
+                    steps[index + 1],
+                )  # type: ignore[misc]
+    except (Unsure, NoValue):
+        pass
+    return found
+
+
+def _narrowed(is_before: Callable[[int], bool], low: int, high: int) -> range:
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if is_before(middle) else (low, middle)
+    return range(low, high + 2)
+
+
+def _grouped(term: Term, start: int, size: int, index: int) -> arb:
+    """Numbered so that the group at `start` is number start // size."""
+    first = start + size * (index - start // size)
+    return sum(map(term, range(first, first + size)), arb(0))
+
+
+def _sizes(term: Term, steps: Sequence[int]) -> list[arb]:
+    """As far as they can be had: a term may hold a sum that grows with the index."""
     found = []
-    for doubling in doublings:
+    for step in steps:
         try:
-            value = _far(term, start << doubling)
+            value = _far(term, step)
         except (Unsure, NoValue):
             break
-        found += [value] * value.is_finite()
+        found += [abs(value).mid()] * (value.rel_accuracy_bits() > 4)
     return found
 
 
@@ -64,19 +103,18 @@ def _far(term: Term, index: int) -> arb:
         return term(index)
 
 
-def _refuse_if_endless(term: Term, start: int) -> None:
-    sizes = [abs(one).mid() for one in _far_terms(term, start, range(20, _FARTHEST, 40))]
-    if len(sizes) > 3 and all(later > 0.99 * earlier > 0 for earlier, later in pairwise(sizes)):
+def _refuse_if_endless(term: Term) -> None:
+    sizes = _sizes(term, [1 << doubling for doubling in range(24, 80, 11)])[-3:]
+    if len(sizes) > 2 and all(later > 0.999 * earlier > 0 for earlier, later in pairwise(sizes)):
         raise Divergent
 
 
 def _rest(term: Term, start: int) -> arb | None:
     """From `start` on, if the signs there alternate or stay."""
-    turns = [term(index) * term(index + 1) for index in range(start - 12, start + _ORDERS[-1])]
-    if all(one < 0 for one in turns):
-        _refuse_if_endless(term, start)
+    signs = [term(index) * term(index + 1) for index in range(start, start + _ORDERS[-1])]
+    if all(one < 0 for one in signs):
         sizes = [term(start + step) * (-1) ** step for step in range(_ORDERS[-1])]
-    elif all(one > 0 for one in turns):
+    elif all(one > 0 for one in signs):
         sizes = []
         for step in range(_ORDERS[-1]):
             if step % 2:  # the sum for an odd step is in that for half of it

@@ -64,7 +64,9 @@ def corrected(claim: Claim) -> Claim | None:
     if stated is None:
         return None
     if isinstance(stated, Mapping):
-        if unknown := [str(key) for key in stated if key not in KEYS or key == "correction"]:
+        if "correction" in stated:
+            raise InvalidInput("a correction cannot have one of its own: make it a claim.")
+        if unknown := [str(key) for key in stated if key not in KEYS]:
             raise InvalidInput(f"its correction cannot have the key {unknown[0][:40]!r}.{suggest(unknown[0], KEYS)}")
         others = dict.fromkeys(_KINDS) if stated.keys() & set(_KINDS) else {}
         return replace(plain, **{**others, **stated})  # type: ignore[arg-type]

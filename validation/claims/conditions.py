@@ -55,6 +55,8 @@ def trials(claim: Assertion, design: Design, pinned: Constants | None = None) ->
         return
     sizes = list(design.of_every_size(claim.uses, claim.numbers, pinned))
     yield from (met := list(islice((trial for trial in sizes if is_met(claim, trial)), _SIZES)))
+    if design.trees.parameter in claim.when.needs:
+        yield from _at_its_numbers(claim, sizes[2:4])
     if turns_on_point(claim):
         return
     if claim.when.needs & {"x", "xc", design.trees.parameter}:
@@ -69,6 +71,15 @@ def trials(claim: Assertion, design: Design, pinned: Constants | None = None) ->
         yield from islice((trial for one in met[: 2 * _SIZES] for trial in _blends(claim, one)), _MOST_WALKS)
     if fitting := list(dict.fromkeys(Size(trial.data.units, trial.data.failures) for trial in met))[:5]:
         yield from design.wide(claim.uses, claim.numbers, pinned, fitting)
+
+
+def _at_its_numbers(claim: Assertion, likes: Sequence[Trial]) -> Iterator[Trial]:
+    """The parameter at each number that is typed, and halfway to the next: a window between them may be narrow."""
+    numbers = sorted(claim.numbers)[:_SIZES]
+    values = [*numbers, *((low + high) / 2 for low, high in pairwise(numbers))]
+    for like in likes:
+        positions = like.lifetime.parameter_range.positions(values).tolist()
+        yield from filter(None, (like.design.moved(like, position) for position in positions))
 
 
 def _at_edges_of_scale(claim: Assertion, sizes: Sequence[Trial], pinned: Constants | None) -> Iterator[Trial]:

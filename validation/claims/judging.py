@@ -12,7 +12,7 @@ from itertools import chain, islice
 
 import numpy as np
 
-from validation.claims import blind_spots, conditions, remarks
+from validation.claims import blind_spots, conditions, margins, remarks
 from validation.claims.assertions import Assertion
 from validation.claims.confirming import contradicts, is_printable, second_look, settled
 from validation.claims.counterexamples import counterexample
@@ -75,8 +75,10 @@ class _Inquiry:
             wide = design.wide(claim.uses, claim.numbers)
             self._try(small, chain(ordinary[len(small) :], wide), design.own(claim.uses))
             self._try(conditions.trials(claim, design))
-            if claim.is_inequality:  # it may fail in a window only, where no edit would point
+            if claim.is_inequality:
                 self._try(design.of_every_size(claim.uses, claim.numbers), design.of_every_scale(claim.uses))
+                for trials in margins.closing_in(lambda: self.outcomes):
+                    self._try(trials)
         require_evidence(claim, self.outcomes)
         sharp = (one for one in self._having(Status.MATCHES) if one.error < SHARP and one.trial.data.units > 1)
         # A fault of the first reference might mirror the formula's. A model with an integral is too slow to ask.

@@ -27,7 +27,7 @@ SHARP = 3e-7
 """With error bars below this, an error of 1e-6 cannot pass."""
 DIVERGES = "a series or an integral in the formula diverges"
 _USELESS = 0.1
-_TIE = 1e-9
+_TIE = 1e-8
 
 
 Relation = Literal["equal", "at most", "less"]
@@ -147,11 +147,12 @@ def judged(outcome: Outcome) -> Outcome:
 
 
 def _ordered(outcome: Outcome, allowed: arb) -> Outcome:
-    """Of an inequality. Only at ordinary settings is a tie held against a strict one: far out, gaps fade."""
+    """Of an inequality. Only on modest data is a tie held against a strict one: far out, gaps fade."""
     if not isinstance(outcome.claimed, arb):
         return replace(outcome, status=Status.NO_FORMULA, claimed=None)
-    excess, is_tie = outcome.claimed - outcome.right, max(outcome.gap, outcome.error) < _TIE
-    if excess > allowed or (is_tie and outcome.relation == "less" and outcome.trial.purpose is Purpose.ORDINARY):
+    excess, is_tie = outcome.claimed - outcome.right, outcome.gap < 3 * outcome.error + 1e-15 < _TIE
+    is_modest = outcome.trial.purpose in (Purpose.ORDINARY, Purpose.CORNER)
+    if excess > allowed or (is_tie and outcome.relation == "less" and is_modest):
         return replace(outcome, status=Status.DIFFERS)
     if excess < 0 or outcome.error < SHARP:
         return replace(outcome, status=Status.MATCHES)

@@ -125,7 +125,9 @@ class Readings:
             with time_limit.allowing(_SECONDS_TO_READ):
                 self.as_typed = self._read(frozenset())
         except time_limit.OutOfTime:
-            raise InvalidInput("The expressions are too many and too long to read: split the file.") from None
+            raise InvalidInput(
+                "The expressions are too many and too long to read: split the file, or nest fewer derivatives."
+            ) from None
 
     @cached_property
     def sound(self) -> Reading:

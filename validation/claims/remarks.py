@@ -43,6 +43,8 @@ def about_the_values(outcome: Outcome) -> str | None:
     """What a reader must know of a counter-example's two values."""
     if isinstance(outcome.claimed, acb):
         return f"The formula is not real here: {as_digits(outcome.claimed, 4)}."
+    if outcome.relation == "less" and outcome.gap < SHARP:
+        return "The two are equal here, as far as can be computed, and the claim is strict."
     return outcome.probe.remark if outcome.probe else None
 
 

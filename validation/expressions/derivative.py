@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 
+from analytic import InvalidInput
 from validation import time_limit
 from validation.expressions.parser import parse
 from validation.expressions.tree import (
@@ -133,6 +134,10 @@ def _of_many(node: Apply, name: str) -> Node:
         return _summed(derivative(body, name), body) if node.head == "sum" else _times(node, _of_log(node, name))
     if node.is_binder and node.head != "argmax":
         ends_move = any(name in names_in(end) for end in rest[1:])
+        if ends_move and node.head in ("sum", "prod"):
+            raise InvalidInput(
+                f"a {node.head} that runs up to {name} has no derivative in it: write it in closed form."
+            )
         if not ends_move and not _may_jump(body, name):
             if node.head == "prod":
                 return _times(node, apply("sum", _of_log(body, name), *rest))

@@ -20,7 +20,7 @@ TRIGONOMETRIC = ("sin", "cos", "tan", "arctan", "sinh", "cosh", "tanh")
 VECTORS = ("x", "xc")
 REDRAWN = frozenset({*VECTORS, "n", "d"})
 """What a `sampling_mean` gives values of its own."""
-BINDERS = ("sum", "prod", "integral", "argmax")
+BINDERS = ("sum", "prod", "integral", "argmax", "let")
 """With four arguments: a body, the name that runs in it, and that name's two ends."""
 SHORTHANDS = {
     **dict.fromkeys(("pdf", "cdf", "survival", "posterior_mean", "mle", "sampling_mean", "mean"), (1,)),
@@ -59,6 +59,7 @@ class Apply:
     """An operator, `neg`, `index`, or a function. Trees that are written out may also hold these:
 
     - `argmax(e, name, from, to)`: where e is highest;
+    - `let(e, name, value, value)`: e with the name at that value, where it cannot simply be put in;
     - `piece(t, from, to, below, between, above)`: one of the last three, by where t lies;
     - `give_or_take(value, error)`;
     - `sampling_mean(e, n, d, *model)`: with the test's size, and the values of the model's own names.
@@ -239,6 +240,13 @@ def assign(node: Node, values: Mapping[str, Node]) -> Node:
             return values[min(open_names)] if open_names else part
         if (key := (id(part), open_names)) not in done:
             time_limit.check()
+            if part.head == "sampling_mean" and (name := _redrawn_if_put_in(part, open_names, values)):
+                held = renamed(
+                    apply("let", part, Name(name), values[name], values[name]),
+                    part.names.union(*map(names_in, values.values())),
+                )
+                kept.append(held)
+                return replace(held, arguments=(visit(held.arguments[0], open_names - {name}), *held.arguments[1:]))
             taken = part.names.union(*(names_in(values[name]) for name in open_names))
             clean = renamed(part, taken) if part.is_binder and part.variable in taken else part
             kept.append(clean)  # an id is only unique while its object lives
@@ -249,6 +257,12 @@ def assign(node: Node, values: Mapping[str, Node]) -> Node:
 
     kept: list[Node] = []
     return visit(node, frozenset(values))
+
+
+def _redrawn_if_put_in(mean: Apply, names: frozenset[str], values: Mapping[str, Node]) -> str | None:
+    """A name whose value is of this test's data, and must not become that of the repeated ones."""
+    inside = (names & names_in(mean.arguments[0])) - REDRAWN
+    return min((name for name in inside if names_in(values[name]) & REDRAWN), default=None)
 
 
 def renamed(binder: Apply, taken: frozenset[str] = frozenset()) -> Apply:

@@ -259,6 +259,16 @@ class Scope:
     def _require_movable(self, call: Apply) -> None:
         for name in named_by(call):
             assert isinstance(name, Name)
+            is_whole = name.name in VECTORS and name.name not in {
+                one.name for one in tree.unreduced(self._inline(call.arguments[0], limited=False))
+            }
+            if is_whole and call.head in ("diff", "at"):
+                problem = (
+                    f"{call.head} can vary {name.name} only where it is one lifetime, as in pdf(x), and not the data."
+                )
+                raise ExpressionError(problem, name.position)
+            if call.head == "at" and named_by(call).count(name) > 1:
+                raise ExpressionError(f"{name.name} is set twice: keep one.", name.position)
             if name.name in self._sources:
                 problem = f"{name.name} is defined in [define], so {call.head} cannot vary it: take another name."
                 raise ExpressionError(problem, name.position)

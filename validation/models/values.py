@@ -97,7 +97,7 @@ class Values:
             ):
                 break
         if not result.is_finite():
-            raise Unresolved("the formula cancels beyond 9,000 digits")
+            raise Unresolved("the formula is too large, or cancels beyond 9,000 digits")
         return real_if_possible(result)
 
     def as_float(self, formula: Compiled) -> float:

@@ -236,6 +236,11 @@ class Design:
         models = {self.lifetime(one, with_prior=with_posterior): one for one in self.combinations(frozenset())}
         for turn, stated in enumerate(models.values()):
             constants = {name: value for name, value in stated.items() if name not in ("n", "d")}
+            within, truth = self.lifetime(constants).parameter_range, constants.get(self.trees.parameter)
+            if truth is not None and not within.lower < truth < within.upper:
+                raise InvalidModel(
+                    f"`at` puts {self.trees.parameter} at {truth:g}, which is not inside parameter_range."
+                )
             trial = self._ordinary(constants, Size(_MEDIUM[turn % len(_MEDIUM)]), turn % 4)
             if not with_posterior or (trial and _is_proper(trial)):
                 continue

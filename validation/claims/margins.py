@@ -1,0 +1,27 @@
+"""Trials for an inequality. It may fail in a window only, which lies where its two sides come closest."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from validation.claims.outcomes import Outcome, Status
+from validation.trials.design import Trial
+
+_BANDS = (-8, -2, 0, 2, 8)  # on the parameter's line, so that sides which merge far out do not take every turn
+_STEPS = np.array([-1, -0.5, 0.5, 1])
+_REACHES = (0.3, 0.08, 0.02)
+
+
+def closing_in(outcomes: Callable[[], Sequence[Outcome]]) -> Iterator[list[Trial]]:
+    """Batches of trials, ever closer around the narrowest margins among the `outcomes` so far."""
+    for reach in _REACHES:
+        closest: dict[int, Outcome] = {}
+        for one in sorted((one for one in outcomes() if one.status is Status.MATCHES), key=lambda one: one.gap):
+            closest.setdefault(int(np.searchsorted(_BANDS, _position(one.trial))), one)
+        likes = [one.trial for one in closest.values() if one.gap > 1e-6 and one.trial.data.units <= 30]
+        moved = (like.design.moved(like, _position(like) + step) for like in likes for step in reach * _STEPS)
+        yield list(filter(None, moved))
+
+
+def _position(trial: Trial) -> float:
+    return float(trial.lifetime.parameter_range.to_line(trial.truth))
