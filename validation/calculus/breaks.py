@@ -2,16 +2,29 @@
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, islice, product
 from typing import NamedTuple
 
 import numpy as np
 
 from validation.calculus.lines import Lines
 from validation.expressions.derivative import derivative
+from validation.expressions.hoisting import nesting
 from validation.expressions.log_numbers import Flags, Floats
 from validation.expressions.measured import Indices, Measured
-from validation.expressions.tree import ZERO, Apply, Name, Node, apply, has_form, is_infinite, names_in, walk
+from validation.expressions.tree import (
+    TWO,
+    ZERO,
+    Apply,
+    Name,
+    Node,
+    applications,
+    apply,
+    has_form,
+    is_infinite,
+    names_in,
+    walk,
+)
 from validation.quadrature.crossings import crossing
 
 Evaluate = Callable[[Node, Measured, Indices], Measured]
@@ -23,7 +36,7 @@ class Breaks(NamedTuple):
     switches: tuple[Node, ...]
     """The integrand is smooth wherever none of these changes sign."""
     bumps: tuple[Node, ...]
-    """Terms of a sum that may have a narrow peak of their own."""
+    """Terms of a sum that may have a narrow peak of their own: alone, or times the factors that all share."""
 
 
 @lru_cache(maxsize=4096)
@@ -37,7 +50,9 @@ def breaks(body: Node, name: str) -> Breaks:
     found = usable(switch for one in parts for switch in switches(one))
     terms = usable(term for one in parts if one.head in ("+", "-", "max") for term in one.arguments)
     bumps = [one for one in terms if not has_form(one) and _may_peak(one, name)]
-    return Breaks(tuple(found[:_MOST_SWITCHES]), tuple(bumps[:_MOST_BUMPS]))
+    if not nesting(body):
+        bumps += usable(component for component in _components(body, name) if component != body)
+    return Breaks(tuple(found[:_MOST_SWITCHES]), tuple([*dict.fromkeys(bumps)][:_MOST_BUMPS]))
 
 
 def switches(node: Apply) -> Iterator[Node]:
@@ -47,6 +62,24 @@ def switches(node: Apply) -> Iterator[Node]:
         yield from (apply("-", *pair) for pair in combinations(node.arguments, 2))
     elif node.head == "piece":
         yield from (apply("-", node.arguments[0], end) for end in node.arguments[1:3] if not is_infinite(end))
+
+
+def _components(node: Node, name: str) -> list[Node]:
+    """Multiplied out, where two terms of a sum grow or fall steeply with the name, as in a mixture."""
+    match node:
+        case Apply("+" | "-", terms) if all(_is_steep(term, name) for term in terms):
+            return [one for term in terms for one in _components(term, name)][:_MOST_BUMPS]
+        case Apply("*", (left, right)):
+            pairs = product(_components(left, name), _components(right, name))
+            return [apply("*", *pair) for pair in islice(pairs, _MOST_BUMPS)]
+        case Apply("/", (top, bottom)):
+            return [apply("/", one, bottom) for one in _components(top, name)]
+    return [node]
+
+
+def _is_steep(term: Node, name: str) -> bool:
+    powers = [one for one in applications(term, "exp", "^", "gamma", "factorial") if name in one.names]
+    return any(not (one.head == "^" and one.arguments[1] == TWO) for one in powers)
 
 
 def _may_peak(term: Node, name: str) -> bool:

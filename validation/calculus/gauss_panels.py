@@ -16,7 +16,7 @@ OnLine = Callable[[Floats, Indices], Measured]
 _TARGET = 2e-12
 _FLAT = 2e-12
 _LONGEST_HIDDEN_TAIL = 100.0
-_EFFORT_ALONE, _EFFORT_AMONG_MANY = (40, 300), (8, 16)  # the most halvings, and open panels for each integral
+_EFFORT_ALONE, _EFFORT_AMONG_MANY = (40, 300), (14, 16)  # the most halvings, and open panels for each integral
 
 
 class Panels(NamedTuple):
@@ -75,14 +75,12 @@ class Sums:
         return Measured.of(LogNumber(np.copysign(1.0, value)[:, None], log[:, None]), relative[:, None])
 
 
-def refined(
-    on_line: OnLine, panels: Panels, count: int, second: bool, halvings: int = 0, gaps: Panels | None = None
-) -> Sums:
+def refined(on_line: OnLine, panels: Panels, count: int, second: bool, gaps: Panels) -> Sums:
     """`gaps` are further panels, on which the integrand is known to have no value."""
     nodes, weights, to_coefficients = _rule(27 if second else 22)
     most_halvings, most_panels = _EFFORT_ALONE if count == 1 else _EFFORT_AMONG_MANY
-    sums, finished = Sums(count), [] if gaps is None else [(gaps, np.full((len(gaps.owner), 2), np.nan))]
-    for halvings_left in reversed(range(1 + (halvings or most_halvings))):
+    sums, finished = Sums(count), [(gaps, np.full((len(gaps.owner), 2), np.nan))]
+    for halvings_left in reversed(range(1 + most_halvings)):
         left, right, owner = panels
         if not len(owner):
             break
@@ -109,12 +107,8 @@ def refined(
         finished.append((panels.only(done), np.where(has_gap[:, None], np.nan, on_nodes[:, [0, -1]])[done]))
         halves = np.append(left[coarse], middle[coarse]), np.append(middle[coarse], right[coarse])
         panels = Panels(*halves, np.tile(owner[coarse], 2))
-    if finished:
-        _charge_gaps(
-            sums,
-            Panels(*map(np.concatenate, zip(*(one for one, _ in finished), strict=True))),
-            np.vstack([ends for _, ends in finished]),
-        )
+    every, end_logs = zip(*finished, strict=True)
+    _charge_gaps(sums, Panels(*map(np.concatenate, zip(*every, strict=True))), np.vstack(end_logs))
     return sums
 
 

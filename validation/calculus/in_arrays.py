@@ -12,14 +12,14 @@ import numpy as np
 
 from validation import time_limit
 from validation.calculus import breaks, peaks
-from validation.calculus.integrals import Integrals, integrate, integrate_if_smooth
+from validation.calculus.integrals import Integrals, integrate
 from validation.calculus.lines import Lines
 from validation.expressions.arrays import LOGARITHMS
 from validation.expressions.derivative import derivative
-from validation.expressions.hoisting import hoisted, nesting
+from validation.expressions.hoisting import hoisted, nesting, shared
 from validation.expressions.log_numbers import Flags, Floats, LogNumber
 from validation.expressions.measured import MEASURED, NOUGHT, UNKNOWN, Indices, Measured
-from validation.expressions.tree import Apply, Node, Number, is_infinite
+from validation.expressions.tree import Apply, Node, Number, is_infinite, names_in
 from validation.quadrature.panels import Unsure
 
 Rows = Mapping[str, Measured]
@@ -28,7 +28,7 @@ Sampling = Callable[[Apply, Rows, "InArrays"], Node | Measured]
 
 MOST_TERMS = 20_000
 _MOST_ELEMENTS = 40_000  # in one array, which then stays in the processor's cache
-_MOST_RANGES = 2_000
+_MOST_RANGES, _MANY_ROWS = 2_000, 1_000
 _FIRST_TERMS, _MOST_TERMS_OF_A_SERIES = 32, 4096
 
 
@@ -92,15 +92,37 @@ class Ranges:
 
     def at(self, node: Node, point: Measured, owner: Indices) -> Measured:
         """The hoisted body, or a part of it, with the form's name at each point."""
+        if len(owner) < _MANY_ROWS or len(self.diverges) == 1:
+            return self._in_blocks(node, point, owner, {})
+        # Many ranges have the same nodes, and a likelihood is then the same for all of them.
+        alike = frozenset(
+            name for name, one in (self._single | self._whole).items() if len(np.atleast_2d(one.log)) == 1
+        )
+        rest, sums = shared(node, self._form.variable, alike)
+        if not sums or np.any(np.less(point.sign, 0)):
+            return self._in_blocks(node, point, owner, {})
+        _, first, place = np.unique(point.log[:, 0], return_index=True, return_inverse=True)
+        once = {
+            name: self._in_blocks(one, point.rows(first), owner[first], {}).rows(place) for name, one in sums.items()
+        }
+        return self._in_blocks(rest, point, owner, once)
+
+    def _in_blocks(self, node: Node, point: Measured, owner: Indices, known: Rows) -> Measured:
         time_limit.check()
-        step = max(_MOST_ELEMENTS // self._units, 1)
+        step = max(_MOST_ELEMENTS // (self._units if names_in(node) & self._whole.keys() else 1), 1)
         if len(owner) > step:
             blocks = (np.arange(first, min(first + step, len(owner))) for first in range(0, len(owner), step))
-            found = [self.at(node, point.rows(rows), owner[rows]).broadcast((len(rows), 1)) for rows in blocks]
+            found = [
+                self._in_blocks(
+                    node, point.rows(rows), owner[rows], {name: one.rows(rows) for name, one in known.items()}
+                ).broadcast((len(rows), 1))
+                for rows in blocks
+            ]
             return Measured(*map(np.vstack, zip(*found, strict=True)))
-        values = {name: one.rows(owner) for name, one in self._single.items()}
-        values |= {name: one.rows(owner // self._shape[1]) for name, one in self._whole.items()}
-        return self._evaluate(node, values | {self._form.variable: point})
+        used = names_in(node)
+        values = {name: one.rows(owner) for name, one in self._single.items() if name in used}
+        values |= {name: one.rows(owner // self._shape[1]) for name, one in self._whole.items() if name in used}
+        return self._evaluate(node, {**values, **known, self._form.variable: point})
 
     def _column(self, part: Measured) -> Measured:
         return part if np.size(part.log) == 1 else part.changed(lambda one: one.reshape(-1, 1), self._shape)
@@ -129,11 +151,7 @@ class Ranges:
         cuts = breaks.cuts(switches, name, at, lines)
         if self._form.head == "argmax":
             return Integrals(peaks.highest(body, partial(at, derivative(self._body, name)), lines, cuts), never)
-        if nesting(self._body) and all(lines.bounded) and not cuts.size:
-            quickly = integrate_if_smooth(body, lines.lower, lines.upper, lines.second)
-            if not np.isnan(quickly.log).any():
-                return Integrals(quickly, never)
-        found = integrate(body, lines, cuts, [partial(at, bump) for bump in bumps])
+        found = integrate(body, lines, cuts, [partial(at, bump) for bump in bumps], bool(nesting(self._body)))
         self.landmarks = found.landmarks
         return found
 

@@ -22,7 +22,7 @@ from validation.expressions.ball_functions import NoValue
 from validation.expressions.balls import BALLS, Ball, Value, precision, real_if_possible, within
 from validation.expressions.hoisting import NUMERICAL, hoisted, nesting
 from validation.expressions.measured import Measured
-from validation.expressions.tree import Apply, Node, has_form
+from validation.expressions.tree import Apply, Node, apply, has_form
 from validation.quadrature.lobatto import Line, ball_integral
 from validation.quadrature.panels import Divergent, Unsure
 
@@ -119,11 +119,15 @@ class InBalls:
             assert not isinstance(value, list)
             return value
 
+        def real_term(node: Node, step: int) -> arb:
+            return _real(term(step, node))
+
         if count == math.inf:
             switches, bumps = breaks(body, form.variable)
-            marks = [mark for part in (*switches, *bumps) for mark in turns(lambda step: _real(term(step, part)))]  # noqa: B023
+            watched = (*switches, *(apply("abs", one) for one in bumps))
+            marks = [mark for part in watched for mark in turns(partial(real_term, part))]
             if form.head == "sum":
-                return series(lambda step: _real(term(step)), marks, self._second)
+                return series(partial(real_term, body), marks, self._second)
             head = math.prod(map(term, range(20)), start=arb(1))  # early factors may be negative
             return (
                 head

@@ -1,21 +1,24 @@
 """Many integrals at once, in logarithms, each with an estimate of its error.
 
 An integrand may live anywhere within 260 decades. So each range is spread over the whole line, the peak is found, and
-panels widen away from it. What lies beyond the last panel is extrapolated, which also shows a divergence.
+panels widen away from it, unless a quicker rule will do. What lies beyond the last panel is extrapolated, which also shows a divergence.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from validation.calculus.gauss_panels import Panels, refined
+from validation.calculus.gauss_panels import OnLine, Panels, refined
 from validation.calculus.lines import Function, Height, Lines, on_grid, summits, with_cuts
+from validation.calculus.trapezoid import REACH, trapezoid
 from validation.expressions.log_numbers import Flags, Floats
 from validation.expressions.measured import Indices, Measured
 
 _NEGLIGIBLE = 36.0  # in the logarithm
+_SETTLED, _SETTLED_IF_COSTLY = 1e-7, 5e-6
 _STEPS = 3.0 ** np.arange(30)
 
 
@@ -27,54 +30,110 @@ class Integrals:
     """The edges of the first integral's panels, before any was halved."""
 
 
-def integrate(function: Function, lines: Lines, cuts: Floats, bumps: Sequence[Function] = ()) -> Integrals:
+class _Scan(NamedTuple):
+    """A first look along each line, and the highest point on it with its two neighbours."""
+
+    grid: Floats
+    heights: Floats
+    places: Floats
+    tops: Floats
+
+    @property
+    def floor(self) -> Floats:
+        """The height below which the integrand is negligible."""
+        return self.tops + np.log(_width(self.places)[:, 0]) - _NEGLIGIBLE
+
+    @property
+    def rises(self) -> Flags:
+        """At each end, whether it does not fall there. However low it is, its integral may then be infinite."""
+        ends, inner = self.heights[:, [0, -1]], self.heights[:, [1, -2]]
+        return (
+            (ends > inner - 1e-9)
+            & (self.grid[:, [0, -1]] != self.grid[:, [1, -2]])
+            & (np.abs(self.grid[:, [0, -1]]) > 100)
+        )
+
+
+def integrate(
+    function: Function, lines: Lines, cuts: Floats, bumps: Sequence[Function] = (), is_costly: bool = False
+) -> Integrals:
     """`cuts` are positions of kinks and jumps, a row for each range. `bumps` are terms that may hide a spike."""
-
-    def on_line(position: Floats, owner: Indices, of: Function = function) -> Measured:
-        point, log_slope = lines.point(position, owner)
-        value = of(point, owner).changed(np.ravel, point.log.shape)
-        return Measured(value.sign, value.log + log_slope, value.error)
-
-    def height(position: Floats, owner: Indices, of: Function = function) -> Floats:
-        value = on_line(position, owner, of)
-        return np.where(value.is_lost, np.nan, value.log)
-
+    count, on_line = len(lines.lower), partial(_on_line, function, lines)
+    is_quick, settled = (is_costly or count > 1) and not cuts.size, _SETTLED_IF_COSTLY if is_costly else _SETTLED
+    found = Measured(*np.full((3, count, 1), np.nan))
+    if is_quick and not bumps and all(lines.bounded):  # a finite range may need no search for a peak
+        found = trapezoid(on_line, np.zeros(count), np.full(count, np.pi), settled, lines.second)
+        if not np.isnan(found.log).any():
+            return Integrals(found, np.zeros(count, dtype=bool))
+    wanted = np.isnan(found.log)
     grid = with_cuts(lines.scan(32), cuts)
-    heights = on_grid(height, grid)
-    places, tops = summits(height, grid, heights)
+    scan = _Scan(grid, *_scanned(partial(_height, on_line), grid, wanted))
     marks = [cuts]
     for bump in bumps:
-        around, _ = summits(partial(height, of=bump), grid, on_grid(partial(height, of=bump), grid))
-        is_narrow = (around[:, 2:] - around[:, :1] < 0.5) & ~np.isin(around[:, 1:2], lines.limits)
+        _, around, _ = _scanned(partial(_height, partial(_on_line, bump, lines)), grid, wanted)
+        is_apart = np.abs(around[:, 1:2] - scan.places[:, 1:2]) + _width(scan.places) / 4 > 3 * _width(around)
+        is_narrow = (around[:, 2:] - around[:, :1] < 0.5) & ~np.isin(around[:, 1:2], lines.limits) & is_apart & wanted
         marks += [np.where(is_narrow, _graded(around, lines), np.nan)] * bool(is_narrow.any())
-    floor = tops + np.log(_width(places)[:, 0]) - _NEGLIGIBLE
-    panels, gaps = _panels(_graded(places, lines), np.hstack(marks), lines, height, floor, (grid, heights))
-    sums = refined(on_line, panels, len(tops), lines.second, gaps=gaps)
-    diverges = tops == np.inf
+    if is_quick and len(marks) == 1:
+        found = found.unless(wanted, _around_peak(on_line, scan, wanted[:, 0], settled, lines.second))
+    (rows,) = np.nonzero(np.isnan(found.log[:, 0]))
+    if not len(rows):
+        return Integrals(found, np.zeros(count, dtype=bool))
+    rest = _by_panels(
+        lambda position, owner: on_line(position, rows[owner]),
+        Lines(lines.lower[rows], lines.upper[rows], lines.second),
+        np.hstack(marks)[rows],
+        _Scan(*(one[rows] for one in scan)),
+    )
+    (sign, log, error), diverges = map(np.array, found.broadcast()), np.zeros(count, dtype=bool)
+    (sign[rows], log[rows], error[rows]), diverges[rows] = rest.values.broadcast(), rest.diverges
+    return Integrals(Measured(sign, log, error), diverges, rest.landmarks)
+
+
+def _on_line(function: Function, lines: Lines, position: Floats, owner: Indices) -> Measured:
+    point, log_slope = lines.point(position, owner)
+    value = function(point, owner).changed(np.ravel, point.log.shape)
+    return Measured(value.sign, value.log + log_slope, value.error)
+
+
+def _height(on_line: OnLine, position: Floats, owner: Indices) -> Floats:
+    value = on_line(position, owner)
+    return np.where(value.is_lost, np.nan, value.log)
+
+
+def _scanned(height: Height, grid: Floats, wanted: Flags) -> tuple[Floats, Floats, Floats]:
+    heights = on_grid(height, grid, np.broadcast_to(wanted, grid.shape))
+    return heights, *summits(height, grid, heights)
+
+
+def _around_peak(on_line: OnLine, scan: _Scan, wanted: Flags, settled: float, second: bool) -> Measured:
+    centre, width = scan.places[:, 1], _width(scan.places)[:, 0]
+    is_beyond = np.abs(scan.grid - centre[:, None]) > width[:, None] * np.sinh(REACH)
+    (rows,) = np.nonzero(
+        wanted
+        & np.isfinite(scan.tops)
+        & ~(is_beyond & (scan.heights > scan.floor[:, None])).any(axis=1)
+        & ~scan.rises.any(axis=1)
+    )
+    found = np.full((3, len(centre), 1), np.nan)
+    found[:, rows] = trapezoid(
+        lambda at, owner: on_line(at, rows[owner]), centre[rows], width[rows], settled, second
+    ).broadcast()
+    return Measured(*found)
+
+
+def _by_panels(on_line: OnLine, lines: Lines, marks: Floats, scan: _Scan) -> Integrals:
+    panels, gaps = _panels(_graded(scan.places, lines), marks, lines, partial(_height, on_line), scan)
+    sums = refined(on_line, panels, len(marks), lines.second, gaps)
+    diverges = scan.tops == np.inf
     for side in (0, 1):
-        rows = np.flatnonzero((heights[:, -side] >= floor - 10) & (tops > -np.inf))
+        rows = np.flatnonzero(
+            ((scan.heights[:, -side] >= scan.floor - 10) | scan.rises[:, side]) & (scan.tops > -np.inf)
+        )
         diverges[rows] |= sums.add_tail(on_line, lines.limits[rows, side], 1 - 2 * side, rows)
     edges = np.union1d(*(ends[panels.owner == 0] for ends in (panels.left, panels.right)))
-    is_missed = (sums.size == 0) & ((tops > -np.inf) | np.isnan(heights).all(axis=1))
+    is_missed = (sums.size == 0) & ((scan.tops > -np.inf) | np.isnan(scan.heights).all(axis=1))
     return Integrals(sums.result(diverges | is_missed), diverges, edges.tolist())
-
-
-def integrate_if_smooth(function: Function, lower: Floats, upper: Floats, second: bool) -> Measured:
-    """Over finite ranges, with a tenth of the points: NaN unless a few plain panels resolve the integrand."""
-
-    def on_line(share: Floats, owner: Indices) -> Measured:
-        point = Measured.of((lower[owner] + share * (upper - lower)[owner])[:, None], 2e-16)
-        value = function(point, owner).changed(np.ravel, point.log.shape)
-        return Measured(value.sign, value.log + np.log(upper - lower)[owner], value.error)
-
-    count = len(lower)
-    sums = refined(on_line, Panels(np.zeros(count), np.ones(count), np.arange(count)), count, second, halvings=1)
-    # Nodes keep away from the ends, where a thin layer may hold everything.
-    ends = on_line(np.tile([1e-9, 2e-3, 1 - 1e-9, 1 - 2e-3], count), np.repeat(np.arange(count), 4)).log.reshape(
-        -1, 2, 2
-    )
-    has_layer = ~(ends[..., 0] < ends[..., 1] + 0.2).all(axis=1)
-    return sums.result(has_layer | ~(sums.error < 1e-10 * sums.size))
 
 
 def _width(places: Floats) -> Floats:
@@ -87,9 +146,7 @@ def _graded(places: Floats, lines: Lines) -> Floats:
     return np.hstack([places[:, 1:2], places[:, 1:2] - steps, places[:, 1:2] + steps])
 
 
-def _panels(
-    edges: Floats, marks: Floats, lines: Lines, height: Height, floor: Floats, scanned: tuple[Floats, Floats]
-) -> tuple[Panels, Panels]:
+def _panels(edges: Floats, marks: Floats, lines: Lines, height: Height, scan: _Scan) -> tuple[Panels, Panels]:
     """Those that may matter, and those with no value. One beside a mark may matter, unless the integrand is 0 there."""
     first, last = lines.limits[:, :1], lines.limits[:, 1:]
     every = np.hstack([marks, edges, lines.limits])
@@ -98,7 +155,7 @@ def _panels(
     every = np.where(np.isnan(every), first, every).clip(first, last)
     left, right = every[:, :-1], every[:, 1:]
     heights = on_grid(height, every, (first < every) & (every < last) & ~is_mark)
-    grid, on_scan = scanned
+    grid, on_scan, floor = scan.grid, scan.heights, scan.floor
     inside = (left[..., None] <= grid[:, None]) & (grid[:, None] <= right[..., None])
     highest = np.fmax(heights[:, :-1], heights[:, 1:])
     highest = np.fmax(highest, np.fmax.reduce(np.where(inside, on_scan[:, None], np.nan), axis=2))

@@ -5,6 +5,7 @@ Cohen, Rodriguez Villegas and Zagier (2000), which needs alternating signs; van 
 them to a rest of one sign. The error bar is an estimate, checked against a few far terms.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from itertools import pairwise
@@ -19,7 +20,7 @@ Term = Callable[[int], arb]
 
 _CHECKED_AT = (24, 48, 96, 192, 384, 768, 1536, 3072)
 _SAMPLED = (1, 2, 3, 4, 6, 9, 14, 22, 34, 50)
-_ORDERS = (18, 24)
+_ORDERS, _LEVIN_ORDERS = (18, 24), (10, 13)
 _FARTHEST = 200  # doublings of the index
 
 
@@ -44,6 +45,8 @@ def series(term: Term, marks: Sequence[int] = (), second: bool = False) -> arb:
             _refuse_if_endless(term)
             if sum(_sizes(term, _CHECKED_AT[-1:]), arb(0)) > later > 0:
                 break  # its largest term is out of reach
+        elif not ahead and (rest := _power_tail(term, count)) is not None and rest.rad() <= 1e-12 * abs(total + rest):
+            return total + rest
         elif count > _CHECKED_AT[1] and (later > earlier / 4 or count > _CHECKED_AT[3]) and not ahead:
             for group in (1, 4):  # in fours, signs and zeros that alternate in some other way cancel out
                 rest = _rest(partial(_grouped, term, count, group), count // group)
@@ -124,6 +127,27 @@ def _rest(term: Term, start: int) -> arb | None:
     else:
         return None
     coarse, fine = (_alternating(sizes[:order]) for order in _ORDERS)
+    return within(fine, 10 * abs(fine - coarse).mid()) if fine.is_finite() else None
+
+
+def _power_tail(term: Term, start: int) -> arb | None:
+    """Levin's u-transform, which needs a fiftieth of the terms. It is sound only if they fall as a power for ever."""
+    near = [term(start + step) for step in range(_LEVIN_ORDERS[-1] + 1)]
+    if not (all(one * near[0] > 0 for one in near) and 1.01 * abs(near[-1]) < abs(near[0]) < 1e4 * abs(near[-1])):
+        return None
+    far = _sizes(term, [1 << doubling for doubling in (40, 110, 180)])
+    if len(far) < 3 or not (far[2] * 2**71 < far[1] and abs(far[0] * far[2] / far[1] ** 2 - 1) < 1e-7):
+        return None
+
+    def transform(order: int) -> arb:
+        top = bottom = partial_sum = arb(0)
+        for step, value in enumerate(near[: order + 1]):
+            partial_sum += value
+            weight = (-1) ** step * math.comb(order, step) * (start + step + 1) ** (order - 2) / value
+            top, bottom = top + weight * partial_sum, bottom + weight
+        return top / bottom
+
+    coarse, fine = map(transform, _LEVIN_ORDERS)
     return within(fine, 10 * abs(fine - coarse).mid()) if fine.is_finite() else None
 
 

@@ -85,6 +85,8 @@ def _table(
     if not isinstance(value, dict):
         raise InvalidInput(f"{where} must be a section of key = value lines; `bayescheck new` shows the layout.")
     for key in value:
+        if key == "above" and known and "below" in known:
+            raise InvalidInput(f"{where} has no key above: exchange the two sides, and write below.")
         if known is not None and key not in known:
             raise InvalidInput(
                 f"{where} has an unknown key {shortened(key, 80)!r}.{suggest(key, known)} "

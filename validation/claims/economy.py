@@ -21,6 +21,8 @@ def affordable(claim: Assertion, trials: Iterable[Trial]) -> Iterator[Trial]:
         data = trial.data
         if data.units > most_units and trial.purpose is not Purpose.OWN and "n" not in trial.constants:
             continue
+        if claim.cost > 2 and trial.purpose is Purpose.FAR:  # there every range needs many more nodes
+            continue
         kinds = {trial.purpose, *(item for item in trial.constants.items() if item[0] in claim.uses)}
         if trial.purpose is Purpose.CORNER:
             kinds = {(data.failures == 0, data.censored == 0, data.units == 1)}

@@ -33,15 +33,11 @@ def require_evidence(claim: Assertion, outcomes: Sequence[Outcome]) -> None:
     sharp = [one for one in right if one.error < SHARP or not claim.reference.from_data]
     if doubts := having(Status.IN_DOUBT) or ([] if _covers(sharp, unreached) else unreached):
         reason = Counter(one.reason for one in doubts).most_common(1)[0][0]
-        raise Undecided(f"The reference is unsure{f' ({where(doubts, sharp)})' if sharp else ''}: {reason}.")
+        raise Undecided(f"The reference is unsure{f' ({where(claim, doubts, sharp)})' if sharp else ''}: {reason}.")
     if right and not sharp:
         raise Undecided("The reference is unsure: its error bars are too wide at every setting.")
-    endless = [one for one in undefined if one.reason == DIVERGES and one.trial.purpose is not Purpose.FAR]
-    if right and endless and not claim.is_inequality:
-        raise Undecided(
-            f"It matches where it has a value, but at some settings ({where(endless, right)}) {DIVERGES} while the "
-            "quantity is finite. If it is not meant for those, say so with `when`."
-        )
+    if right:
+        _require_like_domains(claim, right, undefined, absent)
     if right and len(_trials(right)) < len(_trials(undefined)):
         raise Undecided("The formula matches where it has a value, but at many settings it has none.")
     if right:
@@ -64,6 +60,29 @@ def require_evidence(claim: Assertion, outcomes: Sequence[Outcome]) -> None:
     if example := next(filter(certainly_absent, numbers[:3]), None):
         raise Refuted(example, "The quantity does not exist at any setting tried, yet the formula gives a number.")
     raise Undecided("The quantity seems not to exist at any setting tried, but that could not be confirmed.")
+
+
+def _require_like_domains(
+    claim: Assertion, right: Sequence[Outcome], undefined: Sequence[Outcome], absent: Sequence[Outcome]
+) -> None:
+    """Where one side is infinite and the other is not, the formula is wrong, or lacks a condition."""
+    endless = [one for one in undefined if one.reason == DIVERGES and one.trial.purpose is not Purpose.FAR]
+    if endless and not claim.is_inequality:
+        matched = {item for one in right for item in one.trial.constants.items()}
+        never_right = next((one for one in endless if not matched >= one.trial.constants.items()), None)
+        if never_right and certainly_undefined(never_right):
+            raise Refuted(never_right, f"With these constants {DIVERGES} wherever it was tried.")
+        raise Undecided(
+            f"It matches where it has a value, but at some settings ({where(claim, endless, right)}) {DIVERGES} while "
+            "the quantity is finite. If it is not meant for those, say so with `when`."
+        )
+    numbers = [one for one in absent if one.claimed is not None and not one.reason]
+    states_domain = claim.definition and claim.when and right[0].trial.design.trees.parameter in claim.when.needs
+    if numbers and states_domain and not claim.is_inequality and certainly_absent(numbers[0]):
+        raise Undecided(
+            f"It matches where the quantity exists, but `when` also admits settings where it does not "
+            f"({where(claim, numbers, right)}). If the paper states that condition, it is too wide."
+        )
 
 
 def _trials(outcomes: Sequence[Outcome]) -> set[Trial]:

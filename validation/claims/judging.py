@@ -92,7 +92,7 @@ class _Inquiry:
             and not any(one.trial.purpose is Purpose.OWN for one in self.outcomes)
         ):
             notes.append("It does not apply to your own data: they fail its condition, or leave no proper posterior.")
-        return " ".join([*remarks.caveats(self.outcomes, not is_listed), *notes]) or None
+        return " ".join([*remarks.caveats(claim, self.outcomes, not is_listed), *notes]) or None
 
     def finding(self, verdict: ClaimVerdict, reason: str | None) -> Finding:
         claim, compared = self._claim, self._having(Status.MATCHES, Status.DIFFERS)
@@ -129,9 +129,13 @@ class _Inquiry:
             self._settle(differing, map(second_look, sorted(differing, key=lambda one: one.gap < 1e-6)))
         except Refuted as refutation:
             if self._claim.is_inequality:
-                count = f"{len(differing)} of {len(outcomes)} setting{'s' * (len(outcomes) > 1)}"
+                count = f"{'at least ' * bool(self._having(Status.OUT_OF_REACH))}{len(differing)} of {remarks.settings(len(outcomes))}"
                 refutation.reason = f"Fails at {count}: the first value should be the smaller."
             raise
+        if unsure := self._having(Status.OUT_OF_REACH):
+            raise Undecided(
+                f"It could not be judged at {len(unsure)} of {remarks.settings(len(outcomes))}: {unsure[0].reason}."
+            )
 
     def _having(self, *statuses: Status) -> list[Outcome]:
         return [one for one in self.outcomes if one.status in statuses]

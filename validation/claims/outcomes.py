@@ -110,6 +110,8 @@ def compare(formula: Compiled, trial: Trial, probe: Probe, answer: Answer, relat
     try:
         claimed = claimed_value(formula, trial, probe, 1e-12 * outcome.scale)
     except NoValue as failure:
+        if _was_asked_for(trial, failure):
+            return replace(outcome, reason=str(failure))
         is_excused = answer.exempt or isinstance(failure, NotMeant)
         reason = DIVERGES if isinstance(failure, Infinite) and not is_excused else None
         return replace(outcome, status=Status.NO_QUANTITY if is_excused else Status.NO_FORMULA, reason=reason)
@@ -156,7 +158,9 @@ def _ordered(outcome: Outcome, allowed: arb) -> Outcome:
         return replace(outcome, status=Status.DIFFERS)
     if excess < 0 or outcome.error < SHARP:
         return replace(outcome, status=Status.MATCHES)
-    return replace(outcome, status=Status.OUT_OF_REACH, reason="the two sides are too close to tell apart")
+    is_suspect = excess.mid() > 0 and outcome.trial.purpose is not Purpose.FAR and outcome.error < _USELESS
+    status = Status.IN_DOUBT if is_suspect else Status.OUT_OF_REACH
+    return replace(outcome, status=status, reason="the two sides are too close to tell apart")
 
 
 def claimed_value(
@@ -178,9 +182,14 @@ def _probes(claim: Assertion, trial: Trial) -> list[Probe]:
 def _without_answer(claim: Assertion, trial: Trial, probe: Probe | None, failure: Exception) -> Iterator[Outcome]:
     if isinstance(failure, Divergent):
         yield Outcome(trial, Status.NO_QUANTITY, probe, claimed=_any_value(claim, trial, probe))
-    elif not isinstance(failure, Improper | Impossible | NotTried):
+    elif _was_asked_for(trial, failure) or not isinstance(failure, Improper | Impossible | NotTried):
         status = Status.IN_DOUBT if isinstance(failure, Ambiguous) else Status.OUT_OF_REACH
         yield Outcome(trial, status, probe, reason=str(failure))
+
+
+def _was_asked_for(trial: Trial, failure: Exception) -> bool:
+    """A size beyond our limits is passed over in silence, unless the claim's `at` names it."""
+    return isinstance(failure, NotTried) and bool(failure.args) and bool({"n", "d"} & trial.constants.keys())
 
 
 def _any_value(claim: Assertion, trial: Trial, probe: Probe | None) -> Ball | None:

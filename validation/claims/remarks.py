@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 
 import numpy as np
 from flint import acb
@@ -13,10 +14,12 @@ from validation.expressions.edits import Edit
 from validation.expressions.tree import names_in
 from validation.models.soundness import describe
 from validation.references.probes import OFF_SUPPORT
-from validation.trials.design import Design
+from validation.trials.design import LARGE, Design
 from validation.trials.scales import Purpose
 
-OUT_OF_TIME = "It could not be judged in the time allowed: simplify it, or put it in a file of its own."
+OUT_OF_TIME = (
+    "It could not be judged in the time allowed: do an inner integral in closed form, or run fewer claims at once."
+)
 
 _MOST_LISTED = 4
 _FEW = 4
@@ -36,7 +39,7 @@ def coverage(claim: Assertion, compared: Sequence[Outcome]) -> str | None:
     if from_data and trees.censoring != "none":
         parts += ["d = 0"] * any(not trial.data.failures for trial in trials)
         parts += ["d = n"] * any(not trial.data.censored for trial in trials)
-    return f"{len(trials)} setting{'s' * (len(trials) > 1)}{': ' * bool(parts)}{', '.join(parts)}"
+    return f"{settings(len(trials))}{': ' * bool(parts)}{', '.join(parts)}"
 
 
 def about_the_values(outcome: Outcome) -> str | None:
@@ -57,7 +60,7 @@ def about_the_claim(claim: Assertion, outcomes: Sequence[Outcome]) -> Iterator[s
         yield f"It is slow to compute, so it was compared at only {_count(right)}, in small tests."
 
 
-def caveats(outcomes: Sequence[Outcome], is_open: bool) -> Iterator[str]:
+def caveats(claim: Assertion, outcomes: Sequence[Outcome], is_open: bool) -> Iterator[str]:
     def having(status: Status) -> list[Outcome]:
         return [one for one in outcomes if one.status is status]
 
@@ -65,20 +68,31 @@ def caveats(outcomes: Sequence[Outcome], is_open: bool) -> Iterator[str]:
     simulated = [one for one in right if one.answer and one.answer.simulated]
     if simulated or min(one.error for one in right) > SHARP:
         best = min(simulated or right, key=lambda one: one.error)
-        how = "Exact in the smallest tests. Larger ones were checked" if 0 < len(simulated) < len(right) else "Checked"
-        yield f"{how} {'by simulation ' * bool(simulated)}only: at best to ±{100 * best.error:.2g}%."
+        exact, sizes = (
+            [one.trial.data.units for one in right if bool(one.answer and one.answer.simulated) == kind]
+            for kind in (False, True)
+        )
+        how = "Checked"
+        if exact and sizes:
+            how = (
+                "Exact in the smallest tests. Larger ones were checked"
+                if max(exact) < min(sizes)
+                else "In part checked"
+            )
+        largest = f", and up to n = {max(sizes)}" if sizes and max(exact + sizes) < LARGE else ""
+        yield f"{how} {'by simulation ' * bool(simulated)}only: at best to ±{100 * best.error:.2g}%{largest}."
     if len({one.trial for one in right}) < min(_FEW, len({one.trial for one in outcomes}) + _FEW * is_open):
         yield f"It could be compared at only {_count(right)}."
     numbers = [one for one in having(Status.NO_QUANTITY) if one.claimed is not None]
     if any(one.reason == OFF_SUPPORT for one in numbers):
         yield f"It is not judged {OFF_SUPPORT}, and does not give 0 there."
     if numbers := [one for one in numbers if one.reason != OFF_SUPPORT]:
-        yield f"It still gives a number where the quantity does not exist ({where(numbers, right)})."
+        yield f"It still gives a number where the quantity does not exist ({where(claim, numbers, right)})."
     if undefined := having(Status.NO_FORMULA):
-        yield f"It has no value at {_count(undefined)} ({where(undefined, right)})."
+        yield f"It has no value at {_count(undefined)} ({where(claim, undefined, right)})."
     if unreached := [one for one in having(Status.OUT_OF_REACH) if one.trial.purpose is not Purpose.FAR]:
         reason = Counter(one.reason for one in unreached).most_common(1)[0][0]
-        yield f"Untested at {_count(unreached)} ({where(unreached, right)}): {reason}."
+        yield f"Untested at {_count(unreached)} ({where(claim, unreached, right)}): {reason}."
 
 
 def cannot_tell_from(edit: Edit, outcome: Outcome) -> str:
@@ -121,7 +135,10 @@ def _listed(edits: Sequence[Edit]) -> str:
 
 
 def _count(outcomes: Sequence[Outcome]) -> str:
-    count = len({one.trial for one in outcomes})
+    return settings(len({one.trial for one in outcomes}))
+
+
+def settings(count: int) -> str:
     return f"{count} setting{'s' * (count > 1)}"
 
 
@@ -129,11 +146,11 @@ def _apart(name: str, these: Sequence[float], others: Sequence[float]) -> str | 
     """If these values lie beyond all but a few of the others."""
     for sign, edge, way in (("≤", max(these), 1), ("≥", min(these), -1)):
         if 3 * sum(way * other <= way * edge for other in others) < len(others) and len(set(these)) > 2:
-            return f"{name} {sign} {edge:.6g}"
+            return f"only at {name} {sign} {edge:.6g}"
     return None
 
 
-def where(outcomes: Sequence[Outcome], matches: Sequence[Outcome]) -> str:
+def where(claim: Assertion, outcomes: Sequence[Outcome], matches: Sequence[Outcome]) -> str:
     """What sets these settings apart from those that matched."""
     trials = list(dict.fromkeys(one.trial for one in outcomes))
     matched = {item for one in matches for item in one.trial.constants.items()}
@@ -143,6 +160,9 @@ def where(outcomes: Sequence[Outcome], matches: Sequence[Outcome]) -> str:
     is_free = all(one.probe and theta in one.probe.point for one in (*outcomes, *matches))
     if is_free and (span := _apart(theta, *([one.trial.truth for one in some] for some in (outcomes, matches)))):
         return span
+    if claim.definition and not claim.uses & {"x", "xc", "n", "d"}:  # the size of the test plays no part
+        values = dict.fromkeys(f"{trial.truth:.6g}" for trial in trials)
+        return f"such as {theta} = {', '.join(islice(values, _MOST_LISTED))}" if theta in claim.uses else "some points"
     most, censored = max(trial.data.failures for trial in trials), trials[0].design.trees.censoring != "none"
     if most <= 1 or (most <= 3 and len(trials) > 3):
         return f"{'d' if censored else 'n'} {'≤' if most > 1 or (most and censored) else '='} {most}"

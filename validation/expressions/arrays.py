@@ -165,7 +165,7 @@ LOGARITHMS = Arithmetic(
         "log": lambda x: LogNumber.of(x.ln()),
         "sqrt": lambda x: x**0.5,
         "abs": abs,
-        "sign": lambda x: LogNumber(x.sign, np.zeros_like(x.log)),
+        "sign": lambda x: LogNumber(x.sign, np.where(x.log > -np.inf, 0.0, x.log)),
         "min": _extreme(-1.0),
         "max": _extreme(1.0),
         "gamma": _gamma,

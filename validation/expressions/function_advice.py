@@ -3,7 +3,6 @@
 from validation.expressions.tree import FUNCTIONS
 from validation.spelling import suggest
 
-_OF_MODELS = "integral diff at mean pdf cdf survival prior loglik posterior_mean mle sampling_mean"
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi"
 _GREEK += " psi omega"
 # Longer names match in any case, and with or without underscores. A single letter matches only as it stands.
@@ -47,6 +46,8 @@ _WRITE = {
     "log2": "log(x)/log(2)",
     "log1p": "log(1 + x), which loses no digits here",
     "expm1": "exp(x) - 1, which loses no digits here",
+    "csc cosec sec cot": "1/sin(x), 1/cos(x) or 1/tan(x)",
+    "median": 'x[(d + 1)/2] for the median of an odd number of times, or quantity = "median" for the posterior\'s',
     "pow power": "a^b",
     "asin arcsin": "arctan(x/sqrt(1 - x^2))",
     "acos arccos": "pi/2 - arctan(x/sqrt(1 - x^2))",
@@ -68,7 +69,7 @@ def advice(name: str, *, declared: bool = False) -> str:
     product = f"For a product write {name}*(…)."
     if declared:
         return product
-    known = [*FUNCTIONS, *_OF_MODELS.split(), "ln"]
+    known = [*FUNCTIONS, "ln"]
     plain = name.lower().replace("_", "") if len(name) > 1 else name
     same = [one for one in known if one.replace("_", "") == plain]
     found = suggest(same[0], same).strip() if same else _ADVICE.get(plain, "")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from validation.expressions.tree import Apply, Name, Node, Number, applications, is_infinite, names_in, walk
+from validation.expressions.tree import Apply, Name, Node, Number, applications, is_infinite, names_in, rewritten, walk
 
 NUMERICAL = ("integral", "argmax", "sampling_mean")
 
@@ -42,6 +42,18 @@ def hoisted(form: Apply) -> Hoisted:
 
     body = visit(form.arguments[0], form.bound_in(0), False)
     return Hoisted(body, {name: part for part, name in names.items()})
+
+
+@lru_cache(maxsize=4096)
+def shared(body: Node, variable: str, alike: frozenset[str]) -> tuple[Node, Mapping[str, Node]]:
+    """A hoisted body with names for its sums over the data that use only the variable and the parts that are `alike`."""
+    reductions = (one for one in applications(body, "sum", "prod") if one.reduces and one.names <= {variable, *alike})
+    names = {one: f"#shared{index}" for index, one in enumerate(dict.fromkeys(reductions))}
+    if any(one.is_form and one.head != "piece" for one in walk(body) if isinstance(one, Apply)):
+        return body, {}  # inside a form, the same names may mean something else
+    return rewritten(body, lambda part: Name(names[part]) if isinstance(part, Apply) and part in names else part), {
+        name: one for one, name in names.items()
+    }
 
 
 def is_numerical(form: Apply) -> bool:

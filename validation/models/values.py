@@ -160,8 +160,8 @@ class Values:
             result = _evaluate(formula, values, evaluate)
         except Divergent:
             raise Infinite from None
-        except NotTried:
-            raise NotMeant from None
+        except NotTried as limit:
+            raise NotMeant(*limit.args) from None
         except Unsure as reason:
             raise Unresolved(str(reason)) from None
         if isinstance(result, list):

@@ -39,7 +39,7 @@ class Ambiguous(Unsure):
 
 
 class NotTried(Exception):
-    """The question makes no sense here, or is left to other settings."""
+    """The question makes no sense here, or is left to other settings. Its text, if any, is a limit of ours."""
 
 
 @dataclass(frozen=True)

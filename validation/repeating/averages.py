@@ -6,6 +6,7 @@ digits. Any other is integrated over tests with one or two failures, and simulat
 
 import math
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -42,11 +43,15 @@ def without_total(tests: Repetitions) -> Average:
 def total_direction(tests: Repetitions, *others: Repetitions) -> bool | None:
     """Whether the one total that all depend on is of -log cdf (True) or of -log survival. None if there is none."""
     setting = tests.setting
-    for reverse in {"none": (False, True), "type-II": (False,)}.get(setting.lifetime.trees.censoring, ()):
-        found = [_at_equal_totals(one, reverse) for one in (tests, *others)]
+    directions = {"none": (False, True), "type-II": (False,)}.get(setting.lifetime.trees.censoring, ())
+    # Ordinary totals may put a time within rounding of a bound. What is smooth shows itself on small ones too.
+    for scale, reverse in product((1.0, 0.03)[: 1 + tests.is_smooth], directions):
+        found = [_at_equal_totals(one, reverse, scale) for one in (tests, *others)]
         if _is_constant(found[0]) and tests.uses_times and not others:
             larger = Setting(setting.lifetime, setting.truth, setting.units + 3, setting.failures + 3, setting.seed)
-            if not tests.is_smooth or not _is_constant(_at_equal_totals(replace(tests, setting=larger), reverse)):
+            if not tests.is_smooth or not _is_constant(
+                _at_equal_totals(replace(tests, setting=larger), reverse, scale)
+            ):
                 raise NotTried  # (d - 1)/T at d = 1 ignores the times: no formula for its risk has that in mind
         if all(np.ptp(one, axis=1).max() <= 1e-9 * np.ptp(one) or _is_constant(one) for one in found):
             return reverse
@@ -81,13 +86,15 @@ def _exposures(spacings: Floats, units: int) -> Floats:
     return np.cumsum(spacings / (units - np.arange(spacings.shape[-1])), axis=-1)
 
 
-def _at_equal_totals(tests: Repetitions, reverse: bool) -> Floats:
+def _at_equal_totals(tests: Repetitions, reverse: bool, scale: float) -> Floats:
     """Estimates from tests that share one total exposure out differently, a row for each total."""
     failures = tests.setting.failures
     shares = np.random.default_rng(0).dirichlet(np.ones(failures), (4, 5))
     shares[:, 0] = np.arange(failures) == 0
-    totals = failures * np.array([0.2, 0.7, 1.3, 3.0])[:, None, None]
-    times = _times(replace(tests, second=False), "shared", _exposures(totals * shares, tests.setting.units), reverse)
+    totals = scale * failures * np.array([0.2, 0.7, 1.3, 3.0])[:, None, None]
+    times = _times(
+        replace(tests, second=False), f"shared at {scale}", _exposures(totals * shares, tests.setting.units), reverse
+    )
     return tests.estimates(times.reshape(-1, failures)).reshape(4, 5)
 
 

@@ -43,6 +43,8 @@ class Average:
     size: float
     """The average of the absolute value."""
     simulated: bool = False
+    is_constant: bool = False
+    """Whether every simulated test gave the same."""
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,8 @@ from validation.repeating.repetitions import Average, Repetitions
 _REPLICATES = 16
 _STANDARD_ERRORS = 8.4  # Student's t with 15 degrees of freedom passes this once in two million
 _UNSEEN = 15  # an event with this many expected occurrences is missed once in three million
-_SIMULATED_SIZES = range(8, 41)
+_SIMULATED_SIZES = range(8, 1001)
+_MODEST = 40
 _RARITIES = np.exp(-np.array([11.0, 14, 18, 23, 29]))
 
 
@@ -23,9 +24,13 @@ def of_whole_tests(tests: Repetitions) -> Average:
     """Complete or of type II."""
     units, failures = tests.setting.units, tests.setting.failures
     if units not in _SIMULATED_SIZES:
-        raise NotTried
+        raise NotTried(f"only tests of {_SIMULATED_SIZES[0]} to {_SIMULATED_SIZES[-1]:,} units are simulated")
     lifetimes = _quantile_function(tests, 0.0, -np.inf)
-    return checked(_average(tests, lambda u: np.sort(lifetimes(u), axis=1)[:, :failures], units, 4096))
+    points = 4096 if units <= _MODEST else 2 ** int(math.log2(80_000 / units))
+    found = _average(tests, lambda u: np.sort(lifetimes(u), axis=1)[:, :failures], units, points)
+    if not tests.is_smooth and found.is_constant:
+        raise Unsure("what it turns on is too rare to simulate")
+    return checked(found)
 
 
 def of_failures(tests: Repetitions, failures: int, log_failing: float, log_lasting: float) -> Average:
@@ -35,10 +40,8 @@ def of_failures(tests: Repetitions, failures: int, log_failing: float, log_lasti
 
 
 def checked(average: Average) -> Average:
-    if average.error > 0.1 * average.size:
-        raise Unsure(
-            "simulation cannot reach 10% here" if average.simulated else "rounding hides the estimator's error"
-        )
+    if average.error > 0.4 * average.size:
+        raise Unsure("simulation is too coarse here" if average.simulated else "rounding hides the estimator's error")
     return average
 
 
@@ -57,12 +60,13 @@ def _average(tests: Repetitions, failure_times: Callable[[Floats], Floats], draw
     rare = np.tile(uniforms[0], (2, len(_RARITIES), 1))
     rare[0, :, 0], rare[1] = _RARITIES, _RARITIES[:, None] ** (1 / draws)
     extremes = tests.values(failure_times(np.concatenate([rare, 1 - rare]).reshape(-1, draws)))
-    missed = draws * np.nan_to_num(np.abs(extremes - typical), nan=0.0) @ np.tile(_RARITIES, 4)
+    chances = np.tile(np.append(_RARITIES, _RARITIES * (draws <= _MODEST)), 2)  # many units are never all far out
+    missed = draws * np.nan_to_num(np.abs(extremes - typical), nan=0.0) @ chances
     size = float(np.abs(values).mean())
     lost = (np.abs(values) + size) @ tests.is_beyond_reach(times) / len(values)
     rounding = 1e-5 * size + np.median(tests.outcomes(times[:8])[1]) + lost
     error = scatter + missed + _UNSEEN * (largest[-1] or size) / len(values) + rounding
-    return Average(float(values.mean()), float(error), size, simulated=True)
+    return Average(float(values.mean()), float(error), size, simulated=True, is_constant=not (largest[-1] or missed))
 
 
 @lru_cache(maxsize=16)

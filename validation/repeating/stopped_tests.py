@@ -30,7 +30,7 @@ def by_number_of_failures(tests: Repetitions) -> Average:
     setting = tests.setting
     units, lifetime = setting.units, setting.lifetime
     if units > _MOST_SUMMED:
-        raise NotTried
+        raise NotTried(f"a type-I test may have {_MOST_SUMMED} units here")
     failing, lasting = (float(one(setting.truth, lifetime.stop_time).log) for one in (lifetime.cdf, lifetime.survival))
     counts = np.arange(units + 1)
     logs = np.where(counts > 0, counts * failing, 0) + np.where(counts < units, (units - counts) * lasting, 0)
@@ -40,7 +40,7 @@ def by_number_of_failures(tests: Repetitions) -> Average:
     if exact:
         possible = [failures for failures in possible if failures in exact or not failures]
     elif tests.uses_times and units > _MOST_SIMULATED:
-        raise NotTried
+        raise NotTried(f"only type-I tests of up to {_MOST_SIMULATED} units are simulated")
     parts = []
     for failures in possible:
         try:

@@ -18,6 +18,10 @@ INTEGRALS = {
     "integral(abs(u^2 - 2), u, 0, 2)": (8 * mp.sqrt(2) - 4) / 3,
     "integral(max(sign(1e-6 - abs(u - 5)), 0), u, 0, inf)": mp.mpf("2e-6"),
     "integral(exp(-u) + 1e3*exp(-(u - 4)^2/2e-8), u, 0, inf)": 1 + mp.sqrt(2 * mp.pi) / 10,
+    "integral((exp(-u) + u^5000*exp(-u)/gamma(5001))/2, u, 0, inf)": 1,
+    "integral((1 + u^5000/gamma(5001))*exp(-u), u, 0, inf)": 2,
+    "integral(max(0, 1 - (u - 700)^2), u, 0, inf)": mp.mpf(4) / 3,
+    "integral(integral(u^(v - 1)*(1 - v)^-0.5*v, u, 0, 1), v, 0, 1)": 2,
     "integral(log(u)*exp(-u), u, 0, inf)": -mp.euler,
     "integral(integral(exp(-u*v), v, 1, inf)*u^2, u, 0, inf)": 1,
     "integral(integral(u*v, v, 0, u), u, 0, 2)": 2,
@@ -37,7 +41,7 @@ def test_an_integral_for_each_unit():
     assert_encloses(value("sum(integral(u*sum(x), u, 0, x))", x=np.array([1.0, 3.0])), 20)
 
 
-@pytest.mark.parametrize("text", ["1/u", "1/(1 + u)", "exp(u)/(1 + u)^40", "u^-1.5*exp(-u)"])
+@pytest.mark.parametrize("text", ["1/u", "1/(1 + u)", "exp(u)/(1 + u)^40", "u^-1.5*exp(-u)", "exp(-u) + 1e-30/(1 + u)"])
 def test_a_divergent_integral_has_no_value(text):
     with pytest.raises(Infinite):
         value(f"integral({text}, u, 0, inf)")

@@ -18,6 +18,10 @@ SUMS = {
     "sum((-1)^j/sqrt(j), j, 1, inf)": -mp.altzeta(0.5),
     "sum(exp(-j/10^9)/j, j, 1, inf)": -mp.log(-mp.expm1(-mp.mpf("1e-9"))),
     "sum((-1)^j*binom(-1/2, j)/(j + 1), j, 0, inf)": 2,
+    "sum(2^(-j - 1) + exp(-(j - 150)^2), j, 0, inf)": 1 + mp.jtheta(3, 0, 1 / mp.e),
+    "sum(max(0, 1 - abs(j - 500)), j, 0, inf)": 1,
+    "sum((1 - (-1)^j)/(2*j^2), j, 1, inf)": mp.pi**2 / 8,
+    "sum(1/j^2 + 1/j^2.9, j, 1, inf)": mp.zeta(2) + mp.zeta(mp.mpf("2.9")),
     "sum(binom(5, j), j, 0, inf)": 32,
     "prod(1 + 1/j^2, j, 1, inf)": mp.sinh(mp.pi) / mp.pi,
 }
@@ -29,7 +33,9 @@ def test_a_sum_lies_within_its_error_bar(text, second):
     assert_encloses(value(text, second=second), SUMS[text])
 
 
-@pytest.mark.parametrize("term", ["1/j", "(-1)^j", "(-1.01)^j", "1/sqrt(j)", "factorial(j)/1000^j"])
+@pytest.mark.parametrize(
+    "term", ["1/j", "(-1)^j", "(-1.01)^j", "1/sqrt(j)", "factorial(j)/10^(9*j)", "(-1)^j*(1/j + 1e-12)"]
+)
 def test_a_divergent_series_has_no_value(term):
     with pytest.raises((Infinite, Unresolved)):
         value(f"sum({term}, j, 1, inf)")
@@ -39,6 +45,11 @@ def test_a_divergent_series_has_no_value(term):
 def test_too_many_terms_are_refused(text):
     with pytest.raises(Unresolved, match="20,000 terms"):
         value(text)
+
+
+def test_a_second_peak_out_of_reach_is_not_left_out():
+    with pytest.raises(Unresolved):
+        value("sum((2^j*exp(-2) + 10000^j*exp(-10000))/factorial(j), j, 0, inf)")
 
 
 def test_a_term_with_no_value_leaves_none():

@@ -104,6 +104,25 @@ def test_an_inequality_that_fails_only_in_a_window_is_refuted():
     assert 500 < example.inputs["theta"] < 950
 
 
+def test_an_inequality_that_fails_only_just_is_refuted():
+    assert stated(formula="theta*exp(-theta)", below="0.3675").verdict == "refuted"
+
+
+def test_a_condition_that_admits_an_infinite_moment_is_too_wide():
+    mgf = "theta/(theta - 2)", "integral(exp(2*u)*pdf(u), u, 0, inf)"
+    assert [identity(*mgf, when=f"theta > {least}").verdict for least in (2, 1)] == ["holds", "undecided"]
+
+
+def test_a_series_that_diverges_for_a_listed_constant_is_refuted():
+    assert identity("sum(a^j, j, 0, inf)/theta", "1/((1 - a)*theta)").counterexample.inputs["a"] == 3
+
+
+def test_an_e_bayes_estimator_with_two_hyperparameters():
+    averaged = "integral(integral(posterior_mean(theta)*a^1.5*(1 - a)^0.5/beta(2.5, 1.5), a, 0, 1), b, 0, 2)/2"
+    found = [identity(f"(d + {mean})/2*log(1 + 2/T)", averaged) for mean in ("5/8", "3/8")]
+    assert [one.verdict for one in found] == ["holds", "refuted"]
+
+
 def test_a_tie_fails_only_a_strict_inequality():
     risks = {
         "formula": "sampling_mean((T/d - 1/theta)^2)",

@@ -1,7 +1,7 @@
 import pytest
 
 from analytic import Bayes, Exponential, SamplingDistribution, TypeI, priors
-from tests.validation.claims.exponential import identity, with_model
+from tests.validation.claims.exponential import identity, stated, with_model
 
 pytestmark = pytest.mark.no_pymc
 
@@ -26,10 +26,11 @@ def test_a_type_one_risk_is_exact(units):
     ("formula", "body"),
     [
         ("gammaincc(n, theta*7)", "max(sign(T - 7), 0)"),
+        ("gammainc(n, 1.05*n) - gammainc(n, 0.95*n)", "max(sign(0.05 - abs(theta*mean(x) - 1)), 0)"),
         ("n/theta^2", "(T - sampling_mean(T))^2"),
         ("2*(theta*n*900)^(n/2)*besselk(n, 2*sqrt(theta*n*900))/gamma(n)", "exp(-900*n/T)"),
     ],
-    ids=["a chance", "a variance", "a mean that underflows"],
+    ids=["a chance", "a coverage", "a variance", "a mean that underflows"],
 )
 def test_what_depends_on_the_total_is_exact(formula, body):
     finding = identity(formula, f"sampling_mean({body})", COMPLETE)
@@ -39,6 +40,27 @@ def test_what_depends_on_the_total_is_exact(formula, body):
 def test_a_rare_event_of_one_unit_is_not_taken_for_one_of_the_total():
     chance = "1 - (1 - exp(-90*theta))^n"
     assert identity(chance, "sampling_mean(max(sign(x[n] - 90), 0))", COMPLETE, at={"theta": 1}).verdict != "refuted"
+
+
+def test_an_estimate_put_in_for_the_parameter_stays_that_of_the_observed_test():
+    assert identity("n", "mle(sampling_mean(theta*T))", COMPLETE).verdict == "holds"
+    assert identity("n*T/theta", "at(sampling_mean(a*T), a, T)", COMPLETE).verdict == "holds"
+
+
+def test_the_chance_of_no_failure():
+    assert identity("exp(-1.5*n*theta)", "sampling_mean(1 - sign(d))", STOPPED).verdict == "holds"
+
+
+def test_a_loss_that_cancels_in_floats_refutes_nothing():
+    exact = "exp(-k/theta)*(1 - k/(theta*(d + 1)))^(-d) + k/(theta*(d + 1)) - 1"
+    keys = {"quantity": "risk", "loss": "linex:k", "estimator": "T/(d + 1)", "of": "1/theta"}
+    assert stated(formula=exact, **keys, at={"k": 1e-7, "theta": [1e-6, 670]}).verdict != "refuted"
+
+
+def test_a_simulated_comparison_that_fails_only_in_large_tests_is_refuted():
+    shrunk, plain = (f"sampling_mean(({one} - 1)^2)" for one in ("mean(x^2)/4 + 0.7", "mean(x^2)/2"))
+    finding = stated(COMPLETE, formula=shrunk, below=plain, at={"theta": 1})
+    assert (finding.verdict, finding.counterexample.inputs["n"] > 30) == ("refuted", True)
 
 
 def test_random_censoring_leaves_it_undecided():
