@@ -31,5 +31,5 @@ def left() -> float:
 
 
 def check() -> None:
-    if left() < 0:
+    if _deadline.get() < math.inf and left() < 0:
         raise OutOfTime

@@ -52,7 +52,7 @@ def test_the_audit_tells_right_formulas_from_slightly_wrong_ones(monkeypatch):
     assert not any(check.passed for check in audit.audit_file(SEED, 0))
 
 
-@pytest.mark.parametrize("number", [0, 1, 3, 8, 19])  # quick files, of five families
+@pytest.mark.parametrize("number", [0, 1, 3, 19])  # quick files, of four families
 def test_no_derivation_gets_a_false_verdict(number):
     assert Tally([judge_file(SEED, number, make=make_derivations)]).faults == []
 

@@ -65,9 +65,9 @@ def switches(node: Apply) -> Iterator[Node]:
 
 
 def _components(node: Node, name: str) -> list[Node]:
-    """Multiplied out, where two terms of a sum grow or fall steeply with the name, as in a mixture."""
+    """Multiplied out, where the terms of a sum may each have a peak once they are times the other factors."""
     match node:
-        case Apply("+" | "-", terms) if all(_is_steep(term, name) for term in terms):
+        case Apply("+" | "-", terms) if _is_mixture(terms, name):
             return [one for term in terms for one in _components(term, name)][:_MOST_BUMPS]
         case Apply("*", (left, right)):
             pairs = product(_components(left, name), _components(right, name))
@@ -77,9 +77,17 @@ def _components(node: Node, name: str) -> list[Node]:
     return [node]
 
 
-def _is_steep(term: Node, name: str) -> bool:
-    powers = [one for one in applications(term, "exp", "^", "gamma", "factorial") if name in one.names]
-    return any(not (one.head == "^" and one.arguments[1] == TWO) for one in powers)
+def _is_mixture(terms: tuple[Node, ...], name: str) -> bool:
+    """Neither 1 - exp(-u) nor a sum of squares is: they hardly move the peak of what they multiply."""
+    steep = [
+        {
+            one.head
+            for one in applications(term, "exp", "^", "gamma", "factorial")
+            if name in one.names and one.arguments[-1] != TWO
+        }
+        for term in terms
+    ]
+    return all(steep) or any(heads - {"exp"} for heads in steep)
 
 
 def _may_peak(term: Node, name: str) -> bool:

@@ -1,7 +1,8 @@
 """Many integrals at once, in logarithms, each with an estimate of its error.
 
 An integrand may live anywhere within 260 decades. So each range is spread over the whole line, the peak is found, and
-panels widen away from it, unless a quicker rule will do. What lies beyond the last panel is extrapolated, which also shows a divergence.
+panels widen away from it, unless a quicker rule will do. What lies beyond the last panel is extrapolated, which also
+shows a divergence.
 """
 
 from collections.abc import Sequence

@@ -7,6 +7,7 @@ them to a rest of one sign. The error bar is an estimate, checked against a few 
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache, partial
 from itertools import pairwise
 
@@ -25,7 +26,7 @@ _FARTHEST = 200  # doublings of the index
 
 
 def series(term: Term, marks: Sequence[int] = (), second: bool = False) -> arb:
-    """Of term(0) + term(1) + …. `marks` are steps at which the terms may come back. The `second` way splits elsewhere."""
+    """Of term(0) + term(1) + …. At `marks` the terms may come back. The `second` way splits it elsewhere."""
     term, total, taken = cache(term), arb(0), 0
     for count in _CHECKED_AT:
         count += 7 * second
@@ -58,28 +59,24 @@ def series(term: Term, marks: Sequence[int] = (), second: bool = False) -> arb:
 
 def turns(part: Term) -> list[int]:
     """The steps around which a part of the terms changes its sign or its direction."""
-    steps, found = [4 << doubling for doubling in range(40)], []
-    try:
+    steps = [4 << doubling for doubling in range(40)]
+    found: list[int] = []
+    with suppress(Unsure, NoValue):
         values = [_far(part, step) for step in steps]
         for index in range(1, len(steps) - 1):
-            before, here, after = values[index - 1 : index + 2]
+            (low, middle, high), (before, here, after) = steps[index - 1 : index + 2], values[index - 1 : index + 2]
             if before * here <= 0 and not before == here == 0:
-                found += _narrowed(lambda step, sign=before: _far(part, step) * sign > 0, *steps[index - 1 : index + 1])  # type: ignore[misc]
-            if (rise := here - before) * (after - here) < 0:
-                found += _narrowed(
-                    lambda step, rise=rise: (_far(part, step + 1) - _far(part, step)) * rise > 0,
-                    steps[index - 1],
-                    steps[index + 1],
-                )  # type: ignore[misc]
-    except (Unsure, NoValue):
-        pass
+                found += _last_alike(partial(_far, part), before, low, middle)
+            if (here - before) * (after - here) < 0:
+                found += _last_alike(lambda step: _far(part, step + 1) - _far(part, step), here - before, low, high)
     return found
 
 
-def _narrowed(is_before: Callable[[int], bool], low: int, high: int) -> range:
+def _last_alike(function: Term, sign: arb, low: int, high: int) -> range:
+    """The steps around where it stops having that sign."""
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (middle, high) if is_before(middle) else (low, middle)
+        low, high = (middle, high) if function(middle) * sign > 0 else (low, middle)
     return range(low, high + 2)
 
 

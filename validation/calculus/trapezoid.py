@@ -16,7 +16,7 @@ _NEGLIGIBLE = 1e-13
 
 
 def trapezoid(on_line: OnLine, centre: Floats, width: Floats, settled: float, second: bool) -> Measured:
-    """Over centre + width · sinh(t). `settled` is how little a halving of the step must change: the error is about its square."""
+    """Over centre + width · sinh(t). It has converged when a halving of the step changes less than `settled`."""
     count, finest = len(centre), 2**_HALVINGS
     steps = np.linspace(-REACH, REACH + 0.1 * second, (40 if second else 32) * finest + 1)
     sign, log, error = (

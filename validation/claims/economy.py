@@ -1,9 +1,10 @@
 """Fewer trials for a claim with integrals inside integrals, so that it too is answered in seconds."""
 
 from collections.abc import Iterable, Iterator
+from itertools import count
 
 from validation.claims.assertions import Assertion
-from validation.trials.design import Trial
+from validation.trials.design import LARGE, Trial
 from validation.trials.scales import Purpose
 
 # By how deep the integrals lie: the most units in a test, and every how many trials one is taken.
@@ -13,13 +14,16 @@ _ALLOWANCE = {2: (30, 3), 3: (5, 12)}
 def affordable(claim: Assertion, trials: Iterable[Trial]) -> Iterator[Trial]:
     """Each kind of trial and each value of a constant still has its turn."""
     if claim.cost < min(_ALLOWANCE):
-        yield from trials
+        # An integral over the likelihood of a large test is the dearest of its trials, and two such will do.
+        is_dear = claim.definition is not None and claim.definition.cost and claim.reference.from_data
+        large = count()
+        yield from (one for one in trials if not (is_dear and _is_large(one)) or next(large) < 2)
         return
     most_units, stride = _ALLOWANCE[min(claim.cost, max(_ALLOWANCE))]
     seen: set[object] = set()
     for turn, trial in enumerate(trials):
         data = trial.data
-        if data.units > most_units and trial.purpose is not Purpose.OWN and "n" not in trial.constants:
+        if _is_large(trial, most_units + 1):
             continue
         if claim.cost > 2 and trial.purpose is Purpose.FAR:  # there every range needs many more nodes
             continue
@@ -31,3 +35,8 @@ def affordable(claim: Assertion, trials: Iterable[Trial]) -> Iterator[Trial]:
         if turn % stride == 0 or not kinds <= seen:
             seen |= kinds
             yield trial
+
+
+def _is_large(trial: Trial, least: int = LARGE) -> bool:
+    """And was not asked for."""
+    return trial.data.units >= least and trial.purpose is not Purpose.OWN and not {"n", "d"} & trial.constants.keys()

@@ -129,7 +129,8 @@ class _Inquiry:
             self._settle(differing, map(second_look, sorted(differing, key=lambda one: one.gap < 1e-6)))
         except Refuted as refutation:
             if self._claim.is_inequality:
-                count = f"{'at least ' * bool(self._having(Status.OUT_OF_REACH))}{len(differing)} of {remarks.settings(len(outcomes))}"
+                least = "at least " * bool(self._having(Status.OUT_OF_REACH))
+                count = f"{least}{len(differing)} of {remarks.settings(len(outcomes))}"
                 refutation.reason = f"Fails at {count}: the first value should be the smaller."
             raise
         if unsure := self._having(Status.OUT_OF_REACH):

@@ -13,12 +13,14 @@ from validation.expressions import log_functions
 from validation.expressions.evaluate import PLAIN_OPERATORS, Arithmetic
 from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.log_poles import snapped
-from validation.expressions.tree import FUNCTIONS, ONE, TRIGONOMETRIC, Apply, Node
+from validation.expressions.tree import FUNCTIONS, ONE, SHORTHANDS, TRIGONOMETRIC, Apply, Node
 
 if TYPE_CHECKING:
     from pytensor.tensor import TensorVariable as Tensor
 
-SAMPLEABLE = frozenset(FUNCTIONS) - {"hyp1f1", "hyp2f1", "lambertw", "t_ppf", "beta_ppf", "f_ppf"}
+SAMPLEABLE = frozenset(FUNCTIONS).difference(
+    SHORTHANDS, ["integral", "hyp1f1", "hyp2f1", "lambertw", "t_ppf", "beta_ppf", "f_ppf"]
+)
 """What `floats` offers in PyTensor, with gradients. Only the order of besselk and a quantile's shape have none."""
 
 

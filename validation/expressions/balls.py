@@ -158,12 +158,14 @@ def _extreme(pick: Callable[[arb, arb], arb]) -> Callable[..., arb]:
 
 def _elementwise(function: Callable[..., Ball]) -> Callable[..., Value]:
     def mapped(*arguments: Value) -> Value:
-        vector = next((argument for argument in arguments if isinstance(argument, list)), None)
-        if vector is None:
+        for vector in arguments:
+            if isinstance(vector, list):
+                break
+        else:
             return function(*arguments)
         time_limit.check()
         columns = [one if isinstance(one, list) else [one] * len(vector) for one in arguments]
-        return [function(*row) for row in zip(*columns, strict=True)]
+        return list(map(function, *columns))
 
     return mapped
 

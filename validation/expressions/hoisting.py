@@ -46,7 +46,7 @@ def hoisted(form: Apply) -> Hoisted:
 
 @lru_cache(maxsize=4096)
 def shared(body: Node, variable: str, alike: frozenset[str]) -> tuple[Node, Mapping[str, Node]]:
-    """A hoisted body with names for its sums over the data that use only the variable and the parts that are `alike`."""
+    """A hoisted body, with names for the sums over the data that use only the variable and parts that are `alike`."""
     reductions = (one for one in applications(body, "sum", "prod") if one.reduces and one.names <= {variable, *alike})
     names = {one: f"#shared{index}" for index, one in enumerate(dict.fromkeys(reductions))}
     if any(one.is_form and one.head != "piece" for one in walk(body) if isinstance(one, Apply)):

@@ -74,21 +74,25 @@ class Measured:
         return within(middle, abs(middle) * arb(error).expm1())
 
     def broadcast(self, *shapes: tuple[int, ...]) -> tuple[Floats, Floats, Floats]:
-        shape = np.broadcast_shapes(np.shape(self.sign), np.shape(self.log), np.shape(self.error), *shapes)
-        sign, log, error = (np.broadcast_to(one, shape) for one in (self.sign, self.log, self.error))
-        return sign, log, error
+        shape = self._shape(shapes)
+        return _spread(self.sign, shape), _spread(self.log, shape), _spread(self.error, shape)
+
+    def _shape(self, others: tuple[tuple[int, ...], ...]) -> tuple[int, ...]:
+        shapes = {getattr(self.sign, "shape", ()), self.log.shape, self.error.shape, *others} - {()}
+        return shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
 
     def changed(self, change: Callable[[Floats], Floats], *shapes: tuple[int, ...]) -> "Measured":
         """Reshaped or indexed, after broadcasting to `shapes`."""
-        sign, log, error = self.broadcast(*shapes)
-        return Measured(self.sign if np.ndim(self.sign) == 0 else change(sign), change(log), change(error))
+        shape = self._shape(shapes)
+        sign = change(_spread(self.sign, shape)) if getattr(self.sign, "ndim", 0) else self.sign
+        return Measured(sign, change(_spread(self.log, shape)), change(_spread(self.error, shape)))
 
     def rows(self, chosen: Indices) -> "Measured":
         """A single row stands for all."""
         return self if np.ndim(self.log) < 2 or len(self.log) == 1 else self.changed(lambda one: one[chosen])
 
     def unless(self, condition: Flags, other: "Measured") -> "Measured":
-        if not np.any(condition):
+        if not condition.any():
             return self
         pairs = zip((other.sign, other.log, other.error), (self.sign, self.log, self.error), strict=True)
         return Measured(*(np.where(condition, *pair) for pair in pairs))
@@ -100,15 +104,15 @@ class Measured:
         total, larger = self.number + other.number, np.maximum(self.log, other.log)
         noise = self.noise(larger) + other.noise(larger) + _ROUNDING * np.abs(larger)
         cancelled = (total.log == -np.inf) & (larger > -np.inf)
-        if np.any(cancelled):  # whole numbers such as n - d cancel exactly
+        if cancelled.any():  # whole numbers such as n - d cancel exactly
             size = np.exp(larger)
             noise = np.where(
                 cancelled & (size > 1.5) & (size < 1e9) & (np.abs(size - np.round(size)) < 1e-14 * size), 0, noise
             )
-        if np.any(np.abs(total.log) < _UNDERFLOW):  # a term may have underflowed, which 1 - this would show
+        if (np.abs(total.log) < _UNDERFLOW).any():  # a term may have underflowed, which 1 - this would show
             noise = noise + _UNDERFLOW * ((smaller := np.minimum(self.log, other.log)) > -np.inf) * (smaller < -700)
         found = _with_noise(total, noise, larger)
-        if np.all(noise < _VAST):
+        if (noise < _VAST).all():
             return found
         return found.unless(noise >= _VAST, Measured(1.0, larger, np.maximum(self.error, other.error)))
 
@@ -124,12 +128,16 @@ class Measured:
 
     def __truediv__(self, other: "Measured") -> "Measured":
         inverse = Measured(other.sign, -other.log, other.error)
-        return self * inverse.unless(other.is_lost, UNKNOWN).unless(
-            (other.log == -np.inf) & (self.log == -np.inf), UNKNOWN
-        )
+        if (other.error + 0 * other.log < 0.3).all():  # finite, and not lost
+            return self * inverse
+        return self * inverse.unless(other.is_lost | ((other.log == -np.inf) & (self.log == -np.inf)), UNKNOWN)
 
     def __pow__(self, other: "Measured") -> "Measured":
         power = other.value
+        if isinstance(self.sign, float) and self.sign > 0 and np.isfinite(log := power * self.log).all():
+            plain = Measured(1.0, log, np.abs(power) * self.error + np.abs(log) * (other.error + 2 * _ROUNDING))
+            if (self.error < 0.3).all():
+                return plain
         result = self.number**power
         error = np.abs(power) * self.error + np.abs(result.log) * (other.error + 2 * _ROUNDING)
         powered = Measured(result.sign, result.log, np.where(np.isinf(result.log), 0.0, error))
@@ -175,6 +183,11 @@ NOUGHT = Measured(1.0, np.array(-np.inf), np.zeros(()))
 UNKNOWN = Measured(1.0, np.array(np.nan), np.array(np.inf))
 
 
+def _spread(values: Floats | float, shape: tuple[int, ...]) -> Floats:
+    """Most arrays are small and have the shape already, and then NumPy's own check is most of the work."""
+    return values if isinstance(values, np.ndarray) and values.shape == shape else np.broadcast_to(values, shape)
+
+
 def _with_noise(number: LogNumber, noise: Floats, log_unit: Floats) -> Measured:
     """A zero that is only rounding becomes as large as its error, or the error would be lost with it."""
     log = number.log
@@ -215,7 +228,10 @@ def _give_or_take(value: Measured, error: Measured) -> Measured:
 
 @lru_cache(maxsize=4096)
 def _constant(text: str) -> Measured:
-    return Measured.of(float(text), 0.0 if float(text).is_integer() else _ROUNDING / 2)
+    return Measured.of(
+        LogNumber(1.0, np.log(size)) if (size := float(text)) >= 0 else size,
+        0.0 if float(text).is_integer() else _ROUNDING / 2,
+    )
 
 
 MEASURED = Arithmetic(

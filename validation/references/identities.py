@@ -65,6 +65,8 @@ class Identity:
         count = max(map(len, columns.values()), default=1)
         if max(self.definition.cost, self.formula.cost) > 1:
             count = min(count, 2)
+        if self.definition.cost and trial.purpose is Purpose.FAR:  # the scale is the point there
+            count = min(count, 1 + bool(self.varied))
         for row in range(count):
             yield self._probe(trial, {name: values[row % len(values)] for name, values in columns.items()})
 

@@ -91,9 +91,9 @@ class Repetitions:
 
     def outcomes(self, failure_times: Floats) -> tuple[Floats, Floats]:
         """`values`, and how far rounding in the times and the estimates may have moved each."""
-        estimates = self.estimates(failure_times)
+        estimates, later = np.split(self.estimates(np.vstack([failure_times, failure_times * (1 + 1e-13)])), 2)
         values = self.function(estimates)
-        moved = (self.values(failure_times * (1 + 1e-13)), self.function(estimates * (1 + 1e-13)))
+        moved = (self.function(later), self.function(estimates * (1 + 1e-13)))
         rounding = np.abs(moved[0] - values) + np.abs(moved[1] - values)
         # A time too close to a bound to be told from it could stand for any such time.
         is_lost = np.isnan(rounding) | self.is_beyond_reach(failure_times)

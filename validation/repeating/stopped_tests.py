@@ -19,7 +19,7 @@ from validation.repeating.repetitions import Average, Repetitions
 
 _MOST_SIMULATED, _MOST_SUMMED = 12, 120
 _ORDERS = {False: (24, 20, 15), True: (29, 23, 18)}
-_TOO_RARE = 1e-40
+_TOO_RARE = 1e-30
 _SHARED = [3, 10]  # the nodes at which the total is also shared out unevenly
 
 Rule = tuple[Floats, Floats]
@@ -77,9 +77,10 @@ def _by_totals(tests: Repetitions, limit: float, chances: Floats) -> dict[int, A
     found = {}
     for count in counts:
         even, uneven, weights = next(times), np.sort(next(times).reshape(2, count)), rules[count][1]
-        values, rounding = tests.outcomes(np.repeat(even[:, None], count, axis=1))
+        both, rounding = tests.outcomes(np.vstack([np.repeat(even[:, None], count, axis=1), uneven]))
+        values, rounding = both[: len(even)], rounding[: len(even)]
         blur = 1e-9 * np.ptp(values) + 10 * rounding[_SHARED] + 1e-13 * np.abs(values[_SHARED])
-        if not (np.abs(tests.values(uneven) - values[_SHARED]) <= blur).all():
+        if not (np.abs(both[len(even) :] - values[_SHARED]) <= blur).all():
             return {}
         best, *rougher = weights @ values
         size = float(weights[0] @ np.abs(values))
