@@ -133,9 +133,15 @@ class BallIntegrals:
                 heights[further] = self._height(function, further)
                 if not heights[further].is_finite() and earlier is not None and height > 1e100 * earlier > 0:
                     raise Divergent  # it has outgrown even balls
-                here, step, earlier = further, 2 * max(step, self._step), height
-                if not heights[further].is_finite():
+                if heights[further].is_finite():
+                    here, step, earlier = further, 2 * max(step, self._step), height
+                    continue
+                del heights[further]  # beyond here the integrand cancels past any precision
+                if falling and height <= _NEGLIGIBLE / 1000 * highest * min(self._step, 1):
+                    break
+                if step <= self._step:
                     raise Unsure("the second reference meets an undefined value")
+                step /= 4
             # What has died away may yet come back, as exp(θ/1000) does against any power.
             near, farther = (
                 self._height(function, way * min(way * here + more, self.line.reach(way))) for more in (100, 190)

@@ -4,6 +4,7 @@ import ast
 import copy
 import tomllib
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -132,15 +133,21 @@ def _draw_mistake(random: Random, subject: Subject, right: Derivation, probes: l
     return None
 
 
-def make_derivations(seed: int, number: int) -> ClaimFile:
-    random = Random(f"derivations/{seed}/{number}")
-    subject = draw_subject(random)
-    probes = draw_probes(random, subject)
+def _draw_right(random: Random, subject: Subject, probes: list[Probe]) -> list[Derivation]:
     ordinary = [probe for probe in probes if probe.distance == 1]
     # Sorting by exponential draws is a weighted shuffle.
     names = sorted(TEMPLATES, key=lambda name: random.expovariate(TEMPLATES[name].get("weight", 1)))
     admitted = (one for name in names if (one := filled(name, subject)))
     usable = (one for one in admitted if 3 * sum(exists_at(probe, subject, one) for probe in ordinary) >= len(ordinary))
-    right = [next(usable) for _ in range(CLAIMS_OF_EACH_KIND)]
+    return list(islice(usable, CLAIMS_OF_EACH_KIND))
+
+
+def make_derivations(seed: int, number: int) -> ClaimFile:
+    random = Random(f"derivations/{seed}/{number}")
+    right: list[Derivation] = []
+    while len(right) < CLAIMS_OF_EACH_KIND:  # a model may admit too few of the templates
+        subject = draw_subject(random)
+        probes = draw_probes(random, subject)
+        right = _draw_right(random, subject, probes)
     wrong = draw_mistakes(right, lambda one: _draw_mistake(random, subject, one, probes))
     return ClaimFile(seed, number, subject, probes, right, wrong)
