@@ -99,7 +99,7 @@ def _on_line(function: Function, lines: Lines, position: Floats, owner: Indices)
 
 def _height(on_line: OnLine, position: Floats, owner: Indices) -> Floats:
     value = on_line(position, owner)
-    return np.where(value.is_lost, np.nan, value.log)
+    return np.where(value.is_lost | (value.log == np.inf), np.nan, value.log)
 
 
 def _scanned(height: Height, grid: Floats, wanted: Flags) -> tuple[Floats, Floats, Floats]:
@@ -126,7 +126,7 @@ def _around_peak(on_line: OnLine, scan: _Scan, wanted: Flags, settled: float, se
 def _by_panels(on_line: OnLine, lines: Lines, marks: Floats, scan: _Scan) -> Integrals:
     panels, gaps = _panels(_graded(scan.places, lines), marks, lines, partial(_height, on_line), scan)
     sums = refined(on_line, panels, len(marks), lines.second, gaps)
-    diverges = scan.tops == np.inf
+    diverges = np.zeros(len(marks), dtype=bool)
     for side in (0, 1):
         rows = np.flatnonzero(
             ((scan.heights[:, -side] >= scan.floor - 10) | scan.rises[:, side]) & (scan.tops > -np.inf)

@@ -177,8 +177,9 @@ class BallIntegrals:
 
 def ball_integral(function: BallFunction, line: Line, cuts: Sequence[float]) -> arb:
     """Of a function of either sign. `cuts` are positions on the line."""
-    inner = [cut for cut in cuts if abs(cut) < 200] or [0.0]
-    return BallIntegrals(function, line, inner, 1.0, is_density=False).total
+    with precision(128):  # far out, it may cancel past any precision
+        inner = [cut for cut in cuts if abs(cut) < 200 and sharpened(partial(function, line.value(cut))).is_finite()]
+    return BallIntegrals(function, line, inner or [0.0], 1.0, is_density=False).total
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,15 @@ def total_direction(tests: Repetitions, *others: Repetitions) -> bool | None:
     return None
 
 
+@np.errstate(all="ignore")
+def is_flat(tests: Repetitions) -> bool:
+    """Whether the times hardly move the estimate, or it has no value."""
+    if tests.setting.lifetime.trees.censoring not in ("none", "type-II"):
+        return True
+    found = _at_equal_totals(tests, False, 1.0)
+    return not np.ptp(found) > 1e-6 * np.abs(found).max()
+
+
 def _require_known(setting: Setting) -> None:
     trees = setting.lifetime.trees
     if trees.censoring == "random" or (trees.censoring == "type-I" and trees.stop_time is None):

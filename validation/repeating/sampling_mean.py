@@ -21,11 +21,12 @@ from validation.models.lifetime import Lifetime
 from validation.models.trees import ModelTrees
 from validation.models.values import Given, on_rows
 from validation.quadrature.panels import NotTried, Unsure
-from validation.repeating.averages import total_direction, without_total
+from validation.repeating.averages import is_flat, total_direction, without_total
 from validation.repeating.repetitions import Repetitions, Setting, turning_points
 
 _DENSITY_OF_THE_TIME = parse("n*f*S^(n - 1) * (-n*log(S))^(d - 1)/gamma(d)")
 _MOST_ROWS_ONE_BY_ONE = 8
+_ROWS_SAMPLED = 8
 _MOST_UNITS = 20_000
 
 
@@ -71,15 +72,17 @@ class SamplingMeans:
             setting = self._at(columns[row])
             return Repetitions(setting, estimates, names_in(node), lambda found: found, evaluate.second, not turns)
 
-        # One row stands for all: that with the most failures and the most ordinary values.
-        oddness = np.nan_to_num(np.abs(np.log(np.abs(columns[:, 2:]) + (columns[:, 2:] == 0))).sum(axis=1), nan=np.inf)
-        typical, turns = int(np.lexsort((oddness, -np.round(columns[:, 1])))[0]), turning_points(body)
+        turns = turning_points(body)
         # A kink may lie where no test that is tried reaches, so its place must depend on the total too.
-        checked = [tests(typical, node, rescaled=True) for node in (body, *turns) if not vector_in(node)]
-        reverse = total_direction(*checked) if len(checked) > len(turns) else None
-        if reverse is not None:
-            evaluate.integrals_for[key] = _as_integral(form, self._trees, self._names, reverse)
-            return evaluate.integrals_for[key]
+        watched = () if any(map(vector_in, turns)) else (body, *turns)
+        sampled = [[tests(row, node, rescaled=True) for node in watched] for row in _some_rows(columns) if watched]
+        # Where a prior or a constant swamps the data, a row tells nothing about the others.
+        telling = sampled if len(columns) == 1 else [one for one in sampled if not is_flat(one[0])]
+        for checked in telling or sampled[:1]:
+            if (reverse := total_direction(*checked)) is not None:
+                integral = _as_integral(form, self._trees, self._names, reverse)
+                evaluate.integrals_for |= {key: integral} if telling and len(columns) > 1 else {}
+                return integral
         if len(columns) > _MOST_ROWS_ONE_BY_ONE:
             raise Unsure("inside an integral, a sampling_mean must depend on the times through one total alone")
         found = [without_total(tests(row)) for row in range(len(columns))]
@@ -99,6 +102,14 @@ class SamplingMeans:
         ):
             raise NotTried
         return self.setting(dict(zip(self._names[1:], constants, strict=True)), truth, round(units), round(failures))
+
+
+def _some_rows(columns: Floats) -> list[int]:
+    """A few to stand for all: of those with the most failures, from the most ordinary values outwards."""
+    oddness = np.nan_to_num(np.abs(np.log(np.abs(columns[:, 2:]) + (columns[:, 2:] == 0))).sum(axis=1), nan=np.inf)
+    (largest,) = np.nonzero(np.round(columns[:, 1]) == np.round(columns[:, 1]).max())
+    ranked = largest[oddness[largest].argsort()].tolist() or [0]
+    return ranked[:: len(ranked) // _ROWS_SAMPLED + 1]
 
 
 @lru_cache(maxsize=512)

@@ -47,6 +47,19 @@ def test_an_estimate_put_in_for_the_parameter_stays_that_of_the_observed_test():
     assert identity("n*T/theta", "at(sampling_mean(a*T), a, T)", COMPLETE).verdict == "holds"
 
 
+def test_a_prior_that_swamps_ordinary_data_does_not_hide_which_total_matters():
+    given = with_model(pdf="theta/x^2*exp(-theta/x)", cdf="exp(-theta/x)", censoring="none")
+    risk = "b^a/gamma(a)*integral(prior()*sampling_mean(((n + a)/(sum(1/x) + b) - theta)^2), theta, 0, inf)"
+    finding = identity("a*(a + 1)/(b^2*(n + a + 1))", risk, given, at={"n": 2, "a": 0.5, "b": 1e11})
+    assert finding.verdict == "holds"
+
+
+def test_an_mle_beyond_the_range_of_floats_is_not_taken_for_zero():
+    given = with_model(pdf="x/theta*exp(-x^2/(2*theta))", cdf="1 - exp(-x^2/(2*theta))", censoring="none")
+    keys = {"quantity": "risk", "loss": "precautionary", "estimator": "mle(theta)", "at": {"n": 3, "theta": 5}}
+    assert stated(given, formula="theta/(n - 1)", **keys).verdict == "holds"
+
+
 def test_the_chance_of_no_failure():
     assert identity("exp(-1.5*n*theta)", "sampling_mean(1 - sign(d))", STOPPED).verdict == "holds"
 
