@@ -45,6 +45,7 @@ class Operators:
     def __init__(self, model: Model, parameter: str, read: Read) -> None:
         self._model, self.parameter, self._read = model, parameter, read
         self.censoring = _censoring(model.censoring)
+        self.states_a_tail = model.cdf is not None or model.survival is not None
         if model.cdf is not None and model.survival is not None:
             raise InvalidInput("[model] needs either cdf or survival, and not both.")
         if model.stop_time is not None and self.censoring != "type-I":

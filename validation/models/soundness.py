@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from analytic import InvalidInput
+from validation.expressions.hoisting import nesting
 from validation.models.lifetime import Lifetime
 from validation.models.rounding import has_blurred_tail
 from validation.quadrature.distribution import NumericDistribution
@@ -76,7 +77,11 @@ def _check_distribution(lifetime: Lifetime, theta: float) -> None:
         raise InvalidModel(f"{where} the density is negative at x = {x[negative][0]:.4g}: {remedy}")
     if abs(density.log_total) > _TOLERANCE:
         raise InvalidModel(f"{where} the density integrates to {np.exp(density.log_total):.7g}, not 1: {remedy}")
+    if not lifetime.trees.states_a_tail:
+        return
     stated, integrated = lifetime.cdf(theta, x).value, density.cdf(x)
+    if nesting(lifetime.trees.cdf) and np.isnan(stated).any():
+        raise InvalidModel(f"{where} the cdf's integral or series could not be computed: check it, or leave it out.")
     worst = int(np.nan_to_num(np.abs(stated - integrated), nan=np.inf).argmax())
     if not abs(stated[worst] - integrated[worst]) < _TOLERANCE:
         raise InvalidModel(

@@ -15,6 +15,8 @@ class ModelTrees:
     pdf: Node
     cdf: Node
     survival: Node
+    states_a_tail: bool
+    """Otherwise `cdf` and `survival` are integrals of the density."""
     prior: Node | None
     censoring: str
     stop_time: Node | None
@@ -41,6 +43,7 @@ class ModelTrees:
             model.pdf,
             cdf,
             survival,
+            model.states_a_tail,
             prior,
             model.censoring,
             model.stop_time,

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from analytic import InvalidInput
 from tests.validation.claims.exponential import identity, stated, with_model
 from validation import Claim, ClaimSet, Model, verify
 from validation.calculus import gauss_panels
@@ -139,6 +140,19 @@ def test_a_density_with_no_cdf(censoring):
     given = replace(with_model(cdf=None, censoring=censoring), constants={"a": 2.5, "b": 3})
     claims = [Claim(label="", quantity="mean", formula=f"(d + a + {slip})/(T + b)") for slip in (0, 0.001)]
     assert [one.verdict for one in verify(replace(given, claims=claims), mcmc=False).claims] == ["holds", "refuted"]
+
+
+def test_a_narrow_density_with_no_cdf_is_not_blamed_for_one():
+    pdf, line = "exp(-(x - theta)^2/(2*s^2))/(s*sqrt(2*pi))", ("-inf", "inf")
+    model = Model(parameter="theta", pdf=pdf, parameter_range=line, x_range=line)
+    given = ClaimSet(model=model, constants={"s": 1e-6}, claims=[])
+    found = [identity(f"n*(mean(x) - theta)/s^{power}", "diff(loglik(), theta)", given) for power in (2, 1)]
+    assert [one.verdict for one in found] == ["holds", "refuted"]
+
+
+def test_a_cdf_whose_integral_diverges_is_refused():
+    with pytest.raises(InvalidInput, match="the cdf's integral or series could not be computed"):
+        verify(with_model(cdf="integral(theta*exp(theta*u), u, x, inf)"), mcmc=False)
 
 
 def test_the_new_words_stay_free_as_names_of_constants():
