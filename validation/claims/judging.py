@@ -39,7 +39,7 @@ def judge(
     except Undecided as reason:
         return inquiry.finding("undecided", str(reason))
     except OutOfTime:
-        return inquiry.finding("undecided", remarks.OUT_OF_TIME)
+        return inquiry.finding("undecided", remarks.out_of_time(claim))
     except Refuted as refutation:
         outcome, differs = refutation.outcome, refutation.outcome.status is Status.DIFFERS
         finding = replace(inquiry.finding("refuted", refutation.reason), counterexample=counterexample(claim, outcome))

@@ -57,7 +57,8 @@ class Reading:
         for design in dict.fromkeys(case.design for case in self.cases):
             claims = [case.claim for case in self.cases if case.design is design]
             try:
-                design.require_sound(any(one.reference.from_posterior for one in claims))
+                # Under a double integral, one posterior would take the whole time of the check.
+                design.require_sound(design.trees.nesting < 2 and any(one.reference.from_posterior for one in claims))
             except InvalidModel as fault:
                 if design is not self.main:
                     fault.args = (f"{fault} This is with the model and values of claim {claims[0].label!r}.",)

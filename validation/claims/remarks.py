@@ -25,6 +25,11 @@ _MOST_LISTED = 4
 _FEW = 4
 
 
+def out_of_time(claim: Assertion) -> str:
+    is_named = claim.reference.from_posterior and claim.definition is None and claim.reference.cost > 2
+    return OUT_OF_TIME + ' With such a model, equals = "posterior_mean(…)" is quicker than a quantity.' * is_named
+
+
 def coverage(claim: Assertion, compared: Sequence[Outcome]) -> str | None:
     trials = {one.trial for one in compared}
     if not trials:

@@ -1,5 +1,6 @@
 """`equals`, `below` and `up_to`, and the manual's table of what to type."""
 
+import math
 import re
 import tomllib
 from dataclasses import replace
@@ -12,6 +13,7 @@ from analytic import InvalidInput
 from tests.validation.claims.exponential import identity, stated, with_model
 from validation import Claim, ClaimSet, Model, verify
 from validation.calculus import gauss_panels
+from validation.claims.verification import Verifier
 
 pytestmark = pytest.mark.no_pymc
 
@@ -122,6 +124,16 @@ def test_an_e_bayes_estimator_with_two_hyperparameters():
     averaged = "integral(integral(posterior_mean(theta)*a^1.5*(1 - a)^0.5/beta(2.5, 1.5), a, 0, 1), b, 0, 2)/2"
     found = [identity(f"(d + {mean})/2*log(1 + 2/T)", averaged) for mean in ("5/8", "3/8")]
     assert [one.verdict for one in found] == ["holds", "refuted"]
+
+
+def test_a_hierarchical_estimator_with_two_hyperparameters():
+    def averaged(text):
+        return f"integral(integral(b^a/gamma(a)*{text}, a, 0, 1), b, 0, 2)"
+
+    given = with_model(prior=averaged("theta^(a - 1)*exp(-b*theta)"))
+    top, bottom = (averaged(f"gamma(d + a + {r})/(T + b)^(d + a + {r})") for r in (1, 0))
+    claims = [Claim(label="", formula=f"{top}/{bottom}", equals="posterior_mean(theta)")]
+    assert Verifier(replace(given, claims=claims), 1, mcmc=False).finding(0, math.inf).verdict == "holds"
 
 
 def test_a_tie_fails_only_a_strict_inequality():
