@@ -27,6 +27,7 @@ Sampling = Callable[[Apply, Rows, "InArrays"], Node | Measured]
 """Gives a `sampling_mean`'s value, or an integral that equals it."""
 
 MOST_TERMS = 20_000
+TOO_MANY_TERMS = f"it has over {MOST_TERMS:,} terms (an endless sum runs to inf)"
 _MOST_ELEMENTS = 40_000  # in one array, which then stays in the processor's cache
 _MOST_RANGES, _MANY_ROWS = 2_000, 1_000
 _FIRST_TERMS, _MOST_TERMS_OF_A_SERIES = 32, 4096
@@ -170,7 +171,7 @@ class Ranges:
         if np.isinf(counts).any():
             return self._series(start)
         if np.nanmax(counts, initial=0) > MOST_TERMS:
-            raise Unsure(f"it has over {MOST_TERMS:,} terms")
+            raise Unsure(TOO_MANY_TERMS)
         return self._combined(self._block(start, np.nan_to_num(counts), np.arange(len(start)))).unless(
             np.isnan(counts)[:, None], UNKNOWN
         )

@@ -15,7 +15,7 @@ from flint import acb, arb, ctx
 
 from validation import time_limit
 from validation.calculus.breaks import breaks
-from validation.calculus.in_arrays import MOST_TERMS, InArrays, Ranges, Sampling
+from validation.calculus.in_arrays import MOST_TERMS, TOO_MANY_TERMS, InArrays, Ranges, Sampling
 from validation.calculus.series import series, turns
 from validation.expressions import balls
 from validation.expressions.ball_functions import NoValue
@@ -144,7 +144,7 @@ class InBalls:
         time_limit.check()
         self._terms += terms
         if self._terms > MOST_TERMS:
-            raise Unsure(f"it has over {MOST_TERMS:,} terms")
+            raise Unsure(TOO_MANY_TERMS)
 
     def _estimated(self, form: Apply, parts: Balls, start: arb, end: arb) -> Ball:
         rows = {name: _measured(one) for name, one in parts.items()}

@@ -20,7 +20,7 @@ from validation.quadrature.panels import Divergent, Unsure
 Term = Callable[[int], arb]
 
 _CHECKED_AT = (24, 48, 96, 192, 384, 768, 1536, 3072)
-_SAMPLED = (1, 2, 3, 4, 6, 9, 14, 22, 34, 50)
+_SAMPLED = (1, 2, 3, 4, 6, 9, 14, 22, 34, 50, 220)
 _ORDERS, _LEVIN_ORDERS = (18, 24), (10, 13)
 _FARTHEST = 200  # doublings of the index
 

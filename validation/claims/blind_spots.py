@@ -16,7 +16,7 @@ from validation.claims.outcomes import Outcome, Status, claimed_value, compare, 
 from validation.expressions.ball_functions import NoValue
 from validation.expressions.balls import Ball, relative_error
 from validation.expressions.edits import Edit, edits
-from validation.expressions.tree import Apply, Node, names_in, substitute
+from validation.expressions.tree import Apply, Node, applications, names_in, substitute
 from validation.models.scope import Compiled, Scope
 from validation.models.values import Unresolved
 from validation.references.probes import Probe
@@ -99,13 +99,23 @@ def hidden_by_constants(
     return not is_tie and any(changes(claim, variant, trial, probe) for trial, probe in moved)
 
 
-def other_constants(design: Design) -> dict[str, float]:
-    """A little smaller than the first value of each, and all unlike."""
+def other_constants(claim: Assertion, design: Design) -> dict[str, float]:
+    """A little smaller than the first value of each, and all unlike. One that counts terms or times stays whole."""
+    counts = _counting_names(claim)
     return {
-        name: float(f"{(values[0] or 0.1) * (0.93 - 0.07 * (turn % 7) - 0.002 * (turn // 7)):.3g}")
+        name: max(values) + 1
+        if name in counts
+        else float(f"{(values[0] or 0.1) * (0.93 - 0.07 * (turn % 7) - 0.002 * (turn // 7)):.3g}")
         for turn, (name, values) in enumerate(design.scope.constants.items())
         if name not in design.fixed
     }
+
+
+def _counting_names(claim: Assertion) -> frozenset[str]:
+    trees = [one.written_out for one in (*claim.formulas.values(), claim.definition) if one and one.written_out]
+    calls = (call for tree in trees for call in applications(tree, "sum", "prod", "index"))
+    counts = (one for call in calls for one in call.arguments[1 if call.head == "index" else 2 :])
+    return frozenset().union(*map(names_in, counts))
 
 
 def wrong_at(claim: Assertion, design: Design, other: dict[str, float]) -> dict[str, float]:

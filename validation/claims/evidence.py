@@ -45,7 +45,8 @@ def require_evidence(claim: Assertion, outcomes: Sequence[Outcome]) -> None:
     if undefined and not certainly_undefined(undefined[0]):
         raise Undecided("An integral or series in the formula seems to diverge, but that could not be confirmed.")
     if undefined:
-        raise Refuted(undefined[0], "The formula has no finite value at any setting where the quantity exists.")
+        cause = f": {undefined[0].reason}" if undefined[0].reason else ""
+        raise Refuted(undefined[0], f"The formula has no finite value at any setting where the quantity exists{cause}.")
     if claim.when and not absent:
         raise Undecided("Its condition `when` is true at no setting that could be tried.")
     if not absent and claim.definition:

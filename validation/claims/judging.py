@@ -28,6 +28,8 @@ from validation.trials.scales import Purpose
 
 SecondOpinion = Callable[[Outcome], SampledView | None]
 
+_STRIDE_IF_SIMULATED = 5
+
 
 @np.errstate(all="ignore")
 def judge(
@@ -76,9 +78,7 @@ class _Inquiry:
             self._try(small, chain(ordinary[len(small) :], wide), design.own(claim.uses))
             self._try(conditions.trials(claim, design))
             if claim.is_inequality:
-                self._try(design.of_every_size(claim.uses, claim.numbers), design.of_every_scale(claim.uses))
-                for trials in margins.closing_in(lambda: self.outcomes):
-                    self._try(trials)
+                self._seek_a_window()
         require_evidence(claim, self.outcomes)
         sharp = (one for one in self._having(Status.MATCHES) if one.error < SHARP and one.trial.data.units > 1)
         # A fault of the first reference might mirror the formula's. A model with an integral is too slow to ask.
@@ -138,6 +138,15 @@ class _Inquiry:
                 f"It could not be judged at {len(unsure)} of {remarks.settings(len(outcomes))}: {unsure[0].reason}."
             )
 
+    def _seek_a_window(self) -> None:
+        """In which an inequality fails. Simulation is slow, and too coarse to show a narrow one."""
+        claim, design = self._claim, self._design
+        is_simulated = any(one.answer and one.answer.simulated for one in self.outcomes)
+        scales = design.of_every_scale(claim.uses, _STRIDE_IF_SIMULATED if is_simulated else 1)
+        self._try(design.of_every_size(claim.uses, claim.numbers), scales)
+        for trials in islice(margins.closing_in(lambda: self.outcomes), 1 if is_simulated else None):
+            self._try(trials)
+
     def _having(self, *statuses: Status) -> list[Outcome]:
         return [one for one in self.outcomes if one.status in statuses]
 
@@ -166,7 +175,7 @@ class _Inquiry:
         if any(one.cost > 1 for one in claim.formulas.values()):  # each edit would cost as much as the claim
             return []
         missed = blind_spots.unnoticed(claim, design, self.outcomes)
-        other, matches = blind_spots.other_constants(design), self._having(Status.MATCHES)
+        other, matches = blind_spots.other_constants(claim, design), self._having(Status.MATCHES)
         hidden = [one for one in missed if blind_spots.hidden_by_constants(claim, one, matches, other)]
         like, before = matches[0].probe, len(self.outcomes)
         assert like is not None

@@ -112,9 +112,10 @@ def compare(formula: Compiled, trial: Trial, probe: Probe, answer: Answer, relat
     except NoValue as failure:
         if _was_asked_for(trial, failure):
             return replace(outcome, reason=str(failure))
-        is_excused = answer.exempt or isinstance(failure, NotMeant)
-        reason = DIVERGES if isinstance(failure, Infinite) and not is_excused else None
-        return replace(outcome, status=Status.NO_QUANTITY if is_excused else Status.NO_FORMULA, reason=reason)
+        if answer.exempt or isinstance(failure, NotMeant):
+            return replace(outcome, status=Status.NO_QUANTITY)
+        reason = DIVERGES if isinstance(failure, Infinite) else str(failure) or None
+        return replace(outcome, status=Status.NO_FORMULA, reason=reason)
     except Unresolved as reason:
         return replace(outcome, reason=str(reason))
     outcome = judged(replace(outcome, claimed=claimed))

@@ -15,7 +15,17 @@ from validation.expressions.derivative import derivative
 from validation.expressions.hoisting import nesting
 from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.parser import parse
-from validation.expressions.tree import Name, Node, apply, has_kink, literals_in, names_in, replace_subtree, substitute
+from validation.expressions.tree import (
+    Name,
+    Node,
+    Number,
+    apply,
+    has_kink,
+    literals_in,
+    names_in,
+    replace_subtree,
+    substitute,
+)
 from validation.models.scope import DATA, Compiled, Scope, located
 from validation.models.spec import Claim
 from validation.models.trees import ModelTrees
@@ -163,7 +173,7 @@ class _Builder:
         }
         if level is None and not is_listed:
             return every, one, ("p",)
-        node = self._expand("p" if level is None else level, "level")
+        node = self._level_node("p" if level is None else level)
         variables = tuple(
             name for name in ("p", "level") if name not in (*scope.constants, *scope.defined, scope.parameter)
         )
@@ -176,8 +186,14 @@ class _Builder:
 
     def _level(self) -> Callable[[Trial], float]:
         default = "level" if "level" in self._scope.constants else 0.95
-        node = self._expand(default if self._claim.level is None else self._claim.level, "level")
+        node = self._level_node(default if self._claim.level is None else self._claim.level)
         return lambda trial: float(f"{evaluate(node, trial).value:.14g}")
+
+    def _level_node(self, level: object) -> Node:
+        if isinstance(node := self._expand(level, "level"), Number):
+            with located(self._where):
+                posterior.checked_level(float(node.text))
+        return node
 
     def _loss(self, target: Target) -> Callable[[Trial], Loss]:
         text = str(self._claim.loss).strip()

@@ -62,7 +62,7 @@ class Sample:
         if isinstance(decision, losses.Absolute):
             return self.quantile(0.5)
         if not isinstance(decision, losses.MomentRule):
-            raise CannotJudge("Draws give no error bar for a mode.")
+            raise CannotJudge("Draws give no error bar for a mode, or for the minimum of a typed loss.")
         centre = float(self._sorted[self.draws.size // 2])
         terms = decision.terms(centre)
         columns = [term(self.draws) for term in terms]

@@ -17,6 +17,7 @@ from flint import acb, arb, ctx
 from validation import time_limit
 from validation.expressions import ball_functions as special
 from validation.expressions.ball_functions import NoValue, TooLarge, capped
+from validation.expressions.ball_guards import OutsideDomain
 from validation.expressions.evaluate import Arithmetic
 from validation.expressions.log_numbers import LogNumber
 from validation.expressions.tree import PI, Node
@@ -134,7 +135,7 @@ def real_if_possible(number: Ball) -> Ball:
     return number.real if isinstance(number, acb) and number.imag.contains(0) else number
 
 
-def _of_reals(function: Callable[..., arb]) -> Callable[..., arb]:
+def _of_reals(function: Callable[..., arb], name: str | None = None) -> Callable[..., arb]:
     def guarded(*arguments: Ball) -> arb:
         time_limit.check()
         reals = [real_if_possible(one) for one in arguments]
@@ -142,7 +143,10 @@ def _of_reals(function: Callable[..., arb]) -> Callable[..., arb]:
             return arb.nan()
         if not all(isinstance(one, arb) for one in reals):
             raise NoValue
-        return function(*reals)
+        try:
+            return function(*reals)
+        except NoValue as failure:
+            raise OutsideDomain(name) if name and type(failure) is NoValue else failure from None
 
     return guarded
 
@@ -190,7 +194,7 @@ _OPERATIONS: dict[str, Callable[..., Ball]] = {
     "give_or_take": lambda value, error: value + within(0, abs(error)),
     "min": _least,
     "max": _greatest,
-    **{name: _of_reals(function) for name, function in special.FUNCTIONS.items()},
+    **{name: _of_reals(function, name) for name, function in special.FUNCTIONS.items()},
 }
 
 _SINGLE_BALLS = Arithmetic(lambda text: _literal(text, ctx.prec), _OPERATIONS, {})

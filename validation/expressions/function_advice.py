@@ -1,6 +1,6 @@
 """What to write in place of a function that the language does not have."""
 
-from validation.expressions.tree import FUNCTIONS
+from validation.expressions.tree import FUNCTIONS, VECTORS
 from validation.spelling import suggest
 
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi"
@@ -67,6 +67,8 @@ _ADVICE |= dict.fromkeys(
 def advice(name: str, *, declared: bool = False) -> str:
     """What follows "'name' is not a function." A `declared` name is a constant, a parameter or a definition."""
     product = f"For a product write {name}*(…)."
+    if name in VECTORS:
+        return f"For an order statistic write {name}[j]. {product}"
     if declared:
         return product
     known = [*FUNCTIONS, "ln"]

@@ -31,6 +31,7 @@ _USAGE = {
     "diff": "diff(e, theta), with one name for each order up to the fourth",
     "at": "at(e, name, value), with up to five such pairs",
     "gamma": "gamma(a), or gamma(a)*gammaincc(a, x) for the upper incomplete one",
+    "log": "log(a)/log(b) for the base b",
     "prior": "prior(), or at(prior(), theta, 2) for another value of the parameter",
     "loglik": "loglik(), or at(loglik(), theta, 2) for another value of the parameter",
     **{name: f"{name}(t), or at({name}(t), theta, 2) for another value of the parameter" for name in _OF_TIME},

@@ -1,5 +1,6 @@
 """Whether each name in a typed expression means something where it stands, and what to say if not."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
@@ -80,6 +81,8 @@ def unknown(name: str, usable: Collection[str]) -> str:
         return "infinity is written inf, and can only be an end of a sum or an integral."
     if name in FUNCTIONS and name not in ("beta", "gamma"):
         return f"{name} is a function: write {name}({'…' * (FUNCTIONS[name] != (0,))})."
+    if re.fullmatch(r"x_?[ijk]|x_", name):
+        return f"unknown name {name!r}. Write x for each time, as in sum(x^2), and x[j] for the j-th smallest."
     pair = next((f"{name[:i]}*{name[i:]}" for i in range(len(name)) if {name[:i], name[i:]} <= set(usable)), None)
     hint = f" Did you mean {pair}?" if pair and len(set(name)) > 1 else suggest(name, usable)
     return f"unknown name {name!r}.{hint} Add it to [constants], or use: {listed(usable)}."

@@ -347,7 +347,8 @@ class Scope:
         name = as_name(name)
         if name in DATA or name == "estimate":
             meaning = DATA.get(name, "the estimate in a loss")
-            raise InvalidInput(f"{name} already stands for {meaning}: call this one {name}0.")
+            fix = f" To fix the test's size, give the claim at = {{ {name} = 10 }}." * (name in ("n", "d"))
+            raise InvalidInput(f"{name} already stands for {meaning}: call this one {name}0.{fix}")
         if name in self._declared:
             raise InvalidInput(f"{name} is declared twice: rename one of them.")
         self._declared.add(name)

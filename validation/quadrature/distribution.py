@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from flint import arb
+from numpy.polynomial import chebyshev
 
 from validation.expressions.balls import from_log, within
 from validation.expressions.log_numbers import Floats, LogNumber
@@ -199,5 +200,7 @@ class NumericDistribution:
 
 
 def _chebyshev(coefficients: Any, x: Any) -> Any:
+    if np.size(x) > 50:  # the recurrence spares the cosines, but takes a step for each coefficient
+        return chebyshev.chebval(x, np.moveaxis(coefficients, -1, 0), tensor=False)
     angles = np.arccos(x)[..., None] * np.arange(coefficients.shape[-1])
     return (coefficients * np.cos(angles)).sum(axis=-1)

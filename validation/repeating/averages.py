@@ -15,7 +15,7 @@ from validation.models.lifetime import ROUGHLY
 from validation.models.rounding import blur
 from validation.quadrature.panels import Ambiguous, Divergent, NotTried, Unsure
 from validation.repeating import simulation
-from validation.repeating.repetitions import Average, Repetitions, Setting
+from validation.repeating.repetitions import UNDEFINED, Average, Repetitions, Setting
 from validation.repeating.stopped_tests import by_number_of_failures
 
 _MOST_SPACINGS = 2  # one more would take a million estimates
@@ -120,7 +120,7 @@ def _over_total(tests: Repetitions, reverse: bool) -> Average:
     values, rounding = tests.outcomes(np.broadcast_to(times, exposures.shape))
     terms = weights * values
     if not np.isfinite(terms).all():
-        raise Unsure("the estimator is undefined in some tests")
+        raise Unsure(UNDEFINED)
     size = np.abs(terms).sum()
     ends = [np.abs(terms[::way][[0, 10, 20]]) for way in (1, -1)]
     for way, (outer, inner, inmost) in zip((-1, 1), ends, strict=True):

@@ -11,6 +11,8 @@ from validation.expressions.tree import KINKS, VECTORS, Node, applications, name
 from validation.models.lifetime import Lifetime
 from validation.models.values import Given
 
+UNDEFINED = "the estimator is undefined, or lost to rounding, in some tests"
+
 
 def turning_points(estimator: Node) -> list[Node]:
     """It is smooth in the times wherever none of these changes sign."""

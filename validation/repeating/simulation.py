@@ -10,7 +10,7 @@ from scipy import special
 from validation.comparing.plan import derive_seed
 from validation.expressions.log_numbers import Floats
 from validation.quadrature.panels import NotTried, Unsure
-from validation.repeating.repetitions import Average, Repetitions
+from validation.repeating.repetitions import UNDEFINED, Average, Repetitions, Setting
 
 _REPLICATES = 16
 _STANDARD_ERRORS = 8.4  # Student's t with 15 degrees of freedom passes this once in two million
@@ -27,7 +27,7 @@ def of_whole_tests(tests: Repetitions) -> Average:
         raise NotTried(f"only tests of {_SIMULATED_SIZES[0]} to {_SIMULATED_SIZES[-1]:,} units are simulated")
     lifetimes = _quantile_function(tests, 0.0, -np.inf)
     points = 4096 if units <= _MODEST else 2 ** int(math.log2(80_000 / units))
-    found = _average(tests, lambda u: np.sort(lifetimes(u), axis=1)[:, :failures], units, points)
+    found = _average(tests, lambda u: lifetimes(u[:, :failures]), units, points)
     if not tests.is_smooth and found.is_constant:
         raise Unsure("what it turns on is too rare to simulate")
     return checked(found)
@@ -36,7 +36,7 @@ def of_whole_tests(tests: Repetitions) -> Average:
 def of_failures(tests: Repetitions, failures: int, log_failing: float, log_lasting: float) -> Average:
     """Of a type-I test with that many failures. The logarithms are of one unit's chances."""
     lifetimes = _quantile_function(tests, log_failing, log_lasting)
-    return _average(tests, lambda u: np.sort(lifetimes(u), axis=1), failures, 512)
+    return _average(tests, lifetimes, failures, 512)
 
 
 def checked(average: Average) -> Average:
@@ -46,20 +46,20 @@ def checked(average: Average) -> Average:
 
 
 def _average(tests: Repetitions, failure_times: Callable[[Floats], Floats], draws: int, points: int) -> Average:
-    """`failure_times` makes a test of each row of `draws` uniform numbers."""
+    """`failure_times` makes a test of each sorted row of `draws` uniform numbers."""
     uniforms = _uniforms(derive_seed(tests.setting.seed, "repeated", tests.second), draws, points)
-    values = tests.values(times := failure_times(uniforms))
+    values = tests.values(times := _drawn(tests, failure_times, uniforms))
     if not np.isfinite(values).all():
-        raise Unsure("the estimator is undefined in some tests")
+        raise Unsure(UNDEFINED)
     typical = np.median(values)
     largest = np.sort(np.abs(values - typical))[-101:]
     if largest[0] > 0 and np.log(largest[1:] / largest[0]).mean() > 1 / 2.5:  # Hill's estimate of the tail
         raise Unsure("the estimator's tail is too heavy to simulate")
     scatter = _STANDARD_ERRORS * values.reshape(_REPLICATES, -1).mean(axis=1).std(ddof=1) / math.sqrt(_REPLICATES)
     # Tests too rare to have been drawn are built outright: one unit far out, or all of them rather far.
-    rare = np.tile(uniforms[0], (2, len(_RARITIES), 1))
+    rare = np.tile(np.roll(uniforms[0], -(draws // 2)), (2, len(_RARITIES), 1))
     rare[0, :, 0], rare[1] = _RARITIES, _RARITIES[:, None] ** (1 / draws)
-    extremes = tests.values(failure_times(np.concatenate([rare, 1 - rare]).reshape(-1, draws)))
+    extremes = tests.values(failure_times(np.sort(np.concatenate([rare, 1 - rare]).reshape(-1, draws))))
     chances = np.tile(np.append(_RARITIES, _RARITIES * (draws <= _MODEST)), 2)  # many units are never all far out
     missed = draws * np.nan_to_num(np.abs(extremes - typical), nan=0.0) @ chances
     size = float(np.abs(values).mean())
@@ -69,12 +69,25 @@ def _average(tests: Repetitions, failure_times: Callable[[Floats], Floats], draw
     return Average(float(values.mean()), float(error), size, simulated=True, is_constant=not (largest[-1] or missed))
 
 
+def _drawn(tests: Repetitions, failure_times: Callable[[Floats], Floats], uniforms: Floats) -> Floats:
+    """The latest are kept, for the other side of a comparison of two risks."""
+    kept = _latest(tests.setting, tests.second, uniforms.shape)
+    if not kept:
+        kept.append(failure_times(uniforms))
+    return kept[0]
+
+
+@lru_cache(maxsize=2)
+def _latest(_setting: Setting, _second: bool, _shape: tuple[int, ...]) -> list[Floats]:
+    return []
+
+
 @lru_cache(maxsize=16)
 def _uniforms(seed: int, draws: int, points: int) -> Floats:
     from scipy import stats
 
     rng = np.random.default_rng([seed, draws])
-    return np.concatenate([stats.qmc.Sobol(draws, rng=rng).random(points) for _ in range(_REPLICATES)])
+    return np.sort(np.concatenate([stats.qmc.Sobol(draws, rng=rng).random(points) for _ in range(_REPLICATES)]))
 
 
 def _quantile_function(tests: Repetitions, log_share: float, log_rest: float) -> Callable[[Floats], Floats]:

@@ -15,7 +15,7 @@ from scipy import linalg, special
 from validation.expressions.log_numbers import Floats
 from validation.quadrature.panels import NotTried, Unsure
 from validation.repeating import simulation
-from validation.repeating.repetitions import Average, Repetitions
+from validation.repeating.repetitions import UNDEFINED, Average, Repetitions
 
 _MOST_SIMULATED, _MOST_SUMMED = 12, 120
 _ORDERS = {False: (24, 20, 15), True: (29, 23, 18)}
@@ -50,7 +50,7 @@ def by_number_of_failures(tests: Repetitions) -> Average:
                 (value,), (rounding,) = tests.outcomes(np.zeros((1, failures)))
                 part = Average(value, rounding + 1e-12 * abs(value) * (1 + abs(logs[failures])), abs(value))
             if not math.isfinite(part.value):
-                raise Unsure("the estimator is undefined in some tests")
+                raise Unsure(UNDEFINED)
         except Unsure:
             if chances[failures] > 1e-12:
                 raise

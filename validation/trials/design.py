@@ -203,9 +203,9 @@ class Design:
             if trial := self._ordinary(self._in_turn(combinations, turn), size, turn, Purpose.SOUGHT):
                 yield trial
 
-    def of_every_scale(self, used: frozenset[str]) -> Iterator[Trial]:
+    def of_every_scale(self, used: frozenset[str], stride: int = 1) -> Iterator[Trial]:
         combinations = self.combinations(used)
-        for turn, position in enumerate(scales.CLOSE_STEPS):
+        for turn, position in enumerate(scales.CLOSE_STEPS[::stride]):
             constants = self._in_turn(combinations, turn)
             if trial := self._at(constants, position, _WIDE_SIZES[turn % len(_WIDE_SIZES)], turn):
                 yield trial

@@ -34,7 +34,16 @@ def test_a_sum_lies_within_its_error_bar(text, second):
 
 
 @pytest.mark.parametrize(
-    "term", ["1/j", "(-1)^j", "(-1.01)^j", "1/sqrt(j)", "factorial(j)/10^(9*j)", "(-1)^j*(1/j + 1e-12)"]
+    "term",
+    [
+        "1/j",
+        "(-1)^j",
+        "(-1.01)^j",
+        "1/sqrt(j)",
+        "factorial(j)/10^(9*j)",
+        "factorial(j)/10^(55*j)",
+        "(-1)^j*(1/j + 1e-12)",
+    ],
 )
 def test_a_divergent_series_has_no_value(term):
     with pytest.raises((Infinite, Unresolved)):

@@ -120,6 +120,17 @@ def test_a_series_that_diverges_for_a_listed_constant_is_refuted():
     assert identity("sum(a^j, j, 0, inf)/theta", "1/((1 - a)*theta)").counterexample.inputs["a"] == 3
 
 
+def test_the_function_with_no_value_is_named():
+    finding = stated(quantity="median", formula="chi2_ppf(2*(d + a), 0.5)/(2*(T + b))")
+    assert (finding.verdict, "chi2_ppf(…) has no value" in finding.reason) == ("refuted", True)
+
+
+def test_a_count_of_terms_is_not_expected_to_take_fractions():
+    finite = "sum(binom(r, j)*factorial(j)/theta^j, j, 0, r)"
+    finding = identity(finite, "integral((1 + u)^r*pdf(u), u, 0, inf)", constants={"r": 3})
+    assert (finding.verdict, finding.reason) == ("holds", None)
+
+
 def test_an_e_bayes_estimator_with_two_hyperparameters():
     averaged = "integral(integral(posterior_mean(theta)*a^1.5*(1 - a)^0.5/beta(2.5, 1.5), a, 0, 1), b, 0, 2)/2"
     found = [identity(f"(d + {mean})/2*log(1 + 2/T)", averaged) for mean in ("5/8", "3/8")]

@@ -24,7 +24,9 @@ def test_a_function_by_another_name_is_not_taken_for_a_product(name, expected):
     assert "For a product" not in advice(name)
 
 
-@pytest.mark.parametrize(("name", "expected"), [("F", "cdf(t)"), ("f", "pdf(t)"), ("C", "binom"), ("zeta", "sum(")])
+@pytest.mark.parametrize(
+    ("name", "expected"), [("F", "cdf(t)"), ("f", "pdf(t)"), ("C", "binom"), ("zeta", "sum("), ("x", "x[j]")]
+)
 def test_a_letter_may_be_either(name, expected):
     assert expected in advice(name)
     assert advice(name).endswith(f" For a product write {name}*(…).")
