@@ -41,6 +41,7 @@ def test_a_crash_does_not_exit_as_a_disagreement(cli, monkeypatch):
     assert (ran.status, "ZeroDivisionError" in ran.err) == (3, True)
 
 
+@pytest.mark.no_pymc
 def test_papers_audited_side_by_side_come_back_in_order(shell):
     ran = shell("audit", "ahmed", "abd-elfattah", "--no-mcmc", "--json")
     assert (ran.status, ran.err, [paper["id"] for paper in ran.json["papers"]]) == (0, "", ["ahmed", "abd-elfattah"])

@@ -48,7 +48,7 @@ def measured(report):
 @pytest.mark.parametrize(
     ("arguments", "pictures", "fractions"),
     [
-        (["audit", "yakubu", "--no-mcmc"], 15, 20),
+        pytest.param(["audit", "yakubu", "--no-mcmc"], 15, 20, marks=pytest.mark.no_pymc),
         (["check"], 2, 0),
         (["fit", "-", "--at", "2"], 3, 0),
         (["fit", "-", "--no-mcmc", "--family", "burr-x:0.5"], 3, 0),

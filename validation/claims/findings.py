@@ -52,6 +52,7 @@ class Finding:
     definition: Node | None = field(default=None, repr=False)
     """What the formula `equals` or is `below`."""
     is_inequality: bool = False
+    up_to: str | None = None
     note: str | None = None
     impact: Impact | None = None
     """Of a refuted claim: as it states it, or else the worst."""

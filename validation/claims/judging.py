@@ -111,6 +111,7 @@ class _Inquiry:
             definitions={name: source for name, source in sources.items() if not callable(source)},
             definition=None if callable(typed) else typed,
             is_inequality=claim.is_inequality,
+            up_to=claim.up_to,
         )
 
     def _is_listed(self) -> bool:

@@ -3,7 +3,9 @@
 What holds as typed is left at that. Otherwise each other reading is tried, for the model and for each claim.
 """
 
-from collections.abc import Hashable, Sequence
+import time
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
@@ -122,20 +124,31 @@ def _decimals(literals: Sequence[str], uses: frozenset[str], design: Design) -> 
 class Readings:
     def __init__(self, stated: ClaimSet, seed: int, data: LifeData | None) -> None:
         self._read = cache(partial(Reading, stated, seed, data))
+        self.seconds_spent = 0.0
+        """On reading, and on the models' own check."""
         try:
-            with time_limit.allowing(_SECONDS_TO_READ):
+            with self._allowing(_SECONDS_TO_READ):
                 self.as_typed = self._read(frozenset())
         except time_limit.OutOfTime:
             raise InvalidInput(
                 "The expressions are too many and too long to read: split the file, or nest fewer derivatives."
             ) from None
 
+    @contextmanager
+    def _allowing(self, seconds: float) -> Iterator[None]:
+        start = time.thread_time()
+        try:
+            with time_limit.allowing(seconds):
+                yield
+        finally:
+            self.seconds_spent += time.thread_time() - start
+
     @cached_property
     def sound(self) -> Reading:
         """As typed, unless the model is a distribution only with its rounded constants made exact."""
         faults = []
         try:
-            with time_limit.allowing(_SECONDS_FOR_THE_MODEL):
+            with self._allowing(_SECONDS_FOR_THE_MODEL):
                 for decimals in (frozenset[str](), *rounded.choices(self.as_typed.decimals())):
                     try:
                         self._read(decimals).require_sound()

@@ -37,14 +37,19 @@ def coverage(claim: Assertion, compared: Sequence[Outcome]) -> str | None:
     trees, from_data = compared[0].trial.design.trees, claim.reference.from_data
     units, parts = [trial.data.units for trial in trials], []
     if from_data or not claim.definition or claim.uses & {"n", "d"}:
-        parts.append(f"n from {min(units)} to {max(units)}")
+        parts.append(f"n {_span(units, 'd')}")
     if from_data or trees.parameter in claim.reference.variables:
         sizes = [float(np.abs(trial.data.times).max()) if from_data else trial.truth for trial in trials]
-        parts.append(f"{'longest times' if from_data else trees.parameter} from {min(sizes):.1g} to {max(sizes):.1g}")
+        parts.append(f"{'longest times' if from_data else trees.parameter} {_span(sizes, '.1g')}")
     if from_data and trees.censoring != "none":
         parts += ["d = 0"] * any(not trial.data.failures for trial in trials)
         parts += ["d = n"] * any(not trial.data.censored for trial in trials)
     return f"{settings(len(trials))}{': ' * bool(parts)}{', '.join(parts)}"
+
+
+def _span(values: Sequence[float], style: str) -> str:
+    least, most = min(values), max(values)
+    return f"= {least:g}" if least == most else f"from {least:{style}} to {most:{style}}"
 
 
 def about_the_values(outcome: Outcome) -> str | None:

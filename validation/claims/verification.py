@@ -21,7 +21,7 @@ from validation.models.trees import ModelTrees
 from validation.run_defaults import SEED
 
 MOST_CLAIMS = 200
-_SECONDS_A_CLAIM, _SECONDS_A_FILE = 15.0, 40.0
+_SECONDS_A_CLAIM, _SECONDS_A_FILE = 15.0, 52.0
 
 Claims = ClaimSet | str | os.PathLike[str]
 
@@ -105,8 +105,8 @@ class Verifier:
 
     def findings(self) -> tuple[Finding, ...]:
         """Each claim may take several times its share of the time. Those that need more get what is left at the end."""
-        _ = self.reference_checks  # the model's own check and NUTS have their time apart
-        end, count = time.thread_time() + _SECONDS_A_FILE, len(self.labels)
+        _ = self.reference_checks  # NUTS has its time apart
+        end, count = time.thread_time() + _SECONDS_A_FILE - self._readings.seconds_spent, len(self.labels)
         found, spent = [], []
         for index in range(count):
             left = end - time.thread_time()

@@ -115,5 +115,11 @@ def test_the_html(found):
         assert words in page
 
 
+def test_the_html_says_what_is_left_open(write):
+    claim = '[[claim]]\nlabel = "L"\nformula = "2*theta^n*exp(-theta*T)"\nequals = "exp(loglik())"\nup_to = "factor"'
+    result = verify(write(FILE.split("[[claim]]")[0] + claim), mcmc=False)
+    assert "Defined as, up to a factor" in as_html.render("verify", result, 1)
+
+
 def test_the_audit_lists_only_the_definitions_in_printed_formulas(found):
     assert wording.definitions(list(found.claims)) == ["T = sum(x)"]
