@@ -62,7 +62,9 @@ class Sums:
         self.make_room(logs[:, 0], owner)
         size = np.where(falls, np.exp(logs[:, 0] - self.unit[owner]) / near, 0.0)
         bend = 2 * np.abs(far - near)  # it counts over the whole length of the tail, 1/near
-        error = size * (np.minimum(bend / near * (50 + 5 / near), 10) + blur + blur / near)
+        doubt = bend / near * (50 + 5 / near)
+        # What is no plain power there may be falling to a zero, and rise again beyond it.
+        error = size * (np.minimum(doubt + (10 * doubt) ** 4, 1e4) + blur + blur / near)
         self.add(owner, signs[:, 0] * size, size, np.where(falls, error, np.inf))
         # One that rises ever more slowly may peak out of reach.
         return ~falls & (2000 * (near - far - flat) < flat - near) & (blur < 1e-3 * (1 + np.abs(near)))

@@ -104,7 +104,7 @@ def _far(term: Term, index: int) -> arb:
 
 
 def _refuse_if_endless(term: Term) -> None:
-    sizes = _sizes(term, [1 << doubling for doubling in range(24, 80, 11)])[-3:]
+    sizes = _sizes(term, [1 << doubling for doubling in (*range(24, 80, 11), 180, 240, 300)])[-3:]
     if len(sizes) > 2 and all(later > 0.999 * earlier > 0 for earlier, later in pairwise(sizes)):
         raise Divergent
 

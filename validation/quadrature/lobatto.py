@@ -11,7 +11,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from flint import arb
 from numpy.polynomial import legendre
@@ -178,7 +178,13 @@ class BallIntegrals:
 def ball_integral(function: BallFunction, line: Line, cuts: Sequence[float]) -> arb:
     """Of a function of either sign. `cuts` are positions on the line."""
     with precision(128):  # far out, it may cancel past any precision
-        inner = [cut for cut in cuts if abs(cut) < 200 and sharpened(partial(function, line.value(cut))).is_finite()]
+        sizes = {cut: abs(sharpened(partial(function, line.value(cut)))) for cut in sorted(cuts) if abs(cut) < 200}
+        inner = [cut for cut, size in sizes.items() if size.is_finite()]
+        faint = max((sizes[cut].mid() for cut in inner), default=arb(0)) * arb("1e-10000")
+        for way in (1, -1):  # past where it has long died away, its parts may outgrow even balls
+            outermost = list(takewhile(lambda cut: sizes[cut] < faint, inner[::way]))
+            if any(sizes[cut] > 0 for cut in outermost):
+                inner = [cut for cut in inner if cut not in outermost[:-1]]
     return BallIntegrals(function, line, inner or [0.0], 1.0, is_density=False).total
 
 

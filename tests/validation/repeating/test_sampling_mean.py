@@ -60,6 +60,27 @@ def test_an_mle_beyond_the_range_of_floats_is_not_taken_for_zero():
     assert stated(given, formula="theta/(n - 1)", **keys).verdict == "holds"
 
 
+def test_a_loss_that_is_near_its_zero_where_floats_end_is_not_extrapolated():
+    given = with_model(pdf="2*theta*x^(2*theta - 1)", cdf="x^(2*theta)", x_range=(0, 1), censoring="none")
+    keys = {"quantity": "risk", "loss": "entropy:1", "estimator": "-2*sum(log(x))", "of": "1/theta"}
+    finding = stated(given, formula="-digamma(1)", **keys, at={"n": 1, "theta": 0.0015})
+    assert (finding.verdict, "could not be computed" in finding.reason) == ("undecided", True)
+
+
+def test_a_wrong_risk_is_refuted_though_the_tail_falls_doubly_exponentially():
+    exposure = "10*(exp(x/10) - 1)"
+    given = with_model(
+        pdf=f"theta*exp(x/10)*exp(-theta*{exposure})", cdf=None, survival=f"exp(-theta*{exposure})", censoring="none"
+    )
+    keys = {"quantity": "risk", "loss": "exp((estimate/theta - 1)/2) - (estimate/theta - 1)/2 - 1", "of": "1/theta"}
+    formulas = [f"exp(-1/2)*(1 - 1/(2*(n + 2)))^(-n) - 1 + {top}/(n + 2)" for top in (1, 0)]
+    found = [
+        stated(given, formula=one, estimator=f"sum({exposure})/(n + 2)", **keys, at={"n": 2, "theta": 5})
+        for one in formulas
+    ]
+    assert [one.verdict for one in found] == ["holds", "refuted"]
+
+
 def test_the_chance_of_no_failure():
     assert identity("exp(-1.5*n*theta)", "sampling_mean(1 - sign(d))", STOPPED).verdict == "holds"
 
