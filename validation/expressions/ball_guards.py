@@ -13,11 +13,6 @@ class NoValue(ArithmeticError):
     """The formula is certainly undefined here: a division by zero, a pole, or an argument outside the domain."""
 
 
-class OutsideDomain(NoValue):
-    def __init__(self, function: str) -> None:
-        super().__init__(f"{function}(…) has no value at its arguments")
-
-
 def capped(bits: int) -> Callable[[Callable[..., Number]], Callable[..., Number]]:
     """For what slows down steeply with precision. A tail needs few digits of its own, however small it is."""
 

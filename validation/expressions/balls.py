@@ -17,7 +17,6 @@ from flint import acb, arb, ctx
 from validation import time_limit
 from validation.expressions import ball_functions as special
 from validation.expressions.ball_functions import NoValue, TooLarge, capped
-from validation.expressions.ball_guards import OutsideDomain
 from validation.expressions.evaluate import Arithmetic
 from validation.expressions.log_numbers import LogNumber
 from validation.expressions.tree import PI, Node
@@ -146,7 +145,9 @@ def _of_reals(function: Callable[..., arb], name: str | None = None) -> Callable
         try:
             return function(*reals)
         except NoValue as failure:
-            raise OutsideDomain(name) if name and type(failure) is NoValue else failure from None
+            if name and not isinstance(failure, TooLarge):
+                raise NoValue(f"{name}(…) has no value at its arguments") from None
+            raise
 
     return guarded
 

@@ -199,8 +199,8 @@ class NumericDistribution:
         return self.support.from_line(self._panels.nodes[panel, 0] + (x + 1) * self._panels.half_widths[panel]).value
 
 
-def _chebyshev(coefficients: Any, x: Any) -> Any:
+def _chebyshev(coefficients: Floats, x: Floats) -> Floats:
     if np.size(x) > 50:  # the recurrence spares the cosines, but takes a step for each coefficient
-        return chebyshev.chebval(x, np.moveaxis(coefficients, -1, 0), tensor=False)
+        return np.asarray(chebyshev.chebval(x, np.moveaxis(coefficients, -1, 0), tensor=False), dtype=float)
     angles = np.arccos(x)[..., None] * np.arange(coefficients.shape[-1])
     return (coefficients * np.cos(angles)).sum(axis=-1)

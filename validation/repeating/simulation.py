@@ -57,7 +57,8 @@ def _average(tests: Repetitions, failure_times: Callable[[Floats], Floats], draw
         raise Unsure("the estimator's tail is too heavy to simulate")
     scatter = _STANDARD_ERRORS * values.reshape(_REPLICATES, -1).mean(axis=1).std(ddof=1) / math.sqrt(_REPLICATES)
     # Tests too rare to have been drawn are built outright: one unit far out, or all of them rather far.
-    rare = np.tile(np.roll(uniforms[0], -(draws // 2)), (2, len(_RARITIES), 1))
+    middle_first = np.roll(uniforms[0], -(draws // 2))  # that unit is the one moved out
+    rare = np.tile(middle_first, (2, len(_RARITIES), 1))
     rare[0, :, 0], rare[1] = _RARITIES, _RARITIES[:, None] ** (1 / draws)
     extremes = tests.values(failure_times(np.sort(np.concatenate([rare, 1 - rare]).reshape(-1, draws))))
     chances = np.tile(np.append(_RARITIES, _RARITIES * (draws <= _MODEST)), 2)  # many units are never all far out
