@@ -10,4 +10,5 @@ owe nothing to the product: formulas are parsed with Python's `ast` and evaluate
     probes, edits                possible data, and the wrong claims that such data expose
     files, judging, audit        numbered claim files, their verdicts, and quadrature's check of the labels
     derivations                  a second series of files: identities, inequalities, sums, integrals and risks
+    several                      a third: several parameters, further test plans, counts and approximations
 """

@@ -15,9 +15,15 @@ from .derivations.audit import audit_derivations
 from .derivations.files import make_derivations
 from .files import CLAIMS_OF_EACH_KIND, make_file
 from .judging import Tally, judge_file
+from .several.audit import audit_several
+from .several.files import make_several
 
 Result = TypeVar("Result")
-SERIES = {"quantities": (make_file, audit_file), "derivations": (make_derivations, audit_derivations)}
+SERIES = {
+    "quantities": (make_file, audit_file),
+    "derivations": (make_derivations, audit_derivations),
+    "several": (make_several, audit_several),
+}
 
 
 def _for_each(job: Callable[[int], Result], numbers: Sequence[int], workers: int) -> list[Result]:
@@ -50,11 +56,18 @@ def main() -> int:
     parser.add_argument("--keep", type=Path, metavar="DIR", help="save each file with a false or undecided verdict")
     parser.add_argument("--only", type=int, metavar="N", help="run file number N alone, and list its verdicts")
     parser.add_argument("--check-labels", action="store_true", help="check the right claims by quadrature instead")
+    parser.add_argument("--write", type=Path, metavar="DIR", help="save the files as TOML instead of judging them")
     options = parser.parse_args()
     if options.claims < 1 or options.workers < 1:
         parser.error("--claims and --workers must be at least 1")
     numbers = range(math.ceil(options.claims / CLAIMS_OF_EACH_KIND)) if options.only is None else [options.only]
     make, audit = SERIES[options.forms]
+    if options.write:
+        options.write.mkdir(parents=True, exist_ok=True)
+        for number in numbers:
+            path = options.write / f"seed-{options.seed}-file-{number}.toml"
+            path.write_text(make(options.seed, number).as_toml(), encoding="utf-8")
+        return 0
     if options.check_labels:
         return 0 if _check_labels(partial(audit, options.seed), numbers, options.workers) else 1
     tally = Tally(_for_each(partial(judge_file, options.seed, keep=options.keep, make=make), numbers, options.workers))

@@ -80,6 +80,13 @@ def _beta_ppf(share: mpf, first: mpf, second: mpf) -> mpf:
     )
 
 
+def _t_ppf(share: mpf, freedom: mpf) -> mpf:
+    if share == 0.5:
+        return mpf(0)
+    tails = _beta_ppf(2 * min(share, 1 - share), freedom / 2, mpf(0.5))
+    return mp.sign(share - 0.5) * mp.sqrt(freedom * (1 / tails - 1))
+
+
 def _gammaincc(shape: mpf, start: mpf) -> mpf:
     if not 0 < shape < LARGEST_SHAPE or not 0 <= start < LARGEST_LOGARITHM:
         raise NoValue
@@ -116,10 +123,13 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "hyp2f1": _of_shapes(mp.hyp2f1),
     "lambertw": lambda point, branch=0: mp.lambertw(point, int(branch)),
     "beta_ppf": _beta_ppf,
+    "t_ppf": _t_ppf,
     "f_ppf": lambda share, top, bottom: bottom / top / (1 / _beta_ppf(share, top / 2, bottom / 2) - 1),
 }
 OVER_DATA: dict[str, Callable[[list[mpf]], mpf]] = {
     "sum": mp.fsum,
+    "prod": mp.fprod,
+    "count": lambda terms: mpf(len(terms)),
     "min": min,
     "max": max,
     "mean": lambda terms: mp.fsum(terms) / len(terms),
@@ -162,8 +172,12 @@ class Scope:
                 return mpf(number if isinstance(number, int) else repr(number))
             case ast.UnaryOp(op=ast.USub(), operand=operand):
                 return -self._value(operand, local)
+            case ast.Subscript(slice=index):
+                if (place := self._value(index, local)) not in range(len(self.values["x"]) + 1):
+                    raise NoValue
+                return mpf([0, *self.values["x"]][int(place)])
             case ast.Call(func=ast.Name(id=name), args=[term]) if name in OVER_DATA:
-                return OVER_DATA[name](self._terms(term, local))
+                return OVER_DATA[name]([self._value(term, {**local, **row}) for row in self.rows(term)])
             case ast.Call(func=ast.Name(id=name), args=arguments):
                 return _real(FUNCTIONS[name](*(self._value(one, local) for one in arguments)))
         raise SyntaxError(ast.unparse(node))
@@ -177,9 +191,10 @@ class Scope:
             raise NoValue
         return mpf(self.values[name])
 
-    def _terms(self, term: ast.expr, local: Mapping[str, float | mpf]) -> list[mpf]:
-        columns = {node.id for node in ast.walk(term) if isinstance(node, ast.Name)} & {"x", "xc"}
-        if len(columns) != 1:
+    def rows(self, term: ast.expr) -> list[dict[str, float]]:
+        """The values that a term runs over: one kind of time, or the failures with their removals."""
+        names = {node.id for node in ast.walk(term) if isinstance(node, ast.Name)}
+        columns = [name for name in ("x", "xc", "xl", "R") if name in names and name not in self.definitions]
+        if len(columns) != 1 and columns != ["x", "R"]:
             raise NoValue
-        column = columns.pop()
-        return [self._value(term, {**local, column: time}) for time in self.values[column]]
+        return [dict(zip(columns, row, strict=True)) for row in zip(*map(self.values.get, columns), strict=True)]

@@ -37,7 +37,7 @@ def _units_for_failures(node: ast.expr, problem: Problem) -> Iterator[str]:
 
 
 def _at_least_one_failure(node: ast.expr, problem: Problem) -> Iterator[str]:
-    if problem.model.censoring in ("type-I", "random") and _is_name(node, "d"):
+    if problem.model.censoring in ("type-I", "random", "hybrid") and _is_name(node, "d"):
         yield "max(d, 1)"
 
 

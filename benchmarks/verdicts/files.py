@@ -53,13 +53,13 @@ class ClaimFile:
 
     def as_toml(self) -> str:
         claims = self.claim_set()
-        lines = ["# The labels are model-labelled.", f"title = {_toml_value(claims.title)}"]
-        lines += _toml_table("[model]", dataclasses.asdict(claims.model) | {"describes": None})
-        lines += _toml_table("[constants]", claims.constants)
-        lines += _toml_table("[define]", claims.define)
+        lines = ["# The labels are model-labelled.", f"title = {toml_value(claims.title)}"]
+        lines += toml_table("[model]", dataclasses.asdict(claims.model) | {"describes": None})
+        lines += toml_table("[constants]", claims.constants)
+        lines += toml_table("[define]", claims.define)
         mistakes = [None] * len(self.right) + self.wrong
         for claim, mistake in zip(claims.claims, mistakes, strict=True):
-            lines += _toml_table("[[claim]]", _stated(claim))
+            lines += toml_table("[[claim]]", _stated(claim))
             if mistake:
                 shown = [*claims.constants, "n", "d", "x", "xc", *mistake.statement.variables(self.problem)]
                 lines.append("# differs at " + ", ".join(f"{name} = {mistake.witness.values[name]}" for name in shown))
@@ -71,16 +71,16 @@ def _stated(claim: Claim) -> dict[str, Any]:
     return {field.name: value for field, value in values if value != field.default}
 
 
-def _toml_value(value: Any) -> str:
+def toml_value(value: Any) -> str:
     if isinstance(value, dict):
-        return f"{{ {', '.join(f'{key} = {_toml_value(one)}' for key, one in value.items())} }}"
+        return f"{{ {', '.join(f'{key} = {toml_value(one)}' for key, one in value.items())} }}"
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_toml_value, value))}]"
+        return f"[{', '.join(map(toml_value, value))}]"
     return json.dumps(value) if isinstance(value, str | bool) else repr(value)
 
 
-def _toml_table(heading: str, entries: Any) -> list[str]:
-    return ["", heading, *(f"{key} = {_toml_value(value)}" for key, value in entries.items() if value is not None)]
+def toml_table(heading: str, entries: Any) -> list[str]:
+    return ["", heading, *(f"{key} = {toml_value(value)}" for key, value in entries.items() if value is not None)]
 
 
 def make_file(seed: int, number: int) -> ClaimFile:
