@@ -44,6 +44,10 @@ class Problem(ABC):
         """A parameter from the unbounded number that NUTS moves, and the log-Jacobian of that map."""
         return xp.exp(free), free
 
+    def constrain_one(self, xp: Any, index: int, free: Any, inputs: Mapping[str, Any]) -> tuple[Any, Any]:
+        """To override if the parameters' ranges differ."""
+        return self.constrain(xp, free, inputs)
+
     def to_pymc(self, names: Sequence[str] | None = None) -> Any:
         """A `pm.Model`, ready for `pm.sample`."""
         return self.with_inputs(self.inputs_with_start(), names or self.parameters)
@@ -65,7 +69,7 @@ class Problem(ABC):
     def parameter_at(self, xp: Any, index: int, standardised: Any, inputs: Mapping[str, Any]) -> tuple[Any, Any]:
         """As `constrain`, from a number that is near 0 at the density's peak and near 1 at its shoulder."""
         centre, width = inputs["start"][index][0], inputs["start"][index][1]
-        return self.constrain(xp, centre + width * standardised, inputs)
+        return self.constrain_one(xp, index, centre + width * standardised, inputs)
 
     def inputs_with_start(self) -> dict[str, Any]:
         """`inputs`, and where this model's own density peaks: chains then start well in any time unit."""
@@ -84,7 +88,7 @@ class Problem(ABC):
 
     def _free_density(self, inputs: Mapping[str, Vector]) -> LogDensity:
         def log_density(free: Sequence[Vector]) -> Vector:
-            values, log_slopes = zip(*(self.constrain(np, one, inputs) for one in free), strict=True)
+            values, log_slopes = zip(*(self.constrain_one(np, *one, inputs) for one in enumerate(free)), strict=True)
             columns = [value[:, None] for value in values]
             total = self.log_likelihood(np, columns, inputs) + self.log_prior(np, columns, inputs)
             return np.nan_to_num(total + sum(log_slopes), nan=-math.inf, posinf=-math.inf, neginf=-math.inf)

@@ -19,7 +19,7 @@ from validation.expressions.derivative import derivative
 from validation.expressions.hoisting import hoisted, nesting, shared
 from validation.expressions.log_numbers import Flags, Floats, LogNumber
 from validation.expressions.measured import MEASURED, NOUGHT, UNKNOWN, Indices, Measured
-from validation.expressions.tree import Apply, Node, Number, is_infinite, names_in
+from validation.expressions.tree import JOINT_FORMS, Apply, Node, Number, is_infinite, names_in
 from validation.quadrature.panels import Unsure
 
 Rows = Mapping[str, Measured]
@@ -57,6 +57,8 @@ class InArrays:
             assert self.sampling is not None
             found = self.sampling(form, values, self)
             return found if isinstance(found, Measured) else self(found, values)
+        if form.head in JOINT_FORMS:
+            raise Unsure("a mean or peak over several parameters cannot be taken inside an integral or repeated tests")
         if form.head == "index":
             return _element(*(self(one, values) for one in form.arguments))
         time, lower, upper, below, between, above = form.arguments

@@ -16,18 +16,19 @@ from flint import acb, arb, ctx
 from validation import time_limit
 from validation.calculus.breaks import breaks
 from validation.calculus.in_arrays import MOST_TERMS, TOO_MANY_TERMS, InArrays, Ranges, Sampling
+from validation.calculus.joint.forms import JointForms
 from validation.calculus.series import series, turns
 from validation.expressions import balls
 from validation.expressions.ball_functions import NoValue
 from validation.expressions.balls import BALLS, Ball, Value, precision, real_if_possible, within
 from validation.expressions.hoisting import NUMERICAL, hoisted, nesting
 from validation.expressions.measured import Measured
-from validation.expressions.tree import Apply, Node, apply, has_form
+from validation.expressions.tree import JOINT_FORMS, Apply, Node, apply, has_form
 from validation.quadrature.lobatto import Line, ball_integral
-from validation.quadrature.panels import Divergent, Unsure
+from validation.quadrature.panels import Divergent, NotTried, Unsure
 
 Balls = Mapping[str, Value]
-Memory = dict[Hashable, Ball | ArithmeticError]
+Memory = dict[Hashable, object]
 
 _TERMS_IN_AN_INTEGRAL = 20  # as work goes, it counts for so many terms
 _HOISTING_BITS = 1024
@@ -45,9 +46,14 @@ class InBalls:
     def __call__(self, node: Node, values: Balls) -> Value:
         return self._arithmetic.evaluate(node, values)
 
+    def over_parameters(self, values: Balls) -> JointForms:
+        return JointForms(self, values, self._memory, self._second)
+
     def _form(self, form: Apply, values: Balls) -> Value:
         if form.head == "sampling_mean":
             return self._over_tests(form, values)
+        if form.head in JOINT_FORMS:
+            return self.over_parameters(values).value(form)
         if form.head == "let":
             return self(form.arguments[0], {**values, form.variable: self(form.arguments[2], values)})
         if form.head == "index":
@@ -219,6 +225,7 @@ class InBalls:
                 self._memory[key] = failure
         if isinstance(found := self._memory[key], ArithmeticError):
             raise found.with_traceback(None)
+        assert isinstance(found, arb | acb)
         return found
 
 
@@ -228,7 +235,7 @@ def real_value(node: Node, values: Mapping[str, arb], memory: Memory | None = No
         return balls.real_value(node, values)
     try:
         return _real(InBalls(memory=memory)(node, values))
-    except (NoValue, Divergent, Unsure):
+    except (NoValue, Divergent, Unsure, NotTried):
         return arb.nan()
 
 

@@ -16,15 +16,18 @@ from validation.claims.outcomes import Outcome, Status, claimed_value, compare, 
 from validation.expressions.ball_functions import NoValue
 from validation.expressions.balls import Ball, relative_error
 from validation.expressions.edits import Edit, edits
-from validation.expressions.tree import Apply, Node, applications, names_in, substitute
+from validation.expressions.tree import Apply, Node, applications, names_in, substitute, walk
 from validation.models.scope import Compiled, Scope
 from validation.models.values import Unresolved
 from validation.references.probes import Probe
-from validation.trials.design import Design, Trial
+from validation.trials.design import Design
 from validation.trials.scales import Purpose
+from validation.trials.trial import Trial
 
 _MOST_EDITS = 300
 _MOST_SLOW_EDITS, _MOST_SLOW_MATCHES = 80, 16
+_SLOW_PARTS = 6000  # in all the edited formulas together
+_MOST_SOUGHT_IF_JOINT = 24
 _MOST_SWAPPED = 6
 _REAL_CHANGE = 6e-7
 _MOST_SOUGHT = 4
@@ -45,7 +48,9 @@ def unnoticed(claim: Assertion, design: Design, outcomes: Sequence[Outcome]) -> 
     variants = islice(_variants(claim, design), _MOST_EDITS)
     if any(one.written_out for one in claim.formulas.values()):  # sums and integrals are slow to repeat
         small = [one for one in matches if one.trial.data.units <= 12] or matches
-        matches, variants = small[:: len(small) // _MOST_SLOW_MATCHES + 1], islice(variants, _MOST_SLOW_EDITS)
+        parts = max(len(set(walk(one.written_out))) for one in claim.formulas.values() if one.written_out)
+        most = min(_MOST_SLOW_EDITS, max(_SLOW_PARTS // parts, 10))
+        matches, variants = small[:: len(small) // _MOST_SLOW_MATCHES + 1], islice(variants, most)
     return [variant for variant in variants if not is_noticed(variant, matches)]
 
 
@@ -78,7 +83,7 @@ def telling_trials(claim: Assertion, variants: Sequence[Variant], design: Design
     pool = chain(
         design.of_every_size(claim.uses, claim.numbers), design.of_every_scale(claim.uses) if with_scales else ()
     )
-    for trial in pool if wanted else ():
+    for trial in islice(pool, _MOST_SOUGHT_IF_JOINT if design.trees.is_joint else None) if wanted else ():
         told = [index for index in found if changes(claim, wanted[index], trial, like)]
         if told:
             yield trial
@@ -101,7 +106,9 @@ def hidden_by_constants(
 
 def other_constants(claim: Assertion, design: Design) -> dict[str, float]:
     """A little smaller than the first value of each, and all unlike. One that counts terms or times stays whole."""
-    counts = _counting_names(claim)
+    trees = design.trees
+    whole = [*trees.x_range * trees.is_discrete, *filter(None, [trees.stop_failures])]
+    counts = _counting_names(claim).union(*map(names_in, whole))
     return {
         name: max(values) + 1
         if name in counts
@@ -155,8 +162,8 @@ def changes(claim: Assertion, variant: Variant, trial: Trial, probe: Probe | Non
         probe = Probe(NotImplemented, {"level": 0.95} if claim.reference.variables else {})
     if claim.when and not trial.values.satisfies(claim.when, probe.point):
         return False
-    if trial.design.trees.parameter in probe.point and not claim.reference.from_data:
-        probe = replace(probe, point={**probe.point, trial.design.trees.parameter: trial.truth})
+    if not claim.reference.from_data:
+        probe = replace(probe, point={name: trial.truths.get(name, value) for name, value in probe.point.items()})
     for part, edited in variant.formulas.items():
         before, after = (_value(formula, trial, probe) for formula in (claim.formulas[part], edited))
         if before is not None and after is not None and abs(after - before) > _REAL_CHANGE * abs(before):
@@ -179,7 +186,7 @@ def _is_idle(edit: Edit, design: Design) -> bool:
     """A part that no data could bring into play, or that only guards a sign."""
     assert isinstance(edit.old, Apply)
     needs = design.scope.needs(names_in(edit.old))
-    if design.trees.censoring == "none" and ("xc" in needs or {"n", "d"} <= needs) and edit.old.head in "+-":
+    if not design.trees.plan.censors and ("xc" in needs or {"n", "d"} <= needs) and edit.old.head in "+-":
         return True
     return edit.old.head not in ("+", "-", "min", "max", "abs") or not _variables(edit, design)
 
@@ -192,7 +199,7 @@ def _variants(claim: Assertion, design: Design) -> Iterator[Variant]:
     in_play = claim.names_in_play(design.trees)
     alike = [[name for name in scope.constants if name in in_play][:_MOST_SWAPPED]]
     alike += [["n", "d"]] * (
-        design.trees.censoring == "type-II" or (design.trees.censoring != "none" and claim.reference.from_data)
+        design.trees.plan.sets_failures or (design.trees.plan.censors and claim.reference.from_data)
     )
     for part, tree in stated.items():
         yield from filter(None, (_variant(edit, {part: edit.tree}, scope) for edit in edits(tree, alike)))

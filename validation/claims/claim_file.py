@@ -14,6 +14,13 @@ from validation.run_defaults import FORMAT
 from validation.spelling import suggest
 
 LARGEST_FILE = 1_000_000
+_GOES_WITH = {
+    **dict.fromkeys(("cdf", "survival"), ("cdf", "survival")),
+    **dict.fromkeys(("pdf", "pmf"), ("pdf", "pmf", "cdf", "survival")),
+    **dict.fromkeys(("parameter", "parameters"), ("parameter", "parameters")),
+    "censoring": ("stop_time", "stop_failures", "censoring_pdf", "censoring_survival"),
+    "censoring_pdf": ("censoring_survival",),
+}
 
 
 def load_claims(path: str | os.PathLike[str]) -> ClaimSet:
@@ -41,7 +48,10 @@ def _claim_set(document: dict[str, Any]) -> ClaimSet:
         label = str(stated.get("label", f"Claim {number}")) if isinstance(stated, dict) else f"Claim {number}"
         keys: dict[str, Any] = {**_table(stated, f"Claim {label!r}", _keys(Claim)), "label": label}
         claims.append(Claim(**keys))
-    model = _table(document["model"], "[model]", _keys(Model), ("parameter", "pdf"))
+    model = _table(document["model"], "[model]", _keys(Model))
+    for either in (("parameter", "parameters"), ("pdf", "pmf")):
+        if not model.keys() & set(either):
+            raise InvalidInput(f"[model] has no {either[0]}: add it. `bayescheck new` writes an example.")
     return ClaimSet(
         title=str(document.get("title", "")),
         model=Model(**model),
@@ -57,8 +67,9 @@ def _claim_set(document: dict[str, Any]) -> ClaimSet:
 def _variant(model: dict[str, Any], stated: object, name: str) -> Model:
     """[model], with the keys that are given again replaced. What went with a replaced key goes too."""
     changes = _table(stated, f"[models.{shortened(name, 80)}]", _keys(Model))
-    dropped = {"cdf", "survival"} if changes.keys() & {"pdf", "cdf", "survival"} else set()
-    dropped |= {"stop_time"} if "censoring" in changes else set()
+    dropped = {key for changed in changes for key in _GOES_WITH.get(changed, ())}
+    if "parameters" in changes or ("parameter" in changes and "parameters" in model):
+        dropped |= {"parameter_range", "censoring_pdf", "censoring_survival"}
     return Model(**{key: value for key, value in model.items() if key not in dropped} | changes)
 
 

@@ -9,13 +9,13 @@ from validation.spelling import suggest
 
 KEYS = [field.name for field in fields(Claim)]
 _KINDS = ("quantity", "equals", "below")
-_ANYWHERE = (*_KINDS, "label", "when", "about", "model", "prior", "at", "correction", "note", "impact")
+_ANYWHERE = (*_KINDS, "label", "when", "about", "model", "prior", "at", "correction", "note", "impact", "approximation")
 _INTERVAL = ("lower", "upper"), ("level", "of")
 # For each quantity, the keys that it needs and those that it may have.
 QUANTITIES = {
-    **dict.fromkeys(("mean", "variance", "sd", "median", "mode", "mle"), (("formula",), ("of",))),
+    **dict.fromkeys(("mean", "variance", "sd", "median", "mode", "joint-mode", "mle"), (("formula",), ("of",))),
     "quantile": (("formula",), ("level", "of")),
-    "posterior-pdf": (("formula",), ("of", "up_to")),
+    **dict.fromkeys(("posterior-pdf", "conditional-pdf"), (("formula",), ("of", "up_to"))),
     **dict.fromkeys(("estimate", "posterior-risk"), (("formula", "loss"), ("of",))),
     "predictive-pdf": (("formula",), ("up_to",)),
     "predictive-quantile": (("formula",), ("level",)),
@@ -23,8 +23,12 @@ QUANTITIES = {
     **dict.fromkeys(("mse", "bias"), (("formula", "estimator"), ("of",))),
     "risk": (("formula", "estimator", "loss"), ("of",)),
 }
-_RELATIONS = {"equals": (("formula",), ("up_to",)), "below": (("formula",), ("strictly",))}
-_CHOICES = {"up_to": ("factor", "constant"), "impact": tuple(IMPACTS)}
+_RELATIONS = {"equals": (("formula",), ("up_to", "of")), "below": (("formula",), ("strictly",))}
+_CHOICES = {
+    "up_to": ("factor", "constant"),
+    "impact": tuple(IMPACTS),
+    "approximation": ("lindley", "tierney-kadane", "large-n"),
+}
 
 
 def require_keys(claim: Claim) -> None:
@@ -50,6 +54,12 @@ def require_keys(claim: Claim) -> None:
         raise InvalidInput(f"{what} needs {' and '.join(missing)}: add it.{one_sided}")
     if extra := [key for key in given if key not in (*needed, *optional, *_ANYWHERE)]:
         raise InvalidInput(f"{what} takes no {extra[0]}: remove it, or change the quantity.")
+    if claim.equals is not None and claim.of is not None and claim.up_to is None:
+        raise InvalidInput(
+            "equals takes no of, unless it names the variable of up_to: remove it, or change the quantity."
+        )
+    if claim.approximation is not None and (claim.below is not None or claim.up_to):
+        raise InvalidInput(f"{'up_to' if claim.up_to else 'below'} takes no approximation: remove one of them.")
     for key, choices in _CHOICES.items():
         if key in given and getattr(claim, key) not in choices:
             raise InvalidInput(f"{key} cannot be {str(getattr(claim, key))[:40]!r}: choose from {', '.join(choices)}.")

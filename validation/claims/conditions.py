@@ -9,10 +9,14 @@ import numpy as np
 
 from validation.claims.assertions import Assertion
 from validation.expressions.log_numbers import Floats
+from validation.expressions.tree import VECTORS
+from validation.models.observations import Observations
 from validation.references.probes import Probe
-from validation.trials.data_sets import Observations, Size
-from validation.trials.design import Constants, Design, Trial
+from validation.trials.combinations import Constants
+from validation.trials.data_sets import Size
+from validation.trials.design import Design
 from validation.trials.scales import Purpose
+from validation.trials.trial import Trial
 
 _SIZES = 12
 _MOST_WALKS = 10
@@ -24,7 +28,7 @@ def is_met(claim: Assertion, trial: Trial) -> bool:
     """Whether it may be, if the condition also turns on the point at which a density or quantile is taken."""
     if claim.when is None or turns_on_point(claim):
         return True
-    return trial.values.satisfies(claim.when, {trial.design.trees.parameter: trial.truth})
+    return trial.values.satisfies(claim.when, trial.truths)
 
 
 def turns_on_point(claim: Assertion) -> bool:
@@ -55,11 +59,11 @@ def trials(claim: Assertion, design: Design, pinned: Constants | None = None) ->
         return
     sizes = list(design.of_every_size(claim.uses, claim.numbers, pinned))
     yield from (met := list(islice((trial for trial in sizes if is_met(claim, trial)), _SIZES)))
-    if design.trees.parameter in claim.when.needs:
-        yield from _at_its_numbers(claim, sizes[2:4])
+    for name in design.trees.parameters:
+        yield from _at_its_numbers(claim, sizes[2:4], name) if name in claim.when.needs else ()
     if turns_on_point(claim):
         return
-    if claim.when.needs & {"x", "xc", design.trees.parameter}:
+    if claim.when.needs & {*VECTORS, *design.trees.parameters}:
         found = list(_at_edges_of_scale(claim, sizes, pinned))
         if len(met) < _SIZES:  # it may turn on chance as well as on size and scale
             likes = zip(range(_DRAWS), cycle(met + found or sizes[:_SIZES]))
@@ -67,19 +71,19 @@ def trials(claim: Assertion, design: Design, pinned: Constants | None = None) ->
             found += islice((trial for trial in drawn if trial and is_met(claim, trial)), 2 * _SIZES)
         yield from found
         met += found[::-1]
-    if claim.when.needs & {"x", "xc"}:
+    if claim.when.needs & set(VECTORS) and not design.trees.is_discrete:
         yield from islice((trial for one in met[: 2 * _SIZES] for trial in _blends(claim, one)), _MOST_WALKS)
     if fitting := list(dict.fromkeys(Size(trial.data.units, trial.data.failures) for trial in met))[:5]:
         yield from design.wide(claim.uses, claim.numbers, pinned, fitting)
 
 
-def _at_its_numbers(claim: Assertion, likes: Sequence[Trial]) -> Iterator[Trial]:
+def _at_its_numbers(claim: Assertion, likes: Sequence[Trial], name: str) -> Iterator[Trial]:
     """The parameter at each number that is typed, and halfway to the next: a window between them may be narrow."""
     numbers = sorted(claim.numbers)[:_SIZES]
     values = [*numbers, *((low + high) / 2 for low, high in pairwise(numbers))]
     for like in likes:
-        positions = like.lifetime.parameter_range.positions(values).tolist()
-        yield from filter(None, (like.design.moved(like, position) for position in positions))
+        positions = like.design.lifetime(like.constants, about=name).parameter_range.positions(values).tolist()
+        yield from filter(None, (like.design.moved(like, position, name=name) for position in positions))
 
 
 def _at_edges_of_scale(claim: Assertion, sizes: Sequence[Trial], pinned: Constants | None) -> Iterator[Trial]:
@@ -97,28 +101,44 @@ def _blends(claim: Assertion, inside: Trial) -> Iterator[Trial]:
     """Shift the times towards those of a like test that fails the condition, until it is about to fail too."""
     design, data = inside.design, inside.data
     others = (design.redrawn(inside, stream) for stream in range(8))
-    alike = (one for one in others if one and np.array_equal(one.data.failed, data.failed))
+    alike = (one for one in others if one and _is_alike(one.data, data))
     for outside in islice((one for one in alike if not is_met(claim, one)), 1):
 
         def blend(share: float, times: Floats = outside.data.times) -> Trial:
             blended = np.array([float(f"{time:.9g}") for time in data.times + share * (times - data.times)])
-            return replace(inside, data=Observations(blended, data.failed, data.counts), purpose=Purpose.SOUGHT)
+            return replace(
+                inside, data=Observations(blended, data.failed, data.counts, data.before), purpose=Purpose.SOUGHT
+            )
 
         yield blend(_edge(0.0, 1.0, lambda share: is_met(claim, blend(share))))
 
 
+def _is_alike(one: Observations, other: Observations) -> bool:
+    """In all but the times. Units that share a time must go on doing so."""
+    kinds = (
+        [data.failed, data.before, data.counts, np.unique(data.times, return_inverse=True)[1]] for data in (one, other)
+    )
+    return all(map(np.array_equal, *kinds))
+
+
 def _walk(claim: Assertion, like: Trial) -> Iterator[Trial]:
-    """Move the parameter that the data come from, and stop wherever the condition is about to fail."""
+    assert claim.when is not None
+    names = [name for name in like.truths if name in claim.when.needs] or like.truths
+    return (trial for name in names for trial in _walk_along(claim, like, name))
+
+
+def _walk_along(claim: Assertion, like: Trial, name: str) -> Iterator[Trial]:
+    """Move a parameter that the data come from, and stop wherever the condition is about to fail."""
     design = like.design
 
     def is_true(position: float) -> bool:
-        trial = design.moved(like, position)
+        trial = design.moved(like, position, name=name)
         return trial is not None and is_met(claim, trial)
 
-    for inside, outside in islice(_turns(design.positions(like, claim.uses, claim.numbers), is_true), 4):
-        if design.moved(like, outside) is not None:
+    for inside, outside in islice(_turns(design.positions(like, claim.uses, claim.numbers, name), is_true), 4):
+        if design.moved(like, outside, name=name) is not None:
             edge = _edge(inside, outside, is_true)
-            yield from filter(None, (design.moved(like, at) for at in (edge, 0.8 * edge + 0.2 * inside)))
+            yield from filter(None, (design.moved(like, at, name=name) for at in (edge, 0.8 * edge + 0.2 * inside)))
 
 
 def _turns(points: Sequence[float], is_true: Callable[[float], bool]) -> Iterator[tuple[float, float]]:

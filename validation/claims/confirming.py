@@ -13,8 +13,8 @@ from validation.claims.outcomes import SHARP, Outcome, Status, claimed_value, ju
 from validation.expressions.ball_functions import NoValue
 from validation.expressions.balls import as_float
 from validation.quadrature.panels import Divergent, NotTried, Unsure
-from validation.trials.design import Improper
 from validation.trials.scales import Purpose
+from validation.trials.trial import Improper
 
 _VISIBLE_GAP = 1e-3
 _MOST_FAILED_ATTEMPTS = 6

@@ -9,7 +9,7 @@ from validation.claims.assertions import Assertion
 from validation.claims.findings import Counterexample
 from validation.claims.outcomes import Outcome
 from validation.expressions.balls import as_digits, as_float, relative_error
-from validation.models.values import data_values
+from validation.expressions.tree import REMOVALS
 from validation.trials.scales import Purpose
 
 _LISTED_TIMES = 30
@@ -41,15 +41,21 @@ def _known_digits(outcome: Outcome) -> arb | None:
 def _inputs(claim: Assertion, outcome: Outcome) -> dict[str, object]:
     trial, probe = outcome.trial, outcome.probe
     relevant = claim.names_in_play(trial.design.trees)
-    data = data_values(trial.data)
-    sizes = ("n", "d") if claim.reference.from_data or trial.design.trees.censoring == "type-II" else ("n",)
+    data, plan = trial.observed, trial.design.trees.plan
+    sizes = ("n", "d") if claim.reference.from_data or plan.sets_failures else ("n",)
     relevant |= {"n"} if "d" in relevant and "d" not in sizes else set()
     listed = trial.constants if trial.design.settings and not claim.reference.from_data else {}  # in the order written
     inputs: dict[str, object] = {name: listed[name] for name in listed if name in relevant | trial.design.fixed}
     inputs |= {k: data[k] for k in sizes if claim.reference.from_data or k in relevant}
-    if claim.reference.from_data and (trial.data.units <= _LISTED_TIMES or trial.purpose is not Purpose.OWN):
-        inputs |= {name: times for name in ("x", "xc") if (times := np.asarray(data[name]).tolist())}
+    vectors = {"x": "x", "xc": "xc", **plan.vectors}
+    if not claim.reference.from_data:
+        vectors = {name: vector for name, vector in vectors.items() if vector == REMOVALS and "n" in inputs}
+    if claim.stated.approximation == "large-n":
+        inputs["data"] = "typical"
+    elif trial.data.units <= _LISTED_TIMES or trial.purpose is not Purpose.OWN:
+        inputs |= {name: times for name, vector in vectors.items() if (times := np.asarray(data[vector]).tolist())}
     if trial.purpose is Purpose.OWN:
         inputs["data"] = "your own"
     inputs |= {name: value for name, value in trial.constants.items() if name in relevant}
+    inputs |= trial.truths if claim.stated.approximation == "large-n" else {}
     return inputs | {name: float(value) for name, value in (probe.point if probe else {}).items()}

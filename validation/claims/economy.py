@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator
 from itertools import count
 
 from validation.claims.assertions import Assertion
-from validation.trials.design import LARGE, Trial
+from validation.trials.design import LARGE
 from validation.trials.scales import Purpose
+from validation.trials.trial import Trial
 
 # By how deep the integrals lie: the most units in a test, and every how many trials one is taken.
 _ALLOWANCE = {2: (30, 3), 3: (5, 12)}

@@ -7,8 +7,8 @@ from validation.claims.assertions import Assertion
 from validation.claims.confirming import certainly_absent, certainly_undefined
 from validation.claims.outcomes import DIVERGES, SHARP, Outcome, Status
 from validation.claims.remarks import where
-from validation.trials.design import Trial
 from validation.trials.scales import Purpose
+from validation.trials.trial import Trial
 
 _ENOUGH_TRIALS = 6
 
@@ -78,7 +78,7 @@ def _require_like_domains(
             "the quantity is finite. If it is not meant for those, say so with `when`."
         )
     numbers = [one for one in absent if one.claimed is not None and not one.reason]
-    states_domain = claim.definition and claim.when and right[0].trial.design.trees.parameter in claim.when.needs
+    states_domain = claim.definition and claim.when and right[0].trial.truths.keys() & claim.when.needs
     if numbers and states_domain and not claim.is_inequality and certainly_absent(numbers[0]):
         raise Undecided(
             f"It matches where the quantity exists, but `when` also admits settings where it does not "

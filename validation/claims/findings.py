@@ -12,6 +12,11 @@ from validation.models.spec import Impact
 ClaimVerdict = Literal["holds", "refuted", "undecided"]
 
 
+def percent(share: float, *, signed: bool = False) -> str:
+    rounded = float(f"{100 * share:.2g}")
+    return f"{rounded:+g}%" if signed else f"{abs(rounded):g}%"
+
+
 @dataclass(frozen=True)
 class SampledView:
     """What NUTS says of a counter-example."""
@@ -33,6 +38,46 @@ class Counterexample:
     nuts: SampledView | None = None
     as_text: tuple[str, str] | None = None
     """The claimed and the right value, if either is too large or too small for a float, and so is None."""
+
+
+@dataclass(frozen=True)
+class Distance:
+    """An approximation and the exact value, in a typical test of `units` units."""
+
+    units: int
+    approximate: float | None
+    exact: float | None
+    note: str | None = None
+    """Why one of them is None."""
+
+    @property
+    def relative_error(self) -> float | None:
+        return None if self.approximate is None or not self.exact else (self.approximate - self.exact) / abs(self.exact)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Approximation:
+    method: str
+    variant: str | None = None
+    setting: Mapping[str, float] = field(default_factory=dict)
+    """The parameters and constants of the `distances`."""
+    distances: tuple[Distance, ...] = ()
+    order: float | None = None
+    """For `large-n`: the error falls as n to minus this."""
+
+    def in_words(self) -> str | None:
+        if not self.distances:
+            return None
+        found = [(one.units, one.relative_error) for one in self.distances]
+        errors = [f"{percent(error, signed=True)} at n = {units}" for units, error in found if error is not None]
+        where = ", ".join(f"{name} = {value:g}" for name, value in self.setting.items())
+        sentences = [f"The approximation itself is off by {', '.join(errors)}, on typical data at {where}."] * bool(
+            errors
+        )
+        for note in dict.fromkeys(one.note for one in self.distances if one.note):
+            sizes = ", ".join(str(one.units) for one in self.distances if one.note == note)
+            sentences.append(f"At n = {sizes} {note}{f', on typical data at {where}' * (not errors)}.")
+        return " ".join(sentences)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +103,7 @@ class Finding:
     """Of a refuted claim: as it states it, or else the worst."""
     correction: "Finding | None" = None
     """Of a refuted claim that states one."""
+    approximation: Approximation | None = None
 
     def __str__(self) -> str:
         lines = [f"{self.label}: {self.verdict}"]
@@ -67,7 +113,22 @@ class Finding:
             claimed, right = example.as_text or (claimed, right)
             lines.append(f"claimed {claimed}, reference {right}" + f", at {inputs}" * bool(inputs))
         mended = self.correction and f"Its correction: {self.correction.verdict}."
-        return "\n  ".join(map(one_line, filter(None, [*lines, self.reason, self.hint, self.note, mended])))
+        return "\n  ".join(
+            map(
+                one_line,
+                filter(
+                    None,
+                    [
+                        *lines,
+                        self.reason,
+                        self.hint,
+                        self.approximation and self.approximation.in_words(),
+                        self.note,
+                        mended,
+                    ],
+                ),
+            )
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

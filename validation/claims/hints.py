@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from itertools import chain, combinations, product
+from itertools import chain, combinations, islice, product
 
 from flint import acb, arb
 
@@ -19,8 +19,11 @@ from validation.claims.assertions import Assertion
 from validation.claims.economy import affordable
 from validation.claims.outcomes import SHARP, TOLERANCE, Outcome, Status, judged, try_claim
 from validation.expressions.balls import as_digits, relative_error
-from validation.trials.data_sets import Observations
-from validation.trials.design import LARGE, Constants, Trial
+from validation.expressions.tree import applications
+from validation.models.observations import Observations
+from validation.trials.combinations import Constants
+from validation.trials.design import LARGE
+from validation.trials.trial import Trial
 
 _SPECIAL_VALUES = (0.5, 1.0, 0.0, 2.0, -1.0)
 _MOST_CONSTANTS = 8
@@ -47,9 +50,9 @@ def mistaken_constant(claim: Assertion, compared: Sequence[Outcome]) -> str | No
     roles: list[tuple[str, str, Callable[[LifeData], float]]] = [
         ("d", "the number of failures", lambda of: of.failures)
     ]
-    if design.trees.censoring != "none":
+    if design.trees.plan.censors:
         roles.append(("n", "the number of units", lambda of: of.units))
-    if design.trees.censoring in ("type-I", "type-II"):
+    if design.trees.plan.name in ("type-I", "type-II", "hybrid"):
         roles.append(("max(xc)", "the time at which the test stops", lambda of: float(of.times.max())))
     for name, (formula, meaning, value) in product(free[:_MOST_CONSTANTS], roles):
         if patterns.holds_after(lambda one: _with(one, {name: value(one.data)})):  # noqa: B023 - called at once
@@ -67,6 +70,9 @@ class _Patterns:
         self._seen = list(dict.fromkeys(one.trial for one in self._wrong if one.trial.data.units < LARGE))[::-1][:3]
 
     def __iter__(self) -> Iterator[str]:
+        if text := self._removals_as_constant():
+            yield text
+            return
         if text := self._off_by_a_constant():
             yield text
             return
@@ -80,9 +86,12 @@ class _Patterns:
             return
         if special := list(self._special_cases()):
             yield f"Right only at {' or at '.join(special)}, of the values tried."
-        if complete := self._design.trees.censoring != "none" and self.holds_after(_uncensored):
+        if complete := self._design.trees.plan.censors and self.holds_after(_uncensored):
             yield "Right only without censoring: check n against d, and that the survivors' times are counted."
-        if not (plain or special or complete or self._claim.cost > 1) and self._gap_vanishes():
+        if (
+            not (plain or special or complete or self._claim.cost > 1 or self._design.trees.is_joint)
+            and self._gap_vanishes()
+        ):
             yield "The gap vanishes as n grows: look for a count that is off by a constant, or an approximation."
 
     def holds_after(self, change: Change, pinned: Constants | None = None) -> bool:
@@ -102,7 +111,8 @@ class _Patterns:
         yield from self._seen
         ordinary = fresh.ordinary(claim.uses, pinned)
         yield from ordinary[:: len(ordinary) // 5 + 1]
-        yield from affordable(claim, fresh.wide(claim.uses, claim.numbers, pinned))
+        wide = affordable(claim, fresh.wide(claim.uses, claim.numbers, pinned))
+        yield from islice(wide, 0, None, 5 if fresh.trees.is_joint else 1)
         yield from affordable(claim, conditions.trials(claim, fresh, pinned))
 
     def _always(self, test: Callable[[Sequence[Outcome]], bool], trials: Iterable[Trial] | None = None) -> bool:
@@ -120,6 +130,17 @@ class _Patterns:
         except (InvalidInput, ArithmeticError):  # a special value that the model or the loss does not allow
             return False
         return support >= _LEAST_SUPPORT
+
+    def _removals_as_constant(self) -> str | None:
+        scope = self._design.scope
+        trees = [scope.whole(one) for one in self._claim.formulas.values() if not scope.calls_python(one)]
+        totals = (one for tree in trees for one in applications(tree, "sum", "prod") if one.reduces)
+        if "R" in scope.constants and any({"R", "x"} <= one.names for one in totals):
+            return (
+                "R is a constant here: one number at a time, for all failures alike. If it holds the removals, write "
+                'censoring = "progressive" in [model], and take R out of [constants].'
+            )
+        return None
 
     def _off_by_a_constant(self) -> str | None:
         best = min(self._wrong, key=lambda one: one.error / min(one.gap, 1))
@@ -156,7 +177,10 @@ class _Patterns:
 
     def _special_cases(self) -> Iterator[str]:
         claim, constants = self._claim, self._design.scope.constants
-        relevant = claim.names_in_play(self._design.trees)
+        trees = self._design.trees
+        relevant = claim.names_in_play(trees)
+        if trees.is_joint:  # each value would take a posterior of its own
+            relevant -= trees.names(with_prior=True)
         used = [name for name in constants if name in relevant - self._design.fixed][:_MOST_CONSTANTS]
         for name in used:
             listed = constants[name]
@@ -228,7 +252,8 @@ def _uncensored(trial: Trial) -> Trial:
 
 
 def _repeated(trial: Trial, times: int) -> Trial:
-    return replace(trial, data=Observations(trial.data.times, trial.data.failed, times * trial.data.counts))
+    data = trial.data
+    return replace(trial, data=Observations(data.times, data.failed, times * data.counts, data.before))
 
 
 def _tidy(value: arb) -> str:

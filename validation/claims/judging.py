@@ -15,16 +15,19 @@ import numpy as np
 from validation.claims import blind_spots, conditions, margins, remarks
 from validation.claims.assertions import Assertion
 from validation.claims.confirming import contradicts, is_printable, second_look, settled
+from validation.claims.convergence import convergence
 from validation.claims.counterexamples import counterexample
 from validation.claims.economy import affordable
 from validation.claims.evidence import Refuted, Undecided, require_evidence
-from validation.claims.findings import ClaimVerdict, Finding, SampledView
+from validation.claims.findings import Approximation, ClaimVerdict, Finding, SampledView
 from validation.claims.hints import hint, mistaken_constant
 from validation.claims.outcomes import SHARP, Outcome, Status, try_claim
 from validation.claims.rounded import unfamiliar_decimal
+from validation.expressions.tree import REMOVALS
 from validation.time_limit import OutOfTime
-from validation.trials.design import LARGE, Design, Trial
+from validation.trials.design import LARGE, Design
 from validation.trials.scales import Purpose
+from validation.trials.trial import Trial
 
 SecondOpinion = Callable[[Outcome], SampledView | None]
 
@@ -45,7 +48,7 @@ def judge(
     except Refuted as refutation:
         outcome, differs = refutation.outcome, refutation.outcome.status is Status.DIFFERS
         finding = replace(inquiry.finding("refuted", refutation.reason), counterexample=counterexample(claim, outcome))
-    if not (differs and hints) or claim.is_inequality:
+    if not (differs and hints) or claim.is_inequality or claim.stated.approximation == "large-n":
         return finding
     compared = [one for one in inquiry.outcomes if one.status in (Status.MATCHES, Status.DIFFERS)]
     try:
@@ -65,10 +68,14 @@ class _Inquiry:
     def __init__(self, claim: Assertion, design: Design) -> None:
         self._claim, self._design = claim, design
         self.outcomes: list[Outcome] = []
+        self._order: float | None = None
 
     def run(self) -> str | None:
         """The remarks on a claim that holds."""
         claim, design = self._claim, self._design
+        if claim.stated.approximation == "large-n":
+            self._order, remark = convergence(claim, design, self.outcomes)
+            return remark
         if is_listed := self._is_listed():
             self._try_each(design.listed(claim.names_in_play(design.trees)))
         else:
@@ -97,11 +104,17 @@ class _Inquiry:
     def finding(self, verdict: ClaimVerdict, reason: str | None) -> Finding:
         claim, compared = self._claim, self._having(Status.MATCHES, Status.DIFFERS)
         scope, typed = self._design.scope, claim.definition.source if claim.definition else None
+        is_shown = claim.stated.quantity in (None, "risk") and claim.exact is None
+        is_large_n = claim.stated.approximation == "large-n"
         stated = [*claim.formulas.values(), *filter(None, [claim.when, claim.definition])]
         mentioned = claim.uses.union(*map(scope.definitions, stated))
-        sources = {name: one.source for name, one in scope.defined.items() if name in mentioned}
+        sources = {
+            name: one.source
+            for name, one in scope.defined.items()
+            if name in mentioned - scope.model.plan.vectors.keys()
+        }
         return Finding(
-            label=claim.label,
+            label=str(claim.stated.label),
             quantity=claim.title,
             verdict=verdict,
             checks=len(compared),
@@ -109,16 +122,21 @@ class _Inquiry:
             tried=remarks.coverage(claim, compared),
             formulas={part: one.source for part, one in claim.formulas.items() if not callable(one.source)},
             definitions={name: source for name, source in sources.items() if not callable(source)},
-            definition=None if callable(typed) else typed,
+            definition=typed if is_shown and not callable(typed) else None,
             is_inequality=claim.is_inequality,
             up_to=claim.up_to,
+            approximation=Approximation(method="large-n", order=self._order) if is_large_n else None,
         )
 
     def _is_listed(self) -> bool:
         """Whether its `at` and the constants leave nothing open, so that there is a definite list of settings."""
         claim, design = self._claim, self._design
-        fixed = design.fixed | ({"n", "d"} if design.trees.censoring == "none" and design.fixed & {"n", "d"} else set())
-        open_names = {*claim.reference.variables, *(claim.uses & {"n", "d"} if claim.definition else {"n", "d"})}
+        fixed = design.fixed | ({"n", "d"} if not design.trees.plan.censors and design.fixed & {"n", "d"} else set())
+        open_names = {
+            *claim.reference.variables,
+            *(claim.uses & {"n", "d"} if claim.definition else {"n", "d"}),
+            *claim.uses & {REMOVALS},
+        }
         return not claim.reference.from_data and not claim.up_to and open_names <= fixed
 
     def _try_each(self, trials: Sequence[Trial]) -> None:

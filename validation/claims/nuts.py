@@ -1,6 +1,6 @@
 """NUTS as the second route behind a verdict."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -16,13 +16,17 @@ from validation.comparing.results import Result
 from validation.comparing.runs import overlay
 from validation.comparing.statistics import CannotJudge, Sample
 from validation.expressions.arrays import SAMPLEABLE
-from validation.expressions.tree import FUNCTIONS, applications, has_form
+from validation.expressions.log_numbers import Floats
+from validation.expressions.tree import FUNCTIONS, Name, applications, has_form, names_in
+from validation.models.plans import CensoringTimes
 from validation.models.soundness import describe
 from validation.models.trees import ModelTrees
 from validation.quadrature import summaries
 from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Unsure
-from validation.trials.design import LARGE, Design, Improper, Trial
+from validation.references.several import JointTarget
+from validation.trials.design import LARGE, Design
+from validation.trials.trial import Improper, Trial
 
 if TYPE_CHECKING:
     from validation.models.pymc_model import StatedProblem
@@ -38,6 +42,8 @@ def obstacle(trees: ModelTrees) -> str | None:
             return "NUTS cannot sample a model whose prior or likelihood holds a sum or an integral."
         if lacking := next(applications(node, *FUNCTIONS.keys() - SAMPLEABLE), None):
             return f"NUTS cannot sample a model that uses {lacking.head}."
+    if any(len(names_in(end) & set(trees.parameters)) > 1 for end in trees.x_range):
+        return "NUTS cannot sample a model in which an end of x_range moves with several parameters."
     return None
 
 
@@ -45,8 +51,15 @@ def _problem(trial: Trial) -> "StatedProblem":
     from validation.models.pymc_model import StatedProblem
 
     trees = trial.design.trees
-    given = {name: trial.given[name] for name in (*trial.lifetime.constants, "n", "d", *trees.statistics)}
-    return StatedProblem(trees, given, trial.events)
+    names = (*trial.lifetime.constants, "n", "d", *trees.statistics)
+    given = {name: trial.given[name] for name in names if name not in trees.parameters}
+    return StatedProblem(trees, given, trial.data, trial.truths)
+
+
+def _marginals(trial: Trial) -> dict[str, NumericDistribution]:
+    if not trial.others:
+        return {trial.design.trees.parameter: trial.posterior}
+    return {name: JointTarget(name, Name(name)).law(trial).marginal.base for name in trial.truths}
 
 
 class Nuts:
@@ -56,15 +69,16 @@ class Nuts:
     def check_reference(self, design: Design) -> list[Result]:
         """Sample a few of the posteriors that quadrature found, and compare."""
         trials = design.ordinary(frozenset())
-        usable = [one for one in [one for one in trials if 8 <= one.data.units < LARGE] or trials if _is_known(one)]
+        least = 20 if design.trees.is_joint else 8  # fewer units leave a funnel, which NUTS cannot follow
+        usable = [one for one in [one for one in trials if least <= one.data.units < LARGE] or trials if _is_known(one)]
         chosen = _spread(usable)
         plan = replace(self._plan, budget=self._plan.budget / max(len(chosen), 1))
         results = []
         for trial in chosen:
-            name = describe({"n": trial.data.units, **trial.lifetime.constants})
+            name = describe({"n": trial.data.units, **design.lifetime(trial.constants).constants})
             try:
                 problem = _problem(trial)
-                laws = Laws({problem.parameters[0]: _AsLaw(trial.posterior)})
+                laws = Laws({name: _AsLaw(law) for name, law in _marginals(trial).items()})
                 result = sample_and_judge(problem, laws.items, laws.summarise, plan, name)
             except Unsure as error:
                 result = Result(verdict="inconclusive", note=f"Quadrature is unsure: {error}.")
@@ -78,30 +92,31 @@ class Nuts:
         try:
             with np.errstate(all="ignore"):
                 statistic = probe.sampled(self._draws)
+                name, law = next(iter(_marginals(outcome.trial).items()))
         except (CannotJudge, Unsure) as reason:
             return SampledView(None, None, False, str(reason))
 
         claimed, reference = float(outcome.claimed.real), float(outcome.right)
         near_claim, near_reference = (statistic.admits(one, _RESOLVING_Z) for one in (claimed, reference))
-        picture = overlay(outcome.trial.design.trees.parameter, self._draws(outcome.trial))
+        picture = overlay(name, Sample(self._draws(outcome.trial)[name], law))
         tolerance = statistic.tolerance(claimed, _RESOLVING_Z)
         return SampledView(statistic.value, tolerance, near_reference and not near_claim, overlay=picture)
 
-    def _draws(self, trial: Trial) -> Sample:
+    def _draws(self, trial: Trial) -> Mapping[str, Floats]:
         from mcmc_models.sampling import Sampler, SamplingFailed
 
-        def draw() -> Sample:
+        def draw() -> Mapping[str, Floats]:
             problem = _problem(trial)
-            seed = derive_seed(self._plan.seed, "counter-example", trial.design.trees.of_censoring)
+            seed = derive_seed(self._plan.seed, "counter-example", isinstance(trial.design.trees.plan, CensoringTimes))
             try:
                 sampler = Sampler(problem, sampler=self._plan.sampler)
                 batch = sampler.draw(self._plan.draws, seed=seed, target_accept=0.99)
             except SamplingFailed as error:
                 raise CannotJudge(str(error)) from None
-            draws = batch.values[problem.parameters[0]]
-            if problem_found := diagnose(draws, int(batch.diverging.sum())):
-                raise CannotJudge(problem_found)
-            return Sample(draws, trial.posterior)
+            for draws in batch.values.values():
+                if problem_found := diagnose(draws, int(batch.diverging.sum())):
+                    raise CannotJudge(problem_found)
+            return batch.values
 
         return trial.remembered("draws", draw)
 
@@ -114,7 +129,7 @@ class _AsLaw:
 
 def _is_known(trial: Trial) -> bool:
     try:
-        return trial.posterior is not None
+        return (trial.joint if trial.others else trial.posterior) is not None
     except (Improper, Unsure):
         return False
 

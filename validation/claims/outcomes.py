@@ -18,8 +18,8 @@ from validation.models.values import Infinite, NotMeant, Unresolved
 from validation.quadrature.panels import Ambiguous, Divergent, NotTried, Unsure
 from validation.references.probes import Answer, Probe
 from validation.references.relative import relative
-from validation.trials.design import Improper, Trial
 from validation.trials.scales import Purpose
+from validation.trials.trial import Improper, Trial
 
 TOLERANCE = 1e-7
 """Relative, on top of both error bars: a tenth of the smallest error that must be refuted."""
@@ -93,8 +93,8 @@ def try_claim(claim: Assertion, trial: Trial) -> Iterator[Outcome]:
         probes = [*probes, *conditions.probes_at_edges(claim, trial, probes)]
         probes = [probe for probe in probes if trial.values.satisfies(claim.when, probe.point)]
     if claim.up_to:
-        probes = relative(probes, claim.reference.variables[0], claim.up_to)
-    relation: Relation = "less" if claim.is_strict else "at most" if claim.is_inequality else "equal"
+        probes = relative(probes, claim.up_to)
+    relation: Relation = "less" if claim.stated.strictly else "at most" if claim.is_inequality else "equal"
     for probe in probes:
         answer = probe.answer
         if isinstance(answer, Answer):
@@ -121,7 +121,7 @@ def compare(formula: Compiled, trial: Trial, probe: Probe, answer: Answer, relat
     outcome = judged(replace(outcome, claimed=claimed))
     if outcome.status is Status.DIFFERS and trial.design.scope.calls_python(formula):
         rounding = trial.values.rounding_error(formula, probe.point)
-        if trial.purpose is Purpose.FAR or (rounding is None and trial.purpose not in (Purpose.ORDINARY, Purpose.OWN)):
+        if trial.purpose is Purpose.FAR or (rounding is None and trial.purpose not in (Purpose.ORDINARY, Purpose.TYPICAL, Purpose.OWN)):
             return replace(outcome, status=Status.OUT_OF_REACH, reason="floating point may fail the function")
         return judged(replace(outcome, claimed=claimed + within(0, (rounding or 0) + 1e-300)))
     return outcome
@@ -194,7 +194,7 @@ def _was_asked_for(trial: Trial, failure: Exception) -> bool:
 
 
 def _any_value(claim: Assertion, trial: Trial, probe: Probe | None) -> Ball | None:
-    anywhere = dict.fromkeys(claim.reference.variables, 0.5) | {trial.design.trees.parameter: trial.truth}
+    anywhere = dict.fromkeys(claim.reference.variables, 0.5) | dict(trial.truths)
     formula = claim.formulas[probe.part] if probe else next(iter(claim.formulas.values()))
     try:
         value = trial.values(formula, probe.point if probe else anywhere, 1e-30)

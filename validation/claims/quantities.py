@@ -10,6 +10,7 @@ from flint import arb
 from analytic import InvalidInput
 from validation import catalogue
 from validation.calculus.in_balls import real_value
+from validation.claims.definitions import named_loss, require_of
 from validation.decisions.losses import DECISIONS, DEFINITIONS, Custom
 from validation.expressions.derivative import derivative
 from validation.expressions.hoisting import nesting
@@ -19,77 +20,44 @@ from validation.expressions.tree import (
     Name,
     Node,
     Number,
-    apply,
     has_kink,
     literals_in,
     names_in,
     replace_subtree,
-    substitute,
 )
-from validation.models.scope import DATA, Compiled, Scope, located
+from validation.models.scope import Scope, located
 from validation.models.spec import Claim
 from validation.models.trees import ModelTrees
 from validation.quadrature.panels import Ambiguous, NotTried
-from validation.references import density, posterior, predictive
-from validation.references.probes import EXTREME_PROBABILITIES, Probe, Reference
+from validation.references import density, posterior, predictive, several
+from validation.references.joint_law import ValueAt
+from validation.references.probes import EXTREME_PROBABILITIES, Probe, ProbeAt, Probes, Reference
 from validation.references.repeated_tests import error_moment
 from validation.references.targets import Loss, Target, evaluate
-from validation.spelling import suggest
-from validation.trials.design import Trial
+from validation.trials.trial import Trial
 
 _ANY_VALUE = 0.37
-
-Probes = Callable[[Trial], Iterable[Probe]]
-ProbeAt = Callable[[Trial, float], Iterable[Probe]]
+_OF_A_MARGINAL = ("median", "mode", "quantile", "equal-tailed", "hpd", "posterior-pdf", "predictive-quantile")
+_VALUE = "value′"
 
 
 def named_reference(claim: Claim, scope: Scope, trees: ModelTrees, where: str) -> Reference:
+    if trees.is_discrete and claim.quantity == "predictive-quantile":
+        raise InvalidInput(
+            f'{where}: counts have no exact quantiles. Check the cdf, with equals = "posterior_mean(cdf(y))".'
+        )
     reference = _Builder(claim, scope, where).reference()
-    if clash := set(reference.variables) & {*scope.constants, *scope.defined}:
-        raise InvalidInput(f"{where} is a formula in {min(clash)}, so no constant can have that name: rename it.")
-    in_model = [*trees.in_posterior()] if reference.from_posterior else [trees.survival] * (trees.censoring != "none")
-    costs = [1 + nesting(one) for one in (trees.pdf, *in_model, *[trees.survival] * (not reference.from_data))]
+    in_model = trees.in_posterior() if reference.from_posterior else trees.in_likelihood()
+    costs = [1 + nesting(one) for one in (*in_model, *[trees.survival] * (not reference.from_data))]
     costs += [1 + 2 * nesting(trees.survival)] * (claim.quantity == "predictive-quantile")  # a root of an integral
+    costs += [2] * (trees.is_joint and (claim.quantity in _OF_A_MARGINAL or claim.loss in ("absolute", "zero-one")))
     return replace(reference, cost=max(reference.cost, *costs))
 
 
-def risk_definition(claim: Claim, scope: Scope, where: str) -> Compiled:
-    """The loss of the estimator, averaged over repeated tests."""
-    theta, anything = scope.parameter, {*scope.constants, *DATA}
-
-    def tree(stated: object, key: str, *variables: str) -> Node:
-        compiled = scope.compile(stated, f"{where}, {key}", {*anything, *variables})
-        if scope.calls_python(compiled):
-            raise InvalidInput(f"{where}, {key}: a risk needs an expression here. Only mse and bias take a function.")
-        assert not callable(compiled.source)
-        return compiled.source
-
-    estimator, text = tree(claim.estimator, "estimator"), str(claim.loss).strip()
-    target = Name(theta) if claim.of is None else tree(claim.of, "of", theta)
-    if "estimate" in text:
-        loss = substitute(replace_subtree(tree(text, "loss", "estimate", theta), target, Name(theta)), {theta: target})
-        loss = substitute(loss, {"estimate": estimator})
-    else:
-        name, constant = _named_loss(text, where, theta)
-        if name not in DEFINITIONS:
-            raise InvalidInput(f"{where}, loss: the risk under {name} loss is always 1: type a loss with a window.")
-        roles = {"estimate": estimator, "theta": target} | ({"k": tree(constant, "loss")} if constant else {})
-        loss = substitute(parse(DEFINITIONS[name]), roles)
-    with located(where):
-        return scope.compiled(apply("sampling_mean", loss))
-
-
-def _named_loss(text: str, where: str, theta: str) -> tuple[str, str | None]:
-    """Its name, and its constant as typed."""
-    name, colon, constant = text.partition(":")
-    with located(f"{where}, loss"):
-        if name.lower() not in catalogue.LOSSES:
-            raise InvalidInput(
-                f"unknown loss {name!r}.{suggest(name, catalogue.LOSSES)} Choose from "
-                f"{catalogue.usage(catalogue.LOSSES)}, or write an expression in estimate and {theta}."
-            )
-        catalogue.split(name.lower() + ":1" * bool(colon), catalogue.LOSSES, "loss")
-    return name.lower(), constant if colon else None
+def title_of(claim: Claim) -> str:
+    return (
+        str(claim.quantity) + (f" of {claim.of}" if claim.of else "") + (f", loss {claim.loss}" if claim.loss else "")
+    )
 
 
 class _Builder:
@@ -100,10 +68,7 @@ class _Builder:
         self._nesting = 0
 
     def reference(self) -> Reference:
-        claim, theta = self._claim, self._scope.parameter
-        target = Target(theta, None if claim.of is None else self._expand(claim.of, "of", theta))
-        if target.of is not None and theta not in names_in(target.of):
-            raise InvalidInput(f"{self._where}, of: it must be a function of the parameter {theta}.")
+        claim, names, target = self._claim, self._scope.parameters, self._target()
         variables: tuple[str, ...] = ()
         probes: Probes
         probe_at: ProbeAt | None = None
@@ -117,7 +82,7 @@ class _Builder:
                 )
                 variables = () if "level" in self._scope.constants else ("level",)
             case "posterior-pdf":
-                probes, variables = partial(density.posterior_pdf, target), (theta,)
+                probes, variables = partial(density.posterior_pdf, target), (target.parameter,)
                 probe_at = partial(density.posterior_pdf_at, target)
             case "predictive-pdf":
                 probes, probe_at, variables = predictive.density, predictive.density_at, ("y",)
@@ -127,21 +92,22 @@ class _Builder:
                 every, one = partial(posterior.quantiles, target), partial(posterior.quantile_at, target)
                 probes, probe_at, variables = self._quantiles(every, one)
             case "mse" | "bias":
-                allowed = {*DATA, *self._scope.constants}
+                allowed = {*self._scope.data, *self._scope.constants}
                 estimator = self._scope.compile(claim.estimator, f"{self._where}, estimator", allowed)
                 self._uses |= estimator.needs
                 self._literals += self._scope.literals(estimator)
                 self._nesting = max(self._nesting, estimator.nesting)
                 probes, variables = (
                     partial(error_moment, estimator, 2 if claim.quantity == "mse" else 1, target),
-                    (theta,),
+                    names,
                 )
             case simple:
                 probes = partial(getattr(posterior, str(simple)), target)
+        if len(names) > 1 and claim.quantity not in ("mse", "bias"):
+            probes = partial(several.confirmed, probes, variable=variables[0] if probe_at else None, at=probe_at)
+            probe_at = probe_at and partial(several.confirmed_at, probe_at)
         return Reference(
-            str(claim.quantity)
-            + (f" of {claim.of}" if claim.of else "")
-            + (f", loss {claim.loss}" if claim.loss else ""),
+            title_of(claim),
             partial(_where_defined, frozenset(self._uses & self._scope.statistics.keys()), probes),
             variables,
             frozenset(self._uses),
@@ -153,9 +119,20 @@ class _Builder:
             cost=1 + self._nesting,
         )
 
+    def _target(self) -> Target:
+        claim, names = self._claim, self._scope.parameters
+        if claim.of is None:
+            if not str(claim.quantity).startswith("predictive"):
+                require_of(claim, self._scope, self._where)
+            return Target(names[0])
+        of = self._expand(claim.of, "of", *names)
+        if not (used := [name for name in names if name in names_in(of)]):
+            raise InvalidInput(f"{self._where}, of: it must be a function of the parameter {' or '.join(names)}.")
+        return Target(names[0], of) if len(names) == 1 else several.JointTarget(used[0] if len(used) == 1 else "y", of)
+
     def _expand(self, formula: object, field: str, *variables: str) -> Node:
         scope, where = self._scope, f"{self._where}, {field}"
-        data = DATA if self._claim.quantity not in ("mse", "bias") else ("n", "d")
+        data = scope.data if self._claim.quantity not in ("mse", "bias") else ("n", "d")
         written = scope.expand(formula, where, {*scope.constants, *data, *variables})
         with located(where):
             node = scope.with_statistics(written)
@@ -168,14 +145,14 @@ class _Builder:
         """At many probabilities, unless `level` or a constant p states one, as for a one-sided bound."""
         scope, level = self._scope, self._claim.level
         is_listed = "p" in scope.constants and "p" not in {
-            *scope.operators.sampling_names,
-            *names_in(scope.operators.prior),
+            *scope.model.sampling_names,
+            *names_in(scope.model.prior),
         }
         if level is None and not is_listed:
             return every, one, ("p",)
         node = self._level_node("p" if level is None else level)
         variables = tuple(
-            name for name in ("p", "level") if name not in (*scope.constants, *scope.defined, scope.parameter)
+            name for name in ("p", "level") if name not in (*scope.constants, *scope.defined, *scope.parameters)
         )
 
         def probes(trial: Trial) -> Iterator[Probe]:
@@ -198,8 +175,9 @@ class _Builder:
     def _loss(self, target: Target) -> Callable[[Trial], Loss]:
         text = str(self._claim.loss).strip()
         if "estimate" in text:
-            return self._own_loss(self._expand(text, "loss", "estimate", self._scope.parameter), target)
-        name, constant = _named_loss(text, self._where, self._scope.parameter)
+            loss = self._expand(text, "loss", "estimate", *self._scope.parameters)
+            return self._own_loss(loss, target) if len(self._scope.parameters) == 1 else self._joint_loss(loss, target)
+        name, constant = named_loss(text, self._where, self._scope.parameters[0])
         nodes = [] if constant is None else [self._expand(constant, "loss")]
         definition = parse(DEFINITIONS[name]) if name in DEFINITIONS else None
 
@@ -214,7 +192,7 @@ class _Builder:
         return at
 
     def _own_loss(self, loss: Node, target: Target) -> Callable[[Trial], Loss]:
-        theta = self._scope.parameter
+        theta = target.parameter
         if target.of is not None:
             loss = replace_subtree(loss, target.of, Name(theta))  # the function may be spelled out in the loss
         if not {theta, "estimate"} <= names_in(loss):
@@ -237,6 +215,26 @@ class _Builder:
             return Loss(decision, partial(_in_balls, loss, trial.given, theta))
 
         return at
+
+    def _joint_loss(self, loss: Node, target: Target) -> Callable[[Trial], Loss]:
+        """It may use other parameters too, as a loss that is scaled by one does."""
+        assert target.of is not None
+        loss = replace_subtree(loss, target.of, Name(_VALUE))
+        if not {_VALUE, "estimate"} <= names_in(loss):
+            raise InvalidInput(
+                f"{self._where}, loss: it must contain estimate, and {self._claim.of} just as `of` has it."
+            )
+        slope, others = derivative(loss, "estimate"), names_in(loss) & set(self._scope.parameters)
+
+        def function(node: Node, trial: Trial, estimate: LogNumber | float, value: LogNumber) -> LogNumber:
+            if others and not isinstance(value, ValueAt):
+                raise Ambiguous("a loss with a kink can use the parameters only through `of`")
+            points = {name: value.points[name] for name in others} if isinstance(value, ValueAt) else {}
+            return evaluate(node, trial, estimate=estimate, **{_VALUE: value}, **points)
+
+        return lambda trial: Loss(
+            Custom(partial(function, loss, trial), partial(function, slope, trial), has_kink(loss))
+        )
 
 
 def _where_defined(statistics: frozenset[str], probes: Probes, trial: Trial) -> Iterable[Probe]:

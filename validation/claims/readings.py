@@ -10,15 +10,17 @@ from dataclasses import replace
 from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
-from analytic import InvalidInput, LifeData
+from analytic import InvalidInput
 from validation import time_limit
-from validation.claims import rounded
+from validation.claims import distances, rounded
 from validation.claims.assertions import Assertion, assertion
 from validation.claims.claim_keys import corrected, require_keys
 from validation.claims.findings import Finding
 from validation.claims.judging import SecondOpinion, judge
+from validation.claims.likenesses import reconsidered
 from validation.claims.remarks import OUT_OF_TIME
 from validation.claims.settings import listed_settings
+from validation.models.observations import Observations
 from validation.models.scope import Scope, as_name, located
 from validation.models.soundness import InvalidModel
 from validation.models.spec import Claim, ClaimSet, Model
@@ -40,7 +42,7 @@ class Case(NamedTuple):
 class Reading:
     """`cases` are the claims in order, and then their corrections. Claims on like terms share one design."""
 
-    def __init__(self, stated: ClaimSet, seed: int, data: LifeData | None, unrounded: frozenset[str]) -> None:
+    def __init__(self, stated: ClaimSet, seed: int, data: Observations | None, unrounded: frozenset[str]) -> None:
         self._stated, self._seed, self._data, self.unrounded = stated, seed, data, unrounded
         self._designs: dict[str, Design] = {}
         self._memories: dict[ModelTrees, dict[Hashable, Any]] = {}
@@ -60,10 +62,10 @@ class Reading:
             claims = [case.claim for case in self.cases if case.design is design]
             try:
                 # Under a double integral, one posterior would take the whole time of the check.
-                design.require_sound(design.trees.nesting < 2 and any(one.reference.from_posterior for one in claims))
+                design.require_sound(design.trees.nesting < 2 and any(one.reference.rests_on_total for one in claims))
             except InvalidModel as fault:
                 if design is not self.main:
-                    fault.args = (f"{fault} This is with the model and values of claim {claims[0].label!r}.",)
+                    fault.args = (f"{fault} This is with the model and values of claim {claims[0].stated.label!r}.",)
                 raise
 
     def decimals(self, case: Case | None = None) -> list[str]:
@@ -81,7 +83,7 @@ class Reading:
         with located(where, always=True):
             design = self._design(claim)
         found = assertion(claim, where, design.scope, design.trees, self._references.setdefault(design, {}))
-        known = {*self.main.scope.constants, "n", "d", design.trees.parameter, *found.names_in_play(design.trees)}
+        known = {*self.main.scope.constants, "n", "d", *design.trees.parameters, *found.names_in_play(design.trees)}
         if idle := [name for name in design.fixed if name not in known]:
             hint = suggest(idle[0], self.main.scope.constants)
             raise InvalidInput(f"{where}, at: {idle[0]} is no constant, and the claim does not use it.{hint}")
@@ -94,7 +96,7 @@ class Reading:
             if claim.at is not None:
                 with located("at"):
                     settings = listed_settings(claim.at, scope)
-                names = [name for name in settings[0] if name not in ("n", "d", scope.parameter)]
+                names = [name for name in settings[0] if name not in ("n", "d", *scope.parameters)]
                 scope = self._scope(model, {name: [one[name] for one in settings] for name in names})
             trees = ModelTrees.of(scope)
             memory = self._memories.setdefault(trees, {})
@@ -109,10 +111,11 @@ class Reading:
         return model if claim.prior is None else replace(model, prior=claim.prior)
 
     def _scope(self, model: Model, own: dict[str, list[float]]) -> Scope:
-        constants, absent = dict(self._stated.constants), []
-        if model.parameter != self._stated.model.parameter:
-            absent = [as_name(self._stated.model.parameter)]
-            constants = {name: one for name, one in constants.items() if as_name(name) != as_name(model.parameter)}
+        with located("[model] parameter"):
+            main, names = ({as_name(name) for name in one.names} for one in (self._stated.model, model))
+        constants, absent = dict(self._stated.constants), main - names
+        if names - main:
+            constants = {name: one for name, one in constants.items() if as_name(name) not in names - main}
         return Scope(model, constants, self._stated.define, absent, self.unrounded, own)
 
 
@@ -122,7 +125,7 @@ def _decimals(literals: Sequence[str], uses: frozenset[str], design: Design) -> 
 
 
 class Readings:
-    def __init__(self, stated: ClaimSet, seed: int, data: LifeData | None) -> None:
+    def __init__(self, stated: ClaimSet, seed: int, data: Observations | None) -> None:
         self._read = cache(partial(Reading, stated, seed, data))
         self.seconds_spent = 0.0
         """On reading, and on the models' own check."""
@@ -180,6 +183,11 @@ class Readings:
                 finding, unrounded = replace(retried, **as_typed), other.unrounded
             if retried.verdict == "holds":
                 break
+        claim = case.claim
+        if finding.verdict == "refuted":
+            claim, finding = reconsidered(claim, case.design, finding)
+        if claim.exact is not None:
+            finding = replace(finding, approximation=distances.approximation(claim, case.design))
         if not unrounded:
             return finding
         return replace(finding, reason=" ".join(filter(None, [rounded.note(unrounded), finding.reason])))

@@ -11,7 +11,7 @@ from validation.claims.assertions import Assertion
 from validation.claims.outcomes import SHARP, Outcome, Status
 from validation.expressions.balls import as_digits
 from validation.expressions.edits import Edit
-from validation.expressions.tree import names_in
+from validation.expressions.tree import VECTORS, names_in
 from validation.models.soundness import describe
 from validation.references.probes import OFF_SUPPORT
 from validation.trials.design import LARGE, Design
@@ -38,10 +38,13 @@ def coverage(claim: Assertion, compared: Sequence[Outcome]) -> str | None:
     units, parts = [trial.data.units for trial in trials], []
     if from_data or not claim.definition or claim.uses & {"n", "d"}:
         parts.append(f"n {_span(units, 'd')}")
-    if from_data or trees.parameter in claim.reference.variables:
-        sizes = [float(np.abs(trial.data.times).max()) if from_data else trial.truth for trial in trials]
-        parts.append(f"{'longest times' if from_data else trees.parameter} {_span(sizes, '.1g')}")
-    if from_data and trees.censoring != "none":
+    if from_data:
+        sizes = [float(np.abs(trial.data.times).max()) for trial in trials]
+        parts.append(f"{'largest counts' if trees.is_discrete else 'longest times'} {_span(sizes, '.1g')}")
+    for name in trees.parameters:
+        if name in claim.reference.variables and not from_data:
+            parts.append(f"{name} {_span([trial.truths[name] for trial in trials], '.1g')}")
+    if from_data and trees.plan.censors:
         parts += ["d = 0"] * any(not trial.data.failures for trial in trials)
         parts += ["d = n"] * any(not trial.data.censored for trial in trials)
     return f"{settings(len(trials))}{': ' * bool(parts)}{', '.join(parts)}"
@@ -166,14 +169,18 @@ def where(claim: Assertion, outcomes: Sequence[Outcome], matches: Sequence[Outco
     matched = {item for one in matches for item in one.trial.constants.items()}
     if never := dict(item for trial in trials for item in trial.constants.items() if item not in matched):
         return f"always at {describe(never)}"
-    theta = trials[0].design.trees.parameter
-    is_free = all(one.probe and theta in one.probe.point for one in (*outcomes, *matches))
-    if is_free and (span := _apart(theta, *([one.trial.truth for one in some] for some in (outcomes, matches)))):
-        return span
-    if claim.definition and not claim.uses & {"x", "xc", "n", "d"}:  # the size of the test plays no part
-        values = dict.fromkeys(f"{trial.truth:.6g}" for trial in trials)
-        return f"such as {theta} = {', '.join(islice(values, _MOST_LISTED))}" if theta in claim.uses else "some points"
-    most, censored = max(trial.data.failures for trial in trials), trials[0].design.trees.censoring != "none"
+    for name in trials[0].truths:
+        is_free = claim.exact is None and all(one.probe and name in one.probe.point for one in (*outcomes, *matches))
+        if is_free and (
+            span := _apart(name, *([one.trial.truths[name] for one in some] for some in (outcomes, matches)))
+        ):
+            return span
+    if claim.definition and not claim.uses & {*VECTORS, "n", "d"}:  # the size of the test plays no part
+        if len(used := [name for name in trials[0].truths if name in claim.uses]) != 1:
+            return f"such as {describe(trials[0].truths)}" if used else "some points"
+        values = dict.fromkeys(f"{trial.truths[used[0]]:.6g}" for trial in trials)
+        return f"such as {used[0]} = {', '.join(islice(values, _MOST_LISTED))}"
+    most, censored = max(trial.data.failures for trial in trials), trials[0].design.trees.plan.censors
     if most <= 1 or (most <= 3 and len(trials) > 3):
         return f"{'d' if censored else 'n'} {'≤' if most > 1 or (most and censored) else '='} {most}"
     if censored and not any(trial.data.censored for trial in trials):

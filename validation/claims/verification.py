@@ -16,12 +16,14 @@ from validation.claims.remarks import OUT_OF_TIME
 from validation.comparing.plan import Plan
 from validation.comparing.results import Result
 from validation.inert import one_line
+from validation.models.observations import Observations
 from validation.models.spec import ClaimSet
 from validation.models.trees import ModelTrees
 from validation.run_defaults import SEED
 
 MOST_CLAIMS = 200
 _SECONDS_A_CLAIM, _SECONDS_A_FILE = 15.0, 52.0
+_SECONDS_WITH_THREE_PARAMETERS = 35.0  # the first claim integrates the posteriors for all
 
 Claims = ClaimSet | str | os.PathLike[str]
 
@@ -50,7 +52,7 @@ class Verifier:
         if not 0 < len(stated.claims) <= MOST_CLAIMS:
             raise InvalidInput(f"Give between 1 and {MOST_CLAIMS} claims, each under its own [[claim]] heading.")
         self.title, self._data = str(stated.title), data
-        self._readings = Readings(stated, seed, data)
+        self._readings = Readings(stated, seed, Observations.of(data) if data else None)
         self._claims, self.labels = stated.claims, [str(claim.label) for claim in stated.claims]
         self._nuts, self._checks_posteriors = Nuts(plan) if mcmc else None, mcmc and check_posteriors
         self._checks: dict[ModelTrees, list[Result]] = {}
@@ -68,10 +70,11 @@ class Verifier:
 
     @property
     def nuts_note(self) -> str | None:
-        cases = [case for case in self._readings.sound.cases if case.claim.reference.from_posterior]
+        cases = [case for case in self._readings.sound.cases if case.claim.reference.rests_on_total]
         return next(filter(None, (obstacle(case.design.trees) for case in cases)), None) if self._nuts else None
 
-    def finding(self, index: int, seconds: float = _SECONDS_A_CLAIM) -> Finding:
+    def finding(self, index: int, seconds: float | None = None) -> Finding:
+        seconds = self._seconds_for(index) if seconds is None else seconds
         claim, corrections = self._claims[index], self._readings.sound.corrections
         finding = replace(self._judged(index, seconds), note=claim.note)
         if finding.verdict != "refuted":
@@ -79,13 +82,19 @@ class Verifier:
         correction = self._judged(corrections[index], seconds) if index in corrections else None
         return replace(finding, impact=claim.impact or "changes-numbers", correction=correction)
 
+    def _seconds_for(self, index: int) -> float:
+        count = len(self._readings.as_typed.cases[index].design.trees.parameters)
+        return _SECONDS_WITH_THREE_PARAMETERS if count == 3 else _SECONDS_A_CLAIM
+
     def _doubts(self, case: Case) -> list[Result]:
         trees = case.design.trees
-        if not (self._nuts and self._checks_posteriors and case.claim.reference.from_posterior) or obstacle(trees):
+        if not (self._nuts and self._checks_posteriors and case.claim.reference.rests_on_total) or obstacle(trees):
             return []
         if trees not in self._checks:
             self._checks[trees] = self._nuts.check_reference(case.design)
-        return [one for one in self._checks[trees] if one.verdict != "agree"]
+        # On a ridge NUTS itself may fail, which says nothing against quadrature. The report counts such settings.
+        doubtful = ("disagree",) if trees.is_joint else ("disagree", "inconclusive")
+        return [one for one in self._checks[trees] if one.verdict in doubtful]
 
     def _judged(self, index: int, seconds: float) -> Finding:
         doubts = self._doubts(self._readings.sound.cases[index])
@@ -103,29 +112,30 @@ class Verifier:
         )
         return replace(finding, verdict="undecided", reason=reason, counterexample=None, hint=None)
 
-    def findings(self) -> tuple[Finding, ...]:
+    def findings(self, on_claim: Callable[[], None] = lambda: None) -> tuple[Finding, ...]:
         """Each claim may take several times its share of the time. Those that need more get what is left at the end."""
         _ = self.reference_checks  # NUTS has its time apart
         end, count = time.thread_time() + _SECONDS_A_FILE - self._readings.seconds_spent, len(self.labels)
         found, spent = [], []
         for index in range(count):
             left = end - time.thread_time()
-            spent.append(min(_SECONDS_A_CLAIM, left, 8 * left / (count - index)))
+            spent.append(min(self._seconds_for(index), left, 8 * left / (count - index)))
             found.append(self.finding(index, spent[index]))
+            on_claim()
         for index, finding in enumerate(found):
-            more = min(_SECONDS_A_CLAIM - spent[index], end - time.thread_time())
+            more = min(self._seconds_for(index) - spent[index], end - time.thread_time())
             if OUT_OF_TIME in (finding.reason or "") and more > 0:
                 found[index] = self.finding(index, more)
         return tuple(found)
 
-    def verification(self) -> Verification:
+    def verification(self, on_claim: Callable[[], None] = lambda: None) -> Verification:
         data = self._data
         reading = (
             [f"Also tried on your data: {data.failures:,} failed, {data.censored:,} still running."] if data else []
         )
         return Verification(
             title=self.title,
-            claims=self.findings(),
+            claims=self.findings(on_claim),
             reference_checks=self.reference_checks,
             reading=tuple(reading),
             nuts_note=self.nuts_note,

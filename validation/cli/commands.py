@@ -118,18 +118,18 @@ def verify(
         own = None if data is None else read_file(data, options)
         about_data = (*own.notes, *(f"Warning: {one}" for one in own.warnings)) if own else ()
         ready, files = [], []
-        with progress("Judging", len(claims) if several else None) as advance:
+        with progress("Checking the model"):
             for path in claims:  # a slip in the last file should not wait for the verdicts on the others
                 with naming(path if several else None):
                     stated, notes = read_claims(path)
                     verifier = Verifier(stated, seed, not no_mcmc, own.data if own else None, sampler)
                     verifier.require_sound()
                 ready.append((path, verifier, notes))
+        with progress("Judging", sum(len(verifier.labels) for _, verifier, _ in ready)) as advance:
             for path, verifier, notes in ready:
                 with naming(path if several else None):
-                    result = verifier.verification()
+                    result = verifier.verification(advance)
                 files.append((str(path), replace(result, reading=notes + result.reading + about_data)))
-                advance()
         if several:
             output.finish(files, wording.overall(files), terminal.verify_several)
         else:

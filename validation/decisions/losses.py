@@ -145,6 +145,23 @@ DEFINITIONS = {
     "absolute": "abs(estimate - theta)",
 }
 """As the manual prints them, for the second reference, which minimises them and uses no rule."""
+BAYES_RULES = {
+    "squared": "E(theta)",
+    "quadratic": "E(1/theta)/E(1/theta^2)",
+    "al-bayyati": "E(theta^(k + 1))/E(theta^k)",
+    "entropy": "E(theta^-k)^(-1/k)",
+    "precautionary": "sqrt(E(theta^2))",
+    "linex": "-log(E(exp(-k*theta)))/k",
+}
+BAYES_RISKS = {
+    "squared": "E(theta^2) - E(theta)^2",
+    "quadratic": "1 - E(1/theta)^2/E(1/theta^2)",
+    "al-bayyati": "E(theta^(k + 2)) - E(theta^(k + 1))^2/E(theta^k)",
+    "entropy": "k*E(log(theta)) + log(E(theta^-k))",
+    "precautionary": "2*(sqrt(E(theta^2)) - E(theta))",
+    "linex": "log(E(exp(-k*theta))) + k*E(theta)",
+}
+"""As papers write them before they approximate each posterior mean E."""
 
 
 def _convex(error: LogNumber) -> LogNumber:

@@ -201,7 +201,7 @@ _OPERATIONS: dict[str, Callable[..., Ball]] = {
 _SINGLE_BALLS = Arithmetic(lambda text: _literal(text, ctx.prec), _OPERATIONS, {})
 BALLS = Arithmetic(
     _SINGLE_BALLS.number,
-    {name: _elementwise(function) for name, function in _OPERATIONS.items()},
+    {name: _elementwise(function) for name, function in _OPERATIONS.items()} | {"all": lambda *values: list(values)},
     {
         "sum": lambda values: sum(values, arb(0)),
         "prod": _product,

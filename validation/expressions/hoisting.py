@@ -5,9 +5,20 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from validation.expressions.tree import Apply, Name, Node, Number, applications, is_infinite, names_in, rewritten, walk
+from validation.expressions.tree import (
+    JOINT_FORMS,
+    Apply,
+    Name,
+    Node,
+    Number,
+    applications,
+    is_infinite,
+    names_in,
+    rewritten,
+    walk,
+)
 
-NUMERICAL = ("integral", "argmax", "sampling_mean")
+NUMERICAL = ("integral", "argmax", "sampling_mean", *JOINT_FORMS)
 
 
 class Part(NamedTuple):
@@ -69,6 +80,10 @@ def cost(node: Node) -> int:
     return max(nesting(node), 2 * any(part.is_binder or part.head in NUMERICAL for part in inner))
 
 
+def _runs_with(part: Node, form: Apply) -> bool:
+    return isinstance(part, Apply) and part.is_form and bool(part.names & set(form.variables))
+
+
 @lru_cache(maxsize=16384)
 def nesting(node: Node) -> int:
     """How many numerical forms lie within one another. Each multiplies the work by some hundreds."""
@@ -76,5 +91,7 @@ def nesting(node: Node) -> int:
         return 0
     if not (node.is_form and is_numerical(node)):
         return max(map(nesting, node.arguments))
+    if node.head in JOINT_FORMS:  # its nodes are kept, so that it costs little
+        return 1 + max((nesting(one) for one in walk(node) if one is not node and _runs_with(one, node)), default=0)
     body, parts = hoisted(node)
     return max(1 + nesting(body), *(nesting(one.node) for one in parts.values()), *map(nesting, node.arguments[1:]))

@@ -8,6 +8,7 @@ from validation.expressions.tree import (
     COMPARISONS,
     CONNECTIVES,
     FUNCTIONS,
+    OF_A_TIME,
     VECTORS,
     Apply,
     Name,
@@ -20,7 +21,6 @@ LONGEST = 2000
 DEEPEST_NESTING = 40
 DEEPEST_TREE = 120
 
-_OF_TIME = ("pdf", "cdf", "survival")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _ALIASES = {"ln": "log", "Gamma": "gamma", "psi": "digamma", "Sigma": "sum", "Pi": "prod"}
 _ALIASES |= {"Phi": "normal_cdf", "atan": "arctan"}
@@ -30,11 +30,12 @@ _USAGE = {
     "integral": "integral(e, u, from, to)",
     "diff": "diff(e, theta), with one name for each order up to the fourth",
     "at": "at(e, name, value), with up to five such pairs",
+    "at_max": "at_max(e, f) for e where f is highest",
     "gamma": "gamma(a), or gamma(a)*gammaincc(a, x) for the upper incomplete one",
     "log": "log(a)/log(b) for the base b",
     "prior": "prior(), or at(prior(), theta, 2) for another value of the parameter",
     "loglik": "loglik(), or at(loglik(), theta, 2) for another value of the parameter",
-    **{name: f"{name}(t), or at({name}(t), theta, 2) for another value of the parameter" for name in _OF_TIME},
+    **{name: f"{name}(t), or at({name}(t), theta, 2) for another value of the parameter" for name in OF_A_TIME},
 }
 
 

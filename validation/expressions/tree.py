@@ -6,10 +6,12 @@ argument many times, with a name of its own. Shorthands such as `loglik()` and `
 `models/operators.py` writes them out before anything is computed.
 """
 
+import hashlib
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from analytic import InvalidInput
 from validation import time_limit
 
 REDUCTIONS = ("sum", "prod", "min", "max")
@@ -17,13 +19,20 @@ COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 CONNECTIVES = ("and", "or", "not")
 KINKS = ("abs", "sign", "min", "max")
 TRIGONOMETRIC = ("sin", "cos", "tan", "arctan", "sinh", "cosh", "tanh")
-VECTORS = ("x", "xc")
-REDRAWN = frozenset({*VECTORS, "n", "d"})
+REMOVALS, LEFT_CENSORED = "R′", "xl′"
+"""What R and xl stand for under the test plans that have them. Under any other, those names are free."""
+VECTORS = ("x", "xc", REMOVALS, LEFT_CENSORED)
+REDRAWN = frozenset({"x", "xc", LEFT_CENSORED, "n", "d"})
 """What a `sampling_mean` gives values of its own."""
 BINDERS = ("sum", "prod", "integral", "argmax", "let")
 """With four arguments: a body, the name that runs in it, and that name's two ends."""
+JOINT_FORMS = ("expectation", "total", "summit", "smooth_summit")
+"""With a body and a log-density, and then each name that runs in them with its two ends."""
+OF_A_TIME = ("pdf", "pmf", "cdf", "survival", "censoring_pdf", "censoring_survival")
 SHORTHANDS = {
-    **dict.fromkeys(("pdf", "cdf", "survival", "posterior_mean", "mle", "sampling_mean", "mean"), (1,)),
+    **dict.fromkeys((*OF_A_TIME, "posterior_mean", "mle", "sampling_mean", "mean", "count"), (1,)),
+    **dict.fromkeys(("lindley", "tierney_kadane"), (1,)),
+    "at_max": (2,),
     **dict.fromkeys(("prior", "loglik"), (0,)),
     "diff": (2, 3, 4, 5),
     "at": (3, 5, 7, 9, 11),
@@ -59,6 +68,8 @@ class Apply:
     """An operator, `neg`, `index`, or a function. Trees that are written out may also hold these:
 
     - `argmax(e, name, from, to)`: where e is highest;
+    - `expectation(e, log-density, name, from, to, …)`: over all parameters at once. `total` is its integral;
+    - `summit(name, e, name, from, to, …)`: that name's value where e is highest. A `smooth_summit` is on no edge;
     - `let(e, name, value, value)`: e with the name at that value, where it cannot simply be put in;
     - `piece(t, from, to, below, between, above)`: one of the last three, by where t lies;
     - `give_or_take(value, error)`;
@@ -72,6 +83,24 @@ class Apply:
     def __hash__(self) -> int:
         return self._hash
 
+    def __eq__(self, other: object) -> bool:
+        if not (isinstance(other, Apply) and self._hash == other._hash):
+            return False
+        # Part by part, a large tree would be compared once for each use of a shared part.
+        return (
+            self.digest == other.digest
+            if self.size > 50
+            else (self.head, self.arguments) == (other.head, other.arguments)
+        )
+
+    @cached_property
+    def digest(self) -> bytes:
+        parts = (
+            one.digest if isinstance(one, Apply) else one.name if isinstance(one, Name) else one
+            for one in self.arguments
+        )
+        return hashlib.blake2b(repr((self.head, *parts)).encode(), digest_size=20).digest()
+
     def __reduce__(self) -> tuple[type["Apply"], tuple[object, ...]]:
         return Apply, (self.head, self.arguments, self.position)  # a string's hash differs between processes
 
@@ -81,7 +110,7 @@ class Apply:
 
     @property
     def reduces(self) -> bool:
-        return self.head in (*REDUCTIONS, "mean") and len(self.arguments) == 1
+        return self.head in (*REDUCTIONS, "mean", "count") and len(self.arguments) == 1
 
     @property
     def is_binder(self) -> bool:
@@ -89,17 +118,24 @@ class Apply:
 
     @property
     def is_form(self) -> bool:
-        return self.is_binder or self.head in ("piece", "index", "sampling_mean")
+        return self.is_binder or self.head in ("piece", "index", "sampling_mean", *JOINT_FORMS)
 
     @property
     def variable(self) -> str:
         """Of a binder."""
         return min(names_in(self.arguments[1]))
 
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """Of a joint form."""
+        return tuple(min(names_in(one)) for one in self.arguments[2::3])
+
     def bound_in(self, index: int) -> frozenset[str]:
         """The names that it gives values to within that argument."""
         if self.is_binder and index < 2:
             return frozenset([self.variable])
+        if self.head in JOINT_FORMS and (index < 2 or index % 3 == 2):
+            return frozenset(self.variables)
         return REDRAWN if self.head == "sampling_mean" and index == 0 else frozenset()
 
     def takes_whole(self, index: int) -> bool:
@@ -184,7 +220,7 @@ def unreduced(node: Node) -> Iterator[Name]:
 
 
 def vector_in(node: Node) -> str | None:
-    """Which of x and xc a written-out tree has one value for each of, if either."""
+    """Which vector a written-out tree has one value for each of, if any."""
     return next((one.name for one in unreduced(node) if one.name in VECTORS), None)
 
 
@@ -248,6 +284,10 @@ def assign(node: Node, values: Mapping[str, Node]) -> Node:
                 kept.append(held)
                 return replace(held, arguments=(visit(held.arguments[0], open_names - {name}), *held.arguments[1:]))
             taken = part.names.union(*(names_in(values[name]) for name in open_names))
+            if part.head in JOINT_FORMS and (caught := taken & set(part.variables)):
+                raise InvalidInput(
+                    f"inside a mean or peak over the parameters, no constant can be set to {min(caught)}."
+                )
             clean = renamed(part, taken) if part.is_binder and part.variable in taken else part
             kept.append(clean)  # an id is only unique while its object lives
             hidden = [clean.bound_in(i).union(VECTORS * clean.takes_whole(i)) for i in range(len(clean.arguments))]

@@ -4,14 +4,13 @@ It starts again from the expressions and the raw times, and shares no step with 
 """
 
 import math
-from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from flint import arb
 
-from analytic import LifeData
 from validation.calculus.in_balls import Memory, real_value
 from validation.expressions.tree import Node, names_in
+from validation.models.observations import Observations
 from validation.models.trees import ModelTrees
 from validation.quadrature.panels import Unsure
 
@@ -19,33 +18,40 @@ from validation.quadrature.panels import Unsure
 class BallModel:
     """`given` holds the constants, and n, d and the statistics for a prior that uses them."""
 
-    def __init__(self, trees: ModelTrees, given: Mapping[str, float], data: LifeData) -> None:
+    def __init__(self, trees: ModelTrees, given: Mapping[str, float], data: Observations) -> None:
         self.trees = trees
         self._memory: Memory = {}
         self._given = {name: arb(float(value)) for name, value in given.items()}
-        tally: Counter[tuple[float, bool]] = Counter()
-        for time, failed, count in zip(data.times.tolist(), data.failed.tolist(), data.counts.tolist(), strict=True):
-            tally[time, bool(failed)] += int(count)
-        self._rows = [(arb(time), failed, count) for (time, failed), count in tally.items() if count]
+        self._rows = [
+            (arb(time), kind, int(count))
+            for kind, times, counts in trees.plan.rows(data)
+            for time, count in zip(times.tolist(), counts.tolist(), strict=True)
+        ]
         self._moves = any(trees.parameter in names_in(end) for end in trees.x_range)
         self._fixed_ends = None if self._moves else self._ends(arb(0))
 
     def at(self, node: Node, theta: arb, **more: arb) -> arb:
         return real_value(node, {**self._given, self.trees.parameter: theta, **more}, self._memory)
 
-    def pdf(self, theta: arb, time: arb) -> arb:
+    def chance(self, kind: str, theta: arb, time: arb) -> arb:
+        """The density, the cdf or the survival function."""
+        if not self.trees.is_bounded(kind):
+            return self.at(self.trees.function(kind), theta, x=time)
         lower, upper = self._fixed_ends or self._ends(theta)
-        return arb(0) if time < lower or time > upper else self.at(self.trees.pdf, theta, x=time)
-
-    def survival(self, theta: arb, time: arb) -> arb:
-        lower, upper = self._fixed_ends or self._ends(theta)
-        return arb(1) if time <= lower else arb(0) if time >= upper else self.at(self.trees.survival, theta, x=time)
+        is_tail = not kind.endswith("pdf")
+        if time < lower or (time == lower and is_tail and not self.trees.is_discrete):
+            return arb(int(kind.endswith("survival")))
+        if time > upper or (time == upper and is_tail):
+            return arb(int(kind == "cdf"))
+        return self.at(self.trees.function(kind), theta, x=time)
 
     def likelihood(self, theta: arb) -> arb:
         total = arb(1)
-        for time, failed, count in self._rows:
-            factor = self.pdf(theta, time) if failed else self.survival(theta, time)
-            total *= factor if count == 1 else factor**count if factor > 0 else math.prod([factor] * count)
+        for time, kind, count in self._rows:
+            factor = self.chance(kind, theta, time)
+            if factor == 0:
+                return factor
+            total *= factor if count == 1 else factor**count if factor > 0 or count < 0 else math.prod([factor] * count)
         return total
 
     def prior(self, theta: arb) -> arb:
@@ -84,7 +90,7 @@ class BallModel:
 
     def _allows(self, theta: float) -> bool:
         lower, upper = self._ends(arb(theta))
-        return not any(time > upper or (failed and time < lower) for time, failed, _ in self._rows)
+        return not any(time > upper or (time < lower and not kind.endswith("survival")) for time, kind, _ in self._rows if self.trees.is_bounded(kind))
 
     def _ends(self, theta: arb) -> tuple[arb, arb]:
         lower, upper = (self.at(end, theta) for end in self.trees.x_range)

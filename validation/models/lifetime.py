@@ -8,14 +8,17 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from analytic import InvalidInput, LifeData
+from analytic import InvalidInput
 from validation.calculus.in_arrays import in_logarithms
 from validation.expressions.arrays import FLOATS
 from validation.expressions.hoisting import nesting
 from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.tree import Node, has_kink, literals_in, names_in
+from validation.models.counts import CountTable
 from validation.models.inversion import invert_log_odds
 from validation.models.landmarks import landmarks
+from validation.models.observations import Observations
+from validation.models.plans import Stop
 from validation.models.trees import ModelTrees
 from validation.quadrature.crossings import crossing
 from validation.quadrature.distribution import NumericDistribution
@@ -35,13 +38,14 @@ class Impossible(Unsure):
 
 
 class Lifetime:
-    """The model at one choice of constants."""
+    """The model at one choice of constants, which include any parameters but `trees.parameter`."""
 
     def __init__(self, trees: ModelTrees, constants: Mapping[str, float]) -> None:
         self.trees, self.constants = trees, constants
         self.parameter_range = self._range(trees.parameter_range, "parameter_range", 0.0)
         self._prior_landmarks: dict[tuple[float, ...], list[float]] = {}
         self.distribution = lru_cache(maxsize=8)(self._distribution)
+        self.counts = lru_cache(maxsize=8)(self._counts)
 
     def at(self, node: Node, theta: Any, x: Any = 1.0, **more: Any) -> LogNumber:
         values = {**self.constants, self.trees.parameter: theta, "x": x, **more}
@@ -49,27 +53,46 @@ class Lifetime:
         return in_logarithms(node, {name: values[name] for name in used})
 
     def pdf(self, theta: Any, x: Any) -> LogNumber:
-        return self._within_support(self.trees.pdf, theta, x, -np.inf, -np.inf)
+        return self.chance("pdf", theta, x)
 
     def survival(self, theta: Any, x: Any) -> LogNumber:
-        return self._within_support(self.trees.survival, theta, x, 0.0, -np.inf)
+        return self.chance("survival", theta, x)
 
     def cdf(self, theta: Any, x: Any) -> LogNumber:
-        return self._within_support(self.trees.cdf, theta, x, -np.inf, 0.0)
+        return self.chance("cdf", theta, x)
 
     @property
     def stop_time(self) -> float | None:
         return None if self.trees.stop_time is None else float(self.number(self.trees.stop_time))
 
     @cached_property
+    def stop(self) -> Stop:
+        failures = None if self.trees.stop_failures is None else float(self.number(self.trees.stop_failures))
+        if failures is not None and (failures < 1 or failures % 1):
+            raise InvalidInput(f"[model] stop_failures is {failures:g}: make it a whole number, 1 or more.")
+        return Stop(self.stop_time, None if failures is None else int(failures))
+
+    @cached_property
     def possible_jumps(self) -> frozenset[float]:
         """Times at which the density may jump. Its value just there is a convention, so no trial may rest on it."""
         pdf = self.trees.pdf
         named = [value for name, value in self.constants.items() if name in names_in(pdf)]
-        return frozenset([*named, *map(float, literals_in(pdf))] if has_kink(pdf) else [])
+        return frozenset(
+            [*named, *map(float, literals_in(pdf))] if has_kink(pdf) and not self.trees.is_discrete else []
+        )
 
     def x_range(self, theta: float) -> Range:
         return self._range(self.trees.x_range, "x_range", theta)
+
+    def ends(self, theta: float) -> tuple[float, float]:
+        """Of `x_range`. With several parameters they may be out of order, and then there are no lifetimes."""
+        lower, upper = map(float, self._ends(theta))
+        return lower, upper
+
+    def can_be(self, time: float, theta: float) -> bool:
+        """Whether a formula is meant for a lifetime of just this length."""
+        lower, upper = self.ends(theta)
+        return lower <= time <= upper if self.trees.is_discrete else lower < time < upper
 
     @np.errstate(all="ignore")
     def number(self, node: Node, theta: Any = 0.0) -> Any:
@@ -80,6 +103,11 @@ class Lifetime:
     def time_at(self, theta: float, log_odds: Floats, tolerance: float = 1e-12) -> Floats:
         """Where log(cdf / survival) takes these values."""
         support = self.x_range(theta)
+        if self.trees.is_discrete:
+            try:
+                return self.counts(theta).at(log_odds)
+            except Unsure:
+                return np.full(np.shape(log_odds), np.nan)
         if nesting(self.trees.cdf):  # one integral of the density serves for all
             return self.time_by_density(theta, log_odds)
 
@@ -112,17 +140,19 @@ class Lifetime:
         marks = landmarks(self.trees.pdf, "x", support, lambda node, x, _: self.at(node, theta, x), np.ones(1))
         return NumericDistribution(lambda x: self.pdf(theta, x).log, support, _LIFETIME_ACCURACY, marks)
 
+    def _counts(self, theta: float) -> CountTable:
+        return CountTable.of(lambda x: self.pdf(theta, x), self.x_range(theta))
+
     def quantile(self, theta: float, probability: Floats, tolerance: float = 1e-12) -> Floats:
         return self.time_at(theta, np.log(probability) - np.log1p(-probability), tolerance)
 
     @np.errstate(all="ignore")
-    def log_likelihood(self, theta: LogNumber, data: LifeData) -> Any:
+    def log_likelihood(self, theta: LogNumber, data: Observations) -> Any:
         column = LogNumber(np.asarray(theta.sign)[..., None], theta.log[:, None])
         total, rows = np.zeros(len(theta.log)), max(_BLOCK // len(theta.log), 1)
-        for function, kept in ((self.pdf, data.failed), (self.survival, ~data.failed)):
-            times, counts = data.times[kept], data.counts[kept]
+        for kind, times, counts in self.trees.plan.rows(data):
             for start in range(0, len(times), rows):
-                terms = function(column, times[start : start + rows])
+                terms = self.chance(kind, column, times[start : start + rows])
                 # Rounding can leave a vanishing tail a hair below zero.
                 log = np.where((terms.sign < 0) & (terms.log < -30), -np.inf, terms.ln())
                 total = total + (log * counts[start : start + rows]).sum(axis=-1)
@@ -134,7 +164,7 @@ class Lifetime:
         assert self.trees.prior is not None
         return self.at(self.trees.prior, theta, **self._of_data(of_data))
 
-    def posterior(self, data: LifeData, of_data: Mapping[str, float]) -> NumericDistribution:
+    def posterior(self, data: Observations, of_data: Mapping[str, float]) -> NumericDistribution:
         def log_density(theta: LogNumber) -> Floats:
             return self.log_likelihood(theta, data) + self.prior(theta, of_data).ln()
 
@@ -164,9 +194,11 @@ class Lifetime:
         some = distinct[:: len(distinct) // _MOST_MARKED_TIMES + 1]
         return landmarks(self.trees.pdf, self.trees.parameter, self.parameter_range, self.at, some)
 
-    def possible_range(self, data: LifeData) -> Range:
+    def possible_range(self, data: Observations) -> Range:
         """The parameter values under which these times can occur. Narrower only if they bound `x`."""
-        return self.range_allowing(data.times[data.failed].min(initial=np.inf), data.times.max())
+        rows = [one for one in self.trees.plan.rows(data) if self.trees.is_bounded(one.kind)]
+        earliest = min(one.times.min(initial=np.inf) for one in rows if not one.kind.endswith("survival"))
+        return self.range_allowing(earliest, data.times.max())
 
     @np.errstate(all="ignore")
     def range_allowing(self, earliest: float, latest: float) -> Range:
@@ -193,8 +225,12 @@ class Lifetime:
         return any(self.trees.parameter in names_in(end) for end in self.trees.x_range)
 
     @np.errstate(all="ignore")
-    def _within_support(self, node: Node, theta: Any, x: Any, log_below: float, log_above: float) -> LogNumber:
-        inner = self.at(node, theta, x)
+    def chance(self, kind: str, theta: Any, x: Any) -> LogNumber:
+        """The density, the cdf or the survival function, outside the support too."""
+        inner = self.at(self.trees.function(kind), theta, x)
+        if not self.trees.is_bounded(kind):
+            return inner
+        log_below, log_above = (0.0 if is_sure else -np.inf for is_sure in (kind.endswith("survival"), kind == "cdf"))
         lower, upper = self._ends(LogNumber.of(theta).value) if self.support_moves else self._fixed_ends
         time = x.value if isinstance(x, LogNumber) else x
         below, above = time < lower - 1e-14 * np.abs(lower), time > upper + 1e-14 * np.abs(upper)

@@ -26,8 +26,10 @@ from validation.expressions.tree import (
     is_infinite,
     names_in,
 )
+from validation.models.plans import PLANS
 from validation.spelling import suggest
 
+_OF_A_PLAN = {name: plan.name for plan in PLANS.values() for name in plan.vectors}
 _LARGEST_CONSTANT = arb("1e10000")
 
 
@@ -82,14 +84,19 @@ def unknown(name: str, usable: Collection[str]) -> str:
     if name in FUNCTIONS and name not in ("beta", "gamma"):
         return f"{name} is a function: write {name}({'…' * (FUNCTIONS[name] != (0,))})."
     if re.fullmatch(r"x_?[ijk]|x_", name):
-        return f"unknown name {name!r}. Write x for each time, as in sum(x^2), and x[j] for the j-th smallest."
+        return (
+            f"unknown name {name!r}. Write x for each time, as in sum(x^2), and x[j] for the j-th smallest; "
+            "or add it to [constants]."
+        )
+    if name in _OF_A_PLAN:
+        return f'unknown name {name!r}. It needs censoring = "{_OF_A_PLAN[name]}" in [model]; or add it to [constants].'
     pair = next((f"{name[:i]}*{name[i:]}" for i in range(len(name)) if {name[:i], name[i:]} <= set(usable)), None)
     hint = f" Did you mean {pair}?" if pair and len(set(name)) > 1 else suggest(name, usable)
     return f"unknown name {name!r}.{hint} Add it to [constants], or use: {listed(usable)}."
 
 
 def listed(names: Collection[str]) -> str:
-    return ", ".join(sorted(names)) or "numbers only"
+    return ", ".join(sorted(name for name in names if "′" not in name)) or "numbers only"
 
 
 def refuse_huge(node: Node) -> None:
@@ -124,7 +131,7 @@ def vector_of(
             _require_whole(node, bool(kinds[0]), bool(names_in(node.arguments[0]) & set(unsure)))
             kinds = kinds[1:]
         if len(found := set(kinds) - {None}) > 1:
-            raise ExpressionError("x and xc differ in length; sum each on its own.", node.position)
+            raise ExpressionError("x, xc and xl differ in length; sum each on its own.", node.position)
         seen[node] = found.pop() if found else None
     return seen[node]
 

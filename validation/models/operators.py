@@ -4,122 +4,105 @@
 knows of a model, and a constant that an integral runs over is followed by the density and the prior for free.
 """
 
-from collections.abc import Callable, Collection, Sequence
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 
 from analytic import InvalidInput
 from validation.expressions.derivative import derivative
+from validation.expressions.parser import parse
 from validation.expressions.tree import (
+    OF_A_TIME,
     ONE,
+    REMOVALS,
     VECTORS,
     ZERO,
     Apply,
     Name,
     Node,
-    Number,
     apply,
     assign,
-    has_form,
     is_infinite,
     names_in,
-    one_minus,
     renamed,
     rewritten,
     vector_in,
 )
-from validation.models.spec import Model
-from validation.spelling import suggest
+from validation.models import approximations
+from validation.models.approximations import Slopes, slopes_of
+from validation.models.stated import Stated
 
-CENSORING = ("none", "type-I", "type-II", "random")
-OF_THE_MODEL = ("pdf", "cdf", "survival", "prior", "loglik", "posterior_mean", "mle", "sampling_mean")
-NO_PRIOR = "prior()"
-"""Stands for the prior of a model that has none. That is a fault only where it is used."""
+OVER_THE_POSTERIOR = ("posterior_mean", "lindley", "tierney_kadane")
+OF_THE_MODEL = (*OF_A_TIME, *OVER_THE_POSTERIOR, "prior", "loglik", "mle", "at_max", "sampling_mean")
+LINDLEY_VARIANTS = {
+    "lindley_informed": "with the expected information",
+    "lindley_expected": "with expected second and third derivatives",
+    "lindley_at_mode": "about the posterior mode",
+}
+"""Operators that cannot be typed, and how they differ from `lindley`."""
 
-Read = Callable[[object, str, Collection[str]], Node]
-"""Writes out a stated expression, given its key in [model] and the names it may use besides the constants."""
+_SEEN_BY_TYPE_II = parse("1 - betainc(d, n - d + 1e-200, F)")  # that at most d - 1 of the other units fail earlier
 
 
 class Operators:
-    """Each part of the model is read when it is first needed, since it may use definitions, and they it."""
-
-    def __init__(self, model: Model, parameter: str, read: Read) -> None:
-        self._model, self.parameter, self._read = model, parameter, read
-        self.censoring = _censoring(model.censoring)
-        self.states_a_tail = model.cdf is not None or model.survival is not None
-        if model.cdf is not None and model.survival is not None:
-            raise InvalidInput("[model] needs either cdf or survival, and not both.")
-        if model.stop_time is not None and self.censoring != "type-I":
-            raise InvalidInput('[model] stop_time goes with censoring = "type-I" only.')
-        self.of_censoring = model.describes == "censoring-times"
-        if model.describes != "lifetimes" and not (self.of_censoring and self.censoring == "random"):
-            raise InvalidInput('[model] describes is "lifetimes", or with censoring = "random" "censoring-times".')
+    def __init__(self, model: Stated) -> None:
+        self._model = model
 
     def written_out(self, node: Node) -> Node:
         return rewritten(node, self._without_shorthand)
 
     @cached_property
-    def pdf(self) -> Node:
-        return self._read(self._model.pdf, "pdf", [self.parameter, "x"])
+    def log_posterior(self) -> Node:
+        return apply("+", self._log_likelihood, apply("log", self._model.prior))
 
     @cached_property
-    def tails(self) -> tuple[Node, Node]:
-        """The cdf and the survival function: as stated, or else as integrals of the density."""
-        if self._model.cdf is not None:
-            return (cdf := self._read(self._model.cdf, "cdf", [self.parameter, "x"])), one_minus(cdf)
-        if self._model.survival is not None:
-            return one_minus(survival := self._read(self._model.survival, "survival", [self.parameter, "x"])), survival
-        (lower, upper), x = self.x_range, Name("x")
-        return renamed(apply("integral", self.pdf, x, lower, x)), renamed(apply("integral", self.pdf, x, x, upper))
+    def kernel(self) -> Node:
+        return apply("*", self._likelihood, self._model.prior)
 
     @cached_property
-    def prior(self) -> Node:
-        stated = self._model.prior
-        return Name(NO_PRIOR) if stated is None else self._read(stated, "prior", [self.parameter, "n", "d", *VECTORS])
+    def total(self) -> Apply:
+        """The integral of prior times likelihood over several parameters."""
+        return self.over_parameters("total", ONE, self.log_posterior)
 
-    @cached_property
-    def stop_time(self) -> Node | None:
-        return None if self._model.stop_time is None else self._closed(self._model.stop_time, "stop_time", [])
+    def over_parameters(self, head: str, body: Node, log_density: Node) -> Apply:
+        ranges = zip(map(Name, self._model.parameters), self._model.ranges, strict=True)
+        return apply(head, body, log_density, *(one for name, ends in ranges for one in (name, *ends)))
 
-    @cached_property
-    def parameter_range(self) -> tuple[Node, ...]:
-        return self._range(self._model.parameter_range, "parameter_range", [])
-
-    @cached_property
-    def x_range(self) -> tuple[Node, ...]:
-        return self._range(self._model.x_range, "x_range", [self.parameter])
-
-    @cached_property
-    def sampling_names(self) -> tuple[str, ...]:
-        """What the data's distribution depends on: the parameter, and then the constants."""
-        parts = [self.pdf, *self.tails, *self.x_range, *self.parameter_range, self.stop_time or ZERO]
-        return self.parameter, *sorted(frozenset().union(*map(names_in, parts)) - {"x", self.parameter})
+    def at_time(self, kind: str, time: Node, *, is_possible: bool = False) -> Node:
+        inside = assign(self._model.function(kind), {"x": time})
+        if is_possible or all(map(is_infinite, ends := self._model.range_of(kind))):
+            return inside
+        below, above = ONE if kind.endswith("survival") else ZERO, ONE if kind == "cdf" else ZERO
+        return apply("piece", time, *ends, below, inside, above)
 
     def _without_shorthand(self, node: Node) -> Node:
         if not isinstance(node, Apply):
             return node
-        theta, arguments = Name(self.parameter), node.arguments
+        model, arguments = self._model, node.arguments
         match node.head:
-            case "pdf" | "cdf" | "survival":
-                return self._at_time(node.head, arguments[0])
+            case kind if kind in OF_A_TIME:
+                return self.at_time(kind, arguments[0])
             case "prior":
-                return self.prior
+                return model.prior
             case "loglik":
                 return self._log_likelihood
             case "exp" if arguments[0] is self.__dict__.get("_log_likelihood"):
                 return self._likelihood  # which may be zero, where its logarithm has no value
             case "posterior_mean":
-                kernel = apply("*", self._likelihood, self.prior)
-                weighted = apply("*", arguments[0], kernel)
-                return apply("/", *(apply("integral", one, theta, *self.parameter_range) for one in (weighted, kernel)))
+                return self._posterior_mean(arguments[0])
             case "mle":
-                peak = apply("argmax", self._log_likelihood, theta, *self.parameter_range)
-                return assign(arguments[0], {self.parameter: peak})
+                return self._at_peak(arguments[0], self._log_likelihood)
+            case "at_max" | "at_smooth_max":
+                return self._at_peak(*arguments, smooth=node.head == "at_smooth_max")
+            case head if head == "lindley" or head in LINDLEY_VARIANTS:
+                return self._lindley(head, arguments[0])
+            case "tierney_kadane":
+                at_peak = partial(self._at_peak, smooth=True)
+                return approximations.tierney_kadane(arguments[0], self.log_posterior, at_peak, model.parameters)
             case "sampling_mean":
-                sizes = "n", "d" if self.censoring == "type-II" else "n"
-                return Apply(node.head, (arguments[0], *map(Name, (*sizes, *self.sampling_names))), node.position)
-            case "mean":
+                return self._sampling_mean(node)
+            case "mean" | "count":
                 each = apply("+", ONE, apply("*", ZERO, Name(vector_in(arguments[0]) or "x")))
-                return apply("/", *(Apply("sum", (one,), node.position) for one in (arguments[0], each)))
+                total, count = (Apply("sum", (one,), node.position) for one in (arguments[0], each))
+                return apply("/", total, count) if node.head == "mean" or not vector_in(arguments[0]) else count
             case "diff":
                 return reduce(derivative, (min(names_in(name)) for name in arguments[1:]), arguments[0])
             case "at":
@@ -127,51 +110,84 @@ class Operators:
                 return assign(arguments[0], {min(names_in(name)): value for name, value in pairs})
         return renamed(node) if node.is_binder and node.variable in VECTORS else node
 
-    def _at_time(self, kind: str, time: Node, *, is_possible: bool = False) -> Node:
-        inside = assign(self.pdf if kind == "pdf" else self.tails[kind == "survival"], {"x": time})
-        if is_possible or all(map(is_infinite, self.x_range)):
-            return inside
-        below, above = {"pdf": (ZERO, ZERO), "cdf": (ZERO, ONE), "survival": (ONE, ZERO)}[kind]
-        return apply("piece", time, *self.x_range, below, inside, above)
+    def _posterior_mean(self, body: Node) -> Node:
+        (theta, *others), (ends, *_) = self._model.parameters, self._model.ranges
+        if others:
+            return self.over_parameters("expectation", body, self.log_posterior)
+        both = apply("*", body, self.kernel), self.kernel
+        return apply("/", *(apply("integral", one, Name(theta), *ends) for one in both))
+
+    def _at_peak(self, body: Node, height: Node, *, smooth: bool = False) -> Node:
+        names, head = self._model.parameters, "smooth_summit" if smooth else "summit"
+        if len(names) == 1 and not smooth:
+            return assign(body, {names[0]: apply("argmax", height, Name(names[0]), *self._model.ranges[0])})
+        return assign(body, {name: self.over_parameters(head, Name(name), height) for name in names})
+
+    def _sampling_mean(self, call: Apply) -> Node:
+        plan = self._model.plan
+        failures: Node = Name("d" if plan.sets_failures else "n")
+        if REMOVALS in plan.vectors.values():  # so that the form has the scheme at hand
+            failures = apply("sum", apply("+", ONE, apply("*", ZERO, Name(REMOVALS))))
+        model = map(Name, self._model.sampling_names)
+        return Apply(call.head, (call.arguments[0], Name("n"), failures, *model), call.position)
+
+    def _lindley(self, variant: str, body: Node) -> Node:
+        is_at_mode = variant == "lindley_at_mode"
+        height = self.log_posterior if is_at_mode else self._log_likelihood
+        second = self._expected if variant in ("lindley_informed", "lindley_expected") else slopes_of(height)
+        third = self._expected if variant == "lindley_expected" else slopes_of(height)
+        log_prior = ZERO if is_at_mode else apply("log", self._model.prior)
+        expansion = approximations.lindley(body, log_prior, second, third, self._model.parameters)
+        return self._at_peak(expansion, height, smooth=True)
 
     @cached_property
-    def _factors(self) -> list[Node]:
-        """Of the likelihood: one for each event, and one for each unit that outlasted it."""
-        is_fixed = not any(self.parameter in names_in(end) for end in self.x_range)
-        kinds = zip(("pdf", "survival"), VECTORS[:: -1 if self.of_censoring else 1], strict=True)
+    def _expected(self) -> Slopes:
+        """The log-likelihood's derivatives over repeated tests: those of a complete one, or by its hazard h.
+
+        They are the integral of ∂ log h - ∂h/h against the rate at which failures are seen.
+        """
+        model, x = self._model, Name("x")
+        pdf, (cdf, survival), (lower, upper) = model.pdf, model.tails, model.x_range
+        stop_time, _ = model.stop
+        if model.plan.name == "none":
+            of_one, seen = slopes_of(apply("log", pdf)), pdf
+        elif not model.is_discrete and (model.plan.name == "type-II" or (model.plan.name == "type-I" and stop_time)):
+            hazard, upper = apply("/", pdf, survival), stop_time or upper
+            logs, plain = slopes_of(apply("log", hazard)), slopes_of(hazard)
+            seen = pdf if stop_time else apply("*", pdf, assign(_SEEN_BY_TYPE_II, {"F": cdf}))
+
+            def of_one(*names: str) -> Node:
+                return apply("-", logs(*names), apply("/", plain(*names), hazard))
+
+        else:
+            raise InvalidInput("the expected information is not known for this kind of test.")
+        head = "sum" if model.is_discrete else "integral"
+        return lambda *names: apply(
+            "*", Name("n"), renamed(apply(head, apply("*", of_one(*names), seen), x, lower, upper))
+        )
+
+    @cached_property
+    def _factors(self) -> list[tuple[Node, bool]]:
+        """Of the likelihood, and whether each divides it."""
         factors = []
-        for kind, times in list(kinds)[: 1 if self.censoring == "none" else 2]:
-            factor = self._at_time(kind, Name(times), is_possible=is_fixed)
-            factors.append(factor if vector_in(factor) else apply("+", factor, apply("*", ZERO, Name(times))))
+        for kind, times, divides in self._model.plan.factors:
+            is_fixed = not any(names_in(end) & set(self._model.parameters) for end in self._model.range_of(kind))
+            factor = self.at_time(kind, times, is_possible=is_fixed)
+            is_alike = vector_in(times) and not vector_in(factor)
+            factors.append((apply("+", factor, apply("*", ZERO, times)) if is_alike else factor, divides))
         return factors
 
     @cached_property
     def _likelihood(self) -> Node:
-        return reduce(lambda *both: apply("*", *both), (apply("prod", one) for one in self._factors))
+        return self._combined([apply("prod", one) if vector_in(one) else one for one, _ in self._factors], "*/")
 
     @cached_property
     def _log_likelihood(self) -> Node:
-        return reduce(lambda *both: apply("+", *both), (apply("sum", apply("log", one)) for one in self._factors))
+        logs = (apply("log", one) for one, _ in self._factors)
+        return self._combined([apply("sum", one) if vector_in(one) else one for one in logs], "+-")
 
-    def _range(self, stated: object, name: str, allowed: list[str]) -> tuple[Node, ...]:
-        if isinstance(stated, str) or not isinstance(stated, Sequence) or len(stated) != 2:
-            raise InvalidInput(f"[model] {name} must be a pair, such as [0, inf].")
-        texts = [str(end).strip().lstrip("+").replace("∞", "inf") for end in stated]
-        return tuple(
-            Number(text) if text in ("inf", "-inf") else self._closed(end, name, allowed)
-            for end, text in zip(stated, texts, strict=True)
-        )
-
-    def _closed(self, stated: object, name: str, allowed: list[str]) -> Node:
-        if has_form(node := self._read(stated, name, allowed)):
-            raise InvalidInput(f"[model] {name} cannot hold a sum or an integral: write it in closed form.")
-        return node
-
-
-def _censoring(stated: object) -> str:
-    spelled = str(stated).lower().replace(" ", "-").replace("_", "-").replace("-2", "-ii").replace("-1", "-i")
-    for known in CENSORING:
-        if spelled == known.lower():
-            return known
-    hint = suggest(str(stated), CENSORING)
-    raise InvalidInput(f"[model] censoring cannot be {stated!r}.{hint} Choose from {', '.join(CENSORING)}.")
+    def _combined(self, parts: list[Node], operators: str) -> Node:
+        total = parts[0]
+        for part, (_, divides) in zip(parts[1:], self._factors[1:], strict=True):
+            total = apply(operators[divides], total, part)
+        return total

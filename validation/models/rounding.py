@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 from flint import arb
 
-from analytic import LifeData
 from validation.calculus.in_balls import real_value
 from validation.expressions.balls import precision, sharpened
 from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.tree import Node
 from validation.models.ball_model import BallModel
 from validation.models.lifetime import Lifetime
+from validation.models.observations import Observations
 from validation.quadrature.panels import Unsure
 
 _WORST_DISTORTION = 1e-4
@@ -25,7 +25,7 @@ def blur(lifetime: Lifetime, theta: float, times: Iterable[float]) -> float:
 
 
 @np.errstate(all="ignore")
-def distortion(lifetime: Lifetime, data: LifeData, thetas: Floats) -> float:
+def distortion(lifetime: Lifetime, data: Observations, thetas: Floats) -> float:
     """How much rounding tilts the log-likelihood between these parameter values, against ball arithmetic."""
     model = BallModel(lifetime.trees, lifetime.constants, data)
     with precision(128):

@@ -5,7 +5,6 @@ is shorthand: definitions, and the model's operators. Plain arithmetic is left a
 several formulas use is computed once.
 """
 
-import hashlib
 import inspect
 import math
 import numbers
@@ -20,20 +19,20 @@ from validation.expressions import tree
 from validation.expressions.balls import BALLS, precision
 from validation.expressions.hoisting import cost, nesting
 from validation.expressions.parser import DEEPEST_TREE, depth, named_by, parse, parse_condition
-from validation.expressions.printing import as_text
 from validation.expressions.tokens import ExpressionError, canonical, tokenise
-from validation.expressions.tree import SHORTHANDS, VECTORS, Apply, Name, Node
+from validation.expressions.tree import REMOVALS, SHORTHANDS, VECTORS, Apply, Name, Node
 from validation.inert import one_line
 from validation.models import naming
-from validation.models.operators import NO_PRIOR, OF_THE_MODEL, Operators
+from validation.models.operators import LINDLEY_VARIANTS, OF_THE_MODEL, OVER_THE_POSTERIOR, Operators
 from validation.models.spec import Model
+from validation.models.stated import NO_PRIOR, Stated
 
 DATA = {"x": "the failure times", "xc": "the censoring times", "n": "the units", "d": "the failures"}
 POINTS = ("y", "p", "level")
 MOST_NAMES = 100
 MOST_VALUES = 20
 DEEPEST_INTEGRALS = 3
-_LARGEST_EXPANSION = 2000
+_LARGEST_EXPANSION, _MOST_REPEATED = 2000, 1_000_000
 
 Reader = Callable[[str, Collection[str]], Node]
 Source = Node | Callable[..., Any]
@@ -113,14 +112,25 @@ class Scope:
         self._vectors: dict[Node, str | None] = {}
         self._being_read: set[str] = set()
         with located("[model] parameter"):
-            self.parameter = self._declare(model.parameter)
-        self.operators = Operators(model, self.parameter, self._model_part)
+            self.parameters = tuple(map(self._declare, model.names))
+        self.model = Stated(model, self.parameters, self._model_part)
+        self.operators = Operators(self.model)
+        self.data = frozenset({*DATA, *self.model.plan.vectors.values()})
+        """The names that a test gives values to."""
+        for name, vector in self.model.plan.vectors.items():
+            if name in {*self.parameters, *constants, *define, *(own or ())}:
+                raise InvalidInput(
+                    f'Under censoring = "{self.model.plan.name}", {name} is part of the data, and is tried at many '
+                    "values: remove it, or give it another name."
+                )
+            self._sources[self._declare(name)] = Name(vector)
+            self.defined[name] = self.compiled(Name(vector))
         for name, values in constants.items():
             with located(f"[constants] {name}"):
                 self.constants[self._declare(name)] = self.values(values)
         for name, listed in (own or {}).items():
             self.constants[name if name in self.constants else self._declare(name)] = tuple(dict.fromkeys(listed))
-        self._define(define, {*DATA, *self.constants, self.parameter, *POINTS, *absent})
+        self._define(define, {*self.data, *self.constants, *self.parameters, *POINTS, *absent})
 
     def compile(self, formula: object, where: str, allowed: Collection[str], read: Reader = parse) -> Compiled:
         """One number. `allowed` are the names that have a value where this formula is used."""
@@ -148,6 +158,10 @@ class Scope:
         assert not callable(formula.source)
         return formula.written_out or self._inline(formula.source, limited=False)
 
+    def inlined(self, node: Node) -> Node:
+        """With its definitions written out, and its operators as typed."""
+        return self._inline(node, limited=False)
+
     def condition(self, stated: object, where: str, allowed: Collection[str]) -> Compiled:
         if not (callable(stated) or isinstance(stated, str)):
             raise InvalidInput(f'{where}: write a condition in quotes, such as "d >= 2".')
@@ -157,6 +171,8 @@ class Scope:
         """All written out, for the model's own arithmetic. Unless the data are allowed, `x` is a single lifetime."""
         with located(where, formula):
             written = self._written_out(node := self._parsed(formula, allowed))
+            if tree.size(self.inlined(node)) > _LARGEST_EXPANSION:
+                raise InvalidInput(f"it has over {_LARGEST_EXPANSION} terms once written out: simplify it.")
             if python := sorted(tree.names_in(written) & self.defined.keys()):
                 raise InvalidInput(f"{python[0]} is a Python function, and only an expression can stand here.")
             self._require_values(node, tree.names_in(written), allowed)
@@ -169,19 +185,19 @@ class Scope:
 
     def with_statistics(self, node: Node, running: frozenset[str] = frozenset()) -> Node:
         """With a name in place of each part that the data alone decide."""
-        running |= {self.parameter, "estimate"}
+        running |= {*self.parameters, "estimate"}
         if not isinstance(node, Apply) or not (
             node.names & set(VECTORS) or any(tree.applications(node, "sampling_mean"))
         ):
             return node
         if not node.names & running:
-            name = f"statistic {hashlib.sha1(as_text(node).encode()).hexdigest()[:8]}"
+            name = f"statistic {node.digest.hex()[:8]}"
             self.statistics[name] = Compiled(node, node.names, node.names, None, node)
             return Name(name)
         if node.takes_whole(0):
             raise InvalidInput(
-                f"the data can stand here only in statistics that are free of {self.parameter}, such as sum(x). "
-                "For Fisher's information, integrate over one lifetime."
+                f"the data can stand here only in statistics that are free of {' and '.join(self.parameters)}, "
+                "such as sum(x). For Fisher's information, integrate over one lifetime."
             )
         inner = (self.with_statistics(one, running | node.bound_in(i)) for i, one in enumerate(node.arguments))
         return replace(node, arguments=tuple(inner))
@@ -203,7 +219,7 @@ class Scope:
         for name, source in reversed(self._sources.items()):
             if name in wanted:
                 wanted |= self.defined[name].names if callable(source) else tree.names_in(source)
-        return {name: source for name, source in self._sources.items() if name in wanted}
+        return {name: one for name, one in self._sources.items() if name in wanted - self.model.plan.vectors.keys()}
 
     def calls_python(self, formula: Compiled) -> bool:
         return callable(formula.source) or any(callable(self._sources.get(name)) for name in formula.needs)
@@ -294,7 +310,7 @@ class Scope:
     def _is_plain(self, node: Node) -> bool:
         """Whether it is arithmetic on the data, the constants and definitions that are plain too."""
         mentioned = (self.defined.get(name) for name in tree.names_in(node) if name in self._sources)
-        has_more = tree.has_form(node) or any(tree.applications(node, *SHORTHANDS))
+        has_more = tree.has_form(node) or any(tree.applications(node, *SHORTHANDS, *LINDLEY_VARIANTS, "at_smooth_max"))
         return not has_more and all(one and one.written_out is None for one in mentioned)
 
     def _written_out(self, node: Node) -> Node:
@@ -304,7 +320,9 @@ class Scope:
                 f"it has more than {DEEPEST_INTEGRALS} integrals, means or infinite sums inside one another, "
                 "the model's own included: do one of them in closed form."
             )
-        for call in tree.applications(inlined, "diff", "at", "posterior_mean", "mle", "sampling_mean", *tree.BINDERS):
+        for call in tree.applications(
+            inlined, "diff", "at", *OVER_THE_POSTERIOR, "mle", "at_max", "sampling_mean", *tree.BINDERS
+        ):
             python = [name for name in tree.names_in(call.arguments[0]) if name in self._sources]
             if python and not call.reduces:
                 raise InvalidInput(f"{python[0]} is a Python function, so it cannot stand inside {call.head}(…).")
@@ -316,12 +334,13 @@ class Scope:
             if not callable(source := self._sources[name]):
                 self._inlined[name] = self._inline(source, limited=limited)
         node = tree.substitute(node, self._inlined)
-        if depth(node) > DEEPEST_TREE or (limited and tree.size(node) > _LARGEST_EXPANSION):
+        if depth(node) > DEEPEST_TREE or (limited and _is_too_large(node)):
             raise InvalidInput(f"it has over {_LARGEST_EXPANSION} terms once written out: simplify it.")
         return node
 
     def _vector_of(self, node: Node) -> str | None:
         vectors = {name: one.vector for name, one in self.defined.items()} | {name: name for name in VECTORS}
+        vectors[REMOVALS] = "x"
         python = [name for name, source in self._sources.items() if callable(source)]
         return naming.vector_of(node, vectors, python, self._vectors)
 
@@ -367,6 +386,13 @@ class Scope:
         if not math.isfinite(number):
             raise InvalidInput(f"{str(value)[:40]!r} is not a finite number. Formulas belong in [define].")
         return number
+
+
+def _is_too_large(node: Node) -> bool:
+    """A definition that is used many times counts once, as the terms of Lindley's approximation are."""
+    return tree.size(node) > _LARGEST_EXPANSION and (
+        tree.size(node) > _MOST_REPEATED or len(set(tree.walk(node))) > _LARGEST_EXPANSION
+    )
 
 
 def as_name(stated: object) -> str:

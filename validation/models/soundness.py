@@ -28,20 +28,21 @@ def describe(values: Mapping[str, float]) -> str:
     return ", ".join(f"{name} = {value:.6g}" for name, value in values.items())
 
 
-def sound_values(lifetime: Lifetime, candidates: Sequence[float]) -> list[float]:
+def sound_values(lifetime: Lifetime, candidates: Sequence[float], enough: int = _VALUES_CHECKED) -> list[float]:
     """The first few parameter values at which the model passes. One that floating point spoils is not blamed."""
     sound, doubts = [], []
     for index, theta in enumerate(candidates):
         try:
-            _check_distribution(lifetime, theta)
+            _check(lifetime, theta)
             sound.append(theta)
         except InvalidModel as fault:
             if index < _VALUES_CHECKED and not (
-                isinstance(fault.__cause__, Unsure) or has_blurred_tail(lifetime, theta)
+                isinstance(fault.__cause__, Unsure)
+                or (not lifetime.trees.is_discrete and has_blurred_tail(lifetime, theta))
             ):
                 raise
             doubts.append(fault)
-        if sound and len(sound) + len(doubts) >= _VALUES_CHECKED:
+        if sound and len(sound) + len(doubts) >= enough:
             break
     sound = sound or [theta for theta in candidates[:_VALUES_CHECKED] if _agrees_in_bulk(lifetime, theta)]
     if not sound:
@@ -53,6 +54,8 @@ def sound_values(lifetime: Lifetime, candidates: Sequence[float]) -> list[float]
 @np.errstate(all="ignore")
 def _agrees_in_bulk(lifetime: Lifetime, theta: float) -> bool:
     """For tails beyond floating point, such as the log-Cauchy's: between them, density and cdf must match."""
+    if lifetime.trees.is_discrete:
+        return False
     lower, upper = lifetime.quantile(theta, np.array([0.02, 0.98])).tolist()
     try:
         bulk = lower < upper and NumericDistribution(lambda x: lifetime.pdf(theta, x).ln(), Range(lower, upper))
@@ -62,8 +65,39 @@ def _agrees_in_bulk(lifetime: Lifetime, theta: float) -> bool:
 
 
 @np.errstate(all="ignore")
-def _check_distribution(lifetime: Lifetime, theta: float) -> None:
-    where = f"At {describe({lifetime.trees.parameter: theta, **lifetime.constants})}"
+def _check(lifetime: Lifetime, theta: float) -> None:
+    trees = lifetime.trees
+    where = f"At {describe({trees.parameter: theta, **lifetime.constants})}"
+    (_check_counts if trees.is_discrete else _check_density)(lifetime, theta, where)
+    if trees.censoring_law:
+        _check_density(
+            Lifetime(trees.of_censoring_times(), lifetime.constants), theta, f"{where}, for the censoring times,"
+        )
+
+
+def _check_counts(lifetime: Lifetime, theta: float, where: str) -> None:
+    remedy = "check the pmf, x_range and parameter_range."
+    try:
+        table = lifetime.counts(theta)
+    except Unsure as reason:
+        raise InvalidModel(f"{where} {reason}: {remedy}") from None
+    if (is_faulty := ~(table.masses > -1e-14)).any():
+        raise InvalidModel(f"{where} the pmf is negative or undefined at x = {table.values[is_faulty][0]:g}: {remedy}")
+    below = np.cumsum(table.masses)
+    if not 1 - (_TOLERANCE if table.is_whole else 0.05) < below[-1] < 1 + _TOLERANCE:
+        fault = InvalidModel(f"{where} the probabilities add up to {below[-1]:.7g}, not 1: {remedy}")
+        raise fault from (None if table.is_whole or below[-1] > 1 else Unsure())
+    if lifetime.trees.states_a_tail:
+        stated = lifetime.cdf(theta, table.values).value
+        worst = int(np.nan_to_num(np.abs(stated - below), nan=np.inf).argmax())
+        if not abs(stated[worst] - below[worst]) < _TOLERANCE:
+            raise InvalidModel(
+                f"{where} the cdf does not match the pmf: at x = {table.values[worst]:g} it is {stated[worst]:.7g}, "
+                f"but the probabilities add up to {below[worst]:.7g}. The cdf is P(X ≤ x), and survival is P(X > x)."
+            )
+
+
+def _check_density(lifetime: Lifetime, theta: float, where: str) -> None:
     remedy = "check the pdf, x_range and parameter_range."
     try:
         density = lifetime.distribution(theta)

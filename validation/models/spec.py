@@ -5,6 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from analytic import InvalidInput
+
+MOST_PARAMETERS = 3
+
 Formula = str | float | Callable[..., Any]
 """An expression, or a Python function whose arguments are named after what it needs."""
 Listed = Mapping[str, float | str | Sequence[float | str]]
@@ -20,21 +24,44 @@ IMPACTS: dict[Impact, str] = {
 
 @dataclass(frozen=True, kw_only=True)
 class Model:
-    """A lifetime distribution in `x` and one parameter, with its prior and the kind of test."""
+    """A lifetime distribution in `x` and up to three parameters, with their prior and the kind of test."""
 
-    parameter: str
-    pdf: str
+    parameter: str | None = None
+    parameters: Sequence[str] | None = None
+    """In place of `parameter`."""
+    pdf: str | None = None
+    pmf: str | None = None
+    """In place of `pdf`, for counts."""
     cdf: str | None = None
     survival: str | None = None
     prior: str | float | None = None
-    """A density of the parameter, up to a constant. Only claims about the posterior need one."""
+    """A density of the parameters, up to a constant. Only claims about the posterior need one."""
     censoring: str = "none"
     stop_time: str | float | None = None
-    """When a type-I test stops, if the formulas name it: usually one of the constants."""
-    parameter_range: Sequence[str | float] = (0.0, math.inf)
+    """When a type-I or hybrid test stops, if the formulas name it: usually one of the constants."""
+    stop_failures: str | float | None = None
+    """Likewise, the number of failures at which a hybrid test stops."""
+    parameter_range: Sequence[str | float] | Mapping[str, Sequence[str | float]] = (0.0, math.inf)
+    """With several parameters, by name."""
     x_range: Sequence[str | float] = (0.0, math.inf)
     describes: str = "lifetimes"
     """Or "censoring-times", under random censoring."""
+    censoring_pdf: str | None = None
+    """Of random censoring times, if the likelihood is to include them."""
+    censoring_survival: str | None = None
+
+    @property
+    def names(self) -> Sequence[object]:
+        """Of the parameters, as stated."""
+        stated = self.parameter if self.parameters is None else self.parameters
+        if stated is None or (self.parameter is not None and self.parameters is not None):
+            raise InvalidInput('give either parameter = "theta", or parameters = ["alpha", "beta"].')
+        names = stated if isinstance(stated, Sequence) and not isinstance(stated, str) else [stated]
+        if not 0 < len(names) <= MOST_PARAMETERS:
+            raise InvalidInput(
+                f"there may be 1 to {MOST_PARAMETERS} parameters: give any other a value in [constants]."
+            )
+        return names
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,6 +96,8 @@ class Claim:
     """Judged if the claim is refuted: a formula, an interval's ends, or fields in place of the claim's own."""
     note: str | None = None
     impact: Impact | None = None
+    approximation: str | None = None
+    """"lindley", "tierney-kadane" or "large-n": what the formula is held to, in place of the exact quantity."""
 
 
 @dataclass(frozen=True, kw_only=True)

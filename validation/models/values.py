@@ -15,10 +15,10 @@ from functools import cached_property
 import numpy as np
 from flint import acb, arb
 
-from analytic import LifeData
 from validation import time_limit
 from validation.calculus.in_arrays import InArrays, Rows, Sampling
 from validation.calculus.in_balls import InBalls, Memory
+from validation.calculus.joint.distribution import Joint
 from validation.expressions.arrays import FLOATS, LOGARITHMS
 from validation.expressions.ball_functions import NoValue
 from validation.expressions.balls import BALLS, Ball, Value, precision, real_if_possible, within
@@ -31,6 +31,7 @@ from validation.models.scope import Compiled, Scope
 from validation.quadrature.panels import Divergent, NotTried, Unsure
 
 Given = Mapping[str, Floats | float]
+At = Mapping[str, Floats | float | arb]
 
 _PRECISIONS = (128, 512, 2048, 32768)
 _ENOUGH_BITS, _ENOUGH_BITS_OF_AN_ESTIMATE = 50, 30
@@ -51,13 +52,6 @@ class Infinite(NoValue, Divergent):
 
 class NotMeant(NoValue, NotTried):
     """No formula has this setting in mind."""
-
-
-def data_values(data: LifeData) -> dict[str, Floats | float]:
-    x, xc = (
-        np.sort(np.repeat(data.times[kept], data.counts[kept].astype(int))) for kept in (data.failed, ~data.failed)
-    )
-    return {"x": x, "xc": xc, "n": len(x) + len(xc), "d": len(x)}
 
 
 class Values:
@@ -81,7 +75,7 @@ class Values:
     def second(self) -> "Values":
         return Values(self._scope, self._given, self._sampling, self._memory, second=True)
 
-    def __call__(self, formula: Compiled, point: Given, negligible: arb | float = 0.0) -> Ball:
+    def __call__(self, formula: Compiled, point: At, negligible: arb | float = 0.0) -> Ball:
         """A finite ball, which may be complex. It is narrow, or within `negligible`, if any precision makes it so."""
         result: Ball = arb.nan()
         for bits in _PRECISIONS:
@@ -100,6 +94,11 @@ class Values:
             raise Unresolved("the formula is too large, or cancels beyond 9,000 digits")
         return real_if_possible(result)
 
+    def joint(self, form: Apply) -> Joint:
+        """The distribution that a form over several parameters is about."""
+        with precision(_PRECISIONS[0]):
+            return InBalls(self._sampling, self._memory, self._is_second).over_parameters(self._exact).joint(form)
+
     def as_float(self, formula: Compiled) -> float:
         """NaN if it has no real value."""
         try:
@@ -108,7 +107,7 @@ class Values:
             return math.nan
         return float(result) if isinstance(result, arb) else math.nan
 
-    def satisfies(self, condition: Compiled, point: Given) -> bool:
+    def satisfies(self, condition: Compiled, point: At) -> bool:
         """A comparison with a side that has no real value is false."""
         if callable(condition.source):
             try:
@@ -132,7 +131,7 @@ class Values:
             return None
         return float(np.nan_to_num(np.abs(np.diff(rows, 5)), nan=0.0).max())
 
-    def _is_true(self, node: Node, whole: Compiled, point: Given) -> bool:
+    def _is_true(self, node: Node, whole: Compiled, point: At) -> bool:
         assert isinstance(node, Apply)
         parts = (self._is_true(part, whole, point) for part in node.arguments)
         if node.head in ("and", "or", "not"):
@@ -147,7 +146,7 @@ class Values:
         equal = within(left, 1e-15 * abs(left)).overlaps(right)  # a constant of 0.1 is not quite the decimal 0.1
         return (0 if equal else 1 if left > right else -1) in _SIGNS_ALLOWED[node.head]
 
-    def _at_precision(self, formula: Compiled, point: Given, bits: int) -> Ball:
+    def _at_precision(self, formula: Compiled, point: At, bits: int) -> Ball:
         known = self._known.setdefault(bits, dict(self._exact))
         values = known | {name: _as_ball(value) for name, value in point.items()}
         evaluate = InBalls(self._sampling, self._memory, self._is_second)
@@ -239,7 +238,9 @@ def _call(function: Callable[..., object], values: Given) -> object:
     return function(**{spelled.get(name, name): value for name, value in values.items()})
 
 
-def _as_ball(value: Floats | float) -> Value:
+def _as_ball(value: Floats | float | arb) -> Value:
+    if isinstance(value, arb):
+        return value
     if isinstance(value, np.ndarray) and value.ndim:
         return [arb(one) for one in value.ravel().tolist()]
     return arb(float(value))

@@ -7,7 +7,7 @@ and is close to a straight line.
 
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from flint import arb
@@ -17,7 +17,7 @@ from validation.decisions.losses import Custom
 from validation.expressions.balls import from_log, within
 from validation.expressions.log_numbers import Floats, LogNumber
 from validation.quadrature.panels import Ambiguous, Divergent, Unsure
-from validation.quadrature.transformed import Transformed
+from validation.quadrature.transformed import Law
 
 Estimates = Callable[[Floats | float], LogNumber]
 """From a position on the line, near 0 at the posterior's centre and near 1 at its shoulder, to an estimate."""
@@ -26,7 +26,7 @@ _ELSEWHERE = np.array([-4, -2, -1, -0.5, 0.5, 1, 2, 4])
 _MOST_STEPS = 18  # a smooth root takes under ten; more means that the search is bisecting a jump
 
 
-def least_loss(law: Transformed, loss: Custom) -> arb:
+def least_loss(law: Law, loss: Custom) -> arb:
     centre, spread = law.centre, law.spread
     if law.is_signed or centre.sign < 0:
         return _search(law, loss, lambda at: centre + spread * np.sinh(at))
@@ -41,15 +41,14 @@ class _NoSignChange(Unsure):
     pass
 
 
-def _search(law: Transformed, loss: Custom, estimates: Estimates) -> arb:
+def _search(law: Law, loss: Custom, estimates: Estimates) -> arb:
     seen: dict[float, tuple[float, float]] = {}
 
     @cache
     def measure(at: float) -> float | None:
         estimate = estimates(at)
-        kinks = law.kinks_at(estimate if loss.has_kink else None)
         try:
-            seen[at] = law.base.balance(lambda theta: loss.slope(estimate, law.of(theta)), kinks)
+            seen[at] = law.balance(partial(loss.slope, estimate), estimate if loss.has_kink else None)
         except Divergent:
             return None
         return math.asinh(max(min(seen[at][0], 1e30), -1e30))
@@ -66,7 +65,7 @@ def _search(law: Transformed, loss: Custom, estimates: Estimates) -> arb:
     if measure(root) is None or abs(seen[root][0]) > 1e-3:
         raise Unsure("the expected loss has no smooth minimum")
     others = estimates(root + _ELSEWHERE[:, None])
-    rough = law.base.rough_signs(lambda theta: loss.slope(others, law.of(theta)))
+    rough = law.rough_signs(partial(loss.slope, others))
     if any(balance(root + offset) * offset < 0 for offset in _ELSEWHERE[rough * _ELSEWHERE < 0].tolist()):
         raise Ambiguous("the expected loss has more than one minimum")
     doubt = abs(seen[root][0]) + seen[root][1]

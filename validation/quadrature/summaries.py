@@ -7,7 +7,7 @@ them where the answer is far from the centre. The sharper of the two is taken.
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from flint import arb
@@ -21,9 +21,9 @@ from validation.quadrature.least_loss import least_loss
 from validation.quadrature.panels import Unsure
 from validation.quadrature.peak import Top, find_tops
 from validation.quadrature.ranges import Range
-from validation.quadrature.transformed import Transformed
+from validation.quadrature.transformed import Law, Transformed
 
-Summarisable = NumericDistribution | Transformed
+Summarisable = NumericDistribution | Law
 Risk = tuple[NumericDistribution, Callable[..., LogNumber]]
 """A posterior, and the survival function of `(theta, time)` that goes with it."""
 
@@ -54,9 +54,9 @@ def estimate(posterior: Summarisable, decision: Decision) -> arb:
         case Custom():
             return least_loss(law, decision)
         case Absolute():
-            return law.quantile(0.5)
-    top = modes(law)[0]
-    return law.image((top.low + top.high) / 2, top.error + (top.high - top.low) / 2)
+            return law.marginal.quantile(0.5)
+    top = modes(law.marginal)[0]
+    return law.marginal.image((top.low + top.high) / 2, top.error + (top.high - top.low) / 2)
 
 
 @np.errstate(all="ignore")
@@ -100,15 +100,32 @@ def predictive_quantile(risks: Sequence[Risk], probability: float, start: float,
     """The quantile of the time to the first of some independent risks, from their integrated survival."""
 
     def roughly(time: float) -> float:
-        return 1 - probability - math.prod(one.roughly_expect(partial(survival, time=time)) for one, survival in risks)
+        return math.prod(one.roughly_expect(partial(survival, time=time)) for one, survival in risks)
 
+    def lasting(time: float) -> arb:
+        return math.prod((one.enclose(partial(survival, time=time)) for one, survival in risks), start=arb(1))
+
+    return quantile_of(lasting, roughly, probability, start, support)
+
+
+@np.errstate(all="ignore")
+def quantile_of(
+    survival: Callable[[float], arb],
+    rough_survival: Callable[[float], float],
+    probability: float,
+    start: float,
+    support: Range,
+) -> arb:
+    def roughly(time: float) -> float:
+        return 1 - probability - rough_survival(time)
+
+    @cache
     def gap(time: float) -> arb:
-        chances = [one.enclose(partial(survival, time=time)) for one, survival in risks]
-        return 1 - math.prod(chances, start=arb(1)) - probability
+        return 1 - survival(time) - probability
 
     time = solve_increasing(roughly, start, support)
     miss, rough = gap(time), roughly
-    if not abs(float(miss)) < 1e-11 * min(probability, 1 - probability):
+    if not abs(float(miss)) < max(1e-11 * min(probability, 1 - probability), float(miss.rad()) / 100):
         time = solve_increasing(rough := lambda time: float(gap(time)), time, support)
         miss = gap(time)
     # The error is the distance over which the gap grows by its own uncertainty.
@@ -125,8 +142,8 @@ def predictive_quantile(risks: Sequence[Risk], probability: float, start: float,
     raise Unsure("the predictive distribution is too flat here to place its quantile")
 
 
-def _as_law(posterior: Summarisable) -> Transformed:
-    return posterior if isinstance(posterior, Transformed) else Transformed(posterior)
+def _as_law(posterior: Summarisable) -> Law:
+    return Transformed(posterior) if isinstance(posterior, NumericDistribution) else posterior
 
 
 def _sharpest(*ways: Callable[[], arb]) -> arb:
@@ -146,7 +163,7 @@ def _sharpest(*ways: Callable[[], arb]) -> arb:
     return min(found, key=arb.rad)
 
 
-def _weighted_mean(law: Transformed, power: float) -> arb:
+def _weighted_mean(law: Law, power: float) -> arb:
     centre = law.centre
 
     def weighted(function: Function) -> arb:
@@ -159,7 +176,7 @@ def _weighted_mean(law: Transformed, power: float) -> arb:
     )
 
 
-def _power_mean(law: Transformed, power: float) -> arb:
+def _power_mean(law: Law, power: float) -> arb:
     centre = law.centre
     return _sharpest(
         lambda: _rounded(centre) * (law.expect(lambda value: (value / centre) ** power - 1).log1p() / power).exp(),
@@ -167,7 +184,7 @@ def _power_mean(law: Transformed, power: float) -> arb:
     )
 
 
-def _exponential_mean(law: Transformed, rate: float) -> arb:
+def _exponential_mean(law: Law, rate: float) -> arb:
     centre = law.centre
     ways = [
         lambda: _rounded(centre) + law.expect(lambda value: ((value - centre) * rate).exp() - 1).log1p() / rate,
@@ -183,7 +200,7 @@ def _rounded(number: LogNumber) -> arb:
     return ball if ball == 0 else within(ball, abs(ball) * 4e-15 * (1 + abs(number.log)))
 
 
-def _allowing_for_rounding(spread_like: arb, law: Transformed) -> arb:
+def _allowing_for_rounding(spread_like: arb, law: Law) -> arb:
     """A variance or a risk is made of differences between values, which are each rounded."""
     blur = np.exp(law.centre.log - law.spread.log) * 2e-15 * abs(law.centre.log)
     return within(spread_like, abs(spread_like) * float(np.nan_to_num(blur)))

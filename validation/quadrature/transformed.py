@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from flint import arb
@@ -29,6 +30,24 @@ def image(function: Function | None, value: float, error: float, lowest: float, 
     return within(centre, abs(ends[0] - centre).max(abs(ends[1] - centre)) + rounding)
 
 
+class Law(Protocol):
+    """What Bayes rules ask of the posterior of one quantity. Functions take that quantity's values."""
+
+    @property
+    def centre(self) -> LogNumber: ...
+    @property
+    def spread(self) -> LogNumber: ...
+    @property
+    def is_signed(self) -> bool: ...
+    @property
+    def marginal(self) -> "Transformed":
+        """For its quantiles and its density."""
+
+    def expect(self, function: Function, kink: LogNumber | None = None) -> arb: ...
+    def balance(self, function: Function, kink: LogNumber | None = None) -> tuple[float, float]: ...
+    def rough_signs(self, function: Function) -> Floats: ...
+
+
 class Transformed:
     """Expectations work for any function; quantiles and densities need a monotone one, and densities its slope."""
 
@@ -46,6 +65,16 @@ class Transformed:
 
     def expect(self, function: Function, kink: LogNumber | None = None) -> arb:
         return self.base.enclose(lambda theta: function(self.of(theta)), self.kinks_at(kink))
+
+    def balance(self, function: Function, kink: LogNumber | None = None) -> tuple[float, float]:
+        return self.base.balance(lambda theta: function(self.of(theta)), self.kinks_at(kink))
+
+    def rough_signs(self, function: Function) -> Floats:
+        return self.base.rough_signs(lambda theta: function(self.of(theta)))
+
+    @property
+    def marginal(self) -> "Transformed":
+        return self
 
     def kinks_at(self, value: LogNumber | None) -> list[float]:
         """The parameter values at which to cut an integral whose integrand has a kink at this value."""

@@ -15,19 +15,22 @@ from validation.references.probes import OFF_SUPPORT, Answer, Draws, Probe
 from validation.references.second import Second
 from validation.references.targets import Target
 from validation.trials.data_sets import plain_number
-from validation.trials.design import Trial
+from validation.trials.scales import Purpose
+from validation.trials.trial import Trial
 
 _DENSITY_AT = np.array([0.5, 0.05, 0.8, 0.99, 1e-6, 1 - 1e-6])
 
 
 def posterior_pdf(target: Target, trial: Trial) -> Iterator[Probe]:
     """In the bulk, in both tails, and on either side of whatever bends the density."""
-    law, base = target.law(trial), trial.posterior
+    law = target.law(trial).marginal
+    base = law.base
     marks = [share for mark in base.landmarks[:4] if 1e-9 < (share := float(base.cdf(mark))) < 1 - 1e-9]
     shares = np.concatenate([_DENSITY_AT, np.multiply(marks, 0.9), 1 - 0.9 * np.subtract(1, marks)])
     room = np.minimum(shares, 1 - shares) / 2
     exact, below, above = law.at(base.inner_ppf(np.array([shares, shares - room, shares + room]))).tolist()
     points = [plain_number(at, Range(*sorted(ends))) for at, *ends in zip(exact, below, above, strict=True)]
+    points = exact if trial.purpose is Purpose.TYPICAL else points  # so that they move smoothly with n
     points = [at for at, *ends in zip(points, below, above, strict=True) if min(ends) < at < max(ends)]
     if not points:
         raise Unsure("the function's values are beyond floating point")
@@ -51,7 +54,8 @@ def posterior_pdf_at(target: Target, trial: Trial, point: float) -> Iterator[Pro
 
 
 def _densities(target: Target, trial: Trial, points: list[float]) -> Iterator[Probe]:
-    law, base = target.law(trial), trial.posterior
+    law = target.law(trial).marginal
+    base = law.base
     thetas = law.inverse(LogNumber.of(np.array(points)))
     shifts = base.support.resolution(thetas) * np.array([[0], [-1], [1]])
     logs = law.log_density_at(LogNumber.of((thetas + shifts).ravel())).reshape(3, -1)

@@ -22,11 +22,11 @@ from validation.quadrature.panels import Ambiguous, Divergent, Unsure
 from validation.quadrature.peak import Top, find_tops
 from validation.quadrature.ranges import Range
 from validation.quadrature.shortest import highest_density
-from validation.quadrature.transformed import Transformed, image
+from validation.quadrature.transformed import Law, image
 from validation.references.probes import Answer, Draws, Probe, probabilities
 from validation.references.second import Second
 from validation.references.targets import Loss, Target
-from validation.trials.design import Trial
+from validation.trials.trial import Trial
 
 
 def mean(target: Target, trial: Trial) -> Iterator[Probe]:
@@ -61,20 +61,24 @@ def median(target: Target, trial: Trial) -> Iterator[Probe]:
 
 
 def mode(target: Target, trial: Trial) -> Iterator[Probe]:
-    tops = cache(lambda: summaries.modes(target.law(trial)))
+    tops = cache(lambda: summaries.modes(target.law(trial).marginal))
 
     def sampled(_: Draws) -> Statistic:
         raise CannotJudge("Draws give no error bar for a mode.")
 
+    def compute() -> Answer:
+        law = target.law(trial).marginal
+        return _highest(tops(), law.function, law.base.support)
+
     yield Probe(
-        lambda: _highest(tops(), target.function(trial), trial.posterior.support),
+        compute,
         confirm=lambda _, claimed: Second(trial, target.of).mode(tops()[0], claimed),
         sampled=sampled,
     )
 
 
 def mle(target: Target, trial: Trial) -> Iterator[Probe]:
-    lifetime, data = trial.lifetime, trial.events
+    lifetime, data = trial.lifetime, trial.data
     support = trial.remembered("possible", lambda: lifetime.possible_range(data))
 
     def search() -> list[Top]:
@@ -117,7 +121,7 @@ def posterior_risk(loss_at: Callable[[Trial], Loss], target: Target, trial: Tria
         except Divergent:
             start = None
         best = _least_loss(loss, target, trial, start, None)
-        kinks = target.law(trial).kinks_at(to_log(best) if decision.has_kink else None)
+        kinks = target.law(trial).marginal.kinks_at(to_log(best) if decision.has_kink else None)
         near, far = (
             Second(trial, target.of).expected_loss(loss.defined, at, kinks) for at in (best.mid(), best.upper())
         )
@@ -141,18 +145,18 @@ def equal_tailed(level_at: Callable[[Trial], float], target: Target, trial: Tria
 
 def hpd(level_at: Callable[[Trial], float], target: Target, trial: Trial) -> Iterator[Probe]:
     level = checked_level(level_at(trial))
-    ends = cache(lambda: highest_density(target.law(trial), level))
+    ends = cache(lambda: highest_density(target.law(trial).marginal, level))
     confirmed = cache(lambda: Second(trial, target.of).highest_density(level, ends()[0].theta, ends()[1].theta))
 
     def probe(index: int, part: str) -> Probe:
         def compute() -> Answer:
-            law = target.law(trial)
+            law = target.law(trial).marginal
             end = ends()[index if law.increasing else 1 - index]
             at_bound = end.theta in (law.base.support.lower, law.base.support.upper)
             return Answer(law.image(end.theta, end.error), from_log(law.spread), law.is_signed or at_bound)
 
         def sampled(draws: Draws) -> Statistic:
-            return target.sample(trial, draws).hpd(level, shortest_interval(target.law(trial), level))[index]
+            return target.sample(trial, draws).hpd(level, shortest_interval(target.law(trial).marginal, level))[index]
 
         return Probe(compute, {"level": level}, part, lambda *_: confirmed()[index], sampled=sampled)
 
@@ -173,7 +177,7 @@ def _located(value: arb, target: Target, trial: Trial) -> Answer:
 def _location(
     target: Target,
     trial: Trial,
-    first: Callable[[Transformed], arb],
+    first: Callable[[Law], arb],
     second: Callable[[Second], arb],
     sampled: Callable[[Sample], Statistic],
 ) -> Probe:
@@ -186,12 +190,12 @@ def _location(
 
 def _quantile(target: Target, trial: Trial, probability: float) -> Probe:
     ask = methodcaller("quantile", probability)
-    return _location(target, trial, ask, ask, ask)
+    return _location(target, trial, lambda law: ask(law.marginal), ask, ask)
 
 
 def _least_loss(loss: Loss, target: Target, trial: Trial, first: arb | None, claimed: arb | None) -> arb:
     assert loss.defined is not None
-    law, second = target.law(trial), Second(trial, target.of)
+    law, second = target.law(trial).marginal, Second(trial, target.of)
     start = from_log(law.centre) if first is None else first
     kinks = law.kinks_at(to_log(start) if loss.decision.has_kink else None)
     scale = abs(start).max(from_log(law.spread)) if law.is_signed else abs(start)

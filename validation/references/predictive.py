@@ -9,15 +9,17 @@ from flint import arb
 
 from validation.comparing.statistics import Statistic, bounded_average
 from validation.expressions.log_numbers import Floats
-from validation.expressions.tree import names_in
+from validation.expressions.tree import Number, names_in
 from validation.models.lifetime import ROUGHLY, Impossible
 from validation.quadrature import summaries
 from validation.quadrature.panels import NotTried, Unsure
 from validation.quadrature.ranges import Range
+from validation.references import several
 from validation.references.probes import OFF_SUPPORT, Answer, Draws, Probe, probabilities
 from validation.references.second import Second
+from validation.references.targets import evaluate
 from validation.trials.data_sets import plain_number
-from validation.trials.design import Trial
+from validation.trials.trial import Trial
 
 _EVERYWHERE = Range(-math.inf, math.inf)
 
@@ -34,9 +36,12 @@ def quantile_at(trial: Trial, probability: float) -> Iterator[Probe]:
     support, typical = _time_range(trial), float(np.median(trial.data.times))
 
     def compute() -> Answer:
-        value = summaries.predictive_quantile(
-            [(trial.posterior, lambda theta, time: trial.lifetime.survival(theta, time))], probability, typical, support
-        )
+        if trial.others:
+            lasting, roughly = partial(several.lasting, trial), partial(several.roughly_lasting, trial)
+            value = summaries.quantile_of(lasting, roughly, probability, typical, support)
+        else:
+            risk = trial.posterior, lambda theta, time: trial.lifetime.survival(theta, time)
+            value = summaries.predictive_quantile([risk], probability, typical, support)
         return Answer(value, arb(_width(trial)), may_be_zero=True) if support.lower < 0 else Answer(value)
 
     def confirm(first: arb | None, _: arb) -> arb:
@@ -47,7 +52,7 @@ def quantile_at(trial: Trial, probability: float) -> Iterator[Probe]:
 
     def sampled(draws: Draws) -> Statistic:
         def survival(time: float) -> Floats:
-            return trial.lifetime.survival(draws(trial).draws, time).value
+            return _on_draws("survival", trial, draws, time)
 
         time = summaries.solve_increasing(lambda time: 1 - probability - survival(time).mean(), typical, support)
         at, step = bounded_average(survival(time)), 1e-5 * abs(time)
@@ -75,25 +80,31 @@ def density_at(trial: Trial, time: float) -> Iterator[Probe]:
         compute,
         {"y": time},
         confirm=lambda *_: Second(trial).predictive_density(time, kinks()),
-        sampled=lambda draws: bounded_average(lifetime.pdf(draws(trial).draws, time).value),
+        sampled=lambda draws: bounded_average(_on_draws("pdf", trial, draws, time)),
     )
+
+
+def _on_draws(kind: str, trial: Trial, draws: Draws, time: float) -> Floats:
+    return evaluate(trial.design.scope.operators.at_time(kind, Number(repr(float(time)))), trial, **draws(trial)).value
 
 
 @np.errstate(all="ignore")
 def future_times(trial: Trial) -> list[float]:
     """In the bulk and far in both tails. If the support moves with θ, also on each side of where the data end."""
-    lifetime, posterior = trial.lifetime, trial.posterior
-    shares = {posterior.median: [0.5, 1e-4, 0.97, 1 - 1e-7]}
-    if lifetime.support_moves:
-        shares |= {theta: [1e-3, 0.999] for theta in posterior.inner_ppf(np.array([0.01, 0.99])).tolist()}
+    lifetime, moves = trial.lifetime, trial.design.trees.support_moves
+    shares = {_central(trial): [0.5, 1e-4, 0.97, 1 - 1e-7]}
+    if moves and not trial.others:
+        shares |= {theta: [1e-3, 0.999] for theta in trial.posterior.inner_ppf(np.array([0.01, 0.99])).tolist()}
     times = []
     for theta, chances in shares.items():
         *found, first, third = lifetime.quantile(theta, np.array([*chances, 0.25, 0.75]), ROUGHLY).tolist()
         times += [plain_number(time, lifetime.x_range(theta), room=third - first) for time in found]
-    if lifetime.support_moves:
+    if moves:
         seen, step = trial.data.times, _width(trial) / (3 * trial.data.units)
         near = [end + way * step for end in (seen.min(), seen.max()) for way in (-1, 1)]
         times += [plain_number(float(time), _EVERYWHERE, room=step) for time in near]
+    if lifetime.trees.is_discrete:
+        times = [float(round(time)) for time in times if math.isfinite(time)]
     if not (
         finite := [time for time in dict.fromkeys(times) if math.isfinite(time) and time not in lifetime.possible_jumps]
     ):
@@ -103,14 +114,19 @@ def future_times(trial: Trial) -> list[float]:
 
 def _time_range(trial: Trial) -> Range:
     """Of a new lifetime, whatever the parameter."""
-    ends = [end if trial.design.trees.parameter not in names_in(end) else None for end in trial.design.trees.x_range]
+    ends = [None if names_in(end) & trial.truths.keys() else end for end in trial.design.trees.x_range]
     lower, upper = (None if end is None else float(trial.lifetime.number(end)) for end in ends)
     return Range(-math.inf if lower is None else lower, math.inf if upper is None else upper)
 
 
+def _central(trial: Trial) -> float:
+    """A value of the first parameter that goes with the data."""
+    return trial.truth if trial.others else trial.posterior.median
+
+
 def _width(trial: Trial) -> float:
     """A lifetime's interquartile range."""
-    theta = trial.posterior.median
+    theta = _central(trial)
     return trial.remembered(
         "width", lambda: float(np.ptp(trial.lifetime.quantile(theta, np.array([0.25, 0.75]), ROUGHLY)))
     )

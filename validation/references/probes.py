@@ -10,13 +10,15 @@ from functools import cached_property
 
 from flint import arb
 
-from validation.comparing.statistics import Sample, Statistic
+from validation.comparing.statistics import Statistic
 from validation.expressions.balls import Ball
+from validation.expressions.log_numbers import Floats
 from validation.quadrature.panels import Divergent, NotTried, Unsure
-from validation.trials.design import Improper, Trial
+from validation.trials.trial import Improper, Trial
 
-Evaluate = Callable[[Mapping[str, float]], Ball]
-Draws = Callable[[Trial], Sample]
+Evaluate = Callable[[Mapping[str, float | arb]], Ball]
+Draws = Callable[[Trial], Mapping[str, Floats]]
+"""Of each parameter, by chain and draw."""
 
 
 OFF_SUPPORT = "where the density is zero"
@@ -73,12 +75,16 @@ class Probe:
             return failure
 
 
+Probes = Callable[[Trial], Iterable[Probe]]
+ProbeAt = Callable[[Trial, float], Iterable[Probe]]
+
+
 @dataclass(frozen=True, eq=False)
 class Reference:
     """A quantity, computed without the formula under test."""
 
     title: str
-    probes: Callable[[Trial], Iterable[Probe]]
+    probes: Probes
     variables: tuple[str, ...] = ()
     """The names that a probe's point gives values to."""
     uses: frozenset[str] = frozenset()
@@ -88,9 +94,15 @@ class Reference:
     """False if only the size of the test matters, and not the times."""
     literals: tuple[str, ...] = ()
     """The numbers typed in its definition."""
-    probe_at: Callable[[Trial, float], Iterable[Probe]] | None = None
+    probe_at: ProbeAt | None = None
     """For a density or quantile, at any value of its variable."""
     extremes: tuple[float, ...] = ()
     """The farthest that its variable can go, if the probes do not show it."""
     cost: int = 1
     """How many integrals within one another a probe takes."""
+    needs_total: bool = True
+    """If it is `from_posterior`: whether it takes the posterior's integral, which must then be finite."""
+
+    @property
+    def rests_on_total(self) -> bool:
+        return self.from_posterior and self.needs_total

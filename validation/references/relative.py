@@ -10,16 +10,16 @@ from validation.expressions.balls import Ball
 from validation.references.probes import Answer, Evaluate, Probe
 
 
-def relative(probes: Sequence[Probe], variable: str, up_to: str) -> list[Probe]:
+def relative(probes: Sequence[Probe], up_to: str) -> list[Probe]:
     """To the first that has a usable answer. Those that have none are left as they are."""
     answers = [(one, one.answer) for one in probes]
     usable = [(one, answer) for one, answer in answers if isinstance(answer, Answer) and not answer.exempt]
     usable = [(one, answer) for one, answer in usable if up_to == "constant" or not answer.value.contains(0)]
     failed = [one for one, answer in answers if not isinstance(answer, Answer)]
-    return [_against(*pair, *usable[0], variable, up_to) for pair in usable[1:]] + failed
+    return [_against(*pair, *usable[0], up_to) for pair in usable[1:]] + failed
 
 
-def _against(probe: Probe, answer: Answer, anchor: Probe, base: Answer, variable: str, up_to: str) -> Probe:
+def _against(probe: Probe, answer: Answer, anchor: Probe, base: Answer, up_to: str) -> Probe:
     def removed(value: Ball, at_anchor: Ball) -> Ball:
         if up_to == "factor" and at_anchor.contains(0):
             raise NoValue
@@ -38,6 +38,8 @@ def _against(probe: Probe, answer: Answer, anchor: Probe, base: Answer, variable
         assert probe.confirm and anchor.confirm
         return removed(probe.confirm(answer.value, answer.value), anchor.confirm(base.value, base.value)).real
 
+    moved = [name for name, value in anchor.point.items() if value != probe.point[name]] or list(anchor.point)[:1]
+    place = ", ".join(f"{name} = {anchor.point[name]:.12g}" for name in moved)
     how = "divided by" if up_to == "factor" else "less"
     return replace(
         probe,
@@ -45,5 +47,5 @@ def _against(probe: Probe, answer: Answer, anchor: Probe, base: Answer, variable
         claimed=claimed,
         confirm=probe.confirm and confirm,
         sampled=None,
-        remark=f"Each side is {how} its value at {variable} = {anchor.point[variable]:.12g}.",
+        remark=f"Each side is {how} its value at {place}.",
     )

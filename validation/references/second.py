@@ -19,7 +19,7 @@ from validation.quadrature.ball_search import hidden_spikes, highest_near, root_
 from validation.quadrature.lobatto import BallFunction, BallIntegrals, Line
 from validation.quadrature.panels import Unsure
 from validation.quadrature.peak import Top
-from validation.trials.design import Trial
+from validation.trials.trial import Trial
 
 _STEP = 1e-10
 """How narrowly a root is bracketed, relative to its size or the posterior's width."""
@@ -30,7 +30,7 @@ class Second:
 
     def __init__(self, trial: Trial, of: Node | None = None) -> None:
         self._trial, self._of = trial, of
-        self._model = BallModel(trial.design.trees, trial.given, trial.events)
+        self._model = BallModel(trial.design.trees, trial.given, trial.data)
 
     def mean(self) -> arb:
         return self._posterior.expect(self._value)
@@ -105,11 +105,11 @@ class Second:
 
     def predictive_density(self, time: float, kinks: Sequence[float]) -> arb:
         cuts = self._posterior.line.positions(kinks)
-        return self._posterior.expect(lambda theta: self._model.pdf(theta, arb(time)), cuts)
+        return self._posterior.expect(lambda theta: self._model.chance("pdf", theta, arb(time)), cuts)
 
     def predictive_quantile(self, probability: float, start: arb, scale: float) -> arb:
         def gap(time: arb) -> arb:
-            return 1 - self._posterior.expect(lambda theta: self._model.survival(theta, time)) - probability
+            return 1 - self._posterior.expect(lambda theta: self._model.chance("survival", theta, time)) - probability
 
         return root_near(gap, start, arb(10 * _STEP * scale))
 

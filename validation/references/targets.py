@@ -8,14 +8,14 @@ import numpy as np
 from flint import arb
 
 from validation.calculus.in_arrays import in_logarithms
-from validation.comparing.statistics import Sample
+from validation.comparing.statistics import Sample, Statistic
 from validation.decisions.losses import Decision
 from validation.expressions.derivative import derivative
 from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.tree import Node, names_in
-from validation.quadrature.transformed import Transformed
+from validation.quadrature.transformed import Law, Transformed
 from validation.references.probes import Draws
-from validation.trials.design import Trial
+from validation.trials.trial import Trial
 
 
 def evaluate(node: Node, trial: Trial, **values: LogNumber | Floats | float) -> LogNumber:
@@ -36,7 +36,7 @@ class Target:
     def function(self, trial: Trial) -> Callable[[LogNumber], LogNumber] | None:
         return None if self.of is None else partial(self.at, trial)
 
-    def law(self, trial: Trial) -> Transformed:
+    def law(self, trial: Trial) -> Law:
         def slope(theta: LogNumber) -> LogNumber:
             return evaluate(self._slope, trial, **{self.parameter: theta})
 
@@ -44,8 +44,16 @@ class Target:
         return trial.remembered((self, *constants), lambda: Transformed(trial.posterior, self.function(trial), slope))
 
     def sample(self, trial: Trial, draws: Draws) -> Sample:
-        sample = draws(trial)
-        return sample if self.of is None else Sample(self.at(trial, sample.draws).value, self.law(trial))
+        thetas = draws(trial)[self.parameter]
+        return (
+            Sample(thetas, trial.posterior)
+            if self.of is None
+            else Sample(self.at(trial, thetas).value, self.law(trial))
+        )
+
+    def average(self, trial: Trial, draws: Draws) -> Statistic:
+        """Of any function, monotone or not."""
+        return Target(self.parameter).sample(trial, draws).average(lambda thetas: self.at(trial, thetas).value)
 
     @cached_property
     def _slope(self) -> Node:

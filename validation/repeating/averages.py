@@ -15,6 +15,7 @@ from validation.models.lifetime import ROUGHLY
 from validation.models.rounding import blur
 from validation.quadrature.panels import Ambiguous, Divergent, NotTried, Unsure
 from validation.repeating import simulation
+from validation.repeating.counts import over_counts
 from validation.repeating.repetitions import UNDEFINED, Average, Repetitions, Setting
 from validation.repeating.stopped_tests import by_number_of_failures
 
@@ -34,7 +35,9 @@ def expectation(tests: Repetitions) -> Average:
 def without_total(tests: Repetitions) -> Average:
     _require_known(tests.setting)
     _require_sharp(tests.setting)
-    if tests.setting.lifetime.trees.censoring == "type-I":
+    if tests.setting.lifetime.trees.is_discrete:
+        return over_counts(tests)
+    if tests.setting.lifetime.trees.plan.name == "type-I":
         return by_number_of_failures(tests)
     return _over_spacings(tests) if tests.setting.failures <= _MOST_SPACINGS else simulation.of_whole_tests(tests)
 
@@ -43,12 +46,14 @@ def without_total(tests: Repetitions) -> Average:
 def total_direction(tests: Repetitions, *others: Repetitions) -> bool | None:
     """Whether the one total that all depend on is of -log cdf (True) or of -log survival. None if there is none."""
     setting = tests.setting
-    directions = {"none": (False, True), "type-II": (False,)}.get(setting.lifetime.trees.censoring, ())
+    directions = () if setting.lifetime.trees.is_discrete else setting.lifetime.trees.plan.totals
     # Ordinary totals may put a time within rounding of a bound. What is smooth shows itself on small ones too.
     for scale, reverse in product((1.0, 0.03)[: 1 + tests.is_smooth], directions):
         found = [_at_equal_totals(one, reverse, scale) for one in (tests, *others)]
         if _is_constant(found[0]) and tests.uses_times and not others:
-            larger = Setting(setting.lifetime, setting.truth, setting.units + 3, setting.failures + 3, setting.seed)
+            larger = Setting(
+                setting.lifetime, setting.truth, setting.units + 3, setting.failures + 3, setting.seed, setting.removals
+            )
             if not tests.is_smooth or not _is_constant(
                 _at_equal_totals(replace(tests, setting=larger), reverse, scale)
             ):
@@ -61,21 +66,23 @@ def total_direction(tests: Repetitions, *others: Repetitions) -> bool | None:
 @np.errstate(all="ignore")
 def is_flat(tests: Repetitions) -> bool:
     """Whether the times hardly move the estimate, or it has no value."""
-    if tests.setting.lifetime.trees.censoring not in ("none", "type-II"):
+    if tests.setting.lifetime.trees.is_discrete or not tests.setting.lifetime.trees.plan.totals:
         return True
-    found = _at_equal_totals(tests, False, 1.0)
+    found = _at_equal_totals(tests, tests.setting.lifetime.trees.plan.totals[0], 1.0)
     return not np.ptp(found) > 1e-6 * np.abs(found).max()
 
 
 def _require_known(setting: Setting) -> None:
     trees = setting.lifetime.trees
-    if trees.censoring == "random" or (trees.censoring == "type-I" and trees.stop_time is None):
+    if (trees.is_discrete and trees.plan.censors) or trees.plan.name in ("hybrid", "doubly") or trees.censoring_law:
+        raise Ambiguous("averages over repeated tests are not computed for this kind of test")
+    if trees.plan.name == "random" or (trees.plan.name == "type-I" and trees.stop_time is None):
         raise Ambiguous("the censoring times' distribution is not stated (a type-I test needs stop_time)")
 
 
 def _require_sharp(setting: Setting) -> None:
     lifetime, truth = setting.lifetime, setting.truth
-    if (
+    if not lifetime.trees.is_discrete and (
         setting.remembered("blur", lambda: np.array(blur(lifetime, truth, lifetime.time_at(truth, _RARE, ROUGHLY))))
         > 1e-9
     ):
@@ -90,11 +97,6 @@ def _times(tests: Repetitions, label: str, exposures: Floats, reverse: bool) -> 
     return np.sort(tests.at_exposures(label, exposures, reverse), axis=-1)
 
 
-def _exposures(spacings: Floats, units: int) -> Floats:
-    """The spacings between failures, each times the units still on test, are independent and exponential."""
-    return np.cumsum(spacings / (units - np.arange(spacings.shape[-1])), axis=-1)
-
-
 def _at_equal_totals(tests: Repetitions, reverse: bool, scale: float) -> Floats:
     """Estimates from tests that share one total exposure out differently, a row for each total."""
     failures = tests.setting.failures
@@ -102,20 +104,20 @@ def _at_equal_totals(tests: Repetitions, reverse: bool, scale: float) -> Floats:
     shares[:, 0] = np.arange(failures) == 0
     totals = scale * failures * np.array([0.2, 0.7, 1.3, 3.0])[:, None, None]
     times = _times(
-        replace(tests, second=False), f"shared at {scale}", _exposures(totals * shares, tests.setting.units), reverse
+        replace(tests, second=False), f"shared at {scale}", tests.setting.exposures(totals * shares), reverse
     )
     return tests.estimates(times.reshape(-1, failures)).reshape(4, 5)
 
 
 def _over_total(tests: Repetitions, reverse: bool) -> Average:
     """For any continuous model the total exposure is Gamma(d). The first reference gives it all to one spacing."""
-    units, failures = tests.setting.units, tests.setting.failures
+    failures = tests.setting.failures
     step = min(0.08, 0.25 / math.sqrt(failures)) * (0.83 if tests.second else 1)
     reach = 12 / math.sqrt(failures)
     total = failures * np.exp(np.arange(-min(reach + 75 / failures, 18), math.log1p(reach + 50 / failures), step))
     weights = step * np.exp(failures * np.log(total) - total - math.lgamma(failures))
     shares = np.full(failures, 1 / failures) if tests.second else np.eye(failures)[0]
-    exposures = _exposures(total[:, None] * shares, units)
+    exposures = tests.setting.exposures(total[:, None] * shares)
     times = _times(tests, "total", exposures if tests.second else exposures[:, :1], reverse)
     values, rounding = tests.outcomes(np.broadcast_to(times, exposures.shape))
     terms = weights * values
@@ -146,12 +148,12 @@ def _levels_off(tests: Repetitions, total: float, value: float, reverse: bool) -
 
 def _over_spacings(tests: Repetitions) -> Average:
     """Any estimator, from very few failures. Where so few leave the moment infinite, the integral does not settle."""
-    units, failures = tests.setting.units, tests.setting.failures
+    failures, reverse = tests.setting.failures, tests.setting.lifetime.trees.plan.totals[0]
     t, step = np.linspace(-3.6, 4.2, 142 if tests.second else 120, retstep=True)
     spacing = np.exp(t - np.exp(-t))  # a double-exponential rule
     index = np.indices([len(t)] * failures).reshape(failures, -1).T
     weights = (step * spacing * (1 + np.exp(-t)) * np.exp(-spacing))[index].prod(axis=-1)
-    values, rounding = tests.outcomes(_times(tests, "spacings", _exposures(spacing[index], units), reverse=False))
+    values, rounding = tests.outcomes(_times(tests, "spacings", tests.setting.exposures(spacing[index]), reverse))
     terms = weights * values
     size = np.abs(terms).sum()
     halved = 2**failures * np.bincount(index % 2 @ 2 ** np.arange(failures), terms)

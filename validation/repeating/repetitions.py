@@ -30,7 +30,20 @@ class Setting:
     units: int
     failures: int
     seed: int
+    removals: tuple[float, ...] = ()
+    """Of a progressive test."""
     _memory: dict[Hashable, Floats] = field(default_factory=dict)
+
+    @property
+    def scheme(self) -> Floats:
+        """The removals, with any units that they do not account for taken off at the end."""
+        removals = np.array([*self.removals, *[0.0] * (self.failures - len(self.removals))])
+        removals[-1:] += self.units - self.failures - removals.sum()
+        return removals
+
+    def exposures(self, spacings: Floats) -> Floats:
+        """The spacings between failures, each times the units still on test, are independent and exponential."""
+        return np.cumsum(spacings / self.lifetime.trees.plan.at_risk(self.units, self.scheme), axis=-1)
 
     def remembered(self, what: Hashable, compute: Callable[[], Floats]) -> Floats:
         if what not in self._memory:
@@ -67,7 +80,7 @@ class Repetitions:
 
     @property
     def uses_times(self) -> bool:
-        fixed = {"xc"} if self.setting.lifetime.trees.censoring == "type-I" else set()
+        fixed = {"xc"} if self.setting.lifetime.trees.plan.name == "type-I" else set()
         return bool(self.needs & {"x", "xc"} - fixed)
 
     def times(self, label: Hashable, log_odds: Floats) -> Floats:
@@ -84,9 +97,8 @@ class Repetitions:
 
     def estimates(self, failure_times: Floats) -> Floats:
         """Each row holds the sorted failure times of one test."""
-        (tests, failures), units, stop = failure_times.shape, self.setting.units, self.setting.lifetime.stop_time
-        survivors = np.broadcast_to(failure_times[:, -1:] if stop is None else stop, (tests, units - failures))
-        return self.estimator({"x": failure_times, "xc": survivors, "n": units, "d": failures})
+        setting, lifetime = self.setting, self.setting.lifetime
+        return self.estimator(lifetime.trees.plan.repeated(failure_times, setting.units, lifetime.stop, setting.scheme))
 
     def values(self, failure_times: Floats) -> Floats:
         return self.function(self.estimates(failure_times))

@@ -16,12 +16,24 @@ from validation.expressions.hoisting import hoisted
 from validation.expressions.log_numbers import Floats
 from validation.expressions.measured import Measured
 from validation.expressions.parser import parse
-from validation.expressions.tree import ONE, VECTORS, ZERO, Apply, Name, Node, apply, assign, names_in, vector_in
+from validation.expressions.tree import (
+    ONE,
+    REMOVALS,
+    VECTORS,
+    ZERO,
+    Apply,
+    Name,
+    Node,
+    apply,
+    assign,
+    names_in,
+    vector_in,
+)
 from validation.models.lifetime import Lifetime
 from validation.models.trees import ModelTrees
 from validation.models.values import Given, on_rows
 from validation.quadrature.panels import NotTried, Unsure
-from validation.repeating.averages import is_flat, total_direction, without_total
+from validation.repeating.averages import expectation, is_flat, total_direction, without_total
 from validation.repeating.repetitions import Repetitions, Setting, turning_points
 
 _DENSITY_OF_THE_TIME = parse("n*f*S^(n - 1) * (-n*log(S))^(d - 1)/gamma(d)")
@@ -39,12 +51,14 @@ class SamplingMeans:
         self._settings: dict[Hashable, Setting] = {}
         self._simulated: set[float] = set()
 
-    def setting(self, constants: Mapping[str, float], truth: float, units: int, failures: int) -> Setting:
+    def setting(
+        self, constants: Mapping[str, float], truth: float, units: int, failures: int, removals: Floats | tuple[()] = ()
+    ) -> Setting:
         own = {name: constants[name] for name in self._names[1:]}
         if (values := tuple(own.values())) not in self._lifetimes:
             self._lifetimes[values] = Lifetime(self._trees, own)
-        key = self._lifetimes[values], truth, units, failures
-        return self._settings.setdefault(key, Setting(*key, self._seed))
+        key = self._lifetimes[values], truth, units, failures, self._seed, tuple(removals)
+        return self._settings.setdefault(key, Setting(*key))
 
     def has_simulated(self, truth: float) -> bool:
         return float(f"{truth:.12g}") in self._simulated
@@ -53,10 +67,16 @@ class SamplingMeans:
         body, kinds = hoisted(form)
         parts = {name: evaluate(part.node, values) for name, part in kinds.items()}
         given = [evaluate(one, values) for one in form.arguments[1:]]
-        shape = np.broadcast_shapes((1, 1), *(np.shape(one.log) for one in (*given, *parts.values())))
+        shape = np.broadcast_shapes((1, 1), *(np.shape(one.log) for one in (*given, *(parts[name] for name in parts if not kinds[name].is_whole))))
         if shape[1] > 1:
             raise Unsure("a sampling_mean cannot be taken for each unit")
         columns = np.hstack([np.broadcast_to(one.value, shape) for one in given])
+
+        removals: Floats | tuple[()] = ()
+        if REMOVALS in self._trees.plan.vectors.values():
+            if REMOVALS not in values:
+                raise Unsure("under progressive censoring, a sampling_mean cannot lie inside an integral")
+            removals = np.round(values[REMOVALS].value).ravel()
 
         key = form, np.round(columns[:, 1]).max()
         if len(columns) > 1 and key in evaluate.integrals_for:
@@ -66,15 +86,18 @@ class SamplingMeans:
             own = {name: one.rows(np.array([row])) for name, one in parts.items()}
 
             def estimates(data: Given) -> Floats:
-                rows = {name: Measured.of(np.atleast_2d(data[name])) for name in data.keys() & names_in(node)}
+                rows = {
+                    name: Measured.of(np.atleast_2d(data[name])) for name in data.keys() & names_in(node) - own.keys()
+                }
                 return on_rows(node, own | rows, len(np.asarray(data["x"])), evaluate, rescaled=rescaled)
 
-            setting = self._at(columns[row])
+            setting = self._at(columns[row], removals)
             return Repetitions(setting, estimates, names_in(node), lambda found: found, evaluate.second, not turns)
 
         turns = turning_points(body)
         # A kink may lie where no test that is tried reaches, so its place must depend on the total too.
-        watched = () if any(map(vector_in, turns)) else (body, *turns)
+        can_tie = self._trees.plan.name in ("none", "type-II") and not self._trees.is_discrete
+        watched = () if any(map(vector_in, turns)) or not can_tie else (body, *turns)
         sampled = [[tests(row, node, rescaled=True) for node in watched] for row in _some_rows(columns) if watched]
         # Where a prior or a constant swamps the data, a row tells nothing about the others.
         telling = sampled if len(columns) == 1 else [one for one in sampled if not is_flat(one[0])]
@@ -85,7 +108,7 @@ class SamplingMeans:
                 return integral
         if len(columns) > _MOST_ROWS_ONE_BY_ONE:
             raise Unsure("inside an integral, a sampling_mean must depend on the times through one total alone")
-        found = [without_total(tests(row)) for row in range(len(columns))]
+        found = [(without_total if can_tie or turns else expectation)(tests(row)) for row in range(len(columns))]
         self._simulated |= {
             float(f"{truth:.12g}") for truth, one in zip(columns[:, 2], found, strict=True) if one.simulated
         }
@@ -94,14 +117,15 @@ class SamplingMeans:
         value, error = np.array([[one.value or one.error, one.error] for one in found]).T[:, :, None]
         return Measured.of(value, np.log1p(error / np.abs(value)))
 
-    def _at(self, row: Floats) -> Setting:
+    def _at(self, row: Floats, removals: Floats | tuple[()]) -> Setting:
         units, failures, truth, *constants = (float(f"{value:.15g}") for value in row)
         if not (
             1 <= round(failures, 9) <= round(units, 9) <= _MOST_UNITS
             and round(units, 9) % 1 == round(failures, 9) % 1 == 0
         ):
             raise NotTried
-        return self.setting(dict(zip(self._names[1:], constants, strict=True)), truth, round(units), round(failures))
+        named = dict(zip(self._names[1:], constants, strict=True))
+        return self.setting(named, truth, round(units), round(failures), removals)
 
 
 def _some_rows(columns: Floats) -> list[int]:
@@ -121,7 +145,7 @@ def _as_integral(form: Apply, trees: ModelTrees, names: tuple[str, ...], reverse
     pdf, tail = (assign(one, values) for one in (trees.pdf, trees.cdf if reverse else trees.survival))
     sizes = {"n": units, "d": failures}
     density = assign(_DENSITY_OF_THE_TIME, {"f": pdf, "S": tail, **sizes})
-    tied = assign(_with_equal_times(body, time, trees.censoring == "none"), sizes)
+    tied = assign(_with_equal_times(body, time, not trees.plan.censors), sizes)
     return apply("integral", apply("*", tied, density), time, *(assign(end, values) for end in trees.x_range))
 
 

@@ -17,17 +17,29 @@ _STANDARD_ERRORS = 8.4  # Student's t with 15 degrees of freedom passes this onc
 _UNSEEN = 15  # an event with this many expected occurrences is missed once in three million
 _SIMULATED_SIZES = range(8, 1001)
 _MODEST = 40
+_MOST_RECORDS = 8  # later ones lie beyond the table of quantiles
 _RARITIES = np.exp(-np.array([11.0, 14, 18, 23, 29]))
 
 
 def of_whole_tests(tests: Repetitions) -> Average:
-    """Complete or of type II."""
+    """With a set number of failures."""
     units, failures = tests.setting.units, tests.setting.failures
     if units not in _SIMULATED_SIZES:
         raise NotTried(f"only tests of {_SIMULATED_SIZES[0]} to {_SIMULATED_SIZES[-1]:,} units are simulated")
     lifetimes = _quantile_function(tests, 0.0, -np.inf)
     points = 4096 if units <= _MODEST else 2 ** int(math.log2(80_000 / units))
-    found = _average(tests, lambda u: lifetimes(u[:, :failures]), units, points)
+    plan = tests.setting.lifetime.trees.plan
+    if plan.name.endswith("records") and units > _MOST_RECORDS:
+        raise NotTried(f"only up to {_MOST_RECORDS} records are simulated")
+
+    def failure_times(uniforms: Floats) -> Floats:
+        if plan.name in ("none", "type-II"):
+            return lifetimes(uniforms[:, :failures])
+        spacings = np.diff(-np.log1p(-uniforms[:, :failures]), prepend=0.0) * (units - np.arange(failures))
+        exposures = tests.setting.exposures(spacings.astype(float))
+        return lifetimes(np.exp(-exposures)[:, ::-1] if plan.totals[0] else -np.expm1(-exposures))
+
+    found = _average(tests, failure_times, units, points)
     if not tests.is_smooth and found.is_constant:
         raise Unsure("what it turns on is too rare to simulate")
     return checked(found)

@@ -14,7 +14,7 @@ from validation.reports import wording
 from validation.run_defaults import FORMAT
 
 if TYPE_CHECKING:
-    from validation.claims.findings import Counterexample, Finding, Verification
+    from validation.claims.findings import Approximation, Counterexample, Finding, Verification
     from validation.fitting.analysis import Fit
     from validation.papers.audit import PaperAudit
     from validation.papers.tables import Table
@@ -103,7 +103,14 @@ def _finding(finding: "Finding") -> dict[str, Any]:
         "note": finding.note,
         "impact": finding.impact,
         "correction": _finding(finding.correction) if finding.correction else None,
+        "approximation": _approximation(finding.approximation) if finding.approximation else None,
     }
+
+
+def _approximation(found: "Approximation") -> dict[str, Any]:
+    keys = ("approximate", "exact", "relative_error", "note")
+    distances = [{"n": one.units, **{key: getattr(one, key) for key in keys}} for one in found.distances]
+    return {key: getattr(found, key) for key in ("method", "variant", "order", "setting")} | {"distances": distances}
 
 
 def _counterexample(example: "Counterexample") -> dict[str, Any]:

@@ -123,6 +123,7 @@ def evidence(console: Console, finding: "Finding", indent: int, in_audit: bool =
         show(console, where, wording.nuts(example), indent=indent)
     show(console, finding.reason, indent=indent, style="dim" if finding.verdict == "holds" else "")
     show(console, finding.hint and f"Hint: {finding.hint}", indent=indent)
+    show(console, finding.approximation.in_words() if finding.approximation else None, indent=indent, style="dim")
 
 
 def tally(findings: Sequence["Finding"]) -> str:

@@ -3,26 +3,20 @@
 import math
 from collections.abc import Iterator, Mapping
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from analytic import InvalidInput, LifeData
+from analytic import InvalidInput
+from validation.expressions.log_numbers import Floats
 from validation.models.lifetime import ROUGHLY, Lifetime
+from validation.models.observations import Observations
+from validation.models.plans import Lives, Plan
 from validation.quadrature.ranges import Range
 
 MOST_OWN_UNITS = 20_000
 _MOST_DISTINCT = 30
-
-
-class Observations(LifeData):
-    """Simulated data. A stated model may live on negative numbers too, which life data may not."""
-
-    def __init__(self, times: Any, failed: Any = True, counts: Any = 1.0, entries: ArrayLike = 0.0) -> None:
-        columns = np.broadcast_arrays(times, failed, np.asarray(counts, dtype=float), np.asarray(entries, dtype=float))
-        for name, column in zip(("times", "failed", "counts", "entries"), columns, strict=True):
-            object.__setattr__(self, name, column)
+_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 class Size(NamedTuple):
@@ -30,11 +24,11 @@ class Size(NamedTuple):
     failures: int | None = None
     """Brought within what the kind of test allows. None asks for some failures and some survivors."""
 
-    def fixed_by(self, values: Mapping[str, float], censoring: str) -> "Size":
+    def fixed_by(self, values: Mapping[str, float], plan: Plan) -> "Size":
         """With the n and d among `values` in place of its own."""
         if "d" in values:
             failures = int(values["d"])
-            survivors = 0 if censoring == "none" else 2 if self.failures is None else self.units - self.failures
+            survivors = 0 if not plan.censors else 2 if self.failures is None else self.units - self.failures
             return Size(int(values.get("n", max(failures + survivors, 1))), failures)
         units = int(values.get("n", self.units))
         return Size(units, self.failures and min(self.failures, units))
@@ -48,87 +42,97 @@ def plain_number(value: float, within: Range, digits: int = 2, room: float = mat
 
 
 @np.errstate(all="ignore")
-def simulate(lifetime: Lifetime, truth: float, size: Size, rng: np.random.Generator) -> LifeData | None:
+def simulate(lifetime: Lifetime, truth: float, size: Size, rng: np.random.Generator) -> Observations | None:
     """None where the model gives no lifetimes that floating point can hold."""
-    ends, stop = [float(lifetime.number(end, truth)) for end in lifetime.trees.x_range], lifetime.stop_time
-    if not ends[0] < ends[1]:
+    ends, stop = lifetime.ends(truth), lifetime.stop
+    if not ends[0] < ends[1] or size.units < (stop.failures or 0):
         return None
     support, failures = Range(*ends), _failures(lifetime, Range(*ends), size, rng)
     # A large test repeats its times, which is as good for a formula and much quicker for the references.
     chances = np.sort(rng.uniform(1e-6, 1 - 1e-6, min(size.units, _MOST_DISTINCT)))
-    if stop is not None and failures:
-        chances *= float(lifetime.cdf(truth, stop).value)
+    if stop.time is not None and failures:
+        chances *= float(lifetime.cdf(truth, stop.time).value)
     *exact, first, third = lifetime.quantile(truth, np.append(chances, [0.25, 0.75]), ROUGHLY).tolist()
-    below_stop = Range(support.lower, min(support.upper, stop if stop and failures else math.inf))
+    below_stop = Range(support.lower, min(support.upper, stop.time if stop.time and failures else math.inf))
     times = np.array([plain_number(time, below_stop, 3, (third - first) / 10) for time in exact])
-    times = np.sort(np.where(np.isin(times, list(lifetime.possible_jumps)), exact, times))
-    if not (np.isfinite(times).all() and support.lower < times[0] and times[-1] < support.upper):
+    times = np.sort(np.where(np.isin(times, list(lifetime.possible_jumps)) | lifetime.trees.is_discrete, exact, times))
+    if not _are_possible(lifetime, truth, times):
         return None
-    if not lifetime.pdf(truth, times).ln().min() > -np.inf:
-        return None
-    times = times[np.arange(size.units) * len(times) // size.units]
-    failed = np.arange(size.units) < failures
-    if lifetime.trees.censoring == "random":
-        failed = rng.permutation(failed)
-    else:
-        times[~failed] = times[failures - 1] if lifetime.trees.censoring == "type-II" else stop or times[-1]
-    if size.units <= _MOST_DISTINCT:
-        return Observations(times, failed)
-    rows, counts = np.unique(np.column_stack([times, failed]), axis=0, return_counts=True)
-    return Observations(rows[:, 0], rows[:, 1] > 0, counts)
+    data = lifetime.trees.plan.observe(times[np.arange(size.units) * len(times) // size.units], failures, stop, rng)
+    return data if size.units <= _MOST_DISTINCT else data.tallied()
+
+
+def _are_possible(lifetime: Lifetime, truth: float, times: Floats) -> bool:
+    is_inside = np.isfinite(times).all() and all(lifetime.can_be(end, truth) for end in (times.min(), times.max()))
+    return bool(is_inside and lifetime.pdf(truth, times).ln().min() > -np.inf)
 
 
 def _failures(lifetime: Lifetime, support: Range, size: Size, rng: np.random.Generator) -> int:
     """The formulas must hold for any data, so the number is set outright and not left to chance."""
-    censoring, stop = lifetime.trees.censoring, lifetime.stop_time
+    plan, (stop, most) = lifetime.trees.plan, lifetime.stop
     if stop is not None and not support.lower < stop:
-        if not lifetime.support_moves:
+        if not lifetime.trees.support_moves:
             raise InvalidInput(f"[model] stop_time is {stop:g}, before any unit can fail: raise it.")
         return 0
-    if censoring == "none" or (stop is not None and stop >= support.upper):
-        return size.units
+    if not plan.censors or (stop is not None and stop >= support.upper):
+        return most or size.units
     some = size.units - max(1, round(size.units * rng.uniform(0.2, 0.45)))
-    return max(some if size.failures is None else size.failures, censoring == "type-II")
+    if most and size.failures is None:  # both endings get their turn
+        return most if rng.random() < 0.5 else min(some, most - 1)
+    return min(max(some if size.failures is None else size.failures, int(plan.fixes_failures)), most or size.units)
 
 
-def by_hand(lifetime: Lifetime, truth: float, like: LifeData, *, as_many_survivors: bool) -> Iterator[LifeData]:
+@np.errstate(all="ignore")
+def typical(lifetime: Lifetime, truth: float, units: int) -> Observations | None:
+    """A test whose luck is of the usual size, and the same at every n. So what is computed from it moves smoothly."""
+
+    def time_at(exposures: Floats, reverse: bool, law: Lifetime = lifetime) -> Floats:
+        log_odds = exposures + np.log(-np.expm1(-exposures))
+        return law.time_at(truth, -log_odds if reverse else log_odds)
+
+    trees, ranks = lifetime.trees, np.arange(units) + 0.5
+    spacings = 1 + (0.4 + 0.8 * np.cos(np.pi * ranks / units)) / math.sqrt(units)
+    scattered = -np.log(ranks * _GOLDEN % 1)
+    if trees.censoring_law:
+        withdrawals = time_at(scattered, False, Lifetime(trees.of_censoring_times(), lifetime.constants))
+    else:
+        withdrawals = time_at(scattered / 0.4, False) if trees.plan.name == "random" else scattered
+    data = trees.plan.run(Lives(spacings, time_at, withdrawals), max(round(0.7 * units), 1), lifetime.stop)
+    is_sound = (
+        np.isfinite(data.times).all() and data.failures and _are_possible(lifetime, truth, data.times[data.failed])
+    )
+    return data.tallied() if is_sound else None
+
+
+def by_hand(lifetime: Lifetime, truth: float, like: Observations) -> Iterator[Observations]:
     """Failures at 1, 2, 3, in ones, tenths or the size of the times in `like`. One survives if the test is censored."""
-    lower, upper = (float(lifetime.number(end, truth)) for end in lifetime.trees.x_range)
-    start, censoring = math.floor(max(lower, 0)), lifetime.trees.censoring
+    (lower, upper), plan, stop = lifetime.ends(truth), lifetime.trees.plan, lifetime.stop
+    start = math.floor(max(lower, 0))
     own_unit = 10.0 ** math.floor(math.log10(abs(like.times.max() - start) or 1))
-    for unit, failures in product(dict.fromkeys((1, 0.1, own_unit, own_unit / 10)), (1, 2, 3)):
-        times = [float(f"{start + unit * step:.12g}") for step in range(1, failures + 2)]
-        later = lifetime.stop_time or times[-2 if censoring == "type-II" else -1]
-        if (
-            lower < times[0]
-            and times[-2] <= later < upper
-            and {lifetime.stop_time, *lifetime.possible_jumps}.isdisjoint(times[:-1])
-        ):
-            survivors = failures if as_many_survivors else int(censoring != "none")
-            yield LifeData([*times[:-1], later], [1] * failures + [0], [1] * failures + [survivors])
+    units = (1,) if lifetime.trees.is_discrete else dict.fromkeys((1, 0.1, own_unit, own_unit / 10))
+    for unit, failures in product(units, (1, 2, 3)):
+        times = np.array([float(f"{start + unit * step:.12g}") for step in range(1, failures + 2)])
+        if {stop.time, *lifetime.possible_jumps}.isdisjoint(times[:-1].tolist()):
+            for data in plan.by_hand(times, stop):
+                is_inside = lifetime.can_be(times[0], truth) and lifetime.can_be(data.times.max(), truth)
+                if is_inside and plan.allows(data, stop) and (data.times[~data.failed] < upper).all():
+                    yield data
 
 
-def require_possible(data: LifeData, lifetime: Lifetime, truth: float) -> None:
+def require_possible(data: Observations, lifetime: Lifetime, truth: float) -> None:
+    trees = lifetime.trees
     if data.units > MOST_OWN_UNITS:
         raise InvalidInput(f"verify takes up to {MOST_OWN_UNITS:,} units of your own, not {data.units:,}.")
-    _require_scheme(data, lifetime.trees.censoring, lifetime.stop_time)
-    support = lifetime.x_range(truth)
-    inside = support.lower <= data.times[data.failed].min(initial=np.inf) and data.times.max() <= support.upper
-    if not (inside or lifetime.support_moves):
-        raise InvalidInput(f"Your data lie outside x_range, {support.lower:g} to {support.upper:g}: check their unit.")
-
-
-def _require_scheme(data: LifeData, censoring: str, stop: float | None) -> None:
-    """Formulas for one kind of test would be wrongly refuted on data from another."""
-    censored_at, last = data.times[~data.failed], data.times[data.failed].max(initial=0.0)
-    fits = {
-        "none": not data.censored,
-        "type-II": (censored_at == last).all(),
-        "type-I": (censored_at == (stop or data.times.max())).all() and last <= (stop or np.inf),
-        "random": True,
-    }
-    if not fits[censoring]:
+    if not trees.plan.allows(data, lifetime.stop):  # formulas for one kind of test would be wrongly refuted
         raise InvalidInput(
-            f'Your data, with {data.censored} censored units, cannot come from a test with censoring = "{censoring}". '
-            'Use data from such a test, or set censoring = "random" if the formulas are meant for any censoring.'
+            f"Your data, with {data.censored} censored units, cannot come from a test with censoring = "
+            f'"{trees.plan.name}". Use data from such a test, or set censoring = "random" if the formulas are meant '
+            "for any censoring."
         )
+    if trees.is_discrete and (data.times % 1).any():
+        raise InvalidInput("Your data are not all whole numbers, and [model] has a pmf: give counts.")
+    lower, upper = lifetime.ends(truth)
+    if not (
+        trees.support_moves or (lower <= data.times[data.failed].min(initial=np.inf) and data.times.max() <= upper)
+    ):
+        raise InvalidInput(f"Your data lie outside x_range, {lower:g} to {upper:g}: check their unit.")

@@ -8,29 +8,27 @@ share one design, and with it the data sets and posteriors.
 
 import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import islice, zip_longest
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from analytic import LifeData
 from validation.calculus.in_balls import Memory
 from validation.comparing.plan import derive_seed
-from validation.models.lifetime import Impossible, Lifetime
-from validation.models.rounding import distortion
+from validation.models.lifetime import Lifetime
+from validation.models.observations import Observations
 from validation.models.scope import Scope
 from validation.models.soundness import InvalidModel, describe, sound_values
 from validation.models.trees import ModelTrees
-from validation.models.values import Values, data_values
-from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Divergent, Unsure
 from validation.repeating.sampling_mean import SamplingMeans
 from validation.trials import scales
-from validation.trials.combinations import Constants, combinations
-from validation.trials.data_sets import MOST_OWN_UNITS, Size, by_hand, require_possible, simulate
+from validation.trials.combinations import MOST_COMBINATIONS, Constants, combinations
+from validation.trials.data_sets import MOST_OWN_UNITS, Size, by_hand, require_possible, simulate, typical
 from validation.trials.scales import Purpose, Spot
+from validation.trials.trial import Improper, Trial
 
 Result = TypeVar("Result")
 
@@ -39,64 +37,25 @@ _SMALL, _MEDIUM = (3, 2, 5, 4), (12, 8, 30, 20)
 _CORNERS = (Size(1, 1), Size(3, 0), Size(4, 4), Size(1, 0), Size(9, 1), Size(1, 1), Size(LARGE, 0), Size(2, 2))
 # Seven, so that the cycle does not keep step with the two directions of the decades.
 _WIDE_SIZES = (Size(3), Size(5, 5), Size(6), Size(2, 0), Size(10), Size(1, 1), Size(4))
-_MOST_IMPLIED = 32
+_MOST_NUMBERS = 32
 
 
-class Improper(ArithmeticError):
-    """The posterior has no finite integral on these data."""
+class _Allowance(NamedTuple):
+    """How many trials of each kind a model gets. Each further parameter makes a trial ten times as dear."""
+
+    combinations: int
+    corners: int
+    extremes: int
+    """Large tests with no survivor."""
+    decades: int
+    implied: int
 
 
-@dataclass(frozen=True, eq=False)
-class Trial:
-    design: "Design"
-    constants: Constants
-    data: LifeData
-    truth: float
-    """The parameter's value: where the data came from, and where sampling risks are taken."""
-    purpose: Purpose = Purpose.ORDINARY
-
-    @cached_property
-    def lifetime(self) -> Lifetime:
-        return self.design.lifetime(self.constants)
-
-    @cached_property
-    def values(self) -> Values:
-        design = self.design
-        return design.remembered(
-            ("values", design.scope, self.data, *self.constants.items()),
-            lambda: Values(
-                design.scope, {**self.constants, **data_values(self.data)}, design.sampling, design.integrals
-            ),
-        )
-
-    @cached_property
-    def given(self) -> Constants:
-        """What the model's own expressions may use, besides the parameter."""
-        statistics = {name: self.values.as_float(one) for name, one in self.design.scope.statistics.items()}
-        return {**self.constants, "n": self.data.units, "d": self.data.failures, **statistics}
-
-    @property
-    def events(self) -> LifeData:
-        """The data as the model's distribution saw them."""
-        return self.data.flipped() if self.design.trees.of_censoring else self.data
-
-    @property
-    def posterior(self) -> NumericDistribution:
-        try:
-            return self.remembered("posterior", self._integrate)
-        except (Divergent, Impossible):
-            raise Improper from None
-
-    def _integrate(self) -> NumericDistribution:
-        if any(math.isnan(self.given[name]) for name in self.design.trees.statistics):
-            raise Impossible("the prior has no value on these data")
-        posterior = self.lifetime.posterior(self.events, self.given)
-        posterior.error += 4 * distortion(self.lifetime, self.events, posterior.quartiles[::2])
-        return posterior
-
-    def remembered(self, what: Hashable, compute: Callable[[], Result]) -> Result:
-        """Work that depends on the model and data alone is shared by trials that differ in other constants."""
-        return self.design.remembered((what, self.data, self.truth, self.lifetime), compute)
+_ALLOWANCES = {
+    1: _Allowance(MOST_COMBINATIONS, 8, 6, 20, 32),
+    2: _Allowance(6, 6, 1, 12, 10),
+    3: _Allowance(4, 4, 0, 6, 4),
+}
 
 
 class Design:
@@ -107,7 +66,7 @@ class Design:
         trees: ModelTrees,
         scope: Scope,
         seed: int,
-        own: LifeData | None = None,
+        own: Observations | None = None,
         settings: Sequence[Constants] = (),
         memory: dict[Hashable, Any] | None = None,
     ) -> None:
@@ -115,7 +74,7 @@ class Design:
         self._memory = {} if memory is None else memory
         self._own, self.has_own_data = own, own is not None
         self._in_model, self._in_data = trees.names(with_prior=True), trees.names(with_prior=False)
-        names = scope.operators.sampling_names
+        self._allowance, names = _ALLOWANCES[len(trees.parameters)], scope.model.sampling_names
         self.sampling = self.remembered("sampling", lambda: SamplingMeans(trees, names, seed))
         self.integrals: Memory = self.remembered("integrals", dict)
 
@@ -139,10 +98,11 @@ class Design:
             raise answer.with_traceback(None)
         return answer
 
-    def lifetime(self, constants: Constants, *, with_prior: bool = True) -> Lifetime:
-        names = self._in_model if with_prior else self._in_data
-        kept = {name: value for name, value in constants.items() if name in names - {self.trees.parameter}}
-        return self.remembered(("lifetime", *kept.items()), lambda: Lifetime(self.trees, kept))
+    def lifetime(self, constants: Constants, *, with_prior: bool = True, about: str | None = None) -> Lifetime:
+        """As a function of the first parameter, or the one it is `about`. The others may be among the constants."""
+        names, about = self._in_model if with_prior else self._in_data, about or self.trees.parameter
+        kept = {name: value for name, value in constants.items() if name in names and name != about}
+        return self.remembered(("lifetime", about, *kept.items()), lambda: Lifetime(self.trees.about(about), kept))
 
     def ordinary(self, used: frozenset[str], pinned: Constants | None = None) -> list[Trial]:
         """For a claim that uses these names, smallest first. Every value of every constant gets its turn."""
@@ -173,18 +133,25 @@ class Design:
     ) -> Iterator[Trial]:
         """`numbers` are those typed in the claim, which may be scales just as constants are."""
         combinations, is_usual = self.combinations(used, pinned), sizes is _WIDE_SIZES
-        for turn, size in enumerate(_CORNERS if is_usual else ()):
+        for turn, size in enumerate(_CORNERS[: self._allowance.corners * is_usual]):
             if trial := self._ordinary(self._in_turn(combinations, turn), size, turn, Purpose.CORNER):
                 yield trial
         # An approximation may fail only where many failures meet one extreme choice of the constants.
-        for turn in np.unique(np.linspace(0, len(combinations) - 1, 6 * is_usual).round()).astype(int).tolist():
+        for turn in (
+            np.unique(np.linspace(0, len(combinations) - 1, self._allowance.extremes * is_usual).round())
+            .astype(int)
+            .tolist()
+        ):
             if trial := self._ordinary(combinations[turn], Size(LARGE, LARGE), 0, Purpose.CORNER):
                 yield trial
         for turn, (constants, spot) in enumerate(self._spots(combinations, used, numbers)):
             # A scale that the file implies, far from the ordinary one, is where its author works.
             is_home = spot.purpose is not Purpose.FAR and not 0.02 < abs(spot.truth) < 50
-            chosen = [sizes[(turn + 3 * again) % len(sizes)] for again in range(1 + is_home)]
-            chosen = [Size(3), Size(1, 1), Size(9)] if is_usual and spot.purpose is Purpose.BOUND else chosen
+            chosen = [
+                sizes[(turn + 3 * again) % len(sizes)] for again in range(1 + (is_home and not self.trees.is_joint))
+            ]
+            if is_usual and spot.purpose is Purpose.BOUND and not self.trees.is_joint:
+                chosen = [Size(3), Size(1, 1), Size(9)]
             yield from filter(None, (self._simulated(constants, spot, size) for size in chosen))
 
     def of_every_size(
@@ -195,7 +162,7 @@ class Design:
         listed = [value for name, values in self.scope.constants.items() if name in used for value in values]
         named = [int(number) + step for number in (*numbers, *listed) for step in (0, 1, -1, 3)]
         counts = dict.fromkeys(n for n in (*range(1, 13), *named, 50, 100, 1000) if 0 < n <= MOST_OWN_UNITS)
-        kinds = 1 if self.trees.censoring == "none" else 5
+        kinds = 5 if self.trees.plan.censors else 1
         sizes = [
             size for n in counts for size in (Size(n, n), Size(n), Size(n + 2, n), Size(n, 0), Size(n + 1, 1))[:kinds]
         ]
@@ -207,27 +174,49 @@ class Design:
         combinations = self.combinations(used)
         for turn, position in enumerate(scales.CLOSE_STEPS[::stride]):
             constants = self._in_turn(combinations, turn)
-            if trial := self._at(constants, position, _WIDE_SIZES[turn % len(_WIDE_SIZES)], turn):
+            name = self.trees.parameters[turn // 2 % len(self.trees.parameters)]
+            spot = self._on_line(constants, position, name)
+            if trial := self._simulated(constants, spot, _WIDE_SIZES[turn % len(_WIDE_SIZES)], turn):
                 yield trial
 
-    def positions(self, like: Trial, used: frozenset[str], numbers: Sequence[float]) -> list[float]:
-        """Where on the parameter's line the ordinary and the wide trials lie, in order."""
-        within = like.lifetime.parameter_range
-        implied = [spot.truth for spot in self._implied(like.constants, used, numbers)]
+    def positions(self, like: Trial, used: frozenset[str], numbers: Sequence[float], name: str) -> list[float]:
+        """Where on that parameter's line the ordinary and the wide trials lie, in order."""
+        within = self.lifetime(like.constants, about=name).parameter_range
+        implied = [spot.truth for spot in self._implied(like.constants, used, numbers) if spot.parameter == name]
         found = within.positions([*scales.ordinary(within), *scales.decades(within)[:14], *implied])
         return np.unique(found.round(1)).tolist()
 
-    def moved(self, like: Trial, position: float, stream: int = 0) -> Trial | None:
+    def moved(self, like: Trial, position: float, stream: int = 0, name: str | None = None) -> Trial | None:
         """A test of the same size. In one stream of random numbers, its data move smoothly with the position."""
-        return self._at(like.constants, position, Size(like.data.units, like.data.failures), stream)
+        spot, size = self._on_line(like.constants, position, name), Size(like.data.units, like.data.failures)
+        return self._simulated(like.constants, spot, size, stream, like.truths)
 
     def redrawn(self, like: Trial, stream: int) -> Trial | None:
         size = Size(like.data.units, like.data.failures)
-        return self._simulated(like.constants, Spot(like.truth, Purpose.SOUGHT), size, stream)
+        return self._simulated(like.constants, Spot(like.truth, Purpose.SOUGHT), size, stream, like.truths)
+
+    def central(self, used: frozenset[str]) -> list[Trial]:
+        """For each combination of the constants: where the prior has its mass, if that is anywhere in particular."""
+        found = []
+        for turn, constants in enumerate(self.combinations(used)):
+            truths = dict(self._usual(constants, turn))
+            for name in truths if self.trees.prior else ():
+                model = self.lifetime({**truths, **constants}, about=name)
+                truths[name] = self.remembered(("central", model), partial(scales.in_the_prior, model)) or truths[name]
+            spot = Spot(truths[self.trees.parameter], Purpose.ORDINARY)
+            found.append(self._simulated(constants, spot, Size(30), None, truths) or self._ordinary(constants, Size(30), turn))
+        return list(filter(None, found))
+
+    def typical(self, like: Trial, units: int) -> Trial | None:
+        """A test of that size at the same values, whose luck is the same at every size."""
+        lives = self.lifetime({**like.constants, **like.others}, with_prior=False)
+        data = self.remembered(("typical", lives, like.truth, units), lambda: typical(lives, like.truth, units))
+        constants = {name: value for name, value in like.constants.items() if name not in ("n", "d")}
+        return replace(like, data=data, constants=constants, purpose=Purpose.TYPICAL) if data else None
 
     def plain(self, like: Trial) -> Iterator[Trial]:
         """The same constants with data that can be checked by hand, for a counter-example."""
-        for data in by_hand(like.lifetime, like.truth, like.data, as_many_survivors=self.trees.of_censoring):
+        for data in by_hand(like.lifetime, like.truth, like.data):
             if _has_size(data, like.constants):
                 yield replace(like, data=data, purpose=Purpose.ORDINARY)
 
@@ -236,16 +225,15 @@ class Design:
         models = {self.lifetime(one, with_prior=with_posterior): one for one in self.combinations(frozenset())}
         for turn, stated in enumerate(models.values()):
             constants = {name: value for name, value in stated.items() if name not in ("n", "d")}
-            within, truth = self.lifetime(constants).parameter_range, constants.get(self.trees.parameter)
-            if truth is not None and not within.lower < truth < within.upper:
-                raise InvalidModel(
-                    f"`at` puts {self.trees.parameter} at {truth:g}, which is not inside parameter_range."
-                )
+            for name in self.trees.parameters:
+                within, truth = self.lifetime(constants, about=name).parameter_range, constants.get(name)
+                if truth is not None and not within.lower < truth < within.upper:
+                    raise InvalidModel(f"`at` puts {name} at {truth:g}, which is not inside parameter_range.")
             trial = self._ordinary(constants, Size(_MEDIUM[turn % len(_MEDIUM)]), turn % 4)
             if not with_posterior or (trial and _is_proper(trial)):
                 continue
             if (large := self._ordinary(constants, Size(LARGE), 0)) and not _is_proper(large):
-                where = f" at {describe(large.lifetime.constants)}" if large.lifetime.constants else ""
+                where = f" at {describe(listed)}" if (listed := self.lifetime(constants).constants) else ""
                 raise InvalidModel(
                     f"The posterior is improper{where}, even with {LARGE} units: prior times likelihood has no "
                     "finite integral. Check the prior, its constants and parameter_range."
@@ -254,56 +242,102 @@ class Design:
     def _ordinary(
         self, constants: Constants, size: Size, variant: int, purpose: Purpose = Purpose.ORDINARY
     ) -> Trial | None:
-        lifetime = self.lifetime(constants, with_prior=False)
-        truths = self.remembered(("truths", lifetime), lambda: _ordinary_truths(lifetime))
-        return self._simulated(constants, Spot(truths[(variant + size.units) % len(truths)], purpose), size)
+        truths = self._usual(constants, variant + size.units)
+        return self._simulated(constants, Spot(truths[self.trees.parameter], purpose), size, None, truths)
 
-    def _at(self, constants: Constants, position: float, size: Size, stream: int) -> Trial | None:
-        truth = float(f"{self.lifetime(constants).parameter_range.from_line(position).value:.12g}")
-        return self._simulated(constants, Spot(truth, Purpose.SOUGHT), size, stream)
-
-    def _simulated(self, constants: Constants, spot: Spot, size: Size, stream: int | None = None) -> Trial | None:
+    def _usual(self, constants: Constants, turn: int) -> Constants:
+        """Values of the parameters near 1, and all unlike."""
         lifetime = self.lifetime(constants, with_prior=False)
-        spot = spot._replace(truth=constants.get(self.trees.parameter, spot.truth))
-        size = size.fixed_by(constants, self.trees.censoring)
-        seed = derive_seed(self.seed, spot.truth if stream is None else stream, size)
+        if not self.trees.is_joint:
+            truths = self.remembered(("truths", lifetime), lambda: _ordinary_truths(lifetime))
+            return {self.trees.parameter: truths[turn % len(truths)]}
+        every = self.remembered(("truths", lifetime), lambda: self._joint_truths(lifetime.constants))
+        return every[turn % len(every)]
+
+    def _joint_truths(self, constants: Constants) -> list[Constants]:
+        first, *rest = self.trees.parameters
+        usual = {name: scales.ordinary(self.lifetime(constants, about=name).parameter_range) for name in (first, *rest)}
+        found: list[Constants] = []
+        for turn in range(count := len(usual[first])):
+            others = {name: constants.get(name, usual[name][(turn + 2 * i) % count]) for i, name in enumerate(rest, 1)}
+            lifetime = self.lifetime({**constants, **others}, with_prior=False)
+            candidates = [*usual[first][turn:], *usual[first][:turn], *scales.decades(lifetime.parameter_range)]
+            if candidates := [one for one in candidates if one not in others.values() and np.less(*lifetime.ends(one))]:
+                found.append({first: sound_values(lifetime, candidates, enough=1)[0], **others})
+        if not found:
+            raise InvalidModel(
+                "x_range is empty at all values of the parameters that were tried: put its lower end first."
+            )
+        return found
+
+    def _on_line(self, constants: Constants, position: float, name: str | None) -> Spot:
+        within = self.lifetime(constants, about=name).parameter_range
+        return Spot(float(f"{within.from_line(position).value:.12g}"), Purpose.SOUGHT, name)
+
+    def _simulated(
+        self, constants: Constants, spot: Spot, size: Size, stream: int | None = None, around: Constants | None = None
+    ) -> Trial | None:
+        """The parameters that the spot leaves open are as in `around`, or have usual values."""
+        around = around or (self._usual(constants, size.units) if self.trees.is_joint else {})
+        truths = {**around, spot.parameter or self.trees.parameter: spot.truth}
+        others = {name: constants.get(name, value) for name, value in truths.items()}
+        truth, size = others.pop(self.trees.parameter), size.fixed_by(constants, self.trees.plan)
+        lifetime = self.lifetime({**constants, **others}, with_prior=False)
+        seed = derive_seed(self.seed, truth if stream is None else stream, size)
         data = self.remembered(
-            ("data", seed, lifetime, spot.truth),
-            lambda: simulate(lifetime, spot.truth, size, np.random.default_rng(seed)),
+            ("data", seed, lifetime, truth), lambda: simulate(lifetime, truth, size, np.random.default_rng(seed))
         )
-        return Trial(self, constants, data, spot.truth, spot.purpose) if data and _has_size(data, constants) else None
+        return (
+            Trial(self, constants, data, truth, spot.purpose, others) if data and _has_size(data, constants) else None
+        )
 
     def _spots(
         self, combinations: Sequence[Constants], used: frozenset[str], numbers: Sequence[float]
     ) -> Iterator[tuple[Constants, Spot]]:
         """The decades first, which all claims share. Then what each combination implies, if no other has been there."""
-        seen: set[tuple[bool, float, int]] = set()
+        seen: set[tuple[object, ...]] = set()
 
         def is_new(spot: Spot) -> bool:
             is_bound = spot.purpose is Purpose.BOUND
-            place = is_bound, np.sign(spot.truth), round(math.log(abs(spot.truth) or 1) * (4 if is_bound else 0.7))
+            place = (
+                spot.parameter,
+                is_bound,
+                np.sign(spot.truth),
+                round(math.log(abs(spot.truth) or 1) * (4 if is_bound else 0.7)),
+            )
             was_seen = place in seen
             seen.add(place)
             return not was_seen
 
-        for turn in range(20):
-            constants = self._in_turn(combinations, turn)
-            within = self.lifetime(constants).parameter_range
-            for truth in self.remembered(("decades", within), partial(scales.decades, within))[turn : turn + 1]:
-                yield constants, Spot(truth, Purpose.FAR)
-        for truth in [*scales.ordinary(within), *scales.decades(within)[:2]]:
-            is_new(Spot(truth, Purpose.ORDINARY))
+        names = self.trees.parameters
+        for turn in range(self._allowance.decades):
+            constants, name = self._in_turn(combinations, turn), names[turn // 2 % len(names)]
+            within = self.lifetime(constants, about=name).parameter_range
+            rank = turn + turn // 2 * 2 * (len(names) == 3)  # with so few turns, the steps are longer
+            for truth in self.remembered(("decades", within), partial(scales.decades, within))[rank : rank + 1]:
+                yield constants, Spot(truth, Purpose.FAR, name)
+        for name in names:
+            within = self.lifetime(constants, about=name).parameter_range
+            for truth in [*scales.ordinary(within), *scales.decades(within)[:2]]:
+                is_new(Spot(truth, Purpose.ORDINARY, name))
         implied = [[(one, spot) for spot in self._implied(one, used, numbers)] for one in combinations]
         rows = (row[turn % len(row) :] + row[: turn % len(row)] for turn, row in enumerate(zip_longest(*implied)))
-        yield from islice((pair for row in rows for pair in row if pair and is_new(pair[1])), _MOST_IMPLIED)
+        yield from islice((pair for row in rows for pair in row if pair and is_new(pair[1])), self._allowance.implied)
 
     def _implied(self, constants: Constants, used: frozenset[str], numbers: Sequence[float]) -> list[Spot]:
-        model, lives = self.lifetime(constants), self.lifetime(constants, with_prior=False)
+        state = {**(self._usual(constants, 0) if self.trees.is_joint else {}), **constants}
+        each = (self._implied_for(name, constants, state, used, numbers) for name in self.trees.parameters)
+        return [spot for row in zip_longest(*each) for spot in row if spot]
+
+    def _implied_for(
+        self, parameter: str, constants: Constants, state: Constants, used: frozenset[str], numbers: Sequence[float]
+    ) -> list[Spot]:
+        model, lives = (self.lifetime(state, with_prior=with_prior, about=parameter) for with_prior in (True, False))
         spots = list(self.remembered(("spots", model), lambda: scales.of_model(model)))
         listed = [value for name, value in constants.items() if name in used | self._in_model]
-        for number in list(dict.fromkeys([*listed, *numbers]))[:_MOST_IMPLIED]:
+        for number in list(dict.fromkeys([*listed, *numbers]))[:_MOST_NUMBERS]:
             spots += self.remembered(("spots", lives, number), partial(scales.of_number, lives, number))
-        return spots
+        return [spot._replace(parameter=parameter) for spot in spots]
 
     def _in_turn(self, combinations: Sequence[Constants], turn: int) -> Constants:
         """The model's constants come round alike for every claim, so that posteriors are shared."""
@@ -314,18 +348,19 @@ class Design:
         group = list(groups.values())[int(turn * 0.618034 % 1 * len(groups))]
         return group[int(turn * 0.414214 % 1 * len(group))]
 
-    def _with_own_data(self, data: LifeData, constants: Constants) -> Trial:
-        lifetime = self.lifetime(constants)
-        truth = constants.get(self.trees.parameter, scales.ordinary(lifetime.parameter_range)[0])
-        require_possible(data, lifetime, truth)
-        return Trial(self, constants, data, truth, Purpose.OWN)
+    def _with_own_data(self, data: Observations, constants: Constants) -> Trial:
+        others = {name: constants.get(name, value) for name, value in self._usual(constants, 0).items()}
+        truth = others.pop(self.trees.parameter)
+        require_possible(data, self.lifetime({**constants, **others}), truth)
+        return Trial(self, constants, data, truth, Purpose.OWN, others)
 
     def combinations(self, used: frozenset[str], pinned: Constants | None = None) -> list[Constants]:
         """`pinned` gives some constants one value in place of those listed."""
-        return combinations(self.scope.constants, used, self._in_model, self.settings, pinned or {}, self.seed)
+        most = self._allowance.combinations
+        return combinations(self.scope.constants, used, self._in_model, self.settings, pinned or {}, self.seed, most)
 
 
-def _has_size(data: LifeData, constants: Constants) -> bool:
+def _has_size(data: Observations, constants: Constants) -> bool:
     return (data.units, data.failures) == (constants.get("n", data.units), constants.get("d", data.failures))
 
 
@@ -337,7 +372,7 @@ def _ordinary_truths(lifetime: Lifetime) -> list[float]:
 
 def _is_proper(trial: Trial) -> bool:
     try:
-        return trial.posterior is not None
+        return (trial.joint if trial.others else trial.posterior) is not None
     except Improper:
         return False
     except Unsure as reason:

@@ -37,12 +37,15 @@ class Purpose(Enum):
     CONSTANT = "at a constant's scale"
     FAR = "at extreme scales"
     SOUGHT = "where the formula changes form"
+    TYPICAL = "on typical data"
     OWN = "on your data"
 
 
 class Spot(NamedTuple):
     truth: float
     purpose: Purpose
+    parameter: str | None = None
+    """Which one has that value, if not the first."""
 
 
 def ordinary(within: Range) -> list[float]:
@@ -78,6 +81,14 @@ def of_number(lifetime: Lifetime, number: float) -> list[Spot]:
     return [Spot(plain_number(v, within), Purpose.CONSTANT) for v in values if within.lower < v < within.upper]
 
 
+@np.errstate(all="ignore")
+def in_the_prior(lifetime: Lifetime) -> float | None:
+    """A value in the bulk of the prior, though off its middle. None if the prior is improper or vague."""
+    within = lifetime.parameter_range
+    places = within.positions(_prior_scales(lifetime, lifetime.prior_landmarks())[:3])
+    return _on_line(within, [0.8 * places[0] + 0.2 * places[2]])[0] if len(places) == 3 and np.ptp(places) < 12 else None
+
+
 def _on_line(within: Range, positions: Iterable[float]) -> list[float]:
     with np.errstate(all="ignore"):
         return [plain_number(value, within) for value in within.from_line(np.array(list(positions))).value.tolist()]
@@ -107,6 +118,8 @@ def _prior_scales(lifetime: Lifetime, marks: list[float]) -> list[float]:
 def _with_median_life(lifetime: Lifetime, time: float) -> list[float]:
     """The parameter value at which half the units outlive this time, and one on either side."""
     within = lifetime.parameter_range
+    if lifetime.trees.is_discrete and not lifetime.trees.states_a_tail and time > 100:  # the cdf is a long sum
+        return []
 
     def is_early(u: Floats) -> Flags:
         return lifetime.cdf(within.from_line(u), time).log > -math.log(2)

@@ -1,0 +1,146 @@
+"""`approximation = "large-n"`: whether a formula's error vanishes as the test grows, and how fast.
+
+The error is followed over tests that are four times as large each time, and have the same luck. It is extrapolated in
+powers of 1/√n, which shows a lasting error long before the rest has died away.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from validation.claims.assertions import Assertion
+from validation.claims.confirming import second_look
+from validation.claims.evidence import Refuted, Undecided
+from validation.claims.findings import percent
+from validation.claims.outcomes import TOLERANCE, Outcome, Status, compare, try_claim
+from validation.expressions.log_numbers import Floats
+from validation.quadrature.panels import Divergent, NotTried, Unsure
+from validation.references.probes import Answer
+from validation.trials.design import Design
+from validation.trials.trial import Improper, Trial
+
+_SIZES = (8, 32, 128, 512, 2048)
+_MOST_SETTINGS = {1: 6, 2: 4, 3: 2}
+_PROBABILITIES = (0.2, 0.9)
+_OF_THE_WIDTH = ("equal-tailed", "hpd", "quantile")
+
+
+class Convergence(NamedTuple):
+    order: float | None
+    """The error falls as n to minus this. None if there is no error to speak of."""
+    remark: str
+
+
+def convergence(claim: Assertion, design: Design, outcomes: list[Outcome]) -> Convergence:
+    """Raises `Refuted` or `Undecided`. What was compared is added to `outcomes`."""
+    chains = [chain for like in _settings(claim, design) for chain in _chains(claim, like)]
+    outcomes += [one for chain in chains for one in chain]
+    if not chains:
+        raise Undecided("It could not be compared in tests of growing size, with ever more failures.")
+    errors = [np.array([_error(claim, one) for one in chain]) for chain in chains]
+    doubts = [_judged(claim, chain, series) for chain, series in zip(chains, errors, strict=True)]
+    if doubt := next(filter(None, doubts), None):
+        raise Undecided(doubt)
+    before, last = (max(abs(series[place]) for series in errors) for place in (-2, -1))
+    units, blur = min(chain[-1].trial.data.units for chain in chains), max(chain[-1].error for chain in chains)
+    if last < TOLERANCE + 3 * blur:
+        return Convergence(
+            None, f"At n = {units:,} it has no error to speak of: less than {_share(claim, TOLERANCE + 3 * blur)}."
+        )
+    if (order := math.log(before / last, 4) if before else 0.0) < 0.2:
+        return Convergence(None, f"Its error falls unevenly, to at most {_share(claim, last)} at n = {units:,}.")
+    order = round(2 * order) / 2 if abs(order - round(2 * order) / 2) < 0.17 else round(order, 1)
+    power = {0.5: "1/√n", 1: "1/n", 2: "1/n²"}.get(order, f"n^-{order:g}")
+    return Convergence(order, f"Its error falls as {power}, to at most {_share(claim, last)} at n = {units:,}.")
+
+
+def _settings(claim: Assertion, design: Design) -> list[Trial]:
+    """A few, with each value of a constant among them if that can be."""
+    chosen: list[Trial] = []
+    ordinary = design.central(claim.uses) if claim.reference.from_posterior else []
+    if len({one.truth for one in ordinary}) < 2:  # a single value could hide a mistake
+        ordinary += design.ordinary(claim.uses)
+    for _ in range(_MOST_SETTINGS[len(design.trees.parameters)]):
+        seen = {item for one in chosen for item in (*one.constants.items(), *one.truths.items())}
+        best = max(ordinary, key=lambda one: len({*one.constants.items(), *one.truths.items()} - seen), default=None)
+        if best is None or best in chosen or (len(chosen) > 2 and best.constants.items() <= seen):
+            break
+        chosen.append(best)
+    return chosen
+
+
+def _chains(claim: Assertion, like: Trial) -> Iterator[list[Outcome]]:
+    """For each part and point of the claim, its outcomes in the growing tests."""
+    sizes = [size // (4 if len(like.truths) > 2 else 1) for size in _SIZES]
+    chains: dict[int, list[Outcome]] = {}
+    for trial in filter(None, (like.design.typical(like, size) for size in sizes)):
+        for place, outcome in enumerate(_outcomes(claim, trial)):
+            if outcome.status in (Status.MATCHES, Status.DIFFERS):
+                chains.setdefault(place, []).append(outcome)
+    for chain in chains.values():
+        data = [one.trial.data for one in chain]
+        is_unbroken = len(data) > 3 and data[-1].units == 4 ** (len(data) - 1) * data[0].units
+        if is_unbroken and data[-1].failures > 2 * data[-2].failures:
+            yield chain
+
+
+def _outcomes(claim: Assertion, trial: Trial) -> list[Outcome]:
+    """In the bulk only: far tails converge slowly, if at all."""
+    reference = claim.reference
+    if reference.variables != ("p",) or reference.probe_at is None:
+        return list(islice(try_claim(claim, trial), 2))
+    try:
+        probes = [probe for chance in _PROBABILITIES for probe in reference.probe_at(trial, chance)]
+    except (Divergent, Unsure, Improper, NotTried):
+        return []
+    kept = (one for one in probes if not claim.when or trial.values.satisfies(claim.when, one.point))
+    return [compare(claim.formulas[one.part], trial, one, one.answer) for one in kept if isinstance(one.answer, Answer)]
+
+
+def _error(claim: Assertion, outcome: Outcome) -> float:
+    """Any interval shrinks onto the estimate, so its ends are measured against the posterior's width."""
+    assert outcome.claimed is not None and outcome.answer is not None
+    width = outcome.answer.spread if claim.stated.quantity in _OF_THE_WIDTH else None
+    return float((outcome.claimed.real - outcome.right).mid() / (outcome.scale if width is None else width))
+
+
+def _judged(claim: Assertion, chain: Sequence[Outcome], errors: Floats) -> str | None:
+    """None if the error vanishes, and else why that is in doubt."""
+    last, (earlier, before, error) = chain[-1], errors[-3:]
+    if last.status is Status.MATCHES or not np.isfinite(errors).all():
+        return None if last.status is Status.MATCHES else "Its error is beyond floating point."
+    limits = [_extrapolated(errors[first:]) for first in range(3)]
+    limit, doubt = limits[1], float(np.ptp(limits)) + 10 * last.error
+    if is_rounded := "y" in claim.reference.variables:  # its points jump about
+        doubt += abs(before - error)
+    is_level = abs(error - before) < min(0.1 * abs(error), 0.75 * abs(before - earlier) + 10 * last.error + 1e-9)
+    is_level &= abs(before - earlier) < 0.5 * abs(error)
+    is_level |= is_rounded and np.ptp(errors[-3:]) < 0.1 * abs(error)
+    is_growing = abs(error) > max(1.3 * abs(before), 0.5) and abs(before) > 1.3 * abs(earlier)
+    if is_level or is_growing or abs(limit) > max(10 * doubt, abs(error) / 2):
+        if (confirmed := second_look(last)).status is not Status.DIFFERS:
+            return f"Its error seems to last, but {confirmed.reason or 'the second reference finds none'}."
+        sizes = [
+            f"{_share(claim, one)} at n = {outcome.trial.data.units:,}"
+            for one, outcome in zip(errors, chain, strict=True)
+        ]
+        raise Refuted(confirmed, f"Its error does not vanish as n grows: it is {', '.join(sizes[-3:])}.")
+    is_falling = abs(error) < max(0.72 * abs(before), 0.3 * abs(earlier), 0.1 * np.abs(errors).max()) or abs(limit) + doubt < abs(error) / 2
+    if is_falling and abs(limit) < max(3 * doubt, abs(error) / 4):
+        return None
+    return (
+        f"Its error is {_share(claim, error)} at n = {last.trial.data.units:,}, and it is not plain whether that "
+        "vanishes. A weaker prior would show it sooner."
+    )
+
+
+def _extrapolated(errors: Floats) -> float:
+    """To n = ∞, by the polynomial in 1/√n through them all."""
+    return float(np.polynomial.polynomial.polyfit(0.5 ** np.arange(len(errors)), errors, len(errors) - 1)[0])
+
+
+def _share(claim: Assertion, error: float) -> str:
+    return percent(error) + " of the posterior's width" * (claim.stated.quantity in _OF_THE_WIDTH)

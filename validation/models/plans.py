@@ -1,0 +1,342 @@
+"""The kinds of test.
+
+A plan says what a test records of its units. It has the factors of the likelihood, from which every route builds its
+own. It runs a test, or arranges given lifetimes into one: for the trials, and for counter-examples that can be checked
+by hand. And it tells whether a user's data could have come from it.
+
+A new plan is one class here, and an entry in `PLANS`.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from validation.expressions.arrays import FLOATS
+from validation.expressions.log_numbers import Floats
+from validation.expressions.tree import LEFT_CENSORED, REMOVALS, Name, Node, apply
+from validation.models.observations import Observations
+
+_X, _XC = Name("x"), Name("xc")
+
+
+class Factor(NamedTuple):
+    """The model's function of that `kind`, at each of `times`."""
+
+    kind: str
+    times: Node
+    divides: bool = False
+
+
+class Rows(NamedTuple):
+    """The likelihood has the function of that `kind` at each time, to the power of its count."""
+
+    kind: str
+    times: Floats
+    counts: Floats
+
+
+class Stop(NamedTuple):
+    """When a test ends, as far as the model says."""
+
+    time: float | None = None
+    failures: int | None = None
+
+
+class Lives(NamedTuple):
+    """The chance in one test."""
+
+    spacings: Floats
+    """One for each unit: independent and exponential, in a random test."""
+    time_at: Callable[[Floats, bool], Floats]
+    """Where -log survival, or if reversed -log cdf, takes these values."""
+    withdrawals: Floats
+    """When each unit would be withdrawn under random censoring."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All units are watched until they fail."""
+
+    name: ClassVar[str] = "none"
+    factors: ClassVar[tuple[Factor, ...]] = (Factor("pdf", _X),)
+    vectors: ClassVar[Mapping[str, str]] = {}
+    """Its own names for data, and what they stand for."""
+    censors: ClassVar[bool] = False
+    fixes_failures: ClassVar[bool] = True
+    """Whether d is set beforehand, and so at least 1."""
+    takes_stop_time: ClassVar[bool] = False
+    totals: ClassVar[tuple[bool, ...]] = (False, True)
+    """The sums that are Gamma(d) over repeated tests: of -log survival (False), and of -log cdf (True)."""
+
+    @property
+    def sets_failures(self) -> bool:
+        """Whether d is a second size of the test, beside n."""
+        return self.censors and self.fixes_failures
+
+    def run(self, lives: Lives, failures: int, stop: Stop) -> Observations:
+        """`failures` counts where the plan sets it, and else only places a stop that the model leaves open."""
+        return Observations(self._lifetimes(lives))
+
+    def _lifetimes(self, lives: Lives) -> Floats:
+        at_risk = self.at_risk(len(lives.spacings), np.zeros(len(lives.spacings)))
+        return np.sort(lives.time_at(np.cumsum(lives.spacings / at_risk), self.totals == (True,)))
+
+    def observe(self, times: Floats, failures: int, stop: Stop, rng: Generator) -> Observations:
+        """Of units with these sorted lifetimes, of which so many are seen to fail."""
+        return Observations(times)
+
+    def by_hand(self, times: Floats, stop: Stop) -> Iterator[Observations]:
+        """The smallest tests in which all times but the last are failures."""
+        yield Observations(times[:-1])
+
+    def allows(self, data: Observations, stop: Stop) -> bool:
+        return not data.censored
+
+    def at_risk(self, units: int, removals: Floats) -> Floats:
+        """How many units are on test before each failure. The spacings of exposure, times these, are exponential."""
+        return units - np.arange(len(removals), dtype=float)
+
+    def given(self, data: Observations) -> dict[str, Floats | float]:
+        """What formulas may use."""
+        x, xc = data.each(data.failed), data.each(~data.failed & ~data.before)
+        return {"x": x, "xc": xc, "n": data.units, "d": len(x)}
+
+    def repeated(self, times: Floats, units: int, stop: Stop, removals: Floats) -> dict[str, Floats | float]:
+        """As `given`, for a row of sorted failure times from each of many tests."""
+        tests, failures = times.shape
+        survivors = np.broadcast_to(times[:, -1:] if stop.time is None else stop.time, (tests, units - failures))
+        return {"x": times, "xc": survivors, "n": units, "d": failures}
+
+    def rows(self, data: Observations) -> list[Rows]:
+        return _rows(self, data)
+
+
+@dataclass(frozen=True)
+class TypeII(Plan):
+    """The test ends at a set number of failures."""
+
+    name = "type-II"
+    factors: ClassVar[tuple[Factor, ...]] = (Factor("pdf", _X), Factor("survival", _XC))
+    censors = True
+    totals: ClassVar[tuple[bool, ...]] = (False,)
+
+    def run(self, lives: Lives, failures: int, stop: Stop) -> Observations:
+        return _ended(times := self._lifetimes(lives), failures, times[failures - 1])
+
+    def observe(self, times: Floats, failures: int, stop: Stop, rng: Generator) -> Observations:
+        return _ended(times, failures, times[failures - 1])
+
+    def by_hand(self, times: Floats, stop: Stop) -> Iterator[Observations]:
+        yield _ended(times, len(times) - 1, times[-2])
+
+    def allows(self, data: Observations, stop: Stop) -> bool:
+        return bool((data.times[~data.failed] == data.times[data.failed].max(initial=0.0)).all())
+
+
+@dataclass(frozen=True)
+class TypeI(Plan):
+    """The test ends at a set time."""
+
+    name = "type-I"
+    factors = TypeII.factors
+    censors, fixes_failures, takes_stop_time, totals = True, False, True, ()
+
+    def run(self, lives: Lives, failures: int, stop: Stop) -> Observations:
+        times = self._lifetimes(lives)
+        end = min(
+            stop.time or times[failures - 1 : failures + 1].mean(), *times[(stop.failures or len(times)) - 1 :], np.inf
+        )
+        return _ended(times, int((times <= end).sum()), end)
+
+    def observe(self, times: Floats, failures: int, stop: Stop, rng: Generator) -> Observations:
+        return _ended(times, failures, stop.time or times[-1])
+
+    def by_hand(self, times: Floats, stop: Stop) -> Iterator[Observations]:
+        yield _ended(times, len(times) - 1, stop.time or times[-1])
+
+    def allows(self, data: Observations, stop: Stop) -> bool:
+        end = stop.time or data.times.max()
+        return bool((data.times[~data.failed] == end).all() and data.times.max() <= end)
+
+
+@dataclass(frozen=True)
+class Hybrid(TypeI):
+    """The test ends at a set number of failures or at a set time, whichever is first."""
+
+    name = "hybrid"
+
+    def observe(self, times: Floats, failures: int, stop: Stop, rng: Generator) -> Observations:
+        by_count = failures == stop.failures if stop.failures else failures and rng.random() < 0.5
+        return (TypeII() if by_count else TypeI()).observe(times, failures, stop, rng)
+
+    def by_hand(self, times: Floats, stop: Stop) -> Iterator[Observations]:
+        both = (data for plan in (TypeI(), TypeII()) for data in plan.by_hand(times, stop))
+        return (data for data in both if self.allows(data, stop))
+
+    def allows(self, data: Observations, stop: Stop) -> bool:
+        by_count = TypeII().allows(data, stop) and data.times.max() <= (stop.time or np.inf)
+        if stop.failures is None:
+            return by_count or super().allows(data, stop)
+        by_time = data.failures < stop.failures <= data.units and super().allows(data, stop)
+        return by_time or (by_count and data.failures == stop.failures)
+
+
+@dataclass(frozen=True)
+class Random(TypeI):
+    """Each unit may be withdrawn at any time."""
+
+    name, takes_stop_time = "random", False
+
+    def run(self, lives: Lives, failures: int, stop: Stop) -> Observations:
+        times = self._lifetimes(lives)
+        return Observations(
+            np.minimum(times, lives.withdrawals), (times <= lives.withdrawals) == (self.factors[0].times == _X)
+        )
+
+    def observe(self, times: Floats, failures: int, stop: Stop, rng: Generator) -> Observations:
+        return Observations(times, rng.permutation(np.arange(len(times)) < failures))
+
+    def allows(self, data: Observations, stop: Stop) -> bool:
+        return True
+
+
+@dataclass(frozen=True)
+class CensoringTimes(Random):
+    """The model is that of the withdrawals, which a failure hides."""
+
+    factors = (Factor("pdf", _XC), Factor("survival", _X))
+
+    def by_hand(self, times: Floats, stop: Stop) -> Iterator[Observations]:
+        failures = len(times) - 1
+        yield Observations(times, np.arange(len(times)) < failures, [1] * failures + [failures])
+
+
+@dataclass(frozen=True)
+class BothTimes(Random):
+    """The withdrawals have a stated distribution too."""
+
+    factors = (*Random.factors, Factor("censoring_pdf", _XC), Factor("censoring_survival", _X))
+
+
+@dataclass(frozen=True)
+class Progressive(TypeII):
+    """At each failure, a set number of the running units is removed."""
+
+    name = "progressive"
+    vectors: ClassVar[Mapping[str, str]] = {"R": REMOVALS}
+
+    def run(self, lives: Lives, failures: int, stop: Stop) -> Observations:
+        """With the removals spread evenly."""
+        units = len(lives.spacings)
+        removals = np.diff(np.arange(failures + 1) * (units - failures) // failures).astype(float)
+        exposures = np.cumsum(lives.spacings[:failures] / self.at_risk(units, removals))
+        return self.with_removals(lives.time_at(exposures, False), removals)
+
+    def observe(self, times: Floats, failures: int, stop: Stop, rng: Generator) -> Observations:
+        # Uneven chances give schemes that remove nearly all units at one failure, as papers' often do.
+        removals = rng.multinomial(len(times) - failures, rng.dirichlet(np.full(failures, 0.6)))
+        return self.with_removals(times[:failures], removals.astype(float))
+
+    def by_hand(self, times: Floats, stop: Stop) -> Iterator[Observations]:
+        return (self.with_removals(times[:-1], removals) for removals in np.eye(len(times) - 1))
+
+    def allows(self, data: Observations, stop: Stop) -> bool:
+        return bool(np.isin(data.times, data.times[data.failed]).all())
+
+    def at_risk(self, units: int, removals: Floats) -> Floats:
+        return np.cumsum((1 + removals)[::-1])[::-1]
+
+    def given(self, data: Observations) -> dict[str, Floats | float]:
+        found = super().given(data)
+        after = np.searchsorted(found["x"], found["xc"], side="right") - 1
+        return found | {REMOVALS: np.bincount(after, minlength=data.failures).astype(float)}
+
+    def repeated(self, times: Floats, units: int, stop: Stop, removals: Floats) -> dict[str, Floats | float]:
+        scheme = {"xc": np.repeat(times, removals.astype(int), axis=1), REMOVALS: removals}
+        return super().repeated(times, units, stop, removals) | scheme
+
+    @staticmethod
+    def with_removals(times: Floats, removals: Floats) -> Observations:
+        every, kept = np.append(times, times[removals > 0]), removals[removals > 0]
+        return Observations(every, np.arange(len(every)) < len(times), np.append(np.ones(len(times)), kept))
+
+
+@dataclass(frozen=True)
+class Doubly(TypeII):
+    """Set numbers of the first and of the last failures are not seen."""
+
+    name = "doubly"
+    factors = (*TypeII.factors, Factor("cdf", Name(LEFT_CENSORED)))
+    vectors: ClassVar[Mapping[str, str]] = {"xl": LEFT_CENSORED}
+    totals = ()
+
+    def run(self, lives: Lives, failures: int, stop: Stop) -> Observations:
+        """With a third of the unseen on the left."""
+        return self.from_rank(self._lifetimes(lives), failures, (len(lives.spacings) - failures) // 3)
+
+    def observe(self, times: Floats, failures: int, stop: Stop, rng: Generator) -> Observations:
+        unseen = len(times) - failures
+        return self.from_rank(times, failures, int(rng.binomial(unseen, 0.45) if unseen != 1 else rng.random() < 0.7))
+
+    def by_hand(self, times: Floats, stop: Stop) -> Iterator[Observations]:
+        for left, right in ((1, 0), (0, 1), (1, 1)):
+            yield self.from_rank(np.pad(times[:-1], (left, right), "edge"), len(times) - 1, left)
+
+    def given(self, data: Observations) -> dict[str, Floats | float]:
+        return super().given(data) | {LEFT_CENSORED: data.each(data.before)}
+
+    @staticmethod
+    def from_rank(times: Floats, failures: int, first: int) -> Observations:
+        rank, last = np.arange(len(times)), first + failures - 1
+        return Observations(times.clip(times[first], times[last]), (first <= rank) & (rank <= last), 1, rank < first)
+
+
+@dataclass(frozen=True)
+class UpperRecords(Plan):
+    """Of a series of lifetimes, only those are kept that are longer than all before."""
+
+    name = "upper-records"
+    factors = (Factor("pdf", _X), Factor("survival", _X, divides=True), Factor("survival", apply("max", _X)))
+    totals: ClassVar[tuple[bool, ...]] = (False,)
+
+    def at_risk(self, units: int, removals: Floats) -> Floats:
+        return np.ones(len(removals))
+
+
+@dataclass(frozen=True)
+class LowerRecords(UpperRecords):
+    name = "lower-records"
+    factors = (Factor("pdf", _X), Factor("cdf", _X, divides=True), Factor("cdf", apply("min", _X)))
+    totals = (True,)
+
+    def given(self, data: Observations) -> dict[str, Floats | float]:
+        return super().given(data) | {"x": data.each(data.failed)[::-1]}
+
+    def repeated(self, times: Floats, units: int, stop: Stop, removals: Floats) -> dict[str, Floats | float]:
+        return super().repeated(times[:, ::-1], units, stop, removals)
+
+
+PLANS = {
+    plan.name: plan
+    for plan in (Plan(), TypeI(), TypeII(), Random(), Progressive(), Hybrid(), Doubly(), UpperRecords(), LowerRecords())
+}
+
+
+def _ended(times: Floats, failures: int, end: float) -> Observations:
+    failed = np.arange(len(times)) < failures
+    return Observations(np.where(failed, times, end), failed)
+
+
+@lru_cache(maxsize=512)
+def _rows(plan: Plan, data: Observations) -> list[Rows]:
+    found, given = [], plan.given(data)
+    for kind in dict.fromkeys(factor.kind for factor in plan.factors):
+        parts = [(FLOATS.evaluate(one.times, given), one.divides) for one in plan.factors if one.kind == kind]
+        times, place = np.unique(np.concatenate([times for times, _ in parts]), return_inverse=True)
+        counts = np.bincount(place, np.concatenate([np.full(len(times), 1.0 - 2 * under) for times, under in parts]))
+        found.append(Rows(kind, times[counts != 0], counts[counts != 0].astype(float)))
+    return found
