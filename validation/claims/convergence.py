@@ -128,7 +128,10 @@ def _judged(claim: Assertion, chain: Sequence[Outcome], errors: Floats) -> str |
             for one, outcome in zip(errors, chain, strict=True)
         ]
         raise Refuted(confirmed, f"Its error does not vanish as n grows: it is {', '.join(sizes[-3:])}.")
-    is_falling = abs(error) < max(0.72 * abs(before), 0.3 * abs(earlier), 0.1 * np.abs(errors).max()) or abs(limit) + doubt < abs(error) / 2
+    is_falling = (
+        abs(error) < max(0.72 * abs(before), 0.3 * abs(earlier), 0.1 * np.abs(errors).max())
+        or abs(limit) + doubt < abs(error) / 2
+    )
     if is_falling and abs(limit) < max(3 * doubt, abs(error) / 4):
         return None
     return (

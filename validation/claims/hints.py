@@ -164,6 +164,7 @@ class _Patterns:
             and not self._claim.up_to
             and len(self._claim.formulas) == 1
             and trials.count(trials[0]) > 2
+            and not self._wrong[0].right.overlaps(self._wrong[1].right)
         )
         if has_shape and self._always(is_proportional):
             yield f"The shape in {variables[0]} is right; only the constant in front is wrong."
@@ -179,10 +180,9 @@ class _Patterns:
         claim, constants = self._claim, self._design.scope.constants
         trees = self._design.trees
         relevant = claim.names_in_play(trees)
-        if trees.is_joint:  # each value would take a posterior of its own
-            relevant -= trees.names(with_prior=True)
+        dear = trees.names(with_prior=True) if trees.is_joint and claim.reference.rests_on_total else ()
         used = [name for name in constants if name in relevant - self._design.fixed][:_MOST_CONSTANTS]
-        for name in used:
+        for name in (one for one in used if one not in dear):  # each value would take a joint posterior of its own
             listed = constants[name]
             plausible = [
                 value for value in _SPECIAL_VALUES if not value or any(0.01 < one / value < 100 for one in listed)

@@ -90,7 +90,11 @@ class BallModel:
 
     def _allows(self, theta: float) -> bool:
         lower, upper = self._ends(arb(theta))
-        return not any(time > upper or (time < lower and not kind.endswith("survival")) for time, kind, _ in self._rows if self.trees.is_bounded(kind))
+        return not any(
+            time > upper or (time < lower and not kind.endswith("survival"))
+            for time, kind, _ in self._rows
+            if self.trees.is_bounded(kind)
+        )
 
     def _ends(self, theta: arb) -> tuple[arb, arb]:
         lower, upper = (self.at(end, theta) for end in self.trees.x_range)

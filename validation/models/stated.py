@@ -5,7 +5,19 @@ from functools import cached_property
 
 from analytic import InvalidInput
 from validation.expressions.tokens import canonical
-from validation.expressions.tree import INFINITY, VECTORS, ZERO, Name, Node, Number, apply, has_form, names_in, one_minus, renamed
+from validation.expressions.tree import (
+    INFINITY,
+    VECTORS,
+    ZERO,
+    Name,
+    Node,
+    Number,
+    apply,
+    has_form,
+    names_in,
+    one_minus,
+    renamed,
+)
 from validation.models.plans import PLANS, BothTimes, CensoringTimes, Plan
 from validation.models.spec import Model
 from validation.spelling import suggest
@@ -104,7 +116,9 @@ class Stated:
         if self._model.censoring_pdf is None:
             return self.x_range
         unknown = set(self.parameters) - names_in(self._of_x("censoring_pdf"))
-        return tuple(fixed if names_in(end) & unknown else end for end, fixed in zip(self.x_range, (ZERO, INFINITY), strict=True))
+        return tuple(
+            fixed if names_in(end) & unknown else end for end, fixed in zip(self.x_range, (ZERO, INFINITY), strict=True)
+        )
 
     def range_of(self, kind: str) -> tuple[Node, ...]:
         return self.censoring_range if kind.startswith("censoring") else self.x_range

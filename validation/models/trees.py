@@ -80,7 +80,14 @@ class ModelTrees:
     def of_censoring_times(self) -> "ModelTrees":
         """As if they were the lifetimes."""
         pdf, survival = self.censoring_law
-        return replace(self, pdf=pdf, cdf=one_minus(survival), survival=survival, x_range=self.censoring_range, states_a_tail=not nesting(survival))
+        return replace(
+            self,
+            pdf=pdf,
+            cdf=one_minus(survival),
+            survival=survival,
+            x_range=self.censoring_range,
+            states_a_tail=not nesting(survival),
+        )
 
     def function(self, kind: str) -> Node:
         """For a factor of the likelihood."""

@@ -67,7 +67,10 @@ class SamplingMeans:
         body, kinds = hoisted(form)
         parts = {name: evaluate(part.node, values) for name, part in kinds.items()}
         given = [evaluate(one, values) for one in form.arguments[1:]]
-        shape = np.broadcast_shapes((1, 1), *(np.shape(one.log) for one in (*given, *(parts[name] for name in parts if not kinds[name].is_whole))))
+        shape = np.broadcast_shapes(
+            (1, 1),
+            *(np.shape(one.log) for one in (*given, *(parts[name] for name in parts if not kinds[name].is_whole))),
+        )
         if shape[1] > 1:
             raise Unsure("a sampling_mean cannot be taken for each unit")
         columns = np.hstack([np.broadcast_to(one.value, shape) for one in given])

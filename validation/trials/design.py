@@ -38,6 +38,7 @@ _CORNERS = (Size(1, 1), Size(3, 0), Size(4, 4), Size(1, 0), Size(9, 1), Size(1, 
 # Seven, so that the cycle does not keep step with the two directions of the decades.
 _WIDE_SIZES = (Size(3), Size(5, 5), Size(6), Size(2, 0), Size(10), Size(1, 1), Size(4))
 _MOST_NUMBERS = 32
+_NEAR_ONE = (2.0, 0.7, 1.5)
 
 
 class _Allowance(NamedTuple):
@@ -204,7 +205,9 @@ class Design:
                 model = self.lifetime({**truths, **constants}, about=name)
                 truths[name] = self.remembered(("central", model), partial(scales.in_the_prior, model)) or truths[name]
             spot = Spot(truths[self.trees.parameter], Purpose.ORDINARY)
-            found.append(self._simulated(constants, spot, Size(30), None, truths) or self._ordinary(constants, Size(30), turn))
+            found.append(
+                self._simulated(constants, spot, Size(30), None, truths) or self._ordinary(constants, Size(30), turn)
+            )
         return list(filter(None, found))
 
     def typical(self, like: Trial, units: int) -> Trial | None:
@@ -216,6 +219,12 @@ class Design:
 
     def plain(self, like: Trial) -> Iterator[Trial]:
         """The same constants with data that can be checked by hand, for a counter-example."""
+        if like.others and not self.trees.support_moves:  # nearer to those data than the true values may be
+            near = dict(zip(like.truths, _NEAR_ONE, strict=False)) | {
+                name: value for name, value in like.truths.items() if name in like.constants
+            }
+            moved = replace(like, truth=near.pop(self.trees.parameter), others=near)
+            like = moved if moved.is_in_range else like
         for data in by_hand(like.lifetime, like.truth, like.data):
             if _has_size(data, like.constants):
                 yield replace(like, data=data, purpose=Purpose.ORDINARY)

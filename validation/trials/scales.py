@@ -86,7 +86,9 @@ def in_the_prior(lifetime: Lifetime) -> float | None:
     """A value in the bulk of the prior, though off its middle. None if the prior is improper or vague."""
     within = lifetime.parameter_range
     places = within.positions(_prior_scales(lifetime, lifetime.prior_landmarks())[:3])
-    return _on_line(within, [0.8 * places[0] + 0.2 * places[2]])[0] if len(places) == 3 and np.ptp(places) < 12 else None
+    return (
+        _on_line(within, [0.8 * places[0] + 0.2 * places[2]])[0] if len(places) == 3 and np.ptp(places) < 12 else None
+    )
 
 
 def _on_line(within: Range, positions: Iterable[float]) -> list[float]:

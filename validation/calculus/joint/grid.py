@@ -103,7 +103,11 @@ class Grid:
             rules, rule = len(floor.parent), floor.bin // 4
             errors[floor.ends] += 10 * sizes[floor.ends]
             fourths, size = np.bincount(floor.bin, terms, 4 * rules).reshape(-1, 4), np.bincount(rule, sizes, rules)
-            error = np.bincount(rule, errors, rules) + _error(fourths.astype(float), size.astype(float)) + floor.rounding * size
+            error = (
+                np.bincount(rule, errors, rules)
+                + _error(fourths.astype(float), size.astype(float))
+                + floor.rounding * size
+            )
             terms, sizes, errors = (
                 np.bincount(floor.parent, one, count).astype(float) for one in (fourths.sum(axis=1), size, error)
             )
@@ -235,5 +239,5 @@ def _error(fourths: Floats, size: Floats) -> Floats:
     """From the sums of every fourth term. The rule at twice the step may be near by chance; at four times, not so."""
     first, second, third, fourth = fourths.T
     at_four = np.nan_to_num(2 * np.hypot(first - third, second - fourth) / size)
-    at_two = np.maximum(np.nan_to_num(np.abs(first - second + third - fourth) / size), at_four**2.5 / 10)
+    at_two = np.maximum(np.nan_to_num(np.abs(first - second + third - fourth) / size), at_four**2.2 / 10)
     return size * at_two * np.fmin(10 * at_two / at_four, 1)

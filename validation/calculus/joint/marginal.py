@@ -27,7 +27,7 @@ _DEGREE = 17
 _NODES = -np.cos(np.pi * (np.arange(_DEGREE + 1) + 0.5) / (_DEGREE + 1))
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
 _TARGET, _WORST_ACCURACY = 3e-10, 1e-5
-_MOST_SPLITS = 5
+_MOST_SPLITS = 8
 _DEPTH = 32.0  # in the logarithm: below it, tails are continued as straight lines
 _VALUE = "value′"
 

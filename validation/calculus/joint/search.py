@@ -67,7 +67,9 @@ def search(height: Height, is_endless: Flags, rounds: int, patience: int = 0) ->
     extent = np.take_along_axis(scan, ends.clip(0, scan.shape[1] - 1), axis=1)
     is_open = (tops[:, ::2] >= tops[:, 1:2] - _SHOULDER).any(axis=1)
     is_found &= np.isfinite(top) & (width > 0)
-    return Peaks(centre, np.where(is_endless, width, np.minimum(width, _WIDEST)), top, log_total, extent, is_found, is_open)
+    return Peaks(
+        centre, np.where(is_endless, width, np.minimum(width, _WIDEST)), top, log_total, extent, is_found, is_open
+    )
 
 
 def _heights(height: Height, grid: Floats, rows: Indices) -> Floats:

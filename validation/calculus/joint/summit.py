@@ -27,7 +27,7 @@ Exactly = Callable[[list[Node], Mapping[str, arb]], list[arb]]
 
 _STEP = 2e-3  # of the difference quotients, in widths of the peak
 _STRIDES = np.array([16, 4, 2, 1, 0.5, 0.2, 0.05, 0.01, 1e-3])
-_MOST_STEPS, _MOST_PIECES = 80, 12
+_MOST_STEPS, _MOST_PIECES, _MOST_POLISHING = 60, 12, 6
 _AT_THE_END = 700.0
 
 
@@ -172,25 +172,26 @@ class _Climb:
 
 
 def _polished(tree: Node, values: dict[str, arb], free: list[str], exactly: Exactly) -> dict[str, arb]:
+    """Newton's steps shrink fast towards a peak, and not along a slope that only levels off."""
+    count, earlier = len(free), None
     slopes = [derivative(tree, name) for name in free]
-    bends = [derivative(slopes[min(i, j)], free[max(i, j)]) for i, j in product(range(len(free)), repeat=2)]
-    for _ in range(8 * bool(free)):
+    bends = [derivative(slopes[min(i, j)], free[max(i, j)]) for i, j in product(range(count), repeat=2)]
+    for _ in range(_MOST_POLISHING if free else 0):
         found = exactly([*slopes, *bends], values)
-        slope, bend = arb_mat([[one] for one in found[: len(free)]]), -arb_mat(len(free), len(free), found[len(free) :])
-        corners = (
-            arb_mat([[bend[i, j] for j in range(size)] for i in range(size)]) for size in range(1, len(free) + 1)
-        )
-        if not all(corner.det() > 0 for corner in corners):
+        slope, bend = arb_mat(count, 1, found[:count]), -arb_mat(count, count, found[count:])
+        corners = (arb_mat([row[:size] for row in bend.tolist()[:size]]) for size in range(1, count + 1))
+        steps = bend.solve(slope, nonstop=True).entries()
+        if not (all(corner.det() > 0 for corner in corners) and all(step.is_finite() for step in steps)):
             raise NotTried
-        step = bend.solve(slope, nonstop=True)
-        if not all(one.is_finite() and abs(one) < 1e300 * abs(values[name]).max(1) for name, one in zip(free, step.entries(), strict=True)):
-            raise NotTried
-        distance = abs((step.transpose() * slope)[0, 0].mid()).sqrt()  # in widths of the peak
-        moved = {name: values[name] + step[index, 0] for index, name in enumerate(free)}
-        is_blurred = all(step[index, 0].contains(0) for index in range(len(free)))
-        if distance < 1e-11 or is_blurred:  # the error after a step is of the order of its square
-            return values | {name: within(moved[name], 1e-5 * abs(step[i, 0])) for i, name in enumerate(free)}
-        values = values | {name: one.mid() for name, one in moved.items()}
+        distance = abs(sum(step * one for step, one in zip(steps, found, strict=False)).mid()).sqrt()  # in widths
+        has_shrunk = earlier is not None and distance < 1e-3 * earlier
+        moved = {name: values[name] + step for name, step in zip(free, steps, strict=True)}
+        if (has_shrunk and distance < 1e-11) or all(step.contains(0) for step in steps):
+            # What is left after a step is of the order of its square.
+            return values | {
+                name: within(moved[name], 1e-5 * abs(step)) for name, step in zip(free, steps, strict=True)
+            }
+        values, earlier = values | {name: one.mid() for name, one in moved.items()}, distance
     if free:
-        raise Unsure("the search for the peak does not settle")
+        raise NotTried
     return values
