@@ -11,6 +11,7 @@ from benchmarks.verdicts.derivations.audit import gap
 from benchmarks.verdicts.derivations.files import make_derivations
 from benchmarks.verdicts.files import make_file
 from benchmarks.verdicts.judging import UNDECIDED_LIMIT, Tally, judge_file
+from benchmarks.verdicts.several.files import make_several
 from validation import verify
 
 # One group, so that the chunks' outcomes are at hand for the share that is taken over them all.
@@ -62,3 +63,8 @@ def test_the_audit_tells_right_derivations_from_their_edits():
     for mistake in file.wrong:
         assert gap(file.problem, mistake.original, mistake.witness) < audit.TOLERANCE
         assert gap(file.problem, mistake.statement, mistake.witness) > 1e-7
+
+
+@pytest.mark.parametrize("number", [1, 2, 3, 4])
+def test_no_claim_about_several_parameters_or_a_test_plan_gets_a_false_verdict(number):
+    assert Tally([judge_file(SEED, number, make=make_several)]).faults == []

@@ -48,7 +48,9 @@ def breaks(body: Node, name: str) -> Breaks:
         return [one for one in dict.fromkeys(nodes) if name in names_in(one) and names_in(one) <= names_in(body)]
 
     found = usable(switch for one in parts for switch in switches(one))
-    terms = usable(term for one in parts if one.head in ("+", "-", "max") for term in one.arguments)
+    for_each_unit = {one for part in parts if part.reduces for one in walk(part)}
+    sums = (one for one in parts if one.head in ("+", "-", "max") and one not in for_each_unit)
+    terms = usable(term for one in sums for term in one.arguments)
     bumps = [one for one in terms if not has_form(one) and _may_peak(one, name)]
     if not nesting(body):
         bumps += usable(component for component in _components(body, name) if component != body)

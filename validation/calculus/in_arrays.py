@@ -14,11 +14,11 @@ from validation import time_limit
 from validation.calculus import breaks, peaks
 from validation.calculus.integrals import Integrals, integrate
 from validation.calculus.lines import Lines
-from validation.expressions.arrays import LOGARITHMS
 from validation.expressions.derivative import derivative
 from validation.expressions.hoisting import hoisted, nesting, shared
 from validation.expressions.log_numbers import Flags, Floats, LogNumber
 from validation.expressions.measured import MEASURED, NOUGHT, UNKNOWN, Indices, Measured
+from validation.expressions.steady import STEADY, steadied
 from validation.expressions.tree import JOINT_FORMS, Apply, Node, Number, is_infinite, names_in
 from validation.quadrature.panels import Unsure
 
@@ -239,7 +239,7 @@ def _in_logarithms(form: Apply, values: Mapping[str, LogNumber]) -> LogNumber:
     return LogNumber(sign.reshape(shape), log.reshape(shape))
 
 
-_LOGARITHMS = replace(LOGARITHMS, form=_in_logarithms)
+_LOGARITHMS = replace(STEADY, form=_in_logarithms)
 
 
 @np.errstate(all="ignore")
@@ -247,6 +247,6 @@ def in_logarithms(node: Node, values: Mapping[str, LogNumber | Floats | float]) 
     """Of a model's expression, which has no vector in it. The result has the shape of all the values together."""
     time_limit.check()
     numbers = {name: LogNumber.of(value) for name, value in values.items()}
-    result = _LOGARITHMS.evaluate(node, numbers)
+    result = _LOGARITHMS.evaluate(steadied(node, in_pieces=False), numbers)
     shape = np.broadcast_shapes(*(np.shape(number.log) for number in numbers.values()))
     return LogNumber(result.sign, np.broadcast_to(result.log, shape))

@@ -58,7 +58,8 @@ def trials(claim: Assertion, design: Design, pinned: Constants | None = None) ->
     if claim.when is None:
         return
     sizes = list(design.of_every_size(claim.uses, claim.numbers, pinned))
-    yield from (met := list(islice((trial for trial in sizes if is_met(claim, trial)), _SIZES)))
+    met = list(islice((trial for trial in sizes if is_met(claim, trial)), _SIZES))
+    yield from met[: _SIZES // len(design.trees.parameters) ** 2 + design.trees.is_joint]
     for name in design.trees.parameters:
         yield from _at_its_numbers(claim, sizes[2:4], name) if name in claim.when.needs else ()
     if turns_on_point(claim):
@@ -73,6 +74,9 @@ def trials(claim: Assertion, design: Design, pinned: Constants | None = None) ->
         met += found[::-1]
     if claim.when.needs & set(VECTORS) and not design.trees.is_discrete:
         yield from islice((trial for one in met[: 2 * _SIZES] for trial in _blends(claim, one)), _MOST_WALKS)
+    # With several parameters a trial is dear, and the usual wide ones will do if small tests meet the condition.
+    if design.trees.is_joint and len(met) >= _SIZES and met[0].data.units <= 3:
+        return
     if fitting := list(dict.fromkeys(Size(trial.data.units, trial.data.failures) for trial in met))[:5]:
         yield from design.wide(claim.uses, claim.numbers, pinned, fitting)
 

@@ -17,8 +17,11 @@ from validation.claims.evidence import Refuted, Undecided
 from validation.claims.findings import percent
 from validation.claims.outcomes import TOLERANCE, Outcome, Status, compare, try_claim
 from validation.expressions.log_numbers import Floats
+from validation.expressions.tree import Name
 from validation.quadrature.panels import Divergent, NotTried, Unsure
 from validation.references.probes import Answer
+from validation.references.several import JointTarget
+from validation.references.targets import Target
 from validation.trials.design import Design
 from validation.trials.trial import Improper, Trial
 
@@ -44,7 +47,7 @@ def convergence(claim: Assertion, design: Design, outcomes: list[Outcome]) -> Co
     doubts = [_judged(claim, chain, series) for chain, series in zip(chains, errors, strict=True)]
     if doubt := next(filter(None, doubts), None):
         raise Undecided(doubt)
-    before, last = (max(abs(series[place]) for series in errors) for place in (-2, -1))
+    earlier, before, last = (max(abs(series[place]) for series in errors) for place in (-3, -2, -1))
     units, blur = min(chain[-1].trial.data.units for chain in chains), max(chain[-1].error for chain in chains)
     if last < TOLERANCE + 3 * blur:
         return Convergence(
@@ -52,6 +55,8 @@ def convergence(claim: Assertion, design: Design, outcomes: list[Outcome]) -> Co
         )
     if (order := math.log(before / last, 4) if before else 0.0) < 0.2:
         return Convergence(None, f"Its error falls unevenly, to at most {_share(claim, last)} at n = {units:,}.")
+    drift = order - math.log(earlier / before, 4) if earlier else 0.0
+    order += drift if abs(drift) < 0.3 else 0.0  # what is left of the next term halves at each step
     order = round(2 * order) / 2 if abs(order - round(2 * order) / 2) < 0.17 else round(order, 1)
     power = {0.5: "1/√n", 1: "1/n", 2: "1/n²"}.get(order, f"n^-{order:g}")
     return Convergence(order, f"Its error falls as {power}, to at most {_share(claim, last)} at n = {units:,}.")
@@ -121,6 +126,8 @@ def _judged(claim: Assertion, chain: Sequence[Outcome], errors: Floats) -> str |
     is_level |= is_rounded and np.ptp(errors[-3:]) < 0.1 * abs(error)
     is_growing = abs(error) > max(1.3 * abs(before), 0.5) and abs(before) > 1.3 * abs(earlier)
     if is_level or is_growing or abs(limit) > max(10 * doubt, abs(error) / 2):
+        if claim.reference.from_posterior and not _has_narrowed(chain[-2].trial, last.trial):
+            return f"Even {last.trial.data.units:,} units do not outweigh the prior. Try a weaker one."
         if (confirmed := second_look(last)).status is not Status.DIFFERS:
             return f"Its error seems to last, but {confirmed.reason or 'the second reference finds none'}."
         sizes = [
@@ -138,6 +145,16 @@ def _judged(claim: Assertion, chain: Sequence[Outcome], errors: Floats) -> str |
         f"Its error is {_share(claim, error)} at n = {last.trial.data.units:,}, and it is not plain whether that "
         "vanishes. A weaker prior would show it sooner."
     )
+
+
+def _has_narrowed(smaller: Trial, larger: Trial) -> bool:
+    """Whether the posterior is nearly twice as narrow, as it is once the data outweigh the prior."""
+    target = JointTarget if smaller.others else Target
+    try:
+        laws = [[target(name, Name(name)).law(trial) for trial in (smaller, larger)] for name in smaller.truths]
+        return all(wide.spread.log - narrow.spread.log > math.log(1.5) for wide, narrow in laws)
+    except (Divergent, Unsure, Improper):
+        return False
 
 
 def _extrapolated(errors: Floats) -> float:

@@ -6,7 +6,7 @@ On a ridge one parameter may be exp(-5000) while another makes up for it. So log
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 
 import numpy as np
 
@@ -18,10 +18,10 @@ _TINY = -36.0  # the logarithm of a number whose square no longer shows beside i
 
 
 class Steadier:
-    """`positive` are the names that are known to be."""
+    """`positive` are the names that are known to be. Forms are left as they are, but for a `piece` if so wished."""
 
-    def __init__(self, positive: frozenset[str]) -> None:
-        self._positive = positive
+    def __init__(self, positive: frozenset[str] = frozenset(), *, in_pieces: bool = True) -> None:
+        self._positive, self._in_pieces = positive, in_pieces
         self.value: Callable[[Node], Node] = cache(self._value)
         self.logarithm: Callable[[Node], Node] = cache(self._logarithm)
         self.sign: Callable[[Node], int] = cache(self._sign)
@@ -34,7 +34,7 @@ class Steadier:
                 return apply("neg", apply("expm1", self.logarithm(right)))
             case Apply("-", (left, right)) if right == ONE and self._is_exponential(left):
                 return apply("expm1", self.logarithm(left))
-            case Apply(head, arguments) if head == "piece" or not node.is_form:
+            case Apply(head, arguments) if (head == "piece" and self._in_pieces) or not node.is_form:
                 return replace(node, arguments=tuple(map(self.value, arguments)))
         return node
 
@@ -66,7 +66,7 @@ class Steadier:
                 return self._of_size(inner, signs)
             case Apply("prod", (factor,)) if vector := vector_in(factor):
                 return apply("sum", apply("+", self.logarithm(factor), apply("*", ZERO, Name(vector))))
-            case Apply("piece", (time, lower, upper, *branches)):
+            case Apply("piece", (time, lower, upper, *branches)) if self._in_pieces:
                 return apply("piece", *map(self.value, (time, lower, upper)), *map(self.logarithm, branches))
             case Apply("-", (left, right)) if left == ONE and self._is_exponential(right):
                 signs.append(apply("neg", self.logarithm(right)))
@@ -114,6 +114,11 @@ class Steadier:
         return 0
 
 
+@lru_cache(maxsize=4096)
+def steadied(node: Node, *, in_pieces: bool) -> Node:
+    return Steadier(in_pieces=in_pieces).value(node)
+
+
 def whole_number(node: Node) -> int | None:
     match node:
         case Number(text) if float(text).is_integer():
@@ -131,15 +136,14 @@ def either(condition: Flags, one: LogNumber, other: LogNumber) -> LogNumber:
 
 def _log_gap(power: LogNumber) -> LogNumber:
     """log |1 - exp(power)|."""
-    value = power.value
-    size = np.abs(value)
-    plain = np.maximum(value, 0) + np.where(size < 0.7, np.log(-np.expm1(-size)), np.log1p(-np.exp(-size)))
-    found = LogNumber.of(np.where(power.log < _TINY, power.log, plain))
+    value, found = power.value, LogNumber.of(_expm1(power).log)
     return either(value < _TINY, LogNumber(-1.0, value), either(value > -_TINY, power, found))
 
 
 def _expm1(power: LogNumber) -> LogNumber:
-    return LogNumber(power.sign, _log_gap(power).value)
+    size = np.exp(power.log)
+    log = np.where(size < 0.7, np.log(-np.expm1(-size)), np.log1p(-np.exp(-size)))
+    return LogNumber(power.sign, np.where(power.log < _TINY, power.log, np.where(power.sign > 0, size + log, log)))
 
 
 def _log1p(number: LogNumber) -> LogNumber:

@@ -6,7 +6,7 @@ of a lifetime `y` and of a probability `p`.
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import cycle, islice
 

@@ -91,3 +91,7 @@ def test_a_hint_that_is_false_at_other_scales_is_not_printed():
 )
 def test_awkward_claims_get_a_verdict(name, verdict):
     assert findings(name)[0].verdict == verdict
+
+
+def test_removals_listed_as_a_constant_get_a_hint_that_names_the_plan():
+    assert 'censoring = "progressive"' in findings("removals-as-constant")[0].hint

@@ -17,7 +17,7 @@ from validation.expressions.tree import Node, names_in
 from validation.quadrature.panels import Divergent, Unsure
 
 TOLERANCE = 2e-11
-_GOOD_ENOUGH, _WORST_ACCURACY = 2e-8, 1e-4
+_GOOD_ENOUGH, _WORST_ACCURACY = 5e-8, 1e-4
 _TYPICAL_POINTS = 401
 
 
@@ -45,7 +45,7 @@ class Joint:
     def _build(self, order: tuple[str, ...]) -> None:
         self.space = Space(self.kernel, order)
         if not len(self.space.outermost.spans):
-            raise Unsure("no values of the parameters allow these data")
+            raise Divergent  # no values of the parameters allow these data, which leaves no posterior either
         self._tails = Tails.of(self.space)
         self._tails.beyond(None, 0.0)
         self._grid = Grid(self.space.outermost, np.array([TOLERANCE]), self.second)
@@ -86,6 +86,7 @@ class Joint:
         except Unsure:
             if not candidates:
                 raise
+        candidates = [one for one in candidates if not beyond > one.unit + np.log(one.size) + 5]
         if not (usable := [one for one in candidates if one.error <= _WORST_ACCURACY * one.size]):
             raise Unsure("an expectation could not be integrated accurately")
         return min(usable, key=lambda one: one.error / (one.size or 1))

@@ -17,6 +17,7 @@ from validation.expressions.measured import Indices
 from validation.quadrature.panels import Unsure
 
 _COARSEST, _FARTHEST = 0.5, 26.0
+_LONGEST_TAIL = 10.0  # in t: what lies beyond the last node is taken to be so long, at its height
 _MOST_HALVINGS = 6
 _LOOSEST = 1e-3
 _MOST_NODES = 4_000_000
@@ -53,6 +54,7 @@ class _Floor(NamedTuple):
     """For each node, 4 · its rule + its number in that rule modulo 4."""
     ends: Indices
     parent: Indices
+    step: Floats
     rounding: Floats
 
 
@@ -101,7 +103,7 @@ class Grid:
         counts = [self._count, *(len(floor.bin) for floor in self._floors)]
         for floor, count in zip(self._floors[::-1], counts[-2::-1], strict=True):
             rules, rule = len(floor.parent), floor.bin // 4
-            errors[floor.ends] += 10 * sizes[floor.ends]
+            errors[floor.ends] += _LONGEST_TAIL * sizes[floor.ends] / floor.step[rule[floor.ends]]
             fourths, size = np.bincount(floor.bin, terms, 4 * rules).reshape(-1, 4), np.bincount(rule, sizes, rules)
             error = (
                 np.bincount(rule, errors, rules)
@@ -123,7 +125,7 @@ class Grid:
         total = self.log_weights[outer] + np.log(step)[rule] + log_weight
         self.log_weights = np.where(total < np.inf, total, -np.inf)
         bins = 4 * rule + np.rint(t / step[rule]).astype(np.intp) % 4
-        self._floors.append(_Floor(bins, np.concatenate(notes.ends), parent, rounding))
+        self._floors.append(_Floor(bins, np.concatenate(notes.ends), parent, step, rounding))
 
     def _integrate(self, level: Level, parents: Indices, tolerance: Floats) -> Floats:
         """The logarithm of each row's integral."""

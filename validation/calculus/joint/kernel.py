@@ -7,7 +7,7 @@ import numpy as np
 
 from validation import time_limit
 from validation.calculus.joint.edges import Edges, edges_of
-from validation.calculus.joint.layout import Layout, layout, steadied, tally_of
+from validation.calculus.joint.layout import Layout, layout, prepared, tally_of
 from validation.calculus.joint.points import ARITHMETIC, Given, Points, as_numbers, flat, rows_of, some_of
 from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.measured import Indices
@@ -32,7 +32,7 @@ class Kernel:
         self.edges = Edges((*edges.limits, *limits), edges.switches)
         self._positive = frozenset(name for name, value in given.items() if np.all(np.greater(value, 0)))
         self._positive |= {name for name, within in ranges.items() if within.lower >= 0}
-        self._steady, tallied = steadied(unbounded, self._positive, empty)
+        self._steady, tallied = prepared(unbounded, self._positive, empty)
         self.distinct = dict(given)
         for name in tallied:
             self.distinct[name], tally = np.unique(given[name], return_counts=True)

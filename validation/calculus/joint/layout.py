@@ -47,7 +47,7 @@ class Layout:
 
 
 @lru_cache(maxsize=512)
-def steadied(log_density: Node, positive: frozenset[str], empty: frozenset[str]) -> tuple[Node, tuple[str, ...]]:
+def prepared(log_density: Node, positive: frozenset[str], empty: frozenset[str]) -> tuple[Node, tuple[str, ...]]:
     """Without sums over `empty` vectors, and with tallies where ties can be counted. Also names the tallied."""
 
     def without_empty(node: Node) -> Node:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 from flint import arb
@@ -11,7 +10,7 @@ from validation.calculus.in_arrays import InArrays
 from validation.expressions.balls import from_log
 from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.measured import UNKNOWN, Indices, Measured
-from validation.expressions.steady import STEADY, Steadier, either
+from validation.expressions.steady import STEADY, either, steadied
 from validation.expressions.tree import Apply, Node, Number, assign, is_infinite, names_in
 
 Points = Mapping[str, LogNumber]
@@ -70,7 +69,10 @@ def as_numbers(given: Given) -> dict[str, LogNumber]:
 
 def function_of(node: Node, given: Given) -> Function:
     """Of the parameters, which are the names that are not `given`."""
-    steady, known = _steadied(node), as_numbers({name: given[name] for name in names_in(node) & given.keys()})
+    steady, known = (
+        steadied(node, in_pieces=True),
+        as_numbers({name: given[name] for name in names_in(node) & given.keys()}),
+    )
     return np.errstate(all="ignore")(lambda points: ARITHMETIC.evaluate(steady, {**known, **points}))
 
 
@@ -78,11 +80,6 @@ def with_numbers(node: Node, given: Given) -> Node:
     """With the value of each single number written in, for a kernel that does not know its name."""
     names = (name for name in names_in(node) & given.keys() if not np.ndim(given[name]))
     return assign(node, {name: Number(repr(float(given[name]))) for name in names})
-
-
-@lru_cache(maxsize=1024)
-def _steadied(node: Node) -> Node:
-    return Steadier(frozenset()).value(node)
 
 
 def _form(form: Apply, values: Points) -> LogNumber:

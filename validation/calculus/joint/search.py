@@ -14,6 +14,7 @@ Height = Callable[[Floats, Indices], Floats]
 NEGLIGIBLE = 44.0  # in the logarithm
 _OUTWARDS = np.array([0.7, 2.2, 6, 16, 50, 400, 1e5, 1e10]), np.sinh([0.5, 2, 5, 10, 20, 45, 110, 300])
 _SCANS = np.array([np.concatenate([-0.93 * one[::-1], one]) for one in _OUTWARDS])
+_FAR = 3  # of them, on each side
 _SHARES = np.array([0.25, 0.5, 0.75])
 _SHOULDER, _STEEPEST = 2.0, 7.0
 _WIDEST = 2.0  # in a logarithm: a plateau may end in a cliff
@@ -42,7 +43,7 @@ def search(height: Height, is_endless: Flags, rounds: int, patience: int = 0) ->
     """
     count = len(is_endless)
     scan = _SCANS[is_endless.astype(np.intp)]
-    scanned = _heights(height, scan, np.arange(count))
+    scanned = _scanned(height, scan)
     places, tops, inner, is_found = _bracket(scan, scanned)
     waited = np.zeros(count)
     for _ in range(rounds):
@@ -70,6 +71,20 @@ def search(height: Height, is_endless: Flags, rounds: int, patience: int = 0) ->
     return Peaks(
         centre, np.where(is_endless, width, np.minimum(width, _WIDEST)), top, log_total, extent, is_found, is_open
     )
+
+
+def _scanned(height: Height, scan: Floats) -> Floats:
+    """The far points, whose inner peaks are the slowest to find, are tried only where the near ones leave it open."""
+    found = np.full(scan.shape, -np.inf)
+    found[:, _FAR:-_FAR] = near = _heights(height, scan[:, _FAR:-_FAR], np.arange(len(scan)))
+    top = near.max(axis=1) - 2 * NEGLIGIBLE
+    for columns, (last, before) in ((slice(_FAR), (0, 1)), (slice(-_FAR, None), (-1, -2))):
+        (rows,) = np.nonzero(
+            (near[:, last] >= np.minimum(top, near[:, before])) & ((near[:, last] > -np.inf) | (top == -np.inf))
+        )
+        if len(rows):
+            found[rows, columns] = _heights(height, scan[rows, columns], rows)
+    return found
 
 
 def _heights(height: Height, grid: Floats, rows: Indices) -> Floats:

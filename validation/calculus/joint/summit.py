@@ -40,6 +40,8 @@ class Summit(NamedTuple):
 def summit(kernel: Kernel, tree: Node, exactly: Exactly, second: bool) -> Summit:
     """`NotTried` where it rises for ever, or has no one highest point."""
     space = Space(kernel, kernel.order(second=second), heights_only=True)
+    if not len(space.outermost.spans):
+        raise NotTried
     try:
         climb = _Climb(space, space.ridge({}, 1).points)
     except NotTried:
