@@ -128,7 +128,9 @@ def _judged(claim: Assertion, chain: Sequence[Outcome], errors: Floats) -> str |
     if is_level or is_growing or abs(limit) > max(10 * doubt, abs(error) / 2):
         if claim.reference.from_posterior and not _has_narrowed(chain[-2].trial, last.trial):
             return f"Even {last.trial.data.units:,} units do not outweigh the prior. Try a weaker one."
-        if (confirmed := second_look(last)).status is not Status.DIFFERS:
+        if (
+            confirmed := second_look(last if chain[-2].status is Status.MATCHES else chain[-2])
+        ).status is not Status.DIFFERS:
             return f"Its error seems to last, but {confirmed.reason or 'the second reference finds none'}."
         sizes = [
             f"{_share(claim, one)} at n = {outcome.trial.data.units:,}"

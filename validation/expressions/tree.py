@@ -11,7 +11,6 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from analytic import InvalidInput
 from validation import time_limit
 
 REDUCTIONS = ("sum", "prod", "min", "max")
@@ -284,10 +283,6 @@ def assign(node: Node, values: Mapping[str, Node]) -> Node:
                 kept.append(held)
                 return replace(held, arguments=(visit(held.arguments[0], open_names - {name}), *held.arguments[1:]))
             taken = part.names.union(*(names_in(values[name]) for name in open_names))
-            if part.head in JOINT_FORMS and (caught := taken & set(part.variables)):
-                raise InvalidInput(
-                    f"inside a mean or peak over the parameters, no constant can be set to {min(caught)}."
-                )
             clean = renamed(part, taken) if part.is_binder and part.variable in taken else part
             kept.append(clean)  # an id is only unique while its object lives
             hidden = [clean.bound_in(i).union(VECTORS * clean.takes_whole(i)) for i in range(len(clean.arguments))]

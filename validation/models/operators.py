@@ -10,6 +10,7 @@ from analytic import InvalidInput
 from validation.expressions.derivative import derivative
 from validation.expressions.parser import parse
 from validation.expressions.tree import (
+    JOINT_FORMS,
     OF_A_TIME,
     ONE,
     REMOVALS,
@@ -18,6 +19,7 @@ from validation.expressions.tree import (
     Apply,
     Name,
     Node,
+    applications,
     apply,
     assign,
     is_infinite,
@@ -107,8 +109,16 @@ class Operators:
                 return reduce(derivative, (min(names_in(name)) for name in arguments[1:]), arguments[0])
             case "at":
                 pairs = zip(arguments[1::2], arguments[2::2], strict=True)
-                return assign(arguments[0], {min(names_in(name)): value for name, value in pairs})
+                return self._with_values(arguments[0], {min(names_in(name)): value for name, value in pairs})
         return renamed(node) if node.is_binder and node.variable in VECTORS else node
+
+    def _with_values(self, body: Node, values: dict[str, Node]) -> Node:
+        moving = {name for name, value in values.items() if names_in(value) & set(self._model.parameters)}
+        if caught := moving & frozenset().union(*map(names_in, applications(body, *JOINT_FORMS))):
+            raise InvalidInput(
+                f"inside a mean or peak over the parameters, {min(caught)} cannot be set to one of them."
+            )
+        return assign(body, values)
 
     def _posterior_mean(self, body: Node) -> Node:
         (theta, *others), (ends, *_) = self._model.parameters, self._model.ranges

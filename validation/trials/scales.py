@@ -87,7 +87,7 @@ def in_the_prior(lifetime: Lifetime) -> float | None:
     within = lifetime.parameter_range
     places = within.positions(_prior_scales(lifetime, lifetime.prior_landmarks())[:3])
     return (
-        _on_line(within, [0.8 * places[0] + 0.2 * places[2]])[0] if len(places) == 3 and np.ptp(places) < 12 else None
+        _on_line(within, [0.4 * places[0] + 0.6 * places[2]])[0] if len(places) == 3 and np.ptp(places) < 12 else None
     )
 
 

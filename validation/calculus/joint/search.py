@@ -66,7 +66,7 @@ def search(height: Height, is_endless: Flags, rounds: int, patience: int = 0) ->
     highest = np.where(matters, scan, -np.inf).max(axis=1, keepdims=True).clip(min=places[:, 2:])
     ends = np.column_stack([(scan < lowest).sum(axis=1) - 1, (scan <= highest).sum(axis=1)])
     extent = np.take_along_axis(scan, ends.clip(0, scan.shape[1] - 1), axis=1)
-    is_open = (tops[:, ::2] >= tops[:, 1:2] - _SHOULDER).any(axis=1)
+    is_open = np.maximum(tops[:, 0], tops[:, 2]) >= tops[:, 1] - _SHOULDER
     is_found &= np.isfinite(top) & (width > 0)
     return Peaks(
         centre, np.where(is_endless, width, np.minimum(width, _WIDEST)), top, log_total, extent, is_found, is_open

@@ -185,7 +185,7 @@ def _polished(tree: Node, values: dict[str, arb], free: list[str], exactly: Exac
         steps = bend.solve(slope, nonstop=True).entries()
         if not (all(corner.det() > 0 for corner in corners) and all(step.is_finite() for step in steps)):
             raise NotTried
-        distance = abs(sum(step * one for step, one in zip(steps, found, strict=False)).mid()).sqrt()  # in widths
+        distance = abs((arb_mat([steps]) * slope)[0, 0].mid()).sqrt()  # in widths
         has_shrunk = earlier is not None and distance < 1e-3 * earlier
         moved = {name: values[name] + step for name, step in zip(free, steps, strict=True)}
         if (has_shrunk and distance < 1e-11) or all(step.contains(0) for step in steps):
