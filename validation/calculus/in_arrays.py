@@ -247,6 +247,6 @@ def in_logarithms(node: Node, values: Mapping[str, LogNumber | Floats | float]) 
     """Of a model's expression, which has no vector in it. The result has the shape of all the values together."""
     time_limit.check()
     numbers = {name: LogNumber.of(value) for name, value in values.items()}
-    result = _LOGARITHMS.evaluate(steadied(node, in_pieces=False), numbers)
+    result = _LOGARITHMS.evaluate(steadied(node), numbers)
     shape = np.broadcast_shapes(*(np.shape(number.log) for number in numbers.values()))
     return LogNumber(result.sign, np.broadcast_to(result.log, shape))

@@ -5,7 +5,7 @@ edit changes the value only where the reference was too unsure to tell, the form
 If it changes nothing anywhere, it may take other data or other constants to bring that part into play.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 
@@ -16,7 +16,7 @@ from validation.claims.outcomes import Outcome, Status, claimed_value, compare, 
 from validation.expressions.ball_functions import NoValue
 from validation.expressions.balls import Ball, relative_error
 from validation.expressions.edits import Edit, edits
-from validation.expressions.tree import Apply, Node, applications, names_in, substitute, walk
+from validation.expressions.tree import JOINT_FORMS, Apply, Node, applications, names_in, substitute, walk
 from validation.models.scope import Compiled, Scope
 from validation.models.values import Unresolved
 from validation.references.probes import Probe
@@ -45,13 +45,20 @@ def unnoticed(claim: Assertion, design: Design, outcomes: Sequence[Outcome]) -> 
     matches = sorted(
         (one for one in outcomes if one.status is Status.MATCHES), key=lambda one: one.trial.data.units > 30
     )
-    variants = islice(_variants(claim, design), _MOST_EDITS)
+    variants: Iterator[Variant] = islice(_variants(claim, design), _MOST_EDITS)
     if any(one.written_out for one in claim.formulas.values()):  # sums and integrals are slow to repeat
         small = [one for one in matches if one.trial.data.units <= 12] or matches
+        variants = (one for one in variants if _densities(one.formulas) <= _densities(claim.formulas))
         parts = max(len(set(walk(one.written_out))) for one in claim.formulas.values() if one.written_out)
         most = min(_MOST_SLOW_EDITS, max(_SLOW_PARTS // parts, 10))
         matches, variants = small[:: len(small) // _MOST_SLOW_MATCHES + 1], islice(variants, most)
     return [variant for variant in variants if not is_noticed(variant, matches)]
+
+
+def _densities(formulas: Mapping[str, Compiled]) -> set[Node]:
+    """Of several parameters, that it integrates or climbs. A new one would cost as much as the claim."""
+    trees = (one.written_out for one in formulas.values() if one.written_out)
+    return {form.arguments[1] for tree in trees for form in applications(tree, *JOINT_FORMS)}
 
 
 def is_noticed(variant: Variant, matches: Sequence[Outcome]) -> bool:

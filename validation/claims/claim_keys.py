@@ -40,6 +40,8 @@ def require_keys(claim: Claim) -> None:
             else "it has no quantity: add one, or say what the formula equals or is below."
         )
     quantity = str(claim.quantity)
+    if quantity in ("marginal-pdf", "joint-pdf", "marginal", "joint"):
+        raise InvalidInput('write quantity = "posterior-pdf": it is joint without `of`, and marginal with it.')
     if kinds == ["quantity"] and quantity not in QUANTITIES:
         raise InvalidInput(
             f"unknown quantity {quantity!r}.{suggest(quantity, QUANTITIES)} Choose from {', '.join(QUANTITIES)}; "

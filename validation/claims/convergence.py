@@ -17,7 +17,8 @@ from validation.claims.evidence import Refuted, Undecided
 from validation.claims.findings import percent
 from validation.claims.outcomes import TOLERANCE, Outcome, Status, compare, try_claim
 from validation.expressions.log_numbers import Floats
-from validation.expressions.tree import Name
+from validation.expressions.tree import Name, applications
+from validation.models.scope import Scope
 from validation.quadrature.panels import Divergent, NotTried, Unsure
 from validation.references.probes import Answer
 from validation.references.several import JointTarget
@@ -27,6 +28,7 @@ from validation.trials.trial import Improper, Trial
 
 _SIZES = (8, 32, 128, 512, 2048)
 _MOST_SETTINGS = {1: 6, 2: 4, 3: 2}
+_CENSORING_DESIGNS = 3
 _PROBABILITIES = (0.2, 0.9)
 _OF_THE_WIDTH = ("equal-tailed", "hpd", "quantile")
 
@@ -39,10 +41,11 @@ class Convergence(NamedTuple):
 
 def convergence(claim: Assertion, design: Design, outcomes: list[Outcome]) -> Convergence:
     """Raises `Refuted` or `Undecided`. What was compared is added to `outcomes`."""
-    chains = [chain for like in _settings(claim, design) for chain in _chains(claim, like)]
-    outcomes += [one for chain in chains for one in chain]
+    likes = _settings(claim, design)
+    turns = range(max(len(likes), _CENSORING_DESIGNS * design.trees.plan.censors) if likes else 0)
+    chains = [chain for turn in turns for chain in _chains(claim, likes[turn % len(likes)], turn, outcomes)]
     if not chains:
-        raise Undecided("It could not be compared in tests of growing size, with ever more failures.")
+        raise Undecided(_why_not(claim, design, outcomes))
     errors = [np.array([_error(claim, one) for one in chain]) for chain in chains]
     doubts = [_judged(claim, chain, series) for chain, series in zip(chains, errors, strict=True)]
     if doubt := next(filter(None, doubts), None):
@@ -77,12 +80,23 @@ def _settings(claim: Assertion, design: Design) -> list[Trial]:
     return chosen
 
 
-def _chains(claim: Assertion, like: Trial) -> Iterator[list[Outcome]]:
+def _why_not(claim: Assertion, design: Design, outcomes: Sequence[Outcome]) -> str:
+    if design.trees.stop_failures and claim.reference.from_data:
+        return "With stop_failures the failures do not grow with n, so nothing converges. Leave it out for this claim."
+    largest = [one for one in outcomes if one.trial.data.units > 100]
+    if largest and all(one.status is Status.NO_QUANTITY for one in largest):
+        return "The exact quantity is infinite or undefined even in large tests, so there is nothing to converge on."
+    reason = next((f": {one.reason}" for one in reversed(outcomes) if one.reason), "")
+    return f"It could not be compared in tests of growing size{reason}."
+
+
+def _chains(claim: Assertion, like: Trial, turn: int, outcomes: list[Outcome]) -> Iterator[list[Outcome]]:
     """For each part and point of the claim, its outcomes in the growing tests."""
     sizes = [size // (4 if len(like.truths) > 2 else 1) for size in _SIZES]
     chains: dict[int, list[Outcome]] = {}
-    for trial in filter(None, (like.design.typical(like, size) for size in sizes)):
+    for trial in filter(None, (like.design.typical(like, size, turn) for size in sizes)):
         for place, outcome in enumerate(_outcomes(claim, trial)):
+            outcomes.append(outcome)
             if outcome.status in (Status.MATCHES, Status.DIFFERS):
                 chains.setdefault(place, []).append(outcome)
     for chain in chains.values():
@@ -121,16 +135,18 @@ def _judged(claim: Assertion, chain: Sequence[Outcome], errors: Floats) -> str |
     limit, doubt = limits[1], float(np.ptp(limits)) + 10 * last.error
     if is_rounded := "y" in claim.reference.variables:  # its points jump about
         doubt += abs(before - error)
-    is_level = abs(error - before) < min(0.1 * abs(error), 0.75 * abs(before - earlier) + 10 * last.error + 1e-9)
-    is_level &= abs(before - earlier) < 0.5 * abs(error)
-    is_level |= is_rounded and np.ptp(errors[-3:]) < 0.1 * abs(error)
+    # What falls more slowly than 1/√n, as 1/log n does, must not be taken for what levels off.
+    step, stride = abs(error - before), abs(before - earlier)
+    is_settling = step < 0.56 * stride + 10 * last.error
+    is_level = step < (0.1 if is_rounded else 0.06) * abs(error) and stride < 0.15 * abs(error)
     is_growing = abs(error) > max(1.3 * abs(before), 0.5) and abs(before) > 1.3 * abs(earlier)
-    if is_level or is_growing or abs(limit) > max(10 * doubt, abs(error) / 2):
+    if is_level or is_growing or (is_settling and abs(limit) > max(25 * doubt, abs(error) / 2)):
         if claim.reference.from_posterior and not _has_narrowed(chain[-2].trial, last.trial):
             return f"Even {last.trial.data.units:,} units do not outweigh the prior. Try a weaker one."
-        if (
-            confirmed := second_look(last if chain[-2].status is Status.MATCHES else chain[-2])
-        ).status is not Status.DIFFERS:
+        if _has_logarithm_of_a_size(claim, last.trial.design.scope):
+            return "Its error hardly falls, but with a logarithm of n or d in it, that may take far larger tests."
+        confirmed = second_look(last if chain[-2].status is Status.MATCHES else chain[-2])  # the smaller is quicker
+        if confirmed.status is not Status.DIFFERS:
             return f"Its error seems to last, but {confirmed.reason or 'the second reference finds none'}."
         sizes = [
             f"{_share(claim, one)} at n = {outcome.trial.data.units:,}"
@@ -145,8 +161,14 @@ def _judged(claim: Assertion, chain: Sequence[Outcome], errors: Floats) -> str |
         return None
     return (
         f"Its error is {_share(claim, error)} at n = {last.trial.data.units:,}, and it is not plain whether that "
-        "vanishes. A weaker prior would show it sooner."
+        "vanishes. It may fall more slowly than 1/√n, or be held up by a strong prior."
     )
+
+
+def _has_logarithm_of_a_size(claim: Assertion, scope: Scope) -> bool:
+    trees = (scope.whole(one) for one in claim.formulas.values() if not callable(one.source))
+    logs = (one.names - scope.constants.keys() for tree in trees for one in applications(tree, "log"))
+    return any(names and names <= {"n", "d"} for names in logs)
 
 
 def _has_narrowed(smaller: Trial, larger: Trial) -> bool:

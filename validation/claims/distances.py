@@ -55,4 +55,4 @@ def _distance(claim: Assertion, units: int, trial: Trial | None) -> Distance:
         exact = None
     if not isinstance(exact, arb) or exact.contains(0) or value is None:
         return Distance(units, value, None, "the exact value could not be computed")
-    return Distance(units, value, as_float(exact))
+    return Distance(units, value, value if exact.overlaps(answer.value) else as_float(exact))

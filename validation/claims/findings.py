@@ -14,7 +14,7 @@ ClaimVerdict = Literal["holds", "refuted", "undecided"]
 
 def percent(share: float, *, signed: bool = False) -> str:
     rounded = float(f"{100 * share:.2g}")
-    return f"{rounded:+g}%" if signed else f"{abs(rounded):g}%"
+    return f"{rounded:+g}%" if signed and rounded else f"{abs(rounded):g}%"
 
 
 @dataclass(frozen=True)

@@ -87,7 +87,8 @@ class _Patterns:
         if special := list(self._special_cases()):
             yield f"Right only at {' or at '.join(special)}, of the values tried."
         if complete := self._design.trees.plan.censors and self.holds_after(_uncensored):
-            yield "Right only without censoring: check n against d, and that the survivors' times are counted."
+            advice = ": check n against d, and that the survivors' times are counted"
+            yield f"Right only without censoring{advice * (not self._design.trees.plan.vectors)}."
         if (
             not (plain or special or complete or self._claim.cost > 1 or self._design.trees.is_joint)
             and self._gap_vanishes()

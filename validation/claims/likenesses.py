@@ -1,6 +1,6 @@
 """What a refuted formula is instead: another variant of its approximation, or one that was not stated."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -48,6 +48,8 @@ def reconsidered(claim: Assertion, design: Design, refuted: Finding) -> tuple[As
         one for one in _NAMES if stated.approximation != ("tierney-kadane" if one == "tierney-kadane" else "lindley")
     ]
     with suppress(time_limit.OutOfTime), time_limit.allowing(time_limit.left() / 2):
+        if stated.approximation and any(found.verdict == "holds" for *_, found in _holding(claim, design, [None])):
+            return claim, replace(refuted, hint="It is the exact value. If that is meant, leave approximation out.")
         for kind, _, found in _holding(claim, design, kinds):
             if found.verdict == "holds":
                 key = kind if kind in EXPANSIONS else "lindley"
@@ -57,7 +59,7 @@ def reconsidered(claim: Assertion, design: Design, refuted: Finding) -> tuple[As
     return claim, refuted
 
 
-def _holding(claim: Assertion, design: Design, kinds: list[str]) -> Iterator[tuple[str, Assertion, Finding]]:
+def _holding(claim: Assertion, design: Design, kinds: Sequence[str | None]) -> Iterator[tuple[str, Assertion, Finding]]:
     """Those that it matches at first sight, judged in full."""
     for kind in kinds:
         try:
@@ -65,7 +67,7 @@ def _holding(claim: Assertion, design: Design, kinds: list[str]) -> Iterator[tup
         except InvalidInput:  # there is no such approximation of this quantity, or in this kind of test
             continue
         if _may_hold(other, design):
-            yield kind, other, judge(other, design, hints=False)
+            yield str(kind), other, judge(other, design, hints=False)
 
 
 def _may_hold(claim: Assertion, design: Design) -> bool:

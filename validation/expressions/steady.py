@@ -115,8 +115,9 @@ class Steadier:
 
 
 @lru_cache(maxsize=4096)
-def steadied(node: Node, *, in_pieces: bool) -> Node:
-    return Steadier(in_pieces=in_pieces).value(node)
+def steadied(node: Node) -> Node:
+    """With all its forms as they are."""
+    return Steadier(in_pieces=False).value(node)
 
 
 def whole_number(node: Node) -> int | None:

@@ -57,6 +57,15 @@ class Lives(NamedTuple):
     """When each unit would be withdrawn under random censoring."""
 
 
+class Scheme(NamedTuple):
+    """What the designer of a test chooses."""
+
+    failures: int
+    """It counts where the plan sets it, and else only places a stop that the model leaves open."""
+    earliness: float = 0.5
+    """From 0 to 1: how soon the other units are removed, or what share of them is censored on the left."""
+
+
 @dataclass(frozen=True)
 class Plan:
     """All units are watched until they fail."""
@@ -77,8 +86,7 @@ class Plan:
         """Whether d is a second size of the test, beside n."""
         return self.censors and self.fixes_failures
 
-    def run(self, lives: Lives, failures: int, stop: Stop) -> Observations:
-        """`failures` counts where the plan sets it, and else only places a stop that the model leaves open."""
+    def run(self, lives: Lives, scheme: Scheme, stop: Stop) -> Observations:
         return Observations(self._lifetimes(lives))
 
     def _lifetimes(self, lives: Lives) -> Floats:
@@ -124,8 +132,8 @@ class TypeII(Plan):
     censors = True
     totals: ClassVar[tuple[bool, ...]] = (False,)
 
-    def run(self, lives: Lives, failures: int, stop: Stop) -> Observations:
-        return _ended(times := self._lifetimes(lives), failures, times[failures - 1])
+    def run(self, lives: Lives, scheme: Scheme, stop: Stop) -> Observations:
+        return _ended(times := self._lifetimes(lives), scheme.failures, times[scheme.failures - 1])
 
     def observe(self, times: Floats, failures: int, stop: Stop, rng: Generator) -> Observations:
         return _ended(times, failures, times[failures - 1])
@@ -145,8 +153,8 @@ class TypeI(Plan):
     factors = TypeII.factors
     censors, fixes_failures, takes_stop_time, totals = True, False, True, ()
 
-    def run(self, lives: Lives, failures: int, stop: Stop) -> Observations:
-        times = self._lifetimes(lives)
+    def run(self, lives: Lives, scheme: Scheme, stop: Stop) -> Observations:
+        times, failures = self._lifetimes(lives), scheme.failures
         end = min(
             stop.time or times[failures - 1 : failures + 1].mean(), *times[(stop.failures or len(times)) - 1 :], np.inf
         )
@@ -191,7 +199,7 @@ class Random(TypeI):
 
     name, takes_stop_time = "random", False
 
-    def run(self, lives: Lives, failures: int, stop: Stop) -> Observations:
+    def run(self, lives: Lives, scheme: Scheme, stop: Stop) -> Observations:
         times = self._lifetimes(lives)
         return Observations(
             np.minimum(times, lives.withdrawals), (times <= lives.withdrawals) == (self.factors[0].times == _X)
@@ -229,10 +237,10 @@ class Progressive(TypeII):
     name = "progressive"
     vectors: ClassVar[Mapping[str, str]] = {"R": REMOVALS}
 
-    def run(self, lives: Lives, failures: int, stop: Stop) -> Observations:
-        """With the removals spread evenly."""
-        units = len(lives.spacings)
-        removals = np.diff(np.arange(failures + 1) * (units - failures) // failures).astype(float)
+    def run(self, lives: Lives, scheme: Scheme, stop: Stop) -> Observations:
+        units, (failures, earliness) = len(lives.spacings), scheme
+        removed = (units - failures) * np.linspace(0, 1, failures + 1) ** (1 / earliness - 1)
+        removals = np.diff(np.floor(removed + 1e-9))
         exposures = np.cumsum(lives.spacings[:failures] / self.at_risk(units, removals))
         return self.with_removals(lives.time_at(exposures, False), removals)
 
@@ -274,9 +282,9 @@ class Doubly(TypeII):
     vectors: ClassVar[Mapping[str, str]] = {"xl": LEFT_CENSORED}
     totals = ()
 
-    def run(self, lives: Lives, failures: int, stop: Stop) -> Observations:
-        """With a third of the unseen on the left."""
-        return self.from_rank(self._lifetimes(lives), failures, (len(lives.spacings) - failures) // 3)
+    def run(self, lives: Lives, scheme: Scheme, stop: Stop) -> Observations:
+        unseen = len(lives.spacings) - scheme.failures
+        return self.from_rank(self._lifetimes(lives), scheme.failures, int(scheme.earliness * unseen))
 
     def observe(self, times: Floats, failures: int, stop: Stop, rng: Generator) -> Observations:
         unseen = len(times) - failures

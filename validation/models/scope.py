@@ -261,7 +261,7 @@ class Scope:
 
     def _parsed(self, formula: object, allowed: Collection[str], read: Reader = parse) -> Node:
         if isinstance(formula, bool) or not isinstance(formula, str | numbers.Real):
-            raise InvalidInput('write an expression in quotes, such as "d / sum(x)".')
+            raise InvalidInput('write one expression in quotes, such as "a * b^2".')
         known = {*allowed, *self._declared, *DATA}
         node = naming.resolved(read(str(formula), known), known, self._unrounded)
         for one in naming.free_names(node):
@@ -300,7 +300,8 @@ class Scope:
         usable = naming.listed([*allowed, *self._sources])
         for one in tree.walk(node):
             if isinstance(one, Name) and one.name in missing:
-                raise ExpressionError(f"{one.name} has no value here. You can use: {usable}.", one.position)
+                estimate = f" For its MLE write mle({one.name})." * (one.name in self.parameters and "xc" in allowed)
+                raise ExpressionError(f"{one.name} has no value here. You can use: {usable}.{estimate}", one.position)
             if isinstance(one, Name) or (isinstance(one, Apply) and one.head in OF_THE_MODEL):
                 what = one.name if isinstance(one, Name) else f"{one.head}(…)"
                 for name in sorted(missing & self.compiled(one).needs):

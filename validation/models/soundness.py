@@ -6,6 +6,7 @@ import numpy as np
 
 from analytic import InvalidInput
 from validation.expressions.hoisting import nesting
+from validation.expressions.tree import applications
 from validation.models.lifetime import Lifetime
 from validation.models.rounding import has_blurred_tail
 from validation.quadrature.distribution import NumericDistribution
@@ -99,6 +100,8 @@ def _check_counts(lifetime: Lifetime, theta: float, where: str) -> None:
 
 def _check_density(lifetime: Lifetime, theta: float, where: str) -> None:
     remedy = "check the pdf, x_range and parameter_range."
+    if any("x" in one.names for one in applications(lifetime.trees.pdf, "factorial", "binom")):
+        remedy = "for counts, write pmf in place of pdf."
     try:
         density = lifetime.distribution(theta)
         x = density.ppf(_COMPARED_AT)

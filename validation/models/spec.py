@@ -57,6 +57,8 @@ class Model:
         if stated is None or (self.parameter is not None and self.parameters is not None):
             raise InvalidInput('give either parameter = "theta", or parameters = ["alpha", "beta"].')
         names = stated if isinstance(stated, Sequence) and not isinstance(stated, str) else [stated]
+        if isinstance(stated, str) and "," in stated:
+            raise InvalidInput('list each name on its own, as in parameters = ["alpha", "beta"].')
         if not 0 < len(names) <= MOST_PARAMETERS:
             raise InvalidInput(
                 f"there may be 1 to {MOST_PARAMETERS} parameters: give any other a value in [constants]."

@@ -1,5 +1,6 @@
 """The parts of [model] as trees, with the keys that go together checked."""
 
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
 
@@ -143,6 +144,9 @@ class Stated:
         )
 
     def _closed(self, stated: object, name: str, allowed: list[str]) -> Node:
+        words = map(canonical, re.findall(r"[^\W\d]\w*", str(stated)))
+        if moving := next((word for word in words if word in self.parameters and word not in allowed), None):
+            raise InvalidInput(f"[model] {name} cannot depend on the parameter {moving}: use numbers and constants.")
         if has_form(node := self._read(stated, name, allowed)):
             raise InvalidInput(f"[model] {name} cannot hold a sum or an integral: write it in closed form.")
         return node

@@ -1,6 +1,7 @@
 """The posterior of the parameter, or of a function of it, with an error bar on all that it gives."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Protocol
 
@@ -11,8 +12,9 @@ from validation.expressions.balls import from_log, within
 from validation.expressions.log_numbers import Floats, LogNumber
 from validation.quadrature.crossings import crossing
 from validation.quadrature.distribution import Function, NumericDistribution
-from validation.quadrature.panels import Ambiguous, Unsure
+from validation.quadrature.panels import Ambiguous, Divergent, Unsure
 
+_TOWARDS_A_POLE = np.array([-1e-8, 1e-8, -1e-11, 1e-11])
 _PROBES = np.concatenate([[1e-12, 1e-8, 1e-5], np.linspace(0.002, 0.998, 61), [1 - 1e-5, 1 - 1e-8]])
 
 
@@ -52,9 +54,14 @@ class Transformed:
     """Expectations work for any function; quantiles and densities need a monotone one, and densities its slope."""
 
     def __init__(
-        self, base: NumericDistribution, function: Function | None = None, slope: Function | None = None
+        self,
+        base: NumericDistribution,
+        function: Function | None = None,
+        slope: Function | None = None,
+        poles: Sequence[float] = (),
     ) -> None:
-        self.base, self.function, self._slope = base, function, slope
+        """`poles` are values of the parameter at which the function may be infinite."""
+        self.base, self.function, self._slope, self._poles = base, function, slope, poles
 
     def of(self, theta: LogNumber) -> LogNumber:
         return theta if self.function is None else self.function(theta)
@@ -64,9 +71,23 @@ class Transformed:
         return np.broadcast_to(self.of(LogNumber.of(theta)).value, np.shape(theta))[()]
 
     def expect(self, function: Function, kink: LogNumber | None = None) -> arb:
+        self._require_finite(function)
         return self.base.enclose(lambda theta: function(self.of(theta)), self.kinks_at(kink))
 
+    @np.errstate(all="ignore")
+    def _require_finite(self, function: Function) -> None:
+        """A pole has no integral however little mass lies there, and so however well the nodes miss it."""
+        for pole in self._poles:
+            distances = (abs(pole) or 1e-20) * _TOWARDS_A_POLE
+            theta = LogNumber.of(pole + distances)
+            near, nearer = (function(self.of(theta)).log + np.log(np.abs(distances))).reshape(2, 2)
+            if (
+                (nearer > near - 0.01) & (self.base.log_density(theta)[2:] > self.base.log_density(theta)[:2] - 0.01)
+            ).any():
+                raise Divergent
+
     def balance(self, function: Function, kink: LogNumber | None = None) -> tuple[float, float]:
+        self._require_finite(function)
         return self.base.balance(lambda theta: function(self.of(theta)), self.kinks_at(kink))
 
     def rough_signs(self, function: Function) -> Floats:

@@ -9,7 +9,7 @@ from flint import arb
 
 from validation.calculus.in_arrays import in_logarithms
 from validation.calculus.joint.distribution import Joint
-from validation.calculus.joint.edges import switches_of
+from validation.calculus.joint.edges import breaks_of
 from validation.calculus.joint.points import Points, flat, function_of
 from validation.expressions.derivative import derivative
 from validation.expressions.log_numbers import Floats, LogNumber
@@ -37,7 +37,7 @@ class JointLaw:
     def __init__(self, joint: Joint, node: Node, marginal_of: Callable[[Node], NumericDistribution]) -> None:
         self._joint, self._node, self._marginal_of = joint, node, marginal_of
         self._function = function_of(node, {})
-        self._switches = switches_of(node, frozenset(joint.kernel.ranges))
+        self._switches = breaks_of(node, frozenset(joint.kernel.ranges))
 
     def expect(self, function: Function, kink: LogNumber | None = None) -> arb:
         if kink is None:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from flint import arb
 
-from validation.calculus.joint.edges import switches_of
+from validation.calculus.joint.edges import breaks_of
 from validation.calculus.joint.marginal import marginal
 from validation.calculus.joint.points import function_of, with_numbers
 from validation.comparing.statistics import Sample, Statistic
@@ -84,7 +84,7 @@ def confirmed_at(at: ProbeAt, trial: Trial, value: float) -> Iterator[Probe]:
 def lasting(trial: Trial, time: float) -> arb:
     """The predictive survival."""
     node = _survival(trial, time)
-    return trial.joint.enclose(function_of(node, {}), switches_of(node, frozenset(trial.truths)))
+    return trial.joint.enclose(function_of(node, {}), breaks_of(node, frozenset(trial.truths)))
 
 
 def roughly_lasting(trial: Trial, time: float) -> float:

@@ -8,11 +8,12 @@ import numpy as np
 from flint import arb
 
 from validation.calculus.in_arrays import in_logarithms
+from validation.calculus.joint.edges import divisors_of, roots
 from validation.comparing.statistics import Sample, Statistic
 from validation.decisions.losses import Decision
 from validation.expressions.derivative import derivative
 from validation.expressions.log_numbers import Floats, LogNumber
-from validation.expressions.tree import Node, names_in
+from validation.expressions.tree import Name, Node, names_in
 from validation.quadrature.transformed import Law, Transformed
 from validation.references.probes import Draws
 from validation.trials.trial import Trial
@@ -41,7 +42,9 @@ class Target:
             return evaluate(self._slope, trial, **{self.parameter: theta})
 
         constants = [trial.given.get(name) for name in sorted(names_in(self.of))] if self.of else []
-        return trial.remembered((self, *constants), lambda: Transformed(trial.posterior, self.function(trial), slope))
+        return trial.remembered(
+            (self, *constants), lambda: Transformed(trial.posterior, self.function(trial), slope, self._poles(trial))
+        )
 
     def sample(self, trial: Trial, draws: Draws) -> Sample:
         thetas = draws(trial)[self.parameter]
@@ -54,6 +57,15 @@ class Target:
     def average(self, trial: Trial, draws: Draws) -> Statistic:
         """Of any function, monotone or not."""
         return Target(self.parameter).sample(trial, draws).average(lambda thetas: self.at(trial, thetas).value)
+
+    @np.errstate(all="ignore")
+    def _poles(self, trial: Trial) -> list[float]:
+        divisors, support = (
+            divisors_of(self.of or Name(self.parameter), frozenset([self.parameter])),
+            trial.posterior.support,
+        )
+        given = {name: np.float64(value) for name, value in trial.given.items() if name != self.parameter}
+        return [one for one in roots(divisors, self.parameter, support, given, 1)[0].tolist() if one < support.upper]
 
     @cached_property
     def _slope(self) -> Node:

@@ -134,7 +134,8 @@ def difference(finding: "Finding") -> str:
     first, second = pair(example)
     if not finding.is_inequality:
         what = "The formula" if example.part == "formula" else f"The {example.part} end"
-        return f"{what} gives {first}; the right value is {second}"
+        is_expansion = finding.approximation is not None and finding.approximation.method != "large-n"
+        return f"{what} gives {first}; the {'approximation' if is_expansion else 'right value'} is {second}"
     if about(finding):
         return f"The two sides ({finding.quantity}) are {first} and {second}"
     return f"The formula gives {first}; its upper bound is {second}"

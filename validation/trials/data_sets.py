@@ -11,11 +11,12 @@ from analytic import InvalidInput
 from validation.expressions.log_numbers import Floats
 from validation.models.lifetime import ROUGHLY, Lifetime
 from validation.models.observations import Observations
-from validation.models.plans import Lives, Plan
+from validation.models.plans import Lives, Plan, Scheme
 from validation.quadrature.ranges import Range
 
 MOST_OWN_UNITS = 20_000
 _MOST_DISTINCT = 30
+_DESIGNS = ((0.7, 0.5), (0.4, 0.85), (0.85, 0.2))  # the share of units that fail, and how early the rest leave
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -56,9 +57,14 @@ def simulate(lifetime: Lifetime, truth: float, size: Size, rng: np.random.Genera
     below_stop = Range(support.lower, min(support.upper, stop.time if stop.time and failures else math.inf))
     times = np.array([plain_number(time, below_stop, 3, (third - first) / 10) for time in exact])
     times = np.sort(np.where(np.isin(times, list(lifetime.possible_jumps)) | lifetime.trees.is_discrete, exact, times))
+    repeated = np.arange(size.units) * len(times) // size.units
+    if lifetime.trees.is_joint and lifetime.trees.support_moves and size.units > 1:
+        # A density may be infinite at its threshold, and a tie there would then leave no proper posterior.
+        times = np.array(exact) if times[0] == times[1] or times[-1] == times[-2] else times
+        repeated[1:-1] = repeated[1:-1].clip(1, len(times) - 2)
     if not _are_possible(lifetime, truth, times):
         return None
-    data = lifetime.trees.plan.observe(times[np.arange(size.units) * len(times) // size.units], failures, stop, rng)
+    data = lifetime.trees.plan.observe(times[repeated], failures, stop, rng)
     return data if size.units <= _MOST_DISTINCT else data.tallied()
 
 
@@ -83,21 +89,24 @@ def _failures(lifetime: Lifetime, support: Range, size: Size, rng: np.random.Gen
 
 
 @np.errstate(all="ignore")
-def typical(lifetime: Lifetime, truth: float, units: int) -> Observations | None:
+def typical(lifetime: Lifetime, truth: float, units: int, design: int) -> Observations | None:
     """A test whose luck is of the usual size, and the same at every n. So what is computed from it moves smoothly."""
 
     def time_at(exposures: Floats, reverse: bool, law: Lifetime = lifetime) -> Floats:
         log_odds = exposures + np.log(-np.expm1(-exposures))
         return law.time_at(truth, -log_odds if reverse else log_odds)
 
+    share, earliness = _DESIGNS[design % len(_DESIGNS)]
     trees, ranks = lifetime.trees, np.arange(units) + 0.5
     spacings = 1 + (0.4 + 0.8 * np.cos(np.pi * ranks / units)) / math.sqrt(units)
     scattered = -np.log(ranks * _GOLDEN % 1)
     if trees.censoring_law:
         withdrawals = time_at(scattered, False, Lifetime(trees.of_censoring_times(), lifetime.constants))
     else:
-        withdrawals = time_at(scattered / 0.4, False) if trees.plan.name == "random" else scattered
-    data = trees.plan.run(Lives(spacings, time_at, withdrawals), max(round(0.7 * units), 1), lifetime.stop)
+        withdrawals = time_at(scattered * share / (1 - share), False) if trees.plan.name == "random" else scattered
+    data = trees.plan.run(
+        Lives(spacings, time_at, withdrawals), Scheme(max(round(share * units), 1), earliness), lifetime.stop
+    )
     is_sound = (
         np.isfinite(data.times).all() and data.failures and _are_possible(lifetime, truth, data.times[data.failed])
     )

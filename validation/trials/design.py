@@ -210,10 +210,11 @@ class Design:
             )
         return list(filter(None, found))
 
-    def typical(self, like: Trial, units: int) -> Trial | None:
-        """A test of that size at the same values, whose luck is the same at every size."""
+    def typical(self, like: Trial, units: int, design: int = 0) -> Trial | None:
+        """A test of that size at the same values, with the same luck at every size. Each `design` censors otherwise."""
         lives = self.lifetime({**like.constants, **like.others}, with_prior=False)
-        data = self.remembered(("typical", lives, like.truth, units), lambda: typical(lives, like.truth, units))
+        setting = lives, like.truth, units, design * self.trees.plan.censors
+        data = self.remembered(("typical", *setting), lambda: typical(*setting))
         constants = {name: value for name, value in like.constants.items() if name not in ("n", "d")}
         return replace(like, data=data, constants=constants, purpose=Purpose.TYPICAL) if data else None
 

@@ -9,7 +9,7 @@ import pytest
 
 from tests.validation.calculus.evaluating import assert_encloses, mp
 from tests.validation.calculus.joint.posteriors import Posterior
-from tests.validation.claims.exponential import judged
+from tests.validation.claims.exponential import judged, with_model
 from validation import ClaimSet, Model, verify
 from validation.claims.claim_file import load_claims
 
@@ -137,6 +137,26 @@ def test_the_hint_names_tierney_and_kadane():
 def test_large_n(formula, verdict, order):
     found = judged("mean", formula, approximation="large-n")
     assert (found.verdict, found.approximation.order) == (verdict, order)
+
+
+def test_slow_convergence_is_not_taken_for_none():
+    assert judged("mean", "d/T*(1 + 1/log(n))", approximation="large-n").verdict != "refuted"
+
+
+def test_a_formula_for_one_scheme_of_removals_only_does_not_converge():
+    progressive = with_model(censoring="progressive")
+    formulas = ("d/sum((1 + R)*x)", "d/(n*mean(x))")
+    verdicts = [judged("mean", one, given=progressive, approximation="large-n").verdict for one in formulas]
+    assert verdicts == ["holds", "refuted"]
+
+
+def test_nothing_converges_on_a_mean_that_a_pole_makes_infinite():
+    found = judged("mean", "d/(d - T)", of="theta/(theta - 1)", approximation="large-n")
+    assert (found.verdict, "infinite" in found.reason) == ("undecided", True)
+
+
+def test_an_exact_formula_that_is_called_an_approximation():
+    assert "exact value" in judged("mean", "(d + a)/(T + b)", approximation="tierney-kadane").hint
 
 
 def test_an_interval_with_the_wrong_z_does_not_pass_by_shrinking():

@@ -48,6 +48,17 @@ def test_a_mistake_that_shows_only_at_large_values_of_the_second_parameter():
     assert stated(SHIFTED, formula="mu + min(sigma, 500)", equals="integral(u*pdf(u), u, mu, inf)").verdict == "refuted"
 
 
+def test_a_typed_peak():
+    typed = "at_max(sigma, -d*log(sigma) - S/sigma - (mu - 1)^2)"
+    assert stated(SHIFTED, quantity="mle", of="sigma", formula=typed).verdict == "holds"
+
+
+def test_a_density_that_is_infinite_at_its_threshold_meets_no_ties_there():
+    shape = "sigma*(x - mu)^(sigma - 1)*exp(-(x - mu)^sigma)"
+    model = with_model(pdf=shape, survival="exp(-(x - mu)^sigma)", prior="exp(-sigma - mu^2)", censoring="none")
+    assert stated(model, formula="1", equals="posterior_mean(1)", at={"n": 300, "sigma": 0.5}).verdict == "holds"
+
+
 def test_own_data():
     data = LifeData.type_ii(np.array([3e7, 4.5e7, 9e7]), units=77)
     only_there = replace(SHIFTED, claims=[Claim(label="it", **MEAN | {"formula": "d/S"}, when="sum(x) == 1.65e8")])

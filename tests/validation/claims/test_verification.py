@@ -226,3 +226,9 @@ def test_a_model_whose_tails_pass_floating_point_is_accepted():
         assert judged("mle", "sum(log(x))/2", when=when, given=stated).verdict == verdict
     with pytest.raises(InvalidInput, match="fails its own check"):
         verify(replace(stated, model=replace(log_cauchy, pdf=f"1.01*{log_cauchy.pdf}")), mcmc=False)
+
+
+def test_a_density_whose_factor_underflows_near_zero_passes_the_models_check():
+    tail = "1 - exp(-x^5)"
+    model = Model(parameter="a", pdf=f"5*a*x^4*exp(-x^5)*({tail})^(a - 1)", cdf=f"({tail})^a", prior="1/a")
+    assert judged("mean", f"-n/sum(log({tail}))", given=ClaimSet(model=model, claims=[])).verdict == "holds"

@@ -11,7 +11,7 @@ from validation import Model
 from validation.expressions.log_numbers import LogNumber
 from validation.models.ball_model import BallModel
 from validation.models.lifetime import Lifetime
-from validation.models.plans import PLANS, Lives, Stop
+from validation.models.plans import PLANS, Lives, Scheme, Stop
 from validation.models.scope import Scope
 from validation.models.trees import ModelTrees
 from validation.models.values import Values
@@ -97,7 +97,7 @@ def test_a_run_has_the_distribution_of_the_test(name):
 
     def last():
         lives = Lives(rng.exponential(size=3 if name.endswith("records") else 6), time_at, np.zeros(6))
-        data = plan.run(lives, 3, Stop(0.9, 3) if name == "hybrid" else Stop())
+        data = plan.run(lives, Scheme(3), Stop(0.9, 3) if name == "hybrid" else Stop())
         return data.times.max() if name == "hybrid" else plan.given(data)["x"][-1]
 
     runs = [last() for _ in range(RUNS)], [by_hand(name, rng) for _ in range(RUNS)]

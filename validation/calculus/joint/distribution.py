@@ -77,6 +77,8 @@ class Joint:
     def _sums(self, function: Function, switches: Sequence[Node] = ()) -> Sums:
         beyond, values = self._tails.beyond(function, self.log_total), function(self.nodes)
         found, switches = self._grid.sum(values), [one for one in switches if self._turns(one)]
+        if switches:
+            Tails.of(Space(self.kernel, self.space.order, switches=switches)).beyond(function, self.log_total)
         is_whole = not switches and beyond < found.unit + np.log(found.size) - 25
         if is_whole and found.error <= _GOOD_ENOUGH * found.size:
             return found

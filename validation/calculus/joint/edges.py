@@ -12,6 +12,7 @@ from validation.calculus.joint.points import Given
 from validation.expressions.arrays import FLOATS
 from validation.expressions.derivative import derivative
 from validation.expressions.log_numbers import Floats
+from validation.expressions.steady import whole_number
 from validation.expressions.tree import (
     VECTORS,
     ZERO,
@@ -90,6 +91,30 @@ def switches_of(tree: Node, parameters: frozenset[str]) -> tuple[Node, ...]:
     found = (switch for one in walk(tree) if isinstance(one, Apply) for switch in breaks.switches(one))
     usable = (one for one in found if names_in(one) & parameters and names_in(one) <= names_in(tree))
     return tuple(dict.fromkeys(one for one in usable if not has_form(one)))[:_MOST_SWITCHES]
+
+
+@lru_cache(maxsize=1024)
+def breaks_of(function: Node, parameters: frozenset[str]) -> tuple[Node, ...]:
+    return *switches_of(function, parameters), *divisors_of(function, parameters)
+
+
+def divisors_of(function: Node, parameters: frozenset[str]) -> tuple[Node, ...]:
+    """Where one changes sign there may be a pole."""
+    divisors = [one.arguments[1] for one in applications(function, "/")]
+    divisors += [one.arguments[0] for one in applications(function, "^") if (whole_number(one.arguments[1]) or 0) < 0]
+    factors = (factor for one in divisors for factor in _factors(one))
+    usable = (one for one in factors if names_in(one) & parameters and names_in(one) <= names_in(function))
+    return tuple(dict.fromkeys(one for one in usable if not has_form(one)))
+
+
+def _factors(node: Node) -> Iterator[Node]:
+    match node:
+        case Apply("*", both):
+            yield from (factor for one in both for factor in _factors(one))
+        case Apply("^", (base, _)):
+            yield from _factors(base)
+        case _:
+            yield node
 
 
 def _mixture_peaks(tree: Node, parameters: frozenset[str]) -> Iterator[Node]:

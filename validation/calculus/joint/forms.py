@@ -9,7 +9,7 @@ import numpy as np
 from flint import arb
 
 from validation.calculus.joint.distribution import Joint
-from validation.calculus.joint.edges import switches_of
+from validation.calculus.joint.edges import breaks_of
 from validation.calculus.joint.kernel import Kernel
 from validation.calculus.joint.points import Given, as_balls, function_of, some_of, with_numbers
 from validation.calculus.joint.summit import Summit, summit
@@ -52,7 +52,7 @@ class JointForms:
             raise Unsure("with several parameters, a posterior_mean cannot be taken for each unit")
         joint = self.joint(form)
         tree, given = self._in_floats(body, form.variables)
-        switches = switches_of(with_numbers(tree, given), frozenset(form.variables))
+        switches = breaks_of(with_numbers(tree, given), frozenset(form.variables))
         return self._remembered((joint, tree), given, lambda: joint.enclose(function_of(tree, given), switches))
 
     def joint(self, form: Apply) -> Joint:

@@ -7,15 +7,24 @@ import numpy as np
 
 from validation import time_limit
 from validation.calculus.joint.edges import Edges, edges_of
-from validation.calculus.joint.layout import Layout, layout, prepared, tally_of
-from validation.calculus.joint.points import ARITHMETIC, Given, Points, as_numbers, flat, rows_of, some_of
+from validation.calculus.joint.layout import Layout, layout
+from validation.calculus.joint.points import (
+    ARITHMETIC,
+    BLOCK,
+    Given,
+    Points,
+    as_numbers,
+    flat,
+    rows_of,
+    some_of,
+    with_tallies,
+)
 from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.measured import Indices
 from validation.expressions.tree import VECTORS, Node, names_in
 from validation.quadrature.panels import Unsure
 from validation.quadrature.ranges import Range
 
-_BLOCK = 30_000  # elements of one array, which then stays in the processor's cache
 _MOST_ELEMENTS = 8e6
 _HUGE = 1e150
 
@@ -32,11 +41,7 @@ class Kernel:
         self.edges = Edges((*edges.limits, *limits), edges.switches)
         self._positive = frozenset(name for name, value in given.items() if np.all(np.greater(value, 0)))
         self._positive |= {name for name, within in ranges.items() if within.lower >= 0}
-        self._steady, tallied = prepared(unbounded, self._positive, empty)
-        self.distinct = dict(given)
-        for name in tallied:
-            self.distinct[name], tally = np.unique(given[name], return_counts=True)
-            self.distinct[tally_of(name)] = tally.astype(float)
+        self._steady, self.distinct = with_tallies(unbounded, given, self._positive)
         self._numbers = as_numbers(self.distinct)
         self._units = max(map(np.size, self.distinct.values()), default=1) or 1
 
@@ -84,7 +89,7 @@ class Slices:
     def rest(self, values: LogNumber, owner: Indices) -> Floats:
         """The other terms, at values that each belong to the row `owner`."""
         time_limit.check()
-        step = max(_BLOCK // self.units, 1)
+        step = max(BLOCK // self.units, 1)
         if len(owner) <= step:
             return self._block(values, owner)
         blocks = (slice(first, first + step) for first in range(0, len(owner), step))

@@ -6,12 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from flint import arb
 
+from validation import time_limit
 from validation.calculus.in_arrays import InArrays
+from validation.calculus.joint.layout import prepared, tally_of
 from validation.expressions.balls import from_log
 from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.measured import UNKNOWN, Indices, Measured
-from validation.expressions.steady import STEADY, either, steadied
-from validation.expressions.tree import Apply, Node, Number, assign, is_infinite, names_in
+from validation.expressions.steady import STEADY, either
+from validation.expressions.tree import VECTORS, Apply, Node, Number, assign, is_infinite, names_in
+
+BLOCK = 30_000  # elements of one array, which then stays in the processor's cache
 
 Points = Mapping[str, LogNumber]
 """Each parameter is a column. The data are rows, so that the two broadcast."""
@@ -69,11 +73,40 @@ def as_numbers(given: Given) -> dict[str, LogNumber]:
 
 def function_of(node: Node, given: Given) -> Function:
     """Of the parameters, which are the names that are not `given`."""
-    steady, known = (
-        steadied(node, in_pieces=True),
-        as_numbers({name: given[name] for name in names_in(node) & given.keys()}),
-    )
-    return np.errstate(all="ignore")(lambda points: ARITHMETIC.evaluate(steady, {**known, **points}))
+    steady, values = with_tallies(node, {name: given[name] for name in names_in(node) & given.keys()}, frozenset())
+    known, units = as_numbers(values), max(map(np.size, values.values()), default=1)
+
+    @np.errstate(all="ignore")
+    def function(points: Points) -> LogNumber:
+        used = {name: points[name] for name in names_in(node) & points.keys()}
+        count = max((len(one.log) for one in used.values()), default=1)
+        if units * count <= BLOCK or units == 1:
+            return ARITHMETIC.evaluate(steady, {**known, **used})
+        # The nodes of one inner rule lie together, so what runs over the data is often the same for many in a row.
+        is_new = np.arange(count) == 0
+        for column in (flat(part, count) for one in used.values() for part in (one.sign, one.log)):
+            is_new[1:] |= column[1:] != column[:-1]
+        is_new |= any(isinstance(one, Anchored) for one in used.values())
+        blocks = np.array_split(np.flatnonzero(is_new), -(-int(is_new.sum()) * units // BLOCK))
+        found = [(_in_time(steady, {**known, **some_of(used, rows)}), len(rows)) for rows in blocks if len(rows)]
+        return rows_of(joined(found), np.cumsum(is_new) - 1)
+
+    return function
+
+
+def _in_time(node: Node, values: Points) -> LogNumber:
+    time_limit.check()
+    return ARITHMETIC.evaluate(node, values)
+
+
+def with_tallies(node: Node, given: Given, positive: frozenset[str]) -> tuple[Node, dict[str, Floats | float]]:
+    """The tree made steady, and its values with tied times counted where it only sums over them."""
+    empty = frozenset(name for name in VECTORS if name in given and not np.size(given[name]))
+    (steady, tallied), values = prepared(node, positive, empty), dict(given)
+    for name in tallied:
+        values[name], tally = np.unique(given[name], return_counts=True)
+        values[tally_of(name)] = tally.astype(float)
+    return steady, values
 
 
 def with_numbers(node: Node, given: Given) -> Node:

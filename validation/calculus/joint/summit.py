@@ -188,7 +188,11 @@ def _polished(tree: Node, values: dict[str, arb], free: list[str], exactly: Exac
         distance = abs((arb_mat([steps]) * slope)[0, 0].mid()).sqrt()  # in widths
         has_shrunk = earlier is not None and distance < 1e-3 * earlier
         moved = {name: values[name] + step for name, step in zip(free, steps, strict=True)}
-        if (has_shrunk and distance < 1e-11) or all(step.contains(0) for step in steps):
+        is_blurred = all(
+            step.contains(0) and step.rad() <= 1e-7 * abs(values[name]).max(1e-30)
+            for name, step in zip(free, steps, strict=True)
+        )
+        if (has_shrunk and distance < 1e-11) or is_blurred:
             # What is left after a step is of the order of its square.
             return values | {
                 name: within(moved[name], 1e-5 * abs(step)) for name, step in zip(free, steps, strict=True)

@@ -58,6 +58,7 @@ class Tails:
         # Logarithms that are huge and nearly cancel tell nothing.
         noise = _NOISE + 1e-11 * run + 1e-12 * np.abs(self.logs[rows, last] - logs[rows, last])
         is_flat = (np.abs(rise) < noise) & (run > 100) & (noise < 1e-6 * run + 2 * _NOISE) & (noise < 30)
+        is_flat |= (np.abs(rise) < 0.01) & (run >= 8) & (run < 100)  # at a pole, rounding ends the ladder early
         # A rung at which an inner peak was missed is too low, and the next would seem to rise.
         is_steady = logs[rows, last] >= logs[rows, earlier] - np.maximum(noise, 30)
         is_steady &= logs[rows, last] >= np.where(known, logs, -np.inf)[rows].max(axis=1, initial=-np.inf) - 1e4

@@ -97,7 +97,9 @@ def test_a_weibull_scale_has_no_mean_on_any_data(n, unit):
         Posterior(SHAPE_AND_SCALE, sample(n, unit))("posterior_mean(scale)")
 
 
-@pytest.mark.parametrize(("n", "moment"), [(2, "mu"), (3, "sigma^2"), (3, "mu^2"), (300, "exp(sigma/1000)")])
+@pytest.mark.parametrize(
+    ("n", "moment"), [(2, "mu"), (3, "sigma^2"), (3, "mu^2"), (300, "exp(sigma/1000)"), (300, "mu/(sigma - 2)")]
+)
 def test_infinite_moments(n, moment):
     with pytest.raises(Infinite):
         Posterior(SHIFTED, sample(n, 1))(f"posterior_mean({moment})")
