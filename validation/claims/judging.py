@@ -32,6 +32,7 @@ from validation.trials.trial import Trial
 SecondOpinion = Callable[[Outcome], SampledView | None]
 
 _STRIDE_IF_SIMULATED = 5
+_FEW_TRIALS = 6
 
 
 @np.errstate(all="ignore")
@@ -84,6 +85,8 @@ class _Inquiry:
             wide = design.wide(claim.uses, claim.numbers)
             self._try(small, chain(ordinary[len(small) :], wide), design.own(claim.uses))
             self._try(conditions.trials(claim, design))
+            if design.trees.is_joint and len({one.trial for one in self._having(Status.MATCHES)}) < _FEW_TRIALS:
+                self._try(design.larger(claim.uses) if claim.definition and claim.reference.from_data else ())
             if claim.is_inequality:
                 self._seek_a_window()
         require_evidence(claim, self.outcomes)

@@ -114,6 +114,11 @@ class Design:
         found = [self._ordinary(combinations[turn % len(combinations)], Size(n), turn % 4) for turn, n in plan]
         return sorted(filter(None, found), key=lambda trial: trial.data.units)
 
+    def larger(self, used: frozenset[str]) -> Iterator[Trial]:
+        """For a claim that small tests leave without a value, as an MLE of several parameters may."""
+        combinations = self.combinations(used)
+        return filter(None, (self._ordinary(self._in_turn(combinations, turn), Size(60), turn) for turn in range(10)))
+
     def listed(self, used: frozenset[str]) -> list[Trial]:
         """One at each setting, for a claim that leaves nothing else open."""
         every = combinations(self.scope.constants, used, used & self._in_model, self.settings, {}, self.seed)

@@ -14,6 +14,7 @@ Height = Callable[[Floats, Indices], Floats]
 NEGLIGIBLE = 44.0  # in the logarithm
 _OUTWARDS = np.array([0.7, 2.2, 6, 16, 50, 400, 1e5, 1e10]), np.sinh([0.5, 2, 5, 10, 20, 45, 110, 300])
 _SCANS = np.array([np.concatenate([-0.93 * one[::-1], one]) for one in _OUTWARDS])
+FARTHEST_PEAK = 1e9
 _FAR = 3  # of them, on each side
 _SHARES = np.array([0.25, 0.5, 0.75])
 _SHOULDER, _STEEPEST = 2.0, 7.0
@@ -48,6 +49,7 @@ def search(height: Height, is_endless: Flags, rounds: int, patience: int = 0) ->
     waited = np.zeros(count)
     for _ in range(rounds):
         is_apart = places[:, 2] - places[:, 0] > 2e-15 * np.abs(places[:, 1])
+        is_apart &= is_endless | (np.abs(places[:, 1]) < FARTHEST_PEAK)
         (rows,) = np.nonzero(~(is_found & (waited >= patience)) & is_apart & np.isfinite(tops[:, 1]))
         if not len(rows):
             break

@@ -9,7 +9,7 @@ import numpy as np
 from validation.calculus.joint.edges import Edges, by_depth, roots
 from validation.calculus.joint.kernel import Kernel, Slices
 from validation.calculus.joint.points import Points, some_of
-from validation.calculus.joint.search import Peaks, search
+from validation.calculus.joint.search import FARTHEST_PEAK, Peaks, search
 from validation.calculus.joint.spans import Spans
 from validation.expressions.arrays import FLOATS
 from validation.expressions.log_numbers import Flags, Floats
@@ -22,7 +22,6 @@ Tilt = Callable[[Points, int], Floats]
 
 _ROUNDS, _ROUGH_ROUNDS = 30, 13
 _MOST_PIECES = 64
-_FARTHEST_PEAK = 1e9
 
 
 class Space:
@@ -77,7 +76,7 @@ class Space:
             points[name], slope = level.spans.point(level.peaks.centre[best], best)
             log = log + slope + np.log(level.peaks.width[best])
             peaks, is_endless = level.peaks, level.spans.is_endless
-            is_within = np.where(is_endless, ~peaks.is_open, peaks.is_found | (np.abs(peaks.centre) < _FARTHEST_PEAK))
+            is_within = np.where(is_endless, ~peaks.is_open, peaks.is_found | (np.abs(peaks.centre) < FARTHEST_PEAK))
             is_found &= exists & (is_within & np.isfinite(peaks.top))[best]
         return Ridge(points, log, is_found)
 
@@ -106,7 +105,7 @@ class Level:
 
     @cached_property
     def peaks(self) -> Peaks:
-        is_careful = self.slices is None and self.rounds > _ROUGH_ROUNDS
+        is_careful = self.slices is None and self.rounds > _ROUGH_ROUNDS and not self.space.heights_only
         return search(self.height, self.spans.is_endless, self.rounds, 2 * is_careful)
 
     @cached_property

@@ -45,16 +45,19 @@ def summit(kernel: Kernel, tree: Node, exactly: Exactly, second: bool) -> Summit
     try:
         climb = _Climb(space, space.ridge({}, 1).points)
     except NotTried:
+        if not kernel.edges.limits:
+            raise
         # A likelihood with a threshold may be unbounded there, and its MLE is then by custom the peak inside.
-        climb = _Climb(space, Space(kernel, space.order).ridge({}, 1).points, may_pin=False)
+        climb = _Climb(space, Space(kernel, space.order).ridge({}, 1).points, is_local=True)
     free = [name for name in space.order if name not in climb.pinned]
     with precision(256):
         return Summit(_polished(tree, climb.values(), free, exactly), not climb.pinned)
 
 
 class _Climb:
-    def __init__(self, space: Space, start: Points, may_pin: bool = True) -> None:
-        self._space, self._may_pin = space, may_pin
+    def __init__(self, space: Space, start: Points, is_local: bool = False) -> None:
+        """If it `is_local`, an end towards which the function grows without bound is passed over."""
+        self._space, self._is_local = space, is_local
         for _ in range(_MOST_PIECES):
             self._enter(start)
             self._ascend()
@@ -149,9 +152,9 @@ class _Climb:
                 tried[1:, axis] = way * _AT_THE_END * np.array([0.5, 1])
                 here, near, nearest = self._height(tried)
                 noise = 1e-12 * (1 + abs(here))
-                if not np.isfinite(here) or (nearest > near + 1e-3 and nearest > here and self._may_pin):
+                if not np.isfinite(here) or (nearest > near + 1e-3 and nearest > here and not self._is_local):
                     raise NotTried
-                if self._may_pin and nearest >= here - noise and nearest <= near + 1e-3:
+                if nearest >= here - noise and nearest <= near + 1e-3:
                     self._position, self.pinned[name] = tried[2], float(end)
                     return True
         return False
