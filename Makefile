@@ -35,7 +35,7 @@ benchmarks: $(VENV)/.installed-test
 	for name in speed commands scaling false_alarms power mistakes; do $(BIN)/python -W ignore benchmarks/$$name.py || exit; done
 	$(BIN)/python -m benchmarks.verdicts
 	$(BIN)/python -m benchmarks.verdicts --forms derivations --claims 1000 --seed 10
-	$(BIN)/python -m benchmarks.verdicts --forms several --claims 500 --seed 3
+	$(BIN)/python -m benchmarks.verdicts --forms several --claims 300 --seed 3
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -52,7 +52,7 @@ def main() -> None:
             shutil.copy(ROOT / source, Path(folder, name))
         unit, _ = measured([sys.executable, "-c", "import pymc"], folder)
         print(f"| command | seconds | imports of PyMC ({unit:.1f} s) | peak MB of one process |\n|---|---|---|---|")
-        for command in COMMANDS:
+        for command in sys.argv[1:] or COMMANDS:
             taken, memory = measured([*BAYESCHECK, *command.split()], folder)
             print(f"| `{command}` | {taken:.1f} | {taken / unit:.1f} | {memory:.0f} |", flush=True)
 

@@ -65,6 +65,6 @@ def test_the_audit_tells_right_derivations_from_their_edits():
         assert gap(file.problem, mistake.statement, mistake.witness) > 1e-7
 
 
-@pytest.mark.parametrize("number", [1, 2, 3, 4])
+@pytest.mark.parametrize("number", [1, 2, 30])
 def test_no_claim_about_several_parameters_or_a_test_plan_gets_a_false_verdict(number):
     assert Tally([judge_file(SEED, number, make=make_several)]).faults == []

@@ -14,7 +14,8 @@ def highest(function: Function, slope: Function, lines: Lines, cuts: Floats) -> 
     """NaN unless there is one highest point. It may be a kink, a jump, or a finite end of the range."""
 
     def height(position: Floats, owner: Indices) -> Floats:
-        return function(lines.point(position, owner)[0], owner).changed(np.ravel, (len(owner), 1)).value
+        found = function(lines.point(position, owner)[0], owner).changed(np.ravel, (len(owner), 1))
+        return np.where(found.is_lost & (found.log > 0), np.nan, found.value)  # a height near 0 is none the worse
 
     grid = with_cuts(lines.scan(48), cuts)
     places, tops = summits(height, grid, on_grid(height, grid))

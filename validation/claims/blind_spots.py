@@ -27,7 +27,7 @@ from validation.trials.trial import Trial
 _MOST_EDITS = 300
 _MOST_SLOW_EDITS, _MOST_SLOW_MATCHES = 80, 16
 _SLOW_PARTS = 6000  # in all the edited formulas together
-_MOST_SOUGHT_IF_JOINT = 24
+_MOST_SIZES_IF_JOINT, _STRIDE_IF_JOINT = 15, 7
 _MOST_SWAPPED = 6
 _REAL_CHANGE = 6e-7
 _MOST_SOUGHT = 4
@@ -87,10 +87,9 @@ def telling_trials(claim: Assertion, variants: Sequence[Variant], design: Design
     wanted = [variant for variant in variants if is_dead(variant, design)]
     found = dict.fromkeys(range(len(wanted)), 0)
     with_scales = not claim.reference.from_data or any(turns_on_times(one.edit, design) for one in wanted)
-    pool = chain(
-        design.of_every_size(claim.uses, claim.numbers), design.of_every_scale(claim.uses) if with_scales else ()
-    )
-    for trial in islice(pool, _MOST_SOUGHT_IF_JOINT if design.trees.is_joint else None) if wanted else ():
+    most, stride = (_MOST_SIZES_IF_JOINT, _STRIDE_IF_JOINT) if design.trees.is_joint else (None, 1)
+    scales = design.of_every_scale(claim.uses, stride) if with_scales or most else ()
+    for trial in chain(islice(design.of_every_size(claim.uses, claim.numbers), most), scales) if wanted else ():
         told = [index for index in found if changes(claim, wanted[index], trial, like)]
         if told:
             yield trial

@@ -46,6 +46,10 @@ def convergence(claim: Assertion, design: Design, outcomes: list[Outcome]) -> Co
     chains = [chain for turn in turns for chain in _chains(claim, likes[turn % len(likes)], turn, outcomes)]
     if not chains:
         raise Undecided(_why_not(claim, design, outcomes))
+    if claim.reference.from_posterior:
+        chains = [chain for chain in chains if _outweighs_the_prior(chain[-2].trial, chain[-1].trial)]
+        if not chains:
+            raise Undecided("Even the largest test that is tried does not outweigh the prior. Try a weaker one.")
     errors = [np.array([_error(claim, one) for one in chain]) for chain in chains]
     doubts = [_judged(claim, chain, series) for chain, series in zip(chains, errors, strict=True)]
     if doubt := next(filter(None, doubts), None):
@@ -141,8 +145,6 @@ def _judged(claim: Assertion, chain: Sequence[Outcome], errors: Floats) -> str |
     is_level = step < (0.1 if is_rounded else 0.06) * abs(error) and stride < 0.15 * abs(error)
     is_growing = abs(error) > max(1.3 * abs(before), 0.5) and abs(before) > 1.3 * abs(earlier)
     if is_level or is_growing or (is_settling and abs(limit) > max(25 * doubt, abs(error) / 2)):
-        if claim.reference.from_posterior and not _has_narrowed(chain[-2].trial, last.trial):
-            return f"Even {last.trial.data.units:,} units do not outweigh the prior. Try a weaker one."
         if _has_logarithm_of_a_size(claim, last.trial.design.scope):
             return "Its error hardly falls, but with a logarithm of n or d in it, that may take far larger tests."
         confirmed = second_look(last if chain[-2].status is Status.MATCHES else chain[-2])  # the smaller is quicker
@@ -171,14 +173,20 @@ def _has_logarithm_of_a_size(claim: Assertion, scope: Scope) -> bool:
     return any(names and names <= {"n", "d"} for names in logs)
 
 
-def _has_narrowed(smaller: Trial, larger: Trial) -> bool:
-    """Whether the posterior is nearly twice as narrow, as it is once the data outweigh the prior."""
+def _outweighs_the_prior(smaller: Trial, larger: Trial) -> bool:
+    """Then the posterior is nearly twice as narrow in the larger test, and lies near the values that gave the data."""
     target = JointTarget if smaller.others else Target
     try:
-        laws = [[target(name, Name(name)).law(trial) for trial in (smaller, larger)] for name in smaller.truths]
-        return all(wide.spread.log - narrow.spread.log > math.log(1.5) for wide, narrow in laws)
+        for name, truth in larger.truths.items():
+            wide, narrow = (target(name, Name(name)).law(trial) for trial in (smaller, larger))
+            if (
+                wide.spread.value < 1.5 * narrow.spread.value
+                or abs(narrow.centre.value - truth) > 3 * narrow.spread.value
+            ):
+                return False
     except (Divergent, Unsure, Improper):
         return False
+    return True
 
 
 def _extrapolated(errors: Floats) -> float:

@@ -20,8 +20,10 @@ KINKS = ("abs", "sign", "min", "max")
 TRIGONOMETRIC = ("sin", "cos", "tan", "arctan", "sinh", "cosh", "tanh")
 REMOVALS, LEFT_CENSORED = "R′", "xl′"
 """What R and xl stand for under the test plans that have them. Under any other, those names are free."""
-VECTORS = ("x", "xc", REMOVALS, LEFT_CENSORED)
-REDRAWN = frozenset({"x", "xc", LEFT_CENSORED, "n", "d"})
+BEATEN = "records′"
+"""All records but the last."""
+VECTORS = ("x", "xc", REMOVALS, LEFT_CENSORED, BEATEN)
+REDRAWN = frozenset({*VECTORS, "n", "d"} - {REMOVALS})
 """What a `sampling_mean` gives values of its own."""
 BINDERS = ("sum", "prod", "integral", "argmax", "let")
 """With four arguments: a body, the name that runs in it, and that name's two ends."""

@@ -182,19 +182,19 @@ class Operators:
         factors = []
         for kind, times, divides in self._model.plan.factors:
             is_fixed = not any(names_in(end) & set(self._model.parameters) for end in self._model.range_of(kind))
-            factor = self.at_time(kind, times, is_possible=is_fixed)
-            is_alike = vector_in(times) and not vector_in(factor)
-            factors.append((apply("+", factor, apply("*", ZERO, times)) if is_alike else factor, divides))
+            factor = self.at_time(kind, Name(times), is_possible=is_fixed)
+            factors.append(
+                (factor if vector_in(factor) else apply("+", factor, apply("*", ZERO, Name(times))), divides)
+            )
         return factors
 
     @cached_property
     def _likelihood(self) -> Node:
-        return self._combined([apply("prod", one) if vector_in(one) else one for one, _ in self._factors], "*/")
+        return self._combined([apply("prod", one) for one, _ in self._factors], "*/")
 
     @cached_property
     def _log_likelihood(self) -> Node:
-        logs = (apply("log", one) for one, _ in self._factors)
-        return self._combined([apply("sum", one) if vector_in(one) else one for one in logs], "+-")
+        return self._combined([apply("sum", apply("log", one)) for one, _ in self._factors], "+-")
 
     def _combined(self, parts: list[Node], operators: str) -> Node:
         total = parts[0]

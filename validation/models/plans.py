@@ -15,19 +15,16 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from validation.expressions.arrays import FLOATS
 from validation.expressions.log_numbers import Floats
-from validation.expressions.tree import LEFT_CENSORED, REMOVALS, Name, Node, apply
+from validation.expressions.tree import BEATEN, LEFT_CENSORED, REMOVALS
 from validation.models.observations import Observations
-
-_X, _XC = Name("x"), Name("xc")
 
 
 class Factor(NamedTuple):
     """The model's function of that `kind`, at each of `times`."""
 
     kind: str
-    times: Node
+    times: str
     divides: bool = False
 
 
@@ -71,7 +68,7 @@ class Plan:
     """All units are watched until they fail."""
 
     name: ClassVar[str] = "none"
-    factors: ClassVar[tuple[Factor, ...]] = (Factor("pdf", _X),)
+    factors: ClassVar[tuple[Factor, ...]] = (Factor("pdf", "x"),)
     vectors: ClassVar[Mapping[str, str]] = {}
     """Its own names for data, and what they stand for."""
     censors: ClassVar[bool] = False
@@ -128,7 +125,7 @@ class TypeII(Plan):
     """The test ends at a set number of failures."""
 
     name = "type-II"
-    factors: ClassVar[tuple[Factor, ...]] = (Factor("pdf", _X), Factor("survival", _XC))
+    factors: ClassVar[tuple[Factor, ...]] = (Factor("pdf", "x"), Factor("survival", "xc"))
     censors = True
     totals: ClassVar[tuple[bool, ...]] = (False,)
 
@@ -202,7 +199,7 @@ class Random(TypeI):
     def run(self, lives: Lives, scheme: Scheme, stop: Stop) -> Observations:
         times = self._lifetimes(lives)
         return Observations(
-            np.minimum(times, lives.withdrawals), (times <= lives.withdrawals) == (self.factors[0].times == _X)
+            np.minimum(times, lives.withdrawals), (times <= lives.withdrawals) == (self.factors[0].times == "x")
         )
 
     def observe(self, times: Floats, failures: int, stop: Stop, rng: Generator) -> Observations:
@@ -216,7 +213,7 @@ class Random(TypeI):
 class CensoringTimes(Random):
     """The model is that of the withdrawals, which a failure hides."""
 
-    factors = (Factor("pdf", _XC), Factor("survival", _X))
+    factors = (Factor("pdf", "xc"), Factor("survival", "x"))
 
     def by_hand(self, times: Floats, stop: Stop) -> Iterator[Observations]:
         failures = len(times) - 1
@@ -227,7 +224,7 @@ class CensoringTimes(Random):
 class BothTimes(Random):
     """The withdrawals have a stated distribution too."""
 
-    factors = (*Random.factors, Factor("censoring_pdf", _XC), Factor("censoring_survival", _X))
+    factors = (*Random.factors, Factor("censoring_pdf", "xc"), Factor("censoring_survival", "x"))
 
 
 @dataclass(frozen=True)
@@ -278,7 +275,7 @@ class Doubly(TypeII):
     """Set numbers of the first and of the last failures are not seen."""
 
     name = "doubly"
-    factors = (*TypeII.factors, Factor("cdf", Name(LEFT_CENSORED)))
+    factors = (*TypeII.factors, Factor("cdf", LEFT_CENSORED))
     vectors: ClassVar[Mapping[str, str]] = {"xl": LEFT_CENSORED}
     totals = ()
 
@@ -308,24 +305,28 @@ class UpperRecords(Plan):
     """Of a series of lifetimes, only those are kept that are longer than all before."""
 
     name = "upper-records"
-    factors = (Factor("pdf", _X), Factor("survival", _X, divides=True), Factor("survival", apply("max", _X)))
+    factors = (Factor("pdf", "x"), Factor("survival", BEATEN, divides=True))
     totals: ClassVar[tuple[bool, ...]] = (False,)
 
     def at_risk(self, units: int, removals: Floats) -> Floats:
         return np.ones(len(removals))
 
+    def given(self, data: Observations) -> dict[str, Floats | float]:
+        return super().given(data) | self._as_observed(data.each(data.failed))
+
+    def repeated(self, times: Floats, units: int, stop: Stop, removals: Floats) -> dict[str, Floats | float]:
+        return super().repeated(times, units, stop, removals) | self._as_observed(times)
+
+    def _as_observed(self, times: Floats) -> dict[str, Floats | float]:
+        records = times[..., ::-1] if self.totals == (True,) else times
+        return {"x": records, BEATEN: records[..., :-1]}
+
 
 @dataclass(frozen=True)
 class LowerRecords(UpperRecords):
     name = "lower-records"
-    factors = (Factor("pdf", _X), Factor("cdf", _X, divides=True), Factor("cdf", apply("min", _X)))
+    factors = (Factor("pdf", "x"), Factor("cdf", BEATEN, divides=True))
     totals = (True,)
-
-    def given(self, data: Observations) -> dict[str, Floats | float]:
-        return super().given(data) | {"x": data.each(data.failed)[::-1]}
-
-    def repeated(self, times: Floats, units: int, stop: Stop, removals: Floats) -> dict[str, Floats | float]:
-        return super().repeated(times[:, ::-1], units, stop, removals)
 
 
 PLANS = {
@@ -342,9 +343,7 @@ def _ended(times: Floats, failures: int, end: float) -> Observations:
 @lru_cache(maxsize=512)
 def _rows(plan: Plan, data: Observations) -> list[Rows]:
     found, given = [], plan.given(data)
-    for kind in dict.fromkeys(factor.kind for factor in plan.factors):
-        parts = [(FLOATS.evaluate(one.times, given), one.divides) for one in plan.factors if one.kind == kind]
-        times, place = np.unique(np.concatenate([times for times, _ in parts]), return_inverse=True)
-        counts = np.bincount(place, np.concatenate([np.full(len(times), 1.0 - 2 * under) for times, under in parts]))
-        found.append(Rows(kind, times[counts != 0], counts[counts != 0].astype(float)))
+    for kind, vector, divides in plan.factors:
+        times, counts = np.unique(given[vector], return_counts=True)
+        found.append(Rows(kind, times, (-counts if divides else counts).astype(float)))
     return found

@@ -115,7 +115,9 @@ class Scope:
             self.parameters = tuple(map(self._declare, model.names))
         self.model = Stated(model, self.parameters, self._model_part)
         self.operators = Operators(self.model)
-        self.data = frozenset({*DATA, *self.model.plan.vectors.values()})
+        self.data = frozenset(
+            {*DATA, *self.model.plan.vectors.values(), *(one.times for one in self.model.plan.factors)}
+        )
         """The names that a test gives values to."""
         for name, vector in self.model.plan.vectors.items():
             if name in {*self.parameters, *constants, *define, *(own or ())}:

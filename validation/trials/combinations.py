@@ -44,4 +44,7 @@ def _all_or_some(
         np.random.default_rng(derive_seed(seed, name)).permutation(np.resize(values, most))
         for name, values in lists.items()
     ]
+    if most < MOST_COMBINATIONS:  # among so few, the first values should meet: they are often the paper's own
+        for column, values in zip(columns, lists.values(), strict=True):
+            column[:] = np.roll(column, -column.tolist().index(values[0]))
     return [dict(zip(lists, row, strict=True)) for row in dict.fromkeys(map(tuple, np.array(columns).T.tolist()))]

@@ -65,7 +65,22 @@ def simulate(lifetime: Lifetime, truth: float, size: Size, rng: np.random.Genera
     if not _are_possible(lifetime, truth, times):
         return None
     data = lifetime.trees.plan.observe(times[repeated], failures, stop, rng)
+    if lifetime.trees.censoring_law:
+        data = _with_own_withdrawals(
+            data, Lifetime(lifetime.trees.of_censoring_times(), lifetime.constants), truth, rng
+        )
     return data if size.units <= _MOST_DISTINCT else data.tallied()
+
+
+def _with_own_withdrawals(data: Observations, law: Lifetime, truth: float, rng: np.random.Generator) -> Observations:
+    """From their own distribution, whose scale may be far from the lifetimes'."""
+    exact = law.quantile(truth, rng.uniform(1e-3, 1 - 1e-3, _MOST_DISTINCT // 3), ROUGHLY)
+    times = np.array(
+        [plain_number(time, Range(*law.ends(truth)), 3, float(np.ptp(exact)) / 20) for time in exact.tolist()]
+    )
+    if not _are_possible(law, truth, times):
+        return data
+    return Observations(np.where(data.failed, data.times, times[np.cumsum(~data.failed) % len(times)]), data.failed)
 
 
 def _are_possible(lifetime: Lifetime, truth: float, times: Floats) -> bool:

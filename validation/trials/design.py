@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from itertools import islice, zip_longest
+from itertools import islice, product, zip_longest
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -48,14 +48,15 @@ class _Allowance(NamedTuple):
     corners: int
     extremes: int
     """Large tests with no survivor."""
-    decades: int
+    decades: tuple[int, ...]
+    """Which of the steps outwards each parameter takes, in both directions."""
     implied: int
 
 
 _ALLOWANCES = {
-    1: _Allowance(MOST_COMBINATIONS, 8, 6, 20, 32),
-    2: _Allowance(6, 6, 1, 12, 10),
-    3: _Allowance(4, 4, 0, 6, 4),
+    1: _Allowance(MOST_COMBINATIONS, 8, 6, tuple(range(10)), 32),
+    2: _Allowance(6, 6, 1, (0, 3, 7), 10),
+    3: _Allowance(4, 4, 0, (1, 6), 4),
 }
 
 
@@ -109,7 +110,8 @@ class Design:
         """For a claim that uses these names, smallest first. Every value of every constant gets its turn."""
         combinations = self.combinations(used, pinned)
         turns = range(max(len(combinations), len(_SMALL)))
-        plan = [(turn, sizes[turn % len(sizes)]) for sizes in (_SMALL, _MEDIUM) for turn in turns]
+        small = sorted(_SMALL) if self.trees.is_joint else _SMALL  # so that the first values get the smallest test
+        plan = [(turn, sizes[turn % len(sizes)]) for sizes in (small, _MEDIUM) for turn in turns]
         plan.append((turns[-1], LARGE))
         found = [self._ordinary(combinations[turn % len(combinations)], Size(n), turn % 4) for turn, n in plan]
         return sorted(filter(None, found), key=lambda trial: trial.data.units)
@@ -150,6 +152,10 @@ class Design:
         ):
             if trial := self._ordinary(combinations[turn], Size(LARGE, LARGE), 0, Purpose.CORNER):
                 yield trial
+        for constants, size in zip(
+            combinations[:: len(combinations) - 1 or 1] * self.trees.is_joint, sizes[2:], strict=False
+        ):
+            yield from filter(None, [self._in_the_prior(constants, size, Purpose.PRIOR)])
         for turn, (constants, spot) in enumerate(self._spots(combinations, used, numbers)):
             # A scale that the file implies, far from the ordinary one, is where its author works.
             is_home = spot.purpose is not Purpose.FAR and not 0.02 < abs(spot.truth) < 50
@@ -203,17 +209,19 @@ class Design:
 
     def central(self, used: frozenset[str]) -> list[Trial]:
         """For each combination of the constants: where the prior has its mass, if that is anywhere in particular."""
-        found = []
-        for turn, constants in enumerate(self.combinations(used)):
-            truths = dict(self._usual(constants, turn))
-            for name in truths if self.trees.prior else ():
-                model = self.lifetime({**truths, **constants}, about=name)
-                truths[name] = self.remembered(("central", model), partial(scales.in_the_prior, model)) or truths[name]
-            spot = Spot(truths[self.trees.parameter], Purpose.ORDINARY)
-            found.append(
-                self._simulated(constants, spot, Size(30), None, truths) or self._ordinary(constants, Size(30), turn)
-            )
+        turns = enumerate(self.combinations(used))
+        found = (
+            self._in_the_prior(one, Size(30), Purpose.ORDINARY, turn) or self._ordinary(one, Size(30), turn)
+            for turn, one in turns
+        )
         return list(filter(None, found))
+
+    def _in_the_prior(self, constants: Constants, size: Size, purpose: Purpose, turn: int = 0) -> Trial | None:
+        truths = dict(self._usual(constants, turn))
+        for name in [*truths] * len(truths) if self.trees.prior else ():  # again, as each may turn on the others
+            model = self.lifetime({**truths, **constants}, about=name)
+            truths[name] = self.remembered(("central", model), partial(scales.in_the_prior, model)) or truths[name]
+        return self._simulated(constants, Spot(truths[self.trees.parameter], purpose), size, None, truths)
 
     def typical(self, like: Trial, units: int, design: int = 0) -> Trial | None:
         """A test of that size at the same values, with the same luck at every size. Each `design` censors otherwise."""
@@ -325,10 +333,9 @@ class Design:
             return not was_seen
 
         names = self.trees.parameters
-        for turn in range(self._allowance.decades):
-            constants, name = self._in_turn(combinations, turn), names[turn // 2 % len(names)]
+        for turn, (step, name, way) in enumerate(product(self._allowance.decades, names, (0, 1))):
+            constants, rank = self._in_turn(combinations, turn), 2 * step + way
             within = self.lifetime(constants, about=name).parameter_range
-            rank = turn + turn // 2 * 2 * (len(names) == 3)  # with so few turns, the steps are longer
             for truth in self.remembered(("decades", within), partial(scales.decades, within))[rank : rank + 1]:
                 yield constants, Spot(truth, Purpose.FAR, name)
         for name in names:
@@ -349,9 +356,12 @@ class Design:
     ) -> list[Spot]:
         model, lives = (self.lifetime(state, with_prior=with_prior, about=parameter) for with_prior in (True, False))
         spots = list(self.remembered(("spots", model), lambda: scales.of_model(model)))
+        if self.trees.is_joint:  # one for each scale will have to do
+            spots = [one for one in spots if one.purpose is Purpose.BOUND and one.truth > 0][1::3]
         listed = [value for name, value in constants.items() if name in used | self._in_model]
         for number in list(dict.fromkeys([*listed, *numbers]))[:_MOST_NUMBERS]:
-            spots += self.remembered(("spots", lives, number), partial(scales.of_number, lives, number))
+            found = self.remembered(("spots", lives, number), partial(scales.of_number, lives, number))
+            spots += [*found[:1], *found[3:]] if self.trees.is_joint and len(found) > 3 else found
         return [spot._replace(parameter=parameter) for spot in spots]
 
     def _in_turn(self, combinations: Sequence[Constants], turn: int) -> Constants:

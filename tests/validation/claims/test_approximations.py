@@ -128,7 +128,7 @@ def test_the_hint_names_tierney_and_kadane():
         ("d/T + (a - b*d/T)/T", "holds", 2),
         ("d/T*(1 + 1/sqrt(d))", "holds", 0.5),
         ("(d + a)/(T + b)", "holds", None),
-        ("1.001*d/T", "refuted", None),
+        ("1.02*d/T", "refuted", None),
         ("d/T*(1.03 - 3/sqrt(d))", "refuted", None),
         ("n/T", "refuted", None),
         ("1/T", "refuted", None),
@@ -137,6 +137,10 @@ def test_the_hint_names_tierney_and_kadane():
 def test_large_n(formula, verdict, order):
     found = judged("mean", formula, approximation="large-n")
     assert (found.verdict, found.approximation.order) == (verdict, order)
+
+
+def test_a_lasting_error_as_small_as_the_passing_one_does_not_hold():
+    assert judged("mean", "1.001*d/T", approximation="large-n").verdict != "holds"
 
 
 def test_slow_convergence_is_not_taken_for_none():

@@ -7,7 +7,7 @@ import pytest
 from analytic import InvalidInput, LifeData
 from tests.validation.calculus.joint.posteriors import SHAPE_AND_SCALE
 from tests.validation.claims.exponential import stated
-from validation import Claim, ClaimSet, verify
+from validation import Claim, ClaimSet, Model, verify
 from validation.calculus.joint import grid, kernel
 from validation.claims.claim_file import load_claims
 
@@ -107,3 +107,12 @@ def test_a_bug_in_the_rearranged_kernel_or_in_one_order_refutes_nothing(monkeypa
 def test_refusals(model, claim, message):
     with pytest.raises(InvalidInput, match=message):
         stated(with_model(**model), **MEAN | claim)
+
+
+def test_a_mistake_that_shows_only_at_the_scale_of_the_censoring_times_prior():
+    law = {"censoring_pdf": "exp(-x/c)/c", "censoring_survival": "exp(-x/c)", "censoring": "random"}
+    model = Model(parameters=["m", "c"], pdf="exp(-x/m)/m", survival="exp(-x/m)", prior="exp(-b/c)/(m*c^3)", **law)
+    given = ClaimSet(model=model, constants={"b": 7e15}, claims=[])
+    formulas = (f"(b + {total})/(n - d + 3)" for total in ("sum(x) + sum(xc)", "sum(x)", "sum(xc)"))
+    verdicts = [stated(given, quantity="joint-mode", of="c", formula=one).verdict for one in formulas]
+    assert verdicts == ["holds", "refuted", "refuted"]

@@ -65,3 +65,8 @@ def test_an_mle_with_no_closed_form_and_one_that_is_not_unique():
 def test_an_index_beyond_the_data_has_no_value(text):
     with pytest.raises(NoValue):
         value(text, **DATA)
+
+
+def test_an_underflow_far_from_the_peak_does_not_draw_the_mle_there():
+    model = Model(parameter="s", pdf="s^2*exp(-s^2*x)", survival="exp(-s^2*x)", censoring="type-II")
+    assert_encloses(value("mle(s)", model, x=np.array([2e-56]), xc=np.array([2e-56]), n=2, d=1), 5e27)
