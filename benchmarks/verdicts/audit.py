@@ -2,12 +2,12 @@
 
 Each formula's value is put to the test that defines its quantity: a median must have half the mass below it, and a
 Bayes estimate must leave the expected loss with no slope. A wrong claim is confirmed by checking its original at the
-data where the two differ. The quadrature is in one dimension, so several parameters will need another `Posterior`.
+data where the two differ. The quadrature is in one dimension: `several/` has its own.
 """
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from random import Random
@@ -249,26 +249,28 @@ def settings(file: ClaimFile) -> Iterator[tuple[str, Statement, Probe]]:
         yield f"the original of wrong {index}", mistake.original, mistake.witness
 
 
+def checks(file: ClaimFile, gap: Callable[[Statement, Probe], float | None]) -> list[Check]:
+    """One for each of the file's settings. A gap is slow to find, so those that repeat are found once."""
+    gap_at = cache(lambda statement, probe: gap(file.right[statement], file.probes[probe]))
+    return [
+        Check.at(file, f"{label}: {claim.name}", probe, gap_at(file.right.index(claim), file.probes.index(probe)))
+        for label, claim, probe in settings(file)
+    ]
+
+
 def audit_file(seed: int, number: int) -> list[Check]:
     file = make_file(seed, number)
     posterior_at = cache(lambda index: Posterior(file.problem, file.probes[index]))
 
-    @cache
-    def gap(statement_index: int, probe_index: int) -> float | None:
-        statement, probe = file.right[statement_index], file.probes[probe_index]
+    def gap(statement: Statement, probe: Probe) -> float | None:
         try:
             if statement.estimator:
                 return float(_sampling_gap(file.problem, statement, probe))
-            return float(_posterior_gap(file.problem, statement, probe, posterior_at(probe_index)))
+            return float(_posterior_gap(file.problem, statement, probe, posterior_at(file.probes.index(probe))))
         except NoValue:
             return math.nan
         except OutOfReach:
             return None
 
     with mp.workdps(DIGITS):
-        return [
-            Check.at(
-                file, f"{label}: {statement.name}", probe, gap(file.right.index(statement), file.probes.index(probe))
-            )
-            for label, statement, probe in settings(file)
-        ]
+        return checks(file, gap)

@@ -1,12 +1,12 @@
 """Holds each right claim to its definition, by mpmath's quadrature and differentiation of the model's text."""
 
 import math
-from functools import cache
+from functools import partial
 
 from mpmath import mp, mpf
 
 from ..arithmetic import NoValue
-from ..audit import DIGITS, Check, relative_gap, settings
+from ..audit import DIGITS, Check, checks, relative_gap
 from ..probes import Probe
 from ..trees import fill
 from .files import Derivation, make_derivations
@@ -50,8 +50,4 @@ def gap(subject: Subject, claim: Derivation, probe: Probe) -> float:
 
 def audit_derivations(seed: int, number: int) -> list[Check]:
     file = make_derivations(seed, number)
-    gap_at = cache(lambda claim, probe: gap(file.problem, file.right[claim], file.probes[probe]))
-    return [
-        Check.at(file, f"{label}: {claim.name}", probe, gap_at(file.right.index(claim), file.probes.index(probe)))
-        for label, claim, probe in settings(file)
-    ]
+    return checks(file, partial(gap, file.problem))

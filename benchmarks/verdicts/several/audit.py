@@ -1,12 +1,12 @@
 """Holds each right claim to its definition, by quadrature and differentiation of the model's text."""
 
 import math
-from functools import cache
+from functools import partial
 
 from mpmath import mp, mpf
 
 from ..arithmetic import NoValue
-from ..audit import DIGITS, Check, relative_gap, settings
+from ..audit import DIGITS, Check, checks, relative_gap
 from ..probes import Probe
 from ..trees import fill
 from .files import Assertion, make_several
@@ -94,8 +94,4 @@ def gap(subject: Subject, claim: Assertion, probe: Probe) -> float | None:
 
 def audit_several(seed: int, number: int) -> list[Check]:
     file = make_several(seed, number)
-    gap_at = cache(lambda claim, probe: gap(file.problem, file.right[claim], file.probes[probe]))
-    return [
-        Check.at(file, f"{label}: {claim.name}", probe, gap_at(file.right.index(claim), file.probes.index(probe)))
-        for label, claim, probe in settings(file)
-    ]
+    return checks(file, partial(gap, file.problem))
