@@ -3,7 +3,7 @@
 import io
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from typing import TYPE_CHECKING
@@ -25,6 +25,7 @@ _UNCALCULATED_CELL = re.compile(
     rb'<(?:\w+:)?c\b(?![^>]*\bt="str")[^>]*\br="([A-Z]+\d+)"[^>]*><(?:\w+:)?f\b(?:[^>]*/>|[^<]*</(?:\w+:)?f>)'
     rb"(?!<(?:\w+:)?v>[^<])"
 )
+_Show = Callable[[float, str], str]
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,11 @@ def is_workbook(raw: bytes) -> bool:
     return raw.startswith(b"PK\x03\x04")
 
 
-def read_workbook(raw: bytes, wanted: str | None, decimal: str | None) -> Grid:
-    """The sheet named, or the only one in sight that holds values."""
+def read_workbook(raw: bytes, wanted: str | None, decimal: str | None, show: _Show | None = None) -> Grid:
+    """The sheet named, or the only one in sight that holds values.
+
+    With `show`, which writes a number in its number format, the sheet is read as it looks: merged cells are all filled.
+    """
     import openpyxl
 
     try:
@@ -52,7 +56,9 @@ def read_workbook(raw: bytes, wanted: str | None, decimal: str | None) -> Grid:
             warnings.simplefilter("ignore")  # about styles and extensions that hold no data
             book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
             titles = [one.title for one in book.worksheets]
-            sheets = [_read(book[t], decimal) for t in titles if wanted is None or t.casefold() == wanted.casefold()]
+            sheets = [
+                _read(book[t], decimal, show) for t in titles if wanted is None or t.casefold() == wanted.casefold()
+            ]
     except InvalidInput:
         raise
     except Exception:  # openpyxl reports a damaged file through whatever its zip and XML readers raise
@@ -101,7 +107,7 @@ def _stacked(first: _Sheet, second: _Sheet) -> _Sheet:
     return _Sheet(f"{first.title} + {second.title}", rows, False, hidden)
 
 
-def _read(sheet: "ReadOnlyWorksheet", decimal: str | None) -> _Sheet:
+def _read(sheet: "ReadOnlyWorksheet", decimal: str | None, show: _Show | None) -> _Sheet:
     from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
     sheet.reset_dimensions()  # some programs record too few rows, which would drop the rest
@@ -109,7 +115,9 @@ def _read(sheet: "ReadOnlyWorksheet", decimal: str | None) -> _Sheet:
     for row in sheet.iter_rows():
         rows.append(as_text((_with_durations(cell.value) for cell in row), decimal))
         for index, cell in enumerate(row):
-            if isinstance(cell.value, int | float) and cell.has_style and _SHOWS_PLUS.search(cell.number_format):
+            if show and type(cell.value) in (int, float):
+                rows[-1][index] = show(cell.value, cell.number_format)
+            elif isinstance(cell.value, int | float) and cell.has_style and _SHOWS_PLUS.search(cell.number_format):
                 rows[-1][index] += "+"
         count += len(row) + 1
         if count > _MOST_CELLS:
@@ -121,10 +129,20 @@ def _read(sheet: "ReadOnlyWorksheet", decimal: str | None) -> _Sheet:
         row_number, column_number = coordinate_to_tuple(cell.decode())
         rows[row_number - 1][column_number - 1] = UNCALCULATED
     for merged in _MERGED.findall(markup):
-        left, top, _, bottom = range_boundaries(merged.decode())
-        _fill_down(rows[top - 1 : bottom], left - 1)
+        left, top, right, bottom = range_boundaries(merged.decode())
+        if show:
+            _fill(rows[top - 1 : bottom], left - 1, right)
+        else:
+            _fill_down(rows[top - 1 : bottom], left - 1)
     hidden = list(map(int, _HIDDEN_ROW.findall(markup))) if b" hidden=" in markup else []
     return _Sheet(sheet.title, rows, sheet.sheet_state != "visible", hidden)
+
+
+def _fill(rows: list[list[str]], start: int, end: int) -> None:
+    end = min(end, start + 200)  # a title may be merged over all 16,384 columns
+    for row in rows:
+        row += [""] * (end - len(row))
+        row[start:end] = [rows[0][start]] * (end - start)
 
 
 def _fill_down(rows: list[list[str]], index: int) -> None:

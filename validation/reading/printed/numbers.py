@@ -10,7 +10,7 @@ from validation.inert import one_line, shortened
 
 _LONGEST_CELL = 1000
 _MOST_DIGITS = 60
-_SIGNS = str.maketrans(dict.fromkeys("−–—‒―‐‑－﹣", "-") | {"（": "(", "）": ")", "，": ",", "％": "%"})
+_SIGNS = str.maketrans(dict.fromkeys("−–—‒―‐‑－﹣", "-") | {chr(ord(one) + 0xFEE0): one for one in "0123456789.,()%"})
 _LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _TEX = {r"\pm": "±", "+/-": "±", r"\times": "×", r"\%": "%", "{,}": ",", r"\ldots": "…", r"\cdots": "…", r"\dots": "…"}
 _TEX |= {r"\cdot": "·", r"\ast": "*", r"\dagger": "†", r"\ddagger": "‡", "⋯": "…", "∗": "*", "$": ""}
