@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 
 from analytic import InvalidInput
+from validation.claims.definitions import CRITERIA
 from validation.models.spec import IMPACTS, Claim
 from validation.spelling import suggest
 
@@ -14,6 +15,8 @@ _INTERVAL = ("lower", "upper"), ("level", "of")
 # For each quantity, the keys that it needs and those that it may have.
 QUANTITIES = {
     **dict.fromkeys(("mean", "variance", "sd", "median", "mode", "joint-mode", "mle"), (("formula",), ("of",))),
+    "standard-error": (("formula",), ("of",)),
+    **dict.fromkeys(CRITERIA, (("formula",), ())),
     "quantile": (("formula",), ("level", "of")),
     **dict.fromkeys(("posterior-pdf", "conditional-pdf"), (("formula",), ("of", "up_to"))),
     **dict.fromkeys(("estimate", "posterior-risk"), (("formula", "loss"), ("of",))),
@@ -33,6 +36,8 @@ _CHOICES = {
 
 def require_keys(claim: Claim) -> None:
     given = [key for key in KEYS if getattr(claim, key) is not None]
+    if of_numbers := [key for key in ("mc_error", "draws") if key in given]:
+        raise InvalidInput(f"{of_numbers[0]} goes with a printed number: add printed, or remove it.")
     if len(kinds := [key for key in _KINDS if key in given]) != 1:
         raise InvalidInput(
             f"it has both {kinds[0]} and {kinds[1]}: keep one."
@@ -40,6 +45,8 @@ def require_keys(claim: Claim) -> None:
             else "it has no quantity: add one, or say what the formula equals or is below."
         )
     quantity = str(claim.quantity)
+    if quantity == "wald":
+        raise InvalidInput('wald is for printed numbers. For a formula, write equals = "mle(…) - z*standard_error(…)".')
     if quantity in ("marginal-pdf", "joint-pdf", "marginal", "joint"):
         raise InvalidInput('write quantity = "posterior-pdf": it is joint without `of`, and marginal with it.')
     if kinds == ["quantity"] and quantity not in QUANTITIES:
@@ -76,6 +83,8 @@ def corrected(claim: Claim) -> Claim | None:
     if stated is None:
         return None
     if isinstance(stated, Mapping):
+        if "printed" in stated:
+            raise InvalidInput("a printed number cannot be a correction: make it a claim.")
         if "correction" in stated:
             raise InvalidInput("a correction cannot have one of its own: make it a claim.")
         if unknown := [str(key) for key in stated if key not in KEYS]:

@@ -12,6 +12,7 @@ from validation.expressions.tree import (
     Apply,
     Name,
     Node,
+    Number,
     apply,
     names_in,
     replace_subtree,
@@ -28,6 +29,14 @@ _OF_MEANS = {
     "variance": BAYES_RISKS["squared"],
     "sd": f"sqrt({BAYES_RISKS['squared']})",
 }
+CRITERIA = {
+    "log-likelihood": "L",
+    "aic": "2*k - 2*L",
+    "aicc": "2*k - 2*L + 2*k*(k + 1)/(n - k - 1)",
+    "bic": "k*log(n) - 2*L",
+    "hqic": "2*k*log(log(n)) - 2*L",
+}
+"""In the highest log-likelihood L, of k parameters."""
 _KERNEL = parse("exp(loglik())*prior()")
 LOG_POSTERIOR = parse("loglik() + log(prior())")
 
@@ -46,6 +55,20 @@ class Definition(NamedTuple):
 def definition_of(claim: Claim, scope: Scope, where: str) -> Definition | None:
     """None for a quantity that has references of its own."""
     return _Writer(claim, scope, where).definition()
+
+
+def rule_of(claim: Claim, scope: Scope, where: str) -> Node:
+    """A mean, variance, sd, estimate or posterior risk, in terms of posterior means."""
+    return _Writer(claim, scope, where).rule()
+
+
+def target_of(claim: Claim, scope: Scope, where: str) -> Node:
+    """What it is `of`."""
+    return _Writer(claim, scope, where).target()
+
+
+def loss_of(claim: Claim, scope: Scope, where: str, estimate: Node) -> Node:
+    return _Writer(claim, scope, where).loss(estimate)
 
 
 def approximated(tree: Node, operator: str) -> Node:
@@ -94,22 +117,26 @@ class _Writer:
         is_joint, is_expanded = len(names) > 1, claim.approximation not in (None, "large-n")
         match claim.quantity:
             case "risk":
-                return Definition(self._risk(), names, from_data=False, needs_prior=False)
+                loss = self.loss(self._tree(claim.estimator, "estimator"))
+                return Definition(apply("sampling_mean", loss), names, from_data=False, needs_prior=False)
             case "predictive-pdf" if is_joint or is_expanded:
                 return Definition(parse("posterior_mean(pdf(y))"), ("y",), is_density=True)
-            case "mean" | "variance" | "sd" if is_expanded:
-                return Definition(_of_means(_OF_MEANS[claim.quantity], {"theta": self._target()}))
-            case "estimate" | "posterior-risk" if is_expanded:
-                return Definition(self._by_rule(BAYES_RULES if claim.quantity == "estimate" else BAYES_RISKS))
+            case "mean" | "variance" | "sd" | "estimate" | "posterior-risk" if is_expanded:
+                return Definition(self.rule())
             case _ if is_expanded:
                 raise InvalidInput(
                     f"{self._where}: {claim.approximation} approximates posterior means, and a {claim.quantity} is not "
                     'made of those. Use approximation = "large-n", or write it with equals and posterior_mean(…).'
                 )
             case "mle" if is_joint:
-                return Definition(apply("mle", self._target()), needs_prior=False)
+                return Definition(apply("mle", self.target()), needs_prior=False)
+            case "standard-error":
+                return Definition(apply("standard_error", self.target()), needs_prior=False)
+            case criterion if criterion in CRITERIA:
+                roles: dict[str, Node] = {"L": parse("mle(loglik())"), "k": Number(str(len(names)))}
+                return Definition(substitute(parse(CRITERIA[criterion]), roles), needs_prior=False)
             case "joint-mode":
-                return Definition(apply("at_max", self._target(), LOG_POSTERIOR), needs_total=False)
+                return Definition(apply("at_max", self.target(), LOG_POSTERIOR), needs_total=False)
             case "posterior-pdf" if is_joint and claim.of is None:
                 density = _KERNEL if claim.up_to == "factor" else apply("/", _KERNEL, scope.operators.total)
                 return Definition(density, names, needs_total=claim.up_to != "factor", is_density=True)
@@ -130,7 +157,7 @@ class _Writer:
         assert not callable(compiled.source)
         return compiled.source
 
-    def _target(self) -> Node:
+    def target(self) -> Node:
         claim, names = self._claim, self._scope.parameters
         require_of(claim, self._scope, self._where)
         target = Name(names[0]) if claim.of is None else self._tree(claim.of, "of", *names)
@@ -138,38 +165,34 @@ class _Writer:
             raise InvalidInput(f"{self._where}, of: it must be a function of the parameter {' or '.join(names)}.")
         return target
 
-    def _risk(self) -> Node:
-        """The loss of the estimator, averaged over repeated tests."""
-        theta, *others = self._scope.parameters
-        estimator, text, target = (
-            self._tree(self._claim.estimator, "estimator"),
-            str(self._claim.loss).strip(),
-            self._target(),
-        )
+    def loss(self, estimator: Node) -> Node:
+        (theta, *others), text, target = self._scope.parameters, str(self._claim.loss).strip(), self.target()
         if "estimate" in text:
             loss = self._tree(text, "loss", "estimate", theta, *others)
             if not others:  # the parameter's name stands for the function
                 loss = substitute(replace_subtree(loss, target, Name(theta)), {theta: target})
-            return apply("sampling_mean", substitute(loss, {"estimate": estimator}))
+            return substitute(loss, {"estimate": estimator})
         name, constant = named_loss(text, self._where, theta)
         if name not in DEFINITIONS:
             raise InvalidInput(
                 f"{self._where}, loss: the risk under {name} loss is always 1: type a loss with a window."
             )
         roles = {"estimate": estimator, "theta": target} | ({"k": self._tree(constant, "loss")} if constant else {})
-        return apply("sampling_mean", substitute(parse(DEFINITIONS[name]), roles))
+        return substitute(parse(DEFINITIONS[name]), roles)
 
-    def _by_rule(self, rules: dict[str, str]) -> Node:
-        text = str(self._claim.loss).strip()
+    def rule(self) -> Node:
+        if (quantity := str(self._claim.quantity)) in _OF_MEANS:
+            return _of_means(_OF_MEANS[quantity], {"theta": self.target()})
+        rules, text = BAYES_RULES if quantity == "estimate" else BAYES_RISKS, str(self._claim.loss).strip()
         name, constant = (
             (None, None) if "estimate" in text else named_loss(text, self._where, self._scope.parameters[0])
         )
         if name not in rules:
             raise InvalidInput(
-                f"{self._where}, loss: an approximation needs a Bayes rule that is made of posterior means. "
+                f"{self._where}, loss: here the Bayes rule must be made of posterior means. "
                 f"Choose from {', '.join(rules)}, or write the rule with equals and posterior_mean(…)."
             )
-        roles = {"theta": self._target()} | ({"k": self._tree(constant, "loss")} if constant else {})
+        roles = {"theta": self.target()} | ({"k": self._tree(constant, "loss")} if constant else {})
         return _of_means(rules[name], roles)
 
 

@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
+from validation.claims.cells import Cell, ClaimVerdict, Table, worst
 from validation.comparing.results import Overlay, Result
 from validation.expressions.tree import Node
 from validation.inert import one_line
 from validation.models.spec import Impact
-
-ClaimVerdict = Literal["holds", "refuted", "undecided"]
 
 
 def percent(share: float, *, signed: bool = False) -> str:
@@ -104,6 +103,8 @@ class Finding:
     correction: "Finding | None" = None
     """Of a refuted claim that states one."""
     approximation: Approximation | None = None
+    printed: tuple[Cell, ...] = ()
+    """Of a claim about a number, or an interval's two."""
 
     def __str__(self) -> str:
         lines = [f"{self.label}: {self.verdict}"]
@@ -141,11 +142,11 @@ class Verification:
     """What the user's own data hold, and how they were read."""
     nuts_note: str | None = None
     """Why NUTS could not check some posterior."""
+    tables: tuple[Table, ...] = ()
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.claims))
+        return "\n".join(map(str, (*self.claims, *self.tables)))
 
     @property
     def verdict(self) -> ClaimVerdict:
-        seen = {claim.verdict for claim in self.claims}
-        return "refuted" if "refuted" in seen else "undecided" if "undecided" in seen else "holds"
+        return worst([*(one.verdict for one in self.claims), *(one.verdict for one in self.tables)])

@@ -14,12 +14,13 @@ import numpy as np
 
 from validation.claims import blind_spots, conditions, margins, remarks
 from validation.claims.assertions import Assertion
+from validation.claims.cells import ClaimVerdict
 from validation.claims.confirming import contradicts, is_printable, second_look, settled
 from validation.claims.convergence import convergence
 from validation.claims.counterexamples import counterexample
 from validation.claims.economy import affordable
 from validation.claims.evidence import Refuted, Undecided, require_evidence
-from validation.claims.findings import Approximation, ClaimVerdict, Finding, SampledView
+from validation.claims.findings import Approximation, Finding, SampledView
 from validation.claims.hints import hint, mistaken_constant
 from validation.claims.outcomes import SHARP, Outcome, Status, try_claim
 from validation.claims.rounded import unfamiliar_decimal

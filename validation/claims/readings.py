@@ -18,6 +18,7 @@ from validation.claims.claim_keys import corrected, require_keys
 from validation.claims.findings import Finding
 from validation.claims.judging import SecondOpinion, judge
 from validation.claims.likenesses import reconsidered
+from validation.claims.printed.keys import stand_in
 from validation.claims.remarks import OUT_OF_TIME
 from validation.claims.settings import listed_settings
 from validation.models.observations import Observations
@@ -47,18 +48,21 @@ class Reading:
         self._designs: dict[str, Design] = {}
         self._memories: dict[ModelTrees, dict[Hashable, Any]] = {}
         self._references: dict[Design, dict[object, Reference]] = {}
-        self.main = self._design(Claim(label=""))
-        self.cases = [self._case(claim, f"Claim {claim.label!r}") for claim in stated.claims]
+        self.main = self.design(Claim(label=""))
+        self.cases = [
+            self.case(claim if claim.printed is None else stand_in(claim), f"Claim {claim.label!r}")
+            for claim in stated.claims
+        ]
         self.corrections: dict[int, int] = {}
         for index, claim in enumerate(stated.claims):
             with located(f"Claim {claim.label!r}"):
                 correction = corrected(claim)
             if correction:
                 self.corrections[index] = len(self.cases)
-                self.cases.append(self._case(correction, f"Claim {claim.label!r}, its correction"))
+                self.cases.append(self.case(correction, f"Claim {claim.label!r}, its correction"))
 
     def require_sound(self) -> None:
-        for design in dict.fromkeys(case.design for case in self.cases):
+        for design in dict.fromkeys([*(case.design for case in self.cases), *[self.main] * bool(self._stated.tables)]):
             claims = [case.claim for case in self.cases if case.design is design]
             try:
                 # Under a double integral, one posterior would take the whole time of the check.
@@ -77,11 +81,11 @@ class Reading:
             text for one in designs for text in _decimals(one.trees.literals, one.trees.names(with_prior=False), one)
         ]
 
-    def _case(self, claim: Claim, where: str) -> Case:
+    def case(self, claim: Claim, where: str) -> Case:
         with located(where):
             require_keys(claim)
         with located(where, always=True):
-            design = self._design(claim)
+            design = self.design(claim)
         found = assertion(claim, where, design.scope, design.trees, self._references.setdefault(design, {}))
         known = {*self.main.scope.constants, "n", "d", *design.trees.parameters, *found.names_in_play(design.trees)}
         if idle := [name for name in design.fixed if name not in known]:
@@ -89,7 +93,7 @@ class Reading:
             raise InvalidInput(f"{where}, at: {idle[0]} is no constant, and the claim does not use it.{hint}")
         return Case(found, design)
 
-    def _design(self, claim: Claim) -> Design:
+    def design(self, claim: Claim) -> Design:
         if (key := repr((claim.model, claim.prior, claim.at))) not in self._designs:
             model = self._model(claim)
             scope, settings = self._scope(model, {}), []

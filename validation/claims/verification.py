@@ -4,15 +4,19 @@ import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 from analytic import InvalidInput, LifeData
 from validation import time_limit
+from validation.claims.cells import Table
 from validation.claims.claim_file import load_claims
 from validation.claims.findings import Finding, Verification
 from validation.claims.nuts import Nuts, obstacle
+from validation.claims.printed.claim import PrintedClaim
+from validation.claims.printed.data import stated_data
 from validation.claims.readings import Case, Readings
 from validation.claims.remarks import OUT_OF_TIME
+from validation.claims.tables.judging import StatedTable
 from validation.comparing.plan import Plan
 from validation.comparing.results import Result
 from validation.inert import one_line
@@ -21,7 +25,7 @@ from validation.models.spec import ClaimSet
 from validation.models.trees import ModelTrees
 from validation.run_defaults import SEED
 
-MOST_CLAIMS = 200
+MOST_CLAIMS, MOST_TABLES = 200, 30
 _SECONDS_A_CLAIM, _SECONDS_A_FILE = 15.0, 52.0
 _SECONDS_WITH_THREE_PARAMETERS = 35.0  # the first claim integrates the posteriors for all
 
@@ -49,8 +53,13 @@ class Verifier:
                 "bayescheck fit."
             )
         stated = claims if isinstance(claims, ClaimSet) else load_claims(claims)
-        if not 0 < len(stated.claims) <= MOST_CLAIMS:
+        if not (stated.claims or stated.tables) or len(stated.claims) > MOST_CLAIMS:
             raise InvalidInput(f"Give between 1 and {MOST_CLAIMS} claims, each under its own [[claim]] heading.")
+        if len(stated.tables) > MOST_TABLES:
+            raise InvalidInput(f"There may be {MOST_TABLES} tables: split the file.")
+        self._tables, self._seed = stated.tables, seed
+        self._stated_data = stated_data(data if stated.data is None else stated.data)
+        self._data_notes = self._stated_data.notes if self._stated_data and stated.data is not None else ()
         self.title, self._data = str(stated.title), data
         self._readings = Readings(stated, seed, Observations.of(data) if data else None)
         self._claims, self.labels = stated.claims, [str(claim.label) for claim in stated.claims]
@@ -59,7 +68,19 @@ class Verifier:
 
     def require_sound(self) -> None:
         """The models' own check, which otherwise comes before the first claim."""
-        _ = self._readings.sound
+        _ = self._readings.sound, self._printed, self.tables
+
+    @cached_property
+    def _printed(self) -> dict[int, PrintedClaim]:
+        numbers = ((index, claim) for index, claim in enumerate(self._claims) if claim.printed is not None)
+        return {index: PrintedClaim(claim, self._readings.sound, self._stated_data) for index, claim in numbers}
+
+    @cached_property
+    def tables(self) -> list[StatedTable]:
+        return [
+            StatedTable(one, number, self._readings.sound, self._stated_data, self._seed)
+            for number, one in enumerate(self._tables, 1)
+        ]
 
     @property
     def reference_checks(self) -> tuple[Result, ...]:
@@ -99,7 +120,10 @@ class Verifier:
     def _judged(self, index: int, seconds: float) -> Finding:
         doubts = self._doubts(self._readings.sound.cases[index])
         with time_limit.allowing(seconds):
-            finding = self._readings.judge(index, self._nuts.second_opinion if self._nuts else None)
+            if index in self._printed:
+                finding = self._printed[index].finding()
+            else:
+                finding = self._readings.judge(index, self._nuts.second_opinion if self._nuts else None)
         if not doubts:
             return finding
         found = {
@@ -128,16 +152,23 @@ class Verifier:
                 found[index] = self.finding(index, more)
         return tuple(found)
 
-    def verification(self, on_claim: Callable[[], None] = lambda: None) -> Verification:
+    @property
+    def steps(self) -> int:
+        """For a progress bar."""
+        return len(self.labels) + sum(table.steps for table in self.tables)
+
+    def verification(self, on_step: Callable[[], None] = lambda: None) -> Verification:
+        self.require_sound()
         data = self._data
         reading = (
             [f"Also tried on your data: {data.failures:,} failed, {data.censored:,} still running."] if data else []
         )
         return Verification(
             title=self.title,
-            claims=self.findings(on_claim),
+            claims=self.findings(on_step),
             reference_checks=self.reference_checks,
-            reading=tuple(reading),
+            reading=(*reading, *self._data_notes),
+            tables=tuple(table.judged(on_step) for table in self.tables),
             nuts_note=self.nuts_note,
         )
 
@@ -152,7 +183,7 @@ def verify(
 @dataclass(frozen=True)
 class ClaimTest:
     label: str
-    finding: Callable[[], Finding]
+    finding: Callable[[], Finding | Table]
 
     def __str__(self) -> str:
         return one_line(self.label)
@@ -166,6 +197,7 @@ class ClaimTest:
 def claim_tests(
     claims: Claims, *, seed: int = SEED, mcmc: bool = False, data: LifeData | None = None
 ) -> list[ClaimTest]:
-    """One lazy test for each claim, to hand to `pytest.mark.parametrize` with `ids=str`."""
+    """One lazy test for each claim and table, to hand to `pytest.mark.parametrize` with `ids=str`."""
     verifier = Verifier(claims, seed, mcmc, data)
-    return [ClaimTest(label, cache(partial(verifier.finding, index))) for index, label in enumerate(verifier.labels)]
+    tests = [ClaimTest(label, cache(partial(verifier.finding, index))) for index, label in enumerate(verifier.labels)]
+    return tests + [ClaimTest(table.label, cache(table.judged)) for table in verifier.tables]

@@ -103,7 +103,7 @@ def verify(
     sampler: shared.Sampler = "nutpie",
     **reading: Stated,
 ) -> None:
-    """Judge the formulas of any paper, typed into one claim file or several."""
+    """Judge the formulas, numbers and tables of any paper, typed into one claim file or several."""
     from validation.claims.claim_file import read_claims
     from validation.claims.verification import Verifier
     from validation.cli.output import Output, naming, progress, reporting_errors
@@ -125,7 +125,7 @@ def verify(
                     verifier = Verifier(stated, seed, not no_mcmc, own.data if own else None, sampler)
                     verifier.require_sound()
                 ready.append((path, verifier, notes))
-        with progress("Judging", sum(len(verifier.labels) for _, verifier, _ in ready)) as advance:
+        with progress("Judging", sum(verifier.steps for _, verifier, _ in ready)) as advance:
             for path, verifier, notes in ready:
                 with naming(path if several else None):
                     result = verifier.verification(advance)

@@ -32,7 +32,7 @@ JOINT_FORMS = ("expectation", "total", "summit", "smooth_summit")
 OF_A_TIME = ("pdf", "pmf", "cdf", "survival", "censoring_pdf", "censoring_survival")
 SHORTHANDS = {
     **dict.fromkeys((*OF_A_TIME, "posterior_mean", "mle", "sampling_mean", "mean", "count"), (1,)),
-    **dict.fromkeys(("lindley", "tierney_kadane"), (1,)),
+    **dict.fromkeys(("lindley", "tierney_kadane", "standard_error"), (1,)),
     "at_max": (2,),
     **dict.fromkeys(("prior", "loglik"), (0,)),
     "diff": (2, 3, 4, 5),

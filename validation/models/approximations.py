@@ -1,4 +1,4 @@
-"""Lindley's (1980) and Tierney and Kadane's (1986) approximations of a posterior mean, written out as trees."""
+"""Expansions about a peak, written out as trees: Lindley's (1980), Tierney and Kadane's (1986) and the delta method."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, reduce
@@ -20,10 +20,7 @@ def slopes_of(node: Node) -> Slopes:
 
 def lindley(u: Node, log_prior: Node, second: Slopes, third: Slopes, names: Sequence[str]) -> Node:
     """u + ½ Σ (u_ij + 2 u_i ρ_j) σ_ij + ½ Σ L_ijk σ_ij σ_kl u_l, where σ is the inverse of -L_ij."""
-    information, of_u, rho = _information(second, names), slopes_of(u), slopes_of(log_prior)
-    determinant = _determinant(information)
-    pairs = list(product(range(len(names)), repeat=2))
-    sigma = {(names[i], names[j]): apply("/", _cofactor(information, *sorted((i, j))), determinant) for i, j in pairs}
+    sigma, of_u, rho = _covariances(second, names), slopes_of(u), slopes_of(log_prior)
     shifts = {k: _sum(_product(sigma[k, one], of_u(one)) for one in names) for k in names}
     skews = {k: _sum(_product(third(i, j, k), sigma[i, j]) for i, j in sigma) for k in names}
     halved = [_product(of_u(i, j), sigma[i, j]) for i, j in sigma] + [_product(skews[k], shifts[k]) for k in names]
@@ -38,6 +35,18 @@ def tierney_kadane(u: Node, log_posterior: Node, at_peak: AtPeak, names: Sequenc
         return at_peak(apply("/", apply("exp", log), apply("sqrt", curvature)), log)
 
     return apply("/", laplace(apply("+", log_posterior, apply("log", u))), laplace(log_posterior))
+
+
+def standard_error(u: Node, second: Slopes, names: Sequence[str]) -> Node:
+    """√(Σ u_i u_j σ_ij), where σ is the inverse of -L_ij."""
+    sigma, of_u = _covariances(second, names), slopes_of(u)
+    return apply("sqrt", _sum(_product(_product(sigma[i, j], of_u(i)), of_u(j)) for i, j in sigma))
+
+
+def _covariances(second: Slopes, names: Sequence[str]) -> dict[tuple[str, str], Node]:
+    information, pairs = _information(second, names), product(range(len(names)), repeat=2)
+    determinant = _determinant(information)
+    return {(names[i], names[j]): apply("/", _cofactor(information, *sorted((i, j))), determinant) for i, j in pairs}
 
 
 def _information(second: Slopes, names: Sequence[str]) -> list[list[Node]]:

@@ -32,8 +32,8 @@ from validation.models import approximations
 from validation.models.approximations import Slopes, slopes_of
 from validation.models.stated import Stated
 
-OVER_THE_POSTERIOR = ("posterior_mean", "lindley", "tierney_kadane")
-OF_THE_MODEL = (*OF_A_TIME, *OVER_THE_POSTERIOR, "prior", "loglik", "mle", "at_max", "sampling_mean")
+OVER_THE_PARAMETERS = ("posterior_mean", "lindley", "tierney_kadane", "mle", "at_max", "standard_error")
+OF_THE_MODEL = (*OF_A_TIME, *OVER_THE_PARAMETERS, "prior", "loglik", "sampling_mean")
 LINDLEY_VARIANTS = {
     "lindley_informed": "with the expected information",
     "lindley_expected": "with expected second and third derivatives",
@@ -45,8 +45,9 @@ _SEEN_BY_TYPE_II = parse("1 - betainc(d, n - d + 1e-200, F)")  # that at most d 
 
 
 class Operators:
-    def __init__(self, model: Stated) -> None:
-        self._model = model
+    def __init__(self, model: Stated, *, jointly: bool = False) -> None:
+        """`jointly` writes the means and peaks of a single parameter as those of several are written."""
+        self._model, self._jointly = model, jointly or len(model.parameters) > 1
 
     def written_out(self, node: Node) -> Node:
         return rewritten(node, self._without_shorthand)
@@ -99,6 +100,10 @@ class Operators:
             case "tierney_kadane":
                 at_peak = partial(self._at_peak, smooth=True)
                 return approximations.tierney_kadane(arguments[0], self.log_posterior, at_peak, model.parameters)
+            case "standard_error" | "expected_standard_error":  # the second cannot be typed
+                slopes = slopes_of(self._log_likelihood) if node.head == "standard_error" else self._expected
+                error = approximations.standard_error(arguments[0], slopes, model.parameters)
+                return self._at_peak(error, self._log_likelihood, smooth=True)
             case "sampling_mean":
                 return self._sampling_mean(node)
             case "mean" | "count":
@@ -121,15 +126,15 @@ class Operators:
         return assign(body, values)
 
     def _posterior_mean(self, body: Node) -> Node:
-        (theta, *others), (ends, *_) = self._model.parameters, self._model.ranges
-        if others:
+        (theta, *_), (ends, *_) = self._model.parameters, self._model.ranges
+        if self._jointly:
             return self.over_parameters("expectation", body, self.log_posterior)
         both = apply("*", body, self.kernel), self.kernel
         return apply("/", *(apply("integral", one, Name(theta), *ends) for one in both))
 
     def _at_peak(self, body: Node, height: Node, *, smooth: bool = False) -> Node:
         names, head = self._model.parameters, "smooth_summit" if smooth else "summit"
-        if len(names) == 1 and not smooth:
+        if not (self._jointly or smooth):
             return assign(body, {names[0]: apply("argmax", height, Name(names[0]), *self._model.ranges[0])})
         return assign(body, {name: self.over_parameters(head, Name(name), height) for name in names})
 

@@ -1,8 +1,8 @@
 """The kinds of test.
 
 A plan says what a test records of its units. It has the factors of the likelihood, from which every route builds its
-own. It runs a test, or arranges given lifetimes into one: for the trials, and for counter-examples that can be checked
-by hand. And it tells whether a user's data could have come from it.
+own. It runs a test or many, or arranges given lifetimes into one: for the trials, and for counter-examples that can be
+checked by hand. And it tells whether a user's data could have come from it.
 
 A new plan is one class here, and an entry in `PLANS`.
 """
@@ -16,6 +16,7 @@ import numpy as np
 from numpy.random import Generator
 
 from validation.expressions.log_numbers import Floats
+from validation.expressions.measured import Indices
 from validation.expressions.tree import BEATEN, LEFT_CENSORED, REMOVALS
 from validation.models.observations import Observations
 
@@ -63,6 +64,20 @@ class Scheme(NamedTuple):
     """From 0 to 1: how soon the other units are removed, or what share of them is censored on the left."""
 
 
+class Sizes(NamedTuple):
+    """Of a test that is run many times."""
+
+    units: int
+    removals: tuple[int, ...]
+    """One for each failure that may happen before the test ends, seen or not."""
+    left: int = 0
+    """How many of the first are not seen."""
+
+
+Group = tuple[Indices, dict[str, Floats | float]]
+"""Those of many tests that have one number of failures, and what formulas may use of them."""
+
+
 @dataclass(frozen=True)
 class Plan:
     """All units are watched until they fail."""
@@ -83,12 +98,21 @@ class Plan:
         """Whether d is a second size of the test, beside n."""
         return self.censors and self.fixes_failures
 
+    @property
+    def runs_downwards(self) -> bool:
+        """Whether each failure that is seen comes earlier than the last, so that exposure is -log cdf."""
+        return self.totals == (True,)
+
     def run(self, lives: Lives, scheme: Scheme, stop: Stop) -> Observations:
         return Observations(self._lifetimes(lives))
 
+    def run_many(self, times: Floats, withdrawals: Floats, sizes: Sizes, stop: Stop) -> Iterator[Group]:
+        """Each row holds a test's failure times in order, as they would be if nothing stopped it."""
+        yield np.arange(len(times)), self.repeated(times, sizes.units, stop, np.array(sizes.removals, dtype=float))
+
     def _lifetimes(self, lives: Lives) -> Floats:
         at_risk = self.at_risk(len(lives.spacings), np.zeros(len(lives.spacings)))
-        return np.sort(lives.time_at(np.cumsum(lives.spacings / at_risk), self.totals == (True,)))
+        return np.sort(lives.time_at(np.cumsum(lives.spacings / at_risk), self.runs_downwards))
 
     def observe(self, times: Floats, failures: int, stop: Stop, rng: Generator) -> Observations:
         """Of units with these sorted lifetimes, of which so many are seen to fail."""
@@ -157,6 +181,11 @@ class TypeI(Plan):
         )
         return _ended(times, int((times <= end).sum()), end)
 
+    def run_many(self, times: Floats, withdrawals: Floats, sizes: Sizes, stop: Stop) -> Iterator[Group]:
+        for failures, rows in _by_count((times <= stop.time).sum(axis=1).clip(max=stop.failures)):
+            end = Stop() if failures == stop.failures else stop
+            yield rows, self.repeated(times[rows, :failures], sizes.units, end, np.zeros(failures))
+
     def observe(self, times: Floats, failures: int, stop: Stop, rng: Generator) -> Observations:
         return _ended(times, failures, stop.time or times[-1])
 
@@ -201,6 +230,12 @@ class Random(TypeI):
         return Observations(
             np.minimum(times, lives.withdrawals), (times <= lives.withdrawals) == (self.factors[0].times == "x")
         )
+
+    def run_many(self, times: Floats, withdrawals: Floats, sizes: Sizes, stop: Stop) -> Iterator[Group]:
+        failed, units = times <= withdrawals, sizes.units
+        x, xc = np.sort(np.where(failed, times, np.inf)), np.sort(np.where(failed, np.inf, withdrawals))
+        for failures, rows in _by_count(failed.sum(axis=1)):
+            yield rows, {"x": x[rows, :failures], "xc": xc[rows, : units - failures], "n": units, "d": failures}
 
     def observe(self, times: Floats, failures: int, stop: Stop, rng: Generator) -> Observations:
         return Observations(times, rng.permutation(np.arange(len(times)) < failures))
@@ -283,6 +318,11 @@ class Doubly(TypeII):
         unseen = len(lives.spacings) - scheme.failures
         return self.from_rank(self._lifetimes(lives), scheme.failures, int(scheme.earliness * unseen))
 
+    def run_many(self, times: Floats, withdrawals: Floats, sizes: Sizes, stop: Stop) -> Iterator[Group]:
+        seen = times[:, sizes.left :]
+        given = self.repeated(seen, sizes.units - sizes.left, stop, np.zeros(seen.shape[1]))
+        yield np.arange(len(times)), given | {"n": sizes.units, LEFT_CENSORED: seen[:, :1].repeat(sizes.left, axis=1)}
+
     def observe(self, times: Floats, failures: int, stop: Stop, rng: Generator) -> Observations:
         unseen = len(times) - failures
         return self.from_rank(times, failures, int(rng.binomial(unseen, 0.45) if unseen != 1 else rng.random() < 0.7))
@@ -290,6 +330,11 @@ class Doubly(TypeII):
     def by_hand(self, times: Floats, stop: Stop) -> Iterator[Observations]:
         for left, right in ((1, 0), (0, 1), (1, 1)):
             yield self.from_rank(np.pad(times[:-1], (left, right), "edge"), len(times) - 1, left)
+
+    def allows(self, data: Observations, stop: Stop) -> bool:
+        seen = data.times[data.failed]
+        ends = np.where(data.before, seen.min(initial=np.inf), seen.max(initial=0.0))
+        return bool((data.times == ends)[~data.failed].all())
 
     def given(self, data: Observations) -> dict[str, Floats | float]:
         return super().given(data) | {LEFT_CENSORED: data.each(data.before)}
@@ -318,7 +363,7 @@ class UpperRecords(Plan):
         return super().repeated(times, units, stop, removals) | self._as_observed(times)
 
     def _as_observed(self, times: Floats) -> dict[str, Floats | float]:
-        records = times[..., ::-1] if self.totals == (True,) else times
+        records = times[..., ::-1] if self.runs_downwards else times
         return {"x": records, BEATEN: records[..., :-1]}
 
 
@@ -333,6 +378,10 @@ PLANS = {
     plan.name: plan
     for plan in (Plan(), TypeI(), TypeII(), Random(), Progressive(), Hybrid(), Doubly(), UpperRecords(), LowerRecords())
 }
+
+
+def _by_count(counts: Indices) -> Iterator[tuple[int, Indices]]:
+    return ((count, np.flatnonzero(counts == count)) for count in np.unique(counts).tolist())
 
 
 def _ended(times: Floats, failures: int, end: float) -> Observations:

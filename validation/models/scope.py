@@ -23,7 +23,7 @@ from validation.expressions.tokens import ExpressionError, canonical, tokenise
 from validation.expressions.tree import REMOVALS, SHORTHANDS, VECTORS, Apply, Name, Node
 from validation.inert import one_line
 from validation.models import naming
-from validation.models.operators import LINDLEY_VARIANTS, OF_THE_MODEL, OVER_THE_POSTERIOR, Operators
+from validation.models.operators import LINDLEY_VARIANTS, OF_THE_MODEL, OVER_THE_PARAMETERS, Operators
 from validation.models.spec import Model
 from validation.models.stated import NO_PRIOR, Stated
 
@@ -323,9 +323,7 @@ class Scope:
                 f"it has more than {DEEPEST_INTEGRALS} integrals, means or infinite sums inside one another, "
                 "the model's own included: do one of them in closed form."
             )
-        for call in tree.applications(
-            inlined, "diff", "at", *OVER_THE_POSTERIOR, "mle", "at_max", "sampling_mean", *tree.BINDERS
-        ):
+        for call in tree.applications(inlined, "diff", "at", *OVER_THE_PARAMETERS, "sampling_mean", *tree.BINDERS):
             python = [name for name in tree.names_in(call.arguments[0]) if name in self._sources]
             if python and not call.reduces:
                 raise InvalidInput(f"{python[0]} is a Python function, so it cannot stand inside {call.head}(…).")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from analytic import InvalidInput
+from analytic import InvalidInput, LifeData
 
 MOST_PARAMETERS = 3
 
@@ -68,7 +68,10 @@ class Model:
 
 @dataclass(frozen=True, kw_only=True)
 class Claim:
-    """That `formula` (for an interval, `lower` and `upper`) gives `quantity`, or `equals` or is `below` something."""
+    """That `formula` (for an interval, `lower` and `upper`) gives `quantity`, or `equals` or is `below` something.
+
+    Or that the number `printed` does so, on the set's data.
+    """
 
     label: str
     quantity: str | None = None
@@ -100,15 +103,25 @@ class Claim:
     impact: Impact | None = None
     approximation: str | None = None
     """"lindley", "tierney-kadane" or "large-n": what the formula is held to, in place of the exact quantity."""
+    printed: str | float | Sequence[str | float] | None = None
+    """In place of `formula`: a number with its digits as printed, or an interval's two ends."""
+    mc_error: float | str | None = None
+    """The Monte Carlo error of a number that came from MCMC."""
+    draws: int | None = None
+    """In place of `mc_error`: how many draws it came from."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class ClaimSet:
     model: Model
-    claims: Sequence[Claim]
+    claims: Sequence[Claim] = ()
     title: str = ""
     constants: Listed = field(default_factory=dict)
     define: Mapping[str, Formula] = field(default_factory=dict)
     """In order: later ones may use earlier ones."""
     models: Mapping[str, Model] = field(default_factory=dict)
     """Others, for the claims that name them."""
+    data: Mapping[str, object] | LifeData | None = None
+    """What the `printed` numbers were computed from: the keys of [data]."""
+    tables: Sequence[Mapping[str, object]] = ()
+    """Each has the keys of a [[table]]."""

@@ -6,8 +6,7 @@ integral over that one time, which can lie inside others. Any other is averaged 
 """
 
 from collections.abc import Hashable, Mapping
-from dataclasses import replace
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,10 +16,7 @@ from validation.expressions.log_numbers import Floats
 from validation.expressions.measured import Measured
 from validation.expressions.parser import parse
 from validation.expressions.tree import (
-    ONE,
     REMOVALS,
-    VECTORS,
-    ZERO,
     Apply,
     Name,
     Node,
@@ -35,6 +31,7 @@ from validation.models.values import Given, on_rows
 from validation.quadrature.panels import NotTried, Unsure
 from validation.repeating.averages import expectation, is_flat, total_direction, without_total
 from validation.repeating.repetitions import Repetitions, Setting, turning_points
+from validation.repeating.ties import with_equal_times
 
 _DENSITY_OF_THE_TIME = parse("n*f*S^(n - 1) * (-n*log(S))^(d - 1)/gamma(d)")
 _MOST_ROWS_ONE_BY_ONE = 8
@@ -148,28 +145,5 @@ def _as_integral(form: Apply, trees: ModelTrees, names: tuple[str, ...], reverse
     pdf, tail = (assign(one, values) for one in (trees.pdf, trees.cdf if reverse else trees.survival))
     sizes = {"n": units, "d": failures}
     density = assign(_DENSITY_OF_THE_TIME, {"f": pdf, "S": tail, **sizes})
-    tied = assign(_with_equal_times(body, time, not trees.plan.censors), sizes)
+    tied = assign(with_equal_times(body, trees.plan, time), sizes)
     return apply("integral", apply("*", tied, density), time, *(assign(end, values) for end in trees.x_range))
-
-
-def _with_equal_times(body: Node, time: Name, is_complete: bool) -> Node:
-    @cache
-    def tied(node: Node) -> Node:
-        if not isinstance(node, Apply) or not node.names & set(VECTORS):
-            return node
-        is_inner = node.head == "sampling_mean"
-        arguments = (*node.arguments[:is_inner], *map(tied, node.arguments[is_inner:]))
-        if is_inner or not node.takes_whole(0):
-            return replace(node, arguments=arguments)
-        vector = vector_in(arguments[0])
-        each = assign(arguments[0], dict.fromkeys(VECTORS, time))
-        count = Name("d") if vector == "x" else apply("-", Name("n"), Name("d"))
-        if node.head == "index":  # x[0] is 0
-            return apply("*", apply("sign", arguments[1]), each)
-        if node.head in ("min", "max"):
-            return each
-        if vector == "xc" and is_complete:
-            return ZERO if node.head == "sum" else ONE
-        return apply("*", count, each) if node.head == "sum" else apply("^", each, count)
-
-    return tied(body)

@@ -15,12 +15,11 @@ from validation.comparing.results import worst
 from validation.expressions.tree import Name
 from validation.inert import one_line
 from validation.models.spec import IMPACTS
-from validation.reports import wording
+from validation.reports import table_wording, wording
 from validation.reports.mathml import typeset
 
 if TYPE_CHECKING:
     from validation.papers.figures import Panel
-    from validation.papers.tables import Table
 
 
 def render(command: str, result: Any, seed: int) -> str:
@@ -34,7 +33,7 @@ def render(command: str, result: Any, seed: int) -> str:
     )
     environment.filters |= {"number": wording.number, "typeset": typeset}
     environment.globals |= {"wording": wording, "plots": plots, "picture": _picture, "panel": _panel}
-    environment.globals |= {"worst": worst, "laid_out": _laid_out, "impacts": IMPACTS, "Name": Name}
+    environment.globals |= {"table_wording": table_wording, "worst": worst, "impacts": IMPACTS, "Name": Name}
     return environment.get_template(f"{command}.html").render(result=result, seed=seed)
 
 
@@ -60,11 +59,3 @@ def _panel(panel: "Panel") -> Markup:
         plots.curves(panel.x, panel.curves, xlabel=panel.x_label, ylabel=panel.y_label, ax=ax).set_title(panel.title)
 
     return _picture(f"{panel.title}: {panel.y_label} against {panel.x_label}", draw)
-
-
-def _laid_out(table: "Table") -> tuple[list[str], dict[tuple[str, ...], dict[str, Any]]]:
-    """The column headings, and for each row its cells with their statuses."""
-    rows: dict[tuple[str, ...], dict[str, Any]] = {}
-    for cell, status in zip(table.cells, table.statuses, strict=True):
-        rows.setdefault(tuple(cell.row.values()), {})[cell.column] = cell, status
-    return list(dict.fromkeys(cell.column for cell in table.cells)), rows

@@ -10,14 +10,14 @@ import numpy as np
 
 from validation.comparing.results import Result, worst
 from validation.expressions.printing import as_text
-from validation.reports import wording
+from validation.reports import table_wording, wording
 from validation.run_defaults import FORMAT
 
 if TYPE_CHECKING:
+    from validation.claims.cells import Cell, Table
     from validation.claims.findings import Approximation, Counterexample, Finding, Verification
     from validation.fitting.analysis import Fit
     from validation.papers.audit import PaperAudit
-    from validation.papers.tables import Table
 
 
 def render(body: Mapping[str, Any], seed: int) -> str:
@@ -44,6 +44,7 @@ def verify(verification: "Verification") -> dict[str, Any]:
         "verdict": verification.verdict,
         "reading": verification.reading,
         "claims": list(map(_finding, verification.claims)),
+        "tables": list(map(_table, verification.tables)),
         "reference_checks": [{"name": one.name, **_result(one)} for one in verification.reference_checks],
         "nuts_note": verification.nuts_note,
     }
@@ -104,6 +105,7 @@ def _finding(finding: "Finding") -> dict[str, Any]:
         "impact": finding.impact,
         "correction": _finding(finding.correction) if finding.correction else None,
         "approximation": _approximation(finding.approximation) if finding.approximation else None,
+        "printed": [{"part": one.column, **_cell(one)} for one in finding.printed] or None,
     }
 
 
@@ -122,20 +124,28 @@ def _counterexample(example: "Counterexample") -> dict[str, Any]:
 
 
 def _table(table: "Table") -> dict[str, Any]:
-    keys = ("row", "column", "printed", "exact", "tolerance", "consistent", "rerun", "misprint_of")
+    keys = ("row", "column", "rerun", "misprint_of")
     return {
         "label": table.label,
+        "verdict": table.verdict,
         "cells": len(table.cells),
         "consistent": table.consistent,
         "unexplained": table.statuses.count("unexplained"),
         "rerun_agrees": table.rerun_agrees,
         "assumed": table.assumed,
         "explanations": [{"text": one.text, "accounts_for": sum(one.accounts_for)} for one in table.explanations],
+        "remarks": list(table_wording.table_remarks(table)),
+        "note": table.note,
         "entries": [
-            {name: getattr(cell, name) for name in keys} | {"status": status}
+            {name: getattr(cell, name) for name in keys} | _cell(cell) | {"status": status}
             for cell, status in zip(table.cells, table.statuses, strict=True)
         ],
     }
+
+
+def _cell(cell: "Cell") -> dict[str, Any]:
+    keys = ("printed", "exact", "tolerance", "consistent", "low", "high", "verdict", "reason", "is_simulated")
+    return {name: getattr(cell, name) for name in keys}
 
 
 def _strict(value: Any) -> Any:

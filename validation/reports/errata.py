@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from validation.models.spec import IMPACTS
 from validation.papers.audit import Entry, PaperAudit, audit
-from validation.reports import wording
+from validation.reports import table_wording, wording
 
 _INTRODUCTION = """# Errata
 
@@ -35,7 +35,7 @@ def _paper(paper: PaperAudit) -> Iterator[str]:
         yield "\n".join(f"- **{entry.finding.label}.** {entry.note}" for entry in remarks)
     for table in paper.tables:
         yield f"### {table.label}"
-        yield "\n".join(f"- {line}" for line in wording.table_summary(table))
+        yield "\n".join(f"- {line}" for line in table_wording.table_summary(table))
 
 
 def _erratum(entry: Entry) -> Iterator[str]:

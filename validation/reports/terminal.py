@@ -9,11 +9,12 @@ from rich.console import Console
 from rich.text import Text
 
 from validation.comparing.results import Comparison, Result, worst
-from validation.reports import wording
+from validation.reports import table_wording, terminal_tables, wording
 from validation.reports.screen import VERDICT_WIDTH, show, show_quoting, show_title, show_verdict, table, text, verdict
 from validation.reports.wording import number
 
 if TYPE_CHECKING:
+    from validation.claims.cells import Table
     from validation.claims.findings import Finding, Verification
     from validation.fitting.analysis import Fit
 
@@ -77,6 +78,8 @@ def verify(console: Console, verification: "Verification", verbose: bool) -> Non
         _details(console, finding)
         if verbose and finding.tried:
             show(console, f"Compared at {finding.tried}.", indent=VERDICT_WIDTH, style="dim")
+    for one in verification.tables:
+        terminal_tables.judged(console, one, verbose)
     checks = verification.reference_checks
     show(console, "")
     for result in checks if verbose else ():
@@ -91,7 +94,7 @@ def verify(console: Console, verification: "Verification", verbose: bool) -> Non
     show(console, routes, style="dim")
     if verification.nuts_note:
         show_quoting(console, f"Note: {verification.nuts_note}", 0, "dim")
-    show(console, tally(verification.claims))
+    show(console, tally(verification.claims, verification.tables))
 
 
 def verify_several(console: Console, files: wording.Files, verbose: bool) -> None:
@@ -99,7 +102,8 @@ def verify_several(console: Console, files: wording.Files, verbose: bool) -> Non
         show_quoting(console, f"File {name}", 0, "bold underline")
         verify(console, verification, verbose)
         show(console, "")
-    show(console, f"{len(files)} files, {tally([claim for _, one in files for claim in one.claims])}")
+    claims, tables = ([part for _, one in files for part in getattr(one, kind)] for kind in ("claims", "tables"))
+    show(console, f"{len(files)} files, {tally(claims, tables)}")
 
 
 def _details(console: Console, finding: "Finding") -> None:
@@ -118,7 +122,7 @@ def evidence(console: Console, finding: "Finding", indent: int, in_audit: bool =
         if finding.is_inequality and in_audit:
             show(console, "{}: {} and {},".format(finding.quantity, *wording.pair(example)), indent=indent)
         else:
-            show_quoting(console, f"{wording.difference(finding)},", indent)
+            show_quoting(console, f"{(table_wording if finding.printed else wording).difference(finding)},", indent)
         where = f"at {wording.setting(example.inputs)}." if example.inputs else "whatever the setting."
         show(console, where, wording.nuts(example), indent=indent)
     show(console, finding.reason, indent=indent, style="dim" if finding.verdict == "holds" else "")
@@ -126,12 +130,15 @@ def evidence(console: Console, finding: "Finding", indent: int, in_audit: bool =
     show(console, finding.approximation.in_words() if finding.approximation else None, indent=indent, style="dim")
 
 
-def tally(findings: Sequence["Finding"]) -> str:
-    counts = Counter(finding.verdict for finding in findings)
-    return (
-        f"{len(findings)} claim{'s' * (len(findings) != 1)}: {counts['holds']} hold, {counts['refuted']} "
-        f"refuted, {counts['undecided']} undecided."
-    )
+def tally(findings: Sequence["Finding"], tables: Sequence["Table"] = ()) -> str:
+    def line(noun: str, judged: Sequence["Finding | Table"]) -> str:
+        counts = Counter(one.verdict for one in judged)
+        return (
+            f"{len(judged)} {noun}{'s' * (len(judged) != 1)}: {counts['holds']} hold, {counts['refuted']} "
+            f"refuted, {counts['undecided']} undecided."
+        )
+
+    return " ".join(line(noun, judged) for noun, judged in (("claim", findings), ("table", tables)) if judged)
 
 
 def fit(console: Console, result: "Fit", verbose: bool) -> None:

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.text import Text
 
+from validation.claims.cells import Table
 from validation.models.spec import IMPACTS
 from validation.papers.audit import Entry, PaperAudit
-from validation.papers.tables import Table
-from validation.reports import wording
+from validation.reports import table_wording, wording
 from validation.reports.screen import show, text, verdict
 from validation.reports.terminal import evidence, tally
 
@@ -70,6 +70,6 @@ def _table(console: Console, table: Table, verbose: bool) -> None:
     brief = [f"{table.consistent} of {len(table.cells)} cells agree with the stated method"]
     brief += [f"{counts[status]} {label}" for status, label in labels.items() if counts[status]]
     show(console, Text.assemble(text(f"{table.label}: ", "bold"), "" if verbose else f"{'; '.join(brief)}."))
-    show(console, *(wording.table_summary(table) if verbose else ()), indent=2)
+    show(console, *(table_wording.table_summary(table) if verbose else ()), indent=2)
     if verbose or table.rerun_agrees < len(table.cells):
         show(console, f"Our rerun of the study matches our exact value in {table.rerun_agrees} cells.", indent=2)

@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from validation.claims.findings import Counterexample, Finding, Verification
     from validation.comparing.results import Result
     from validation.fitting.analysis import Fit
-    from validation.papers.tables import Table
 
 Files = Sequence[tuple[str, "Verification"]]
 """Several claim files' names, each with what was found."""
@@ -154,19 +153,6 @@ def nuts(example: "Counterexample") -> str | None:
         return f"NUTS gives no value. {view.note}"
     outcome = "which rules the claimed value out" if view.resolves else "too coarse to tell the two apart"
     return f"NUTS gives {number(view.value, 4)} ± {number(view.tolerance, 2)}, {outcome}."
-
-
-def table_summary(table: "Table") -> Iterator[str]:
-    total = len(table.cells)
-    yield f"{table.consistent} of {total} cells agree with the method as stated. {table.assumed}"
-    for explanation in table.explanations:
-        yield f"Inference, which accounts for {sum(explanation.accounts_for)} of {total}: {explanation.text}"
-    for cell in table.misprints:
-        yield (
-            f"Likely misprint at {setting(cell.row)}, {cell.column}: {cell.printed} for "
-            f"about {number(cell.misprint_of, 4)}."
-        )
-    yield f"Unexplained: {table.statuses.count('unexplained')}."
 
 
 def late_entries(fit: "Fit") -> str:

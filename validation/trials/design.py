@@ -130,7 +130,7 @@ class Design:
         if self._own is None:
             return []
         fitting = (constants for constants in self.combinations(used) if _has_size(self._own, constants))
-        return [self._with_own_data(self._own, constants) for constants in fitting]
+        return [self.with_data(self._own, constants) for constants in fitting]
 
     def wide(
         self,
@@ -373,7 +373,7 @@ class Design:
         group = list(groups.values())[int(turn * 0.618034 % 1 * len(groups))]
         return group[int(turn * 0.414214 % 1 * len(group))]
 
-    def _with_own_data(self, data: Observations, constants: Constants) -> Trial:
+    def with_data(self, data: Observations, constants: Constants) -> Trial:
         others = {name: constants.get(name, value) for name, value in self._usual(constants, 0).items()}
         truth = others.pop(self.trees.parameter)
         require_possible(data, self.lifetime({**constants, **others}), truth)

@@ -67,8 +67,11 @@ def words(text: str, *, wide: bool = False) -> list[str]:
 
 def _delimited(text: str, delimiter: str) -> Iterator[Line]:
     if delimiter in " |":
-        for number, line in enumerate(map(str.strip, text.split("\n")), 1):
-            inner = line.removeprefix("|").removesuffix("|") if line.startswith("|") else line
+        lines = [line.strip() for line in text.split("\n")]
+        # Without a frame, a bar at the start of a line follows a blank cell.
+        is_framed = all(line.startswith("|") for line in lines if line.count("|") > 1)
+        for number, line in enumerate(lines, 1):
+            inner = line.removeprefix("|").removesuffix("|") if is_framed else line
             yield Line(number, words(line) if delimiter == " " else [c.strip() for c in inner.split("|")], line)
         return
     whole = BRACKETS if delimiter != "\t" else "(?!)"

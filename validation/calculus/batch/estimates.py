@@ -1,0 +1,260 @@
+"""Any estimator on a batch of tests."""
+
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache, partial
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from validation import time_limit
+from validation.calculus.batch.climbing import climb
+from validation.calculus.batch.floats import Columns, carefully, in_floats, separated, split
+from validation.calculus.batch.grid import NODES, Function, Grid
+from validation.calculus.batch.surface import Line, Surface
+from validation.calculus.in_arrays import InArrays
+from validation.expressions.log_numbers import Floats, LogNumber
+from validation.expressions.measured import Indices, Measured
+from validation.expressions.steady import Steadier
+from validation.expressions.tree import JOINT_FORMS, ZERO, Apply, Name, Node, applications, apply, names_in, walk
+from validation.quadrature.panels import Unsure
+
+Result = TypeVar("Result")
+
+OVER_PARAMETERS = (*JOINT_FORMS, "argmax")
+_ROWS_CHECKED = 3
+_WAYS_TO_SHARE = 201
+
+
+class Estimator(NamedTuple):
+    """A written-out tree; or with `share`, that quantile of what an `expectation` averages."""
+
+    tree: Node
+    share: float | None = None
+    end: int | None = None
+    """In place of the quantile: this end, 0 or 1, of the shortest interval that holds the share."""
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """What all batches of one study have in common."""
+
+    start: Mapping[str, float]
+    """Where each search for a peak starts."""
+    steadier: Steadier
+    careful: InArrays
+    floats_will_do: dict[Node, bool]
+
+    def log_density(self, tree: Node) -> Node:
+        return _separated(self.steadier.value(tree))
+
+    def order(self, form: Apply, first: str | None = None) -> tuple[str, ...]:
+        """A parameter that the sums over the data do not need goes innermost, where there are most nodes."""
+        summed = self._summed(form)
+        return tuple(sorted(form.variables, key=lambda name: (name != first, name not in summed)))
+
+    def work(self, estimator: Estimator, units: int) -> dict[Hashable, float]:
+        """Roughly how many operations each of its peaks and grids takes for one test."""
+        found: dict[Hashable, float] = {}
+        for form in applications(estimator.tree, *JOINT_FORMS):
+            order = self.order(form, _only_parameter(form) if estimator.share else None)
+            nodes = float(NODES[0] ** len(order) if form.head == "expectation" else 30 * len(order))
+            is_dear = order[-1] in self._summed(form)
+            found[form.head, form.arguments[1], order] = nodes * (12 + units / (1 if is_dear else NODES[0]))
+        return found
+
+    def _summed(self, form: Apply) -> frozenset[str]:
+        sums = (one for one in applications(self.log_density(form.arguments[1]), "sum") if one.reduces)
+        return frozenset[str]().union(*map(names_in, sums))
+
+
+class Batch:
+    """Tests of one size, a row of `given` for each. Peaks, grids and means are shared by all estimators."""
+
+    def __init__(self, setup: Setup, given: Columns, count: int, fineness: int = 0) -> None:
+        self._setup, self._given, self.count, self._fineness = setup, given, count, fineness
+        self._memory: dict[Hashable, object] = {}
+
+    @np.errstate(all="ignore")
+    def estimates(self, estimator: Estimator) -> Floats:
+        """NaN where it has no finite value, or none was found."""
+        time_limit.check()
+        found = self._value(estimator.tree)[:, 0] if estimator.share is None else self._quantile(estimator)
+        found = np.where(np.isfinite(found), found, np.nan) * np.ones(self.count)
+        lacking = np.flatnonzero(np.isnan(found))
+        if len(lacking) and not self._fineness and (form := next(applications(estimator.tree, "expectation"), None)):
+            step = max(1_000_000 // NODES[1] ** len(form.variables), 1)
+            for rows in np.split(lacking, range(step, len(lacking), step)):
+                found[rows] = self._finer(rows).estimates(estimator)
+        return found
+
+    def _finer(self, rows: Indices) -> "Batch":
+        if self._memory.get("finer rows") != rows.tobytes():
+            given = {name: one if len(one) == 1 else one[rows] for name, one in self._given.items()}
+            self._memory |= {"finer rows": rows.tobytes(), "finer": Batch(self._setup, given, len(rows), 1)}
+        batch = self._memory["finer"]
+        assert isinstance(batch, Batch)
+        return batch
+
+    def _value(self, node: Node) -> Floats:
+        """Plain floats are much quicker, and will do if they agree with logarithms on a few tests."""
+        tree, forms = _without_parameters(node)
+        found = {name: self._remembered(form, partial(self._form, form)) for name, form in forms.items()}
+        values, setup = {**self._given, **{name: one.value for name, one in found.items()}}, self._setup
+
+        def careful(rows: Indices) -> Floats:
+            every = {name: found.get(name) or values[name] for name in names_in(tree)}
+            picked = {name: Measured.of(_picked(one, rows)) for name, one in every.items()}
+            return np.atleast_2d(carefully(tree, picked, setup.careful))
+
+        if any(applications(tree, "sampling_mean")):
+            return careful(np.arange(self.count))
+        quick = np.atleast_2d(in_floats(setup.steadier.value(tree), values))
+        if not isinstance(tree, Apply) or not quick.size:
+            return quick
+        if tree not in setup.floats_will_do:
+            some = np.arange(min(_ROWS_CHECKED, self.count))
+            setup.floats_will_do[tree] = np.allclose(_picked(quick, some), careful(some), 1e-7, 0, equal_nan=True)
+        is_lost = ~np.isfinite(quick) | (not setup.floats_will_do[tree])
+        if len(rows := np.flatnonzero(is_lost.any(axis=1))):
+            quick = quick.copy()
+            quick[rows] = careful(rows)
+        return quick
+
+    def _form(self, form: Apply) -> LogNumber:
+        if form.head == "expectation":
+            return self._grid(form).expect(self._function(form))
+        if form.head == "integral":
+            return LogNumber.of(self._integral(form))
+        if form.head == "argmax":
+            form = apply("summit", form.arguments[1], *form.arguments)
+        if form.head not in ("summit", "smooth_summit"):
+            raise Unsure("a peak or a posterior mean cannot be rerun inside a sum or a sampling_mean")
+        name = min(names_in(form.arguments[0]))
+        return LogNumber.of(self._remembered((form.head, form.arguments[1:]), lambda: self._peak(form))[name])
+
+    def _peak(self, form: Apply) -> dict[str, Floats]:
+        surface, start = self._surface(form, form.variables, is_density=False)
+        u = climb(surface, start, 1e-8).positions
+        values = {name: line.value(u[:, [i]]) for i, (name, line) in enumerate(surface.lines.items())}
+        exists = np.isfinite(u if form.head == "smooth_summit" else np.hstack(list(values.values())))
+        return {name: np.where(exists.all(axis=1, keepdims=True), one, np.nan) for name, one in values.items()}
+
+    def _grid(self, form: Apply, first: str | None = None) -> Grid:
+        order = self._setup.order(form, first)
+        return self._remembered(
+            (form.arguments[1:], order), lambda: Grid(*self._surface(form, order, is_density=True), self._fineness)
+        )
+
+    def _surface(self, form: Apply, order: tuple[str, ...], is_density: bool) -> tuple[Surface, Floats]:
+        lines = {}
+        for name in order:
+            place = 3 * form.variables.index(name) + 3
+            lower, upper = (np.atleast_2d(in_floats(end, self._given)) for end in form.arguments[place : place + 2])
+            for times, is_upper in _bounds_by_data(form.arguments[1], name):
+                if is_upper:
+                    upper = np.minimum(upper, self._given[times].min(axis=1, keepdims=True, initial=np.inf))
+                else:
+                    lower = np.maximum(lower, self._given[times].max(axis=1, keepdims=True, initial=-np.inf))
+            lines[name] = Line(lower, upper)
+        starts = [line.position(self._setup.start[name]) * np.ones((self.count, 1)) for name, line in lines.items()]
+        surface = Surface.of(self._setup.log_density(form.arguments[1]), lines, self._part, is_density)
+        return surface, np.nan_to_num(np.hstack(starts), posinf=0.0, neginf=0.0)
+
+    def _part(self, part: Node) -> Floats:
+        """Of a tree that has been steadied."""
+        tree, forms = _without_parameters(part)
+        return np.atleast_2d(
+            in_floats(tree, {**self._given, **{name: self._value(one) for name, one in forms.items()}})
+        )
+
+    def _function(self, form: Apply) -> Function:
+        steadier, body, depth = self._setup.steadier, form.arguments[0], len(form.variables)
+        is_positive = steadier.sign(body) == 1
+        tree, parts = split((steadier.logarithm if is_positive else steadier.value)(body), form.variables)
+        known = {name: self._part(part) for name, part in parts.items()}
+        known = {name: one.reshape(len(one), *[1] * depth, one.shape[1]) for name, one in known.items()}
+
+        def function(points: Mapping[str, Floats]) -> LogNumber:
+            found = np.atleast_1d(in_floats(tree, known | {name: one[..., None] for name, one in points.items()}))
+            if found.shape[-1] != 1:
+                raise Unsure("a posterior_mean cannot be rerun for each unit")
+            return LogNumber(1.0, found[..., 0]) if is_positive else LogNumber.of(found[..., 0])
+
+        return function
+
+    def _quantile(self, estimator: Estimator) -> Floats:
+        form, share, end = estimator
+        assert isinstance(form, Apply) and share is not None
+        grid = self._grid(form, _only_parameter(form))
+        innermost = [name for name in grid.names if name in names_in(form.arguments[0])][-1]
+        if end is None:
+            return grid.quantiles(self._function(form), innermost, np.array([share]))[:, 0]
+
+        def shortest() -> Floats:
+            below = np.linspace(0, 1 - share, _WAYS_TO_SHARE)
+            ends = grid.quantiles(self._function(form), innermost, np.append(below, below + share))
+            ends = ends.reshape(self.count, 2, -1)
+            return ends[np.arange(self.count), :, np.nan_to_num(ends[:, 1] - ends[:, 0]).argmin(axis=1)]
+
+        return self._remembered((form, share), shortest)[:, end]
+
+    def _integral(self, form: Apply) -> Floats:
+        """Over a constant of the prior, as in an E-Bayes estimator. Two rules must agree."""
+        start, end = map(self._value, form.arguments[2:])
+
+        def by_rule(order: int) -> Floats:
+            total = np.zeros((1, 1))
+            for node, weight in zip(*legendre.leggauss(order * (1 + self._fineness)), strict=True):
+                given = {**self._given, form.variable: start + (end - start) * (node + 1) / 2}
+                total = total + weight * Batch(self._setup, given, self.count, self._fineness)._value(form.arguments[0])
+            return total * (end - start) / 2
+
+        rough, fine = by_rule(6), by_rule(11)
+        return np.where(np.abs(rough - fine) <= 1e-3 * np.abs(fine), fine, np.nan)
+
+    def _remembered(self, what: Hashable, compute: Callable[[], Result]) -> Result:
+        if what not in self._memory:
+            self._memory[what] = compute()
+        return self._memory[what]  # type: ignore[return-value]
+
+
+_separated = lru_cache(maxsize=256)(separated)
+
+
+def _picked(values: Floats | LogNumber, rows: Indices) -> Floats | LogNumber:
+    if isinstance(values, LogNumber):
+        return LogNumber(_picked(values.sign, rows), _picked(values.log, rows))
+    return values if len(values) == 1 else values[rows]
+
+
+def _only_parameter(form: Apply) -> str | None:
+    used = names_in(form.arguments[0]) & set(form.variables)
+    return min(used) if len(used) == 1 else None
+
+
+def _bounds_by_data(log_density: Node, name: str) -> Iterator[tuple[str, bool]]:
+    """The times that are impossible unless they lie above the parameter (True), or below it."""
+    for part in walk(log_density):
+        match part:
+            case Apply("log", (Apply("piece", (Name(times), lower, upper, below, _, above)),)):
+                yield from [(times, True)] * (lower == Name(name) and below == ZERO)
+                yield from [(times, False)] * (upper == Name(name) and above == ZERO)
+
+
+@lru_cache(maxsize=4096)
+def _without_parameters(node: Node) -> tuple[Node, dict[str, Apply]]:
+    """With a name for each form that runs over the parameters, or that runs a name of its own through one."""
+    names: dict[Apply, str] = {}
+
+    @cache
+    def visit(part: Node) -> Node:
+        if not (isinstance(part, Apply) and part.has_form):
+            return part
+        inner = applications(part.arguments[0], *OVER_PARAMETERS)
+        if part.head in OVER_PARAMETERS or (part.bound_in(0) and any(one.names & part.bound_in(0) for one in inner)):
+            return Name(names.setdefault(part, f"#form{len(names)}"))
+        return replace(part, arguments=tuple(map(visit, part.arguments)))
+
+    return visit(node), {name: part for part, name in names.items()}

@@ -1,0 +1,181 @@
+"""Printed numbers beside what they should be, singly and in tables."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from validation.inert import one_line
+from validation.reading.printed.numbers import Printed
+from validation.studies.expecting import RERUN_STANDARD_ERRORS
+
+ClaimVerdict = Literal["holds", "refuted", "undecided"]
+
+ANYTHING, NOTHING = (-math.inf, math.inf), (math.inf, -math.inf)
+_HAIR = 1e-6  # of the last digit
+
+
+def worst(verdicts: Iterable[ClaimVerdict]) -> ClaimVerdict:
+    seen = set(verdicts)
+    return "refuted" if "refuted" in seen else "undecided" if "undecided" in seen else "holds"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cell:
+    row: Mapping[str, str]
+    column: str
+    printed: str
+    exact: float = math.nan
+    """What it estimates, under the method as the paper states it. NaN if that is infinite, or was not found."""
+    low: float = math.nan
+    high: float = math.nan
+    """The number lies between these before it is rounded, whatever the authors' luck."""
+    possible: tuple[float, float] | None = None
+    """If not (low, high): outside this range it is refuted, and in the rest of it undecided."""
+    reason: str | None = None
+    """Why it has no value, or its range is in doubt."""
+    standard_error: float = 0.0
+    """Of the method, at the paper's number of replications or draws."""
+    is_simulated: bool = False
+    """Whether `exact` itself comes from our rerun."""
+    rerun: float = math.nan
+    rerun_error: float = math.nan
+    count_within: float | None = None
+    """It counts as `consistent` within so many standard errors, and not within its range."""
+    misprint_of: float | None = None
+    """For a likely misprint, the value that the rest of the table implies."""
+
+    @property
+    def value(self) -> float:
+        return float(self.printed)
+
+    @property
+    def last_digit(self) -> float:
+        return Printed(self.printed).last_digit
+
+    @property
+    def unrounded(self) -> tuple[float, float]:
+        """What it may have been before it was rounded, or cut off."""
+        half, value = self.last_digit * (0.5 + _HAIR), self.value
+        is_negative = self.printed.startswith("-")
+        return value - half * (1 + (is_negative or not value)), value + half * (1 + (not is_negative))
+
+    @property
+    def verdict(self) -> ClaimVerdict:
+        if self.lies_in(self.low, self.high):
+            return "undecided" if math.isnan(self.exact) else "holds"
+        return "undecided" if self.possible and self.lies_in(*self.possible) else "refuted"
+
+    @property
+    def is_cut_off(self) -> bool:
+        """Whether it holds only if it was not rounded."""
+        half = self.last_digit * (0.5 + _HAIR)
+        return self.verdict == "holds" and not self.low - half <= self.value <= self.high + half
+
+    @property
+    def tolerance(self) -> float:
+        """On the side where the printed number lies."""
+        if self.count_within:
+            return self.allowing(self.standard_error)
+        least, most = self.unrounded
+        if self.value > self.exact:
+            return self.high - self.exact + self.value - least
+        return self.exact - self.low + most - self.value
+
+    @property
+    def consistent(self) -> bool:
+        return self.fits(self.exact, self.standard_error) if self.count_within else self.lies_in(self.low, self.high)
+
+    @property
+    def rerun_agrees(self) -> bool:
+        return abs(self.rerun - self.exact) <= RERUN_STANDARD_ERRORS * self.rerun_error + 1e-9 * abs(self.exact)
+
+    def lies_in(self, low: float, high: float) -> bool:
+        least, most = self.unrounded
+        return bool(low <= most and least <= high)
+
+    def allowing(self, standard_error: float) -> float:
+        return (self.count_within or 3.0) * standard_error + self.last_digit * (0.5 + _HAIR)
+
+    def fits(self, mean: float, standard_error: float) -> bool:
+        return bool(abs(self.value - mean) <= self.allowing(standard_error))
+
+    @property
+    def slip(self) -> str | None:
+        """The slip of the pen that would account for a misprint."""
+        if self.lies_in(-self.high, -self.low):
+            return "the sign is wrong"
+        if any(self.lies_in(*sorted((factor * self.low, factor * self.high))) for factor in (10, 0.1, 100, 0.01)):
+            return "the decimal point has slipped"
+        text = self.printed
+        swaps = (
+            text[:i] + text[i + 1] + text[i] + text[i + 2 :] for i in range(len(text) - 1) if text[i : i + 2].isdigit()
+        )
+        return (
+            "two digits may be swapped" if any(replace(self, printed=one).verdict == "holds" for one in swaps) else None
+        )
+
+    @property
+    def place(self) -> str:
+        return ", ".join([*(f"{name} = {text}" for name, text in self.row.items()), self.column])
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """An inference from the printed numbers; the authors' code was not seen."""
+
+    text: str
+    accounts_for: Sequence[bool]
+    """For each cell, whether it is reproduced."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table:
+    label: str
+    caption: str
+    assumed: str
+    cells: Sequence[Cell]
+    explanations: Sequence[Explanation] = ()
+    """Each one builds on those before it."""
+    remarks: Sequence[str] = ()
+    note: str | None = None
+
+    def __str__(self) -> str:
+        lines = [f"{self.label}: {self.verdict}", f"{self.consistent} of {len(self.cells)} cells agree."]
+        lines += [one.text for one in self.explanations] + list(self.remarks)
+        lines += [
+            f"{one.place}: printed {one.printed}, reference {one.exact:.6g}" for one in self.having("refuted")[:5]
+        ]
+        return "\n  ".join(map(one_line, lines))
+
+    @property
+    def verdict(self) -> ClaimVerdict:
+        return worst(cell.verdict for cell in self.cells)
+
+    def having(self, verdict: ClaimVerdict) -> list[Cell]:
+        return [cell for cell in self.cells if cell.verdict == verdict]
+
+    @property
+    def consistent(self) -> int:
+        return sum(cell.consistent for cell in self.cells)
+
+    @property
+    def rerun_agrees(self) -> int:
+        return sum(cell.rerun_agrees for cell in self.cells)
+
+    @property
+    def misprints(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell.misprint_of is not None]
+
+    @property
+    def statuses(self) -> list[str]:
+        explained = self.explanations[-1].accounts_for if self.explanations else [False] * len(self.cells)
+        return [_status(cell, fits) for cell, fits in zip(self.cells, explained, strict=True)]
+
+
+def _status(cell: Cell, explained: bool) -> str:
+    if cell.misprint_of is not None:
+        return "misprint"
+    if cell.verdict == "undecided":
+        return "undecided"
+    return "consistent" if cell.consistent else "explained" if explained else "unexplained"

@@ -1,0 +1,158 @@
+"""Rerun the settings of a table on all cores, and fill in its cells."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
+from typing import TypeVar
+
+from validation import time_limit
+from validation.claims.cells import ANYTHING, Cell
+from validation.claims.findings import percent
+from validation.claims.printed.sampling_error import effective_draws
+from validation.claims.tables.measures import Asked
+from validation.comparing.plan import available_cores
+from validation.quadrature.panels import Divergent, Unsure
+from validation.studies.expecting import Sample
+from validation.studies.setting import Expected, Measure, Setting
+from validation.studies.study import Map, Study, Terms
+
+Result = TypeVar("Result")
+Found = Mapping[Setting, Mapping[Measure, Expected | str]]
+
+SECONDS_A_SETTING = 300.0
+_INFINITE = (
+    "What it estimates is infinite, or so nearly that rare samples decide it: the number shows the authors' luck."
+)
+_INFINITE_IN_PRINCIPLE = (
+    "Samples rarer than one in ten million would raise the expectation much, or make it infinite. Our value omits them."
+)
+_NEVER_NEGATIVE = ("mae", "mse", "rmse", "variance", "sd", "risk", "coverage", "length")
+
+
+def rerun(asked: Sequence[Asked], terms: Terms, on_setting: Callable[[], None]) -> Found:
+    """NumPy's loops run beside one another, so threads will do, and a user's script needs no guard against spawning."""
+    jobs: dict[Setting, list[Asked]] = {}
+    for one in asked:
+        jobs.setdefault(one.setting, []).append(one)
+
+    def run(setting: Setting, each: Map = map) -> Mapping[Measure, Expected | str]:
+        measures = list(dict.fromkeys(one.measure for one in jobs[setting]))
+        try:
+            with time_limit.allowing(SECONDS_A_SETTING):
+                return Study(setting, jobs[setting][0].design.scope, terms).run(measures, each)
+        except time_limit.OutOfTime:
+            return dict.fromkeys(measures, f"its setting takes over {SECONDS_A_SETTING:.0f} seconds to rerun")
+        except (Unsure, Divergent) as reason:
+            return dict.fromkeys(measures, str(reason) or "the model has no lifetimes at this setting")
+        finally:
+            on_setting()
+
+    largest_first = sorted(jobs, key=lambda setting: -setting.sizes.units * len(jobs[setting]))
+    pool = ThreadPoolExecutor(cores := available_cores())
+
+    def shared_out(work: Callable[[int], Sample], lots: Iterable[int]) -> Iterable[Sample]:
+        return pool.map(partial(_within, time_limit.left(), work), lots)
+
+    try:
+        results = (
+            pool.map(run, largest_first) if len(jobs) >= cores else (run(one, shared_out) for one in largest_first)
+        )
+        return dict(zip(largest_first, results, strict=True))
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _within(seconds: float, work: Callable[[int], Result], lot: int) -> Result:
+    with time_limit.allowing(seconds):
+        return work(lot)
+
+
+def filled(blank: Cell, asked: Asked, found: Expected | str, terms: Terms, draws: float | None, allowed: float) -> Cell:
+    """`allowed` is the chance, for one study, of meeting a test without an estimate that can still be ignored."""
+    if isinstance(found, str):
+        return replace(blank, possible=ANYTHING, reason=f"It could not be rerun: {found}.")
+    low, high = found.low, found.high
+    if draws and asked.quantity in _NEVER_NEGATIVE:  # MCMC adds its own scatter, and shortens intervals a little
+        share = (2 if asked.quantity == "coverage" else 5) / effective_draws(draws)
+        low, high = low * (1 - min(share, 1)), high * (1 + share)
+    cell = replace(
+        blank,
+        exact=found.value,
+        low=low,
+        high=high,
+        standard_error=found.standard_error,
+        is_simulated=not found.is_exact,
+        rerun=found.rerun,
+        rerun_error=found.rerun_error,
+    )
+    if math.isnan(found.value) or found.omits_rarest:
+        cell = replace(cell, reason=_INFINITE_IN_PRINCIPLE if found.omits_rarest else _INFINITE)
+    replications = min(terms.replications, 1e6)
+    if found.undefined * replications > allowed:
+        share = min(2 * found.undefined + 6 / replications, 1)
+        least = low * (1 - share) if asked.quantity in _NEVER_NEGATIVE else -math.inf
+        reason = (
+            f"In {percent(found.undefined)} of tests the estimator has no value, or none was found. We left those out; "
+            'if the authors did too, say so with when, as in when = "d >= 1".'
+        )
+        cell = replace(
+            cell,
+            possible=(least, high + share if asked.quantity == "coverage" else math.inf),
+            reason=reason,
+        )
+    return {"": cell, "root": _root(cell), "size": _size(cell)}[asked.afterwards]
+
+
+def scaled(cell: Cell, factor: float) -> Cell:
+    return _through(cell, lambda value: value * factor, abs(factor))
+
+
+def divided(top: Cell, bottom: Cell) -> Cell:
+    """The two may have come from the same samples or not, so each may be at either end of its range."""
+    if top.possible or bottom.possible or not bottom.low > 0:
+        reason = top.reason or bottom.reason or "What it is divided by may be zero."
+        return replace(top, exact=math.nan, low=math.nan, high=math.nan, possible=ANYTHING, reason=reason)
+    ends = [one / other for one in (top.low, top.high) for other in (bottom.low, bottom.high)]
+    ratio = top.exact / bottom.exact
+    return replace(
+        top,
+        exact=ratio,
+        low=min(ends),
+        high=max(ends),
+        reason=top.reason or bottom.reason,
+        standard_error=math.hypot(top.standard_error, ratio * bottom.standard_error) / bottom.exact,
+        is_simulated=top.is_simulated or bottom.is_simulated,
+        rerun=top.rerun / bottom.rerun,
+        rerun_error=math.hypot(top.rerun_error, ratio * bottom.rerun_error) / bottom.exact,
+    )
+
+
+def _root(cell: Cell) -> Cell:
+    return _through(
+        cell, lambda value: math.sqrt(max(value, 0)), 0.5 / math.sqrt(cell.exact) if cell.exact > 0 else 0.0
+    )
+
+
+def _size(cell: Cell) -> Cell:
+    sized = replace(_through(cell, abs, 1.0), possible=cell.possible and ANYTHING)
+    return replace(sized, low=0.0) if cell.low < 0 < cell.high else sized
+
+
+def _through(cell: Cell, function: Callable[[float], float], slope: float) -> Cell:
+    def ends(pair: tuple[float, float]) -> tuple[float, float]:
+        first, second = map(function, pair)
+        return (second, first) if second < first else (first, second)
+
+    low, high = ends((cell.low, cell.high))
+    return replace(
+        cell,
+        exact=function(cell.exact),
+        low=low,
+        high=high,
+        possible=cell.possible and ends(cell.possible),
+        standard_error=slope * cell.standard_error,
+        rerun=function(cell.rerun),
+        rerun_error=slope * cell.rerun_error,
+    )

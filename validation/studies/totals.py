@@ -1,0 +1,129 @@
+"""Exact distributions, for estimators that depend on the times only through one total.
+
+Every test may then as well have all its times equal, and the distribution of that one time is known for any model.
+With a set number of failures the total exposure is gamma. In a type-I test it is a sum of exponentials that are cut
+off at the stop. Under random censoring with proportional hazards it is gamma again, and counts are simply added up.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import interpolate, special
+
+from validation.calculus.batch.floats import Columns
+from validation.expressions.log_numbers import Floats
+from validation.expressions.measured import Indices
+from validation.expressions.tree import BEATEN, REMOVALS, Name, Node, Number
+from validation.repeating.ties import with_equal_times
+from validation.studies.lifetimes import Lifetimes
+from validation.studies.setting import Setting
+
+_TIME = "time′"
+_TOO_RARE = 1e-16
+_MOST_STOPPED, _MOST_TOTALS = 250, 30_000
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A row of equally spaced nodes for each number of failures."""
+
+    setting: Setting
+    failures: Indices
+    times: Floats
+    weights: Floats
+    reverse: bool = False
+
+    @property
+    def given(self) -> Columns:
+        return self._columns(self.failures.repeat(self.times.shape[1])[:, None], self.times.reshape(-1, 1))
+
+    def rewritten(self, tree: Node) -> Node:
+        stop = self.setting.lifetime.stop.time
+        return with_equal_times(
+            tree, self.setting.trees.plan, Name(_TIME), None if stop is None else Number(repr(stop))
+        )
+
+    def tied(self, given: Columns) -> tuple[Floats, Floats]:
+        """Of tests with one number of failures: that number, and the one time that gives each the same total."""
+        setting, count = self.setting, len(given["x"])
+        failures = given["d"] * np.ones((count, 1))
+        if setting.trees.is_discrete:
+            return failures, given["x"].mean(axis=1, keepdims=True)
+        lifetimes = Lifetimes.of(setting.lifetime, setting.truth)
+        signs = {"x": 1, "xc": int(setting.lifetime.stop.time is None), BEATEN: -1}
+        vectors = [(sign, given[name]) for name, sign in signs.items() if sign and name in given]
+        total = sum(sign * lifetimes.exposures(one, self.reverse).sum(axis=1, keepdims=True) for sign, one in vectors)
+        units = sum(sign * one.shape[1] for sign, one in vectors)
+        return failures, lifetimes.at(total / units if units else np.ones((count, 1)), self.reverse)
+
+    def _columns(self, failures: Floats | Indices, times: Floats) -> Columns:
+        sizes = self.setting.sizes
+        given = {"n": [[sizes.units]], "d": failures, _TIME: times, REMOVALS: [sizes.removals]}
+        return {name: np.asarray(one, dtype=float) for name, one in given.items()}
+
+    def like(self, groups: list[Columns]) -> Columns:
+        """These tests, each with its times made equal."""
+        return self._columns(*map(np.vstack, zip(*map(self.tied, groups), strict=True)))
+
+
+@np.errstate(all="ignore")
+def rules(setting: Setting) -> Iterator[Rule]:
+    """One for each total whose distribution is known."""
+    plan, sizes, lifetime = setting.trees.plan, setting.sizes, setting.lifetime
+    if setting.trees.is_discrete:
+        yield from () if plan.censors else _of_counts(setting)
+        return
+    lifetimes, failures = Lifetimes.of(lifetime, setting.truth), len(sizes.removals)
+    for reverse in plan.totals:
+        totals, weights = _gamma(failures, 801, 1e-25)
+        sharing = plan.at_risk(sizes.units, np.array(sizes.removals, dtype=float))[0]
+        yield Rule(setting, np.array([failures]), lifetimes.at(totals / sharing, reverse)[None], weights[None], reverse)
+    if plan.name == "type-I" and sizes.units <= _MOST_STOPPED:
+        limit = -float(lifetime.survival(setting.truth, lifetime.stop.time).log)
+        if 1e-100 < limit < math.inf:
+            counts, chances = _binomial(sizes.units, math.log(-math.expm1(-limit)), -limit)
+            means, weights = map(np.array, zip(*(_cut_off(max(one, 1), limit) for one in counts.tolist()), strict=True))
+            yield Rule(setting, counts, lifetimes.at(means), weights * chances[:, None])
+    if setting.withdrawal:
+        exposures = np.array([0.001, 0.1, 0.5, 1, 2, 4, 9])
+        ratios = -setting.withdrawal.survival(setting.truth, lifetimes.at(exposures)).log / exposures
+        if np.ptp(ratios) < 1e-6 * (ratio := float(ratios[3])):
+            counts, chances = _binomial(sizes.units, -math.log1p(ratio), -math.log1p(1 / ratio))
+            totals, weights = _gamma(sizes.units, max(2 * (3000 // len(counts)) + 1, 61), _TOO_RARE)
+            times = np.tile(lifetimes.at(totals / sizes.units / (1 + ratio)), (len(counts), 1))
+            yield Rule(setting, counts, times, np.outer(chances, weights))
+
+
+def _gamma(shape: int, nodes: int, reach: float) -> tuple[Floats, Floats]:
+    totals = np.geomspace(max(special.gammaincinv(shape, reach), 1e-20), special.gammainccinv(shape, reach), nodes)
+    return totals, special.softmax(shape * np.log(totals) - totals)
+
+
+def _binomial(units: int, log_failing: float, log_lasting: float) -> tuple[Indices, Floats]:
+    counts = np.arange(units + 1)
+    logs = counts * log_failing + (units - counts) * log_lasting
+    chances = special.softmax(logs - special.gammaln(counts + 1) - special.gammaln(units - counts + 1))
+    return counts[chances > _TOO_RARE], chances[chances > _TOO_RARE]
+
+
+def _cut_off(count: int, limit: float) -> tuple[Floats, Floats]:
+    """The mean of so many exponentials below the limit. Its density is exp(-total) times a B-spline."""
+    least = special.gammaincinv(count, max(_TOO_RARE * (-math.expm1(-limit)) ** count, 1e-300))
+    gap = limit * math.exp((math.log(1e-13) + math.lgamma(count + 1)) / count)
+    most = min(count * limit - min(gap, 0.45 * count * limit), special.gammainccinv(count, _TOO_RARE))
+    shares = special.expit(np.linspace(*special.logit(np.array([least, most]) / (count * limit)), 301))
+    spline = interpolate.BSpline(np.arange(-count + 1.0, 2 * count), np.arange(2 * count - 1) == count - 1, count - 1)
+    density = np.log(spline(count * shares)) - count * limit * shares
+    return limit * shares, special.softmax(density + np.log(shares * (1 - shares)))
+
+
+def _of_counts(setting: Setting) -> Iterator[Rule]:
+    table, units = setting.lifetime.counts(setting.truth), setting.sizes.units
+    if units * len(table.values) <= _MOST_TOTALS:
+        chances = table.masses
+        for _ in range(units - 1):
+            chances = np.convolve(chances, table.masses)
+        (totals,) = np.nonzero(chances > _TOO_RARE)
+        yield Rule(setting, np.array([units]), table.values[0] + totals[None] / units, chances[None, totals])
