@@ -11,7 +11,7 @@ from validation.studies.expecting import RERUN_STANDARD_ERRORS
 
 ClaimVerdict = Literal["holds", "refuted", "undecided"]
 
-ANYTHING, NOTHING = (-math.inf, math.inf), (math.inf, -math.inf)
+ANYTHING = (-math.inf, math.inf)
 _HAIR = 1e-6  # of the last digit
 
 
@@ -32,8 +32,10 @@ class Cell:
     """The number lies between these before it is rounded, whatever the authors' luck."""
     possible: tuple[float, float] | None = None
     """If not (low, high): outside this range it is refuted, and in the rest of it undecided."""
+    is_impossible: bool = False
+    """Refuted whatever its range: it stands for something infinite, or the rest of its row rules it out."""
     reason: str | None = None
-    """Why it has no value, or its range is in doubt."""
+    """What a reader should know of it, such as why it has no value."""
     standard_error: float = 0.0
     """Of the method, at the paper's number of replications or draws."""
     is_simulated: bool = False
@@ -62,6 +64,8 @@ class Cell:
 
     @property
     def verdict(self) -> ClaimVerdict:
+        if self.is_impossible:
+            return "refuted"
         if self.lies_in(self.low, self.high):
             return "undecided" if math.isnan(self.exact) else "holds"
         return "undecided" if self.possible and self.lies_in(*self.possible) else "refuted"
@@ -84,7 +88,9 @@ class Cell:
 
     @property
     def consistent(self) -> bool:
-        return self.fits(self.exact, self.standard_error) if self.count_within else self.lies_in(self.low, self.high)
+        if self.count_within:
+            return self.fits(self.exact, self.standard_error)
+        return self.lies_in(self.low, self.high) and not self.is_impossible
 
     @property
     def rerun_agrees(self) -> bool:

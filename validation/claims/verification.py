@@ -58,7 +58,8 @@ class Verifier:
         if len(stated.tables) > MOST_TABLES:
             raise InvalidInput(f"There may be {MOST_TABLES} tables: split the file.")
         self._tables, self._seed = stated.tables, seed
-        self._stated_data = stated_data(data if stated.data is None else stated.data)
+        has_numbers = bool(stated.tables) or any(claim.printed is not None for claim in stated.claims)
+        self._stated_data = stated_data(data if stated.data is None and has_numbers else stated.data)
         self._data_notes = self._stated_data.notes if self._stated_data and stated.data is not None else ()
         self.title, self._data = str(stated.title), data
         self._readings = Readings(stated, seed, Observations.of(data) if data else None)

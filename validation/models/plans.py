@@ -182,6 +182,7 @@ class TypeI(Plan):
         return _ended(times, int((times <= end).sum()), end)
 
     def run_many(self, times: Floats, withdrawals: Floats, sizes: Sizes, stop: Stop) -> Iterator[Group]:
+        assert stop.time is not None
         for failures, rows in _by_count((times <= stop.time).sum(axis=1).clip(max=stop.failures)):
             end = Stop() if failures == stop.failures else stop
             yield rows, self.repeated(times[rows, :failures], sizes.units, end, np.zeros(failures))

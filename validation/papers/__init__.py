@@ -1,4 +1,4 @@
-"""The five papers. Each folder has the paper's claim file, its `cases` and `tables`, and perhaps its `figures`."""
+"""The five papers. Each folder has the paper's claim files, its `cases` and `explanations`, and perhaps `figures`."""
 
 import importlib.util
 from collections.abc import Sequence
@@ -24,8 +24,8 @@ def part(paper: str, name: str) -> ModuleType:
     return importlib.import_module(f"{__name__}.{_folder(paper)}.{name}")
 
 
-def claim_file(paper: str) -> Path:
-    return Path(__file__).parent / _folder(paper) / "claims.toml"
+def claim_file(paper: str, name: str = "claims") -> Path:
+    return Path(__file__).parent / _folder(paper) / f"{name}.toml"
 
 
 def has_part(paper: str, name: str) -> bool:

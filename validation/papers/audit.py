@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from validation import papers as shelf
+from validation.claims.cells import Table
 from validation.claims.findings import Finding
 from validation.claims.verification import Verifier
 from validation.models.spec import Impact
 from validation.papers.figures import Figure
-from validation.papers.tables import Table
 from validation.run_defaults import SEED
 
 
@@ -58,6 +58,22 @@ def _audit_paper(paper: str, seed: int, mcmc: bool, sampler: str) -> PaperAudit:
         id=paper,
         citation=verifier.title,
         entries=[Entry(verifier.finding(index, math.inf)) for index in range(len(verifier.labels))],
-        tables=shelf.part(paper, "tables").tables(seed),
+        tables=_tables(paper, seed),
         figures=shelf.part(paper, "figures").figures if shelf.has_part(paper, "figures") else list,
     )
+
+
+def _tables(paper: str, seed: int) -> list[Table]:
+    """As `verify` judges them, but with what was inferred of this paper in place of the general patterns."""
+    judged = (one.judged() for one in Verifier(shelf.claim_file(paper, "tables"), seed, mcmc=False).tables)
+    return [
+        shelf.part(paper, "explanations").explained(
+            replace(
+                table,
+                assumed=table.note or "",
+                note=None,
+                cells=[replace(one, misprint_of=None) for one in table.cells],
+            )
+        )
+        for table in judged
+    ]

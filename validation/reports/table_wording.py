@@ -82,7 +82,7 @@ def table_remarks(table: "Table") -> Iterator[str]:
 
 def laid_out(table: "Table") -> tuple[list[str], list[tuple[tuple[str, ...], dict[str, tuple["Cell", str]]]]]:
     """The column headings, and each row's labels with its cells and their statuses."""
-    rows: list[tuple[tuple[str, ...], dict[str, tuple["Cell", str]]]] = []
+    rows: list[tuple[tuple[str, ...], dict[str, tuple[Cell, str]]]] = []
     for cell, status in zip(table.cells, table.statuses, strict=True):
         if not rows or rows[-1][0] != tuple(cell.row.values()) or cell.column in rows[-1][1]:
             rows.append((tuple(cell.row.values()), {}))

@@ -54,7 +54,7 @@ def _as_it_should_read(console: Console, found: "Table", verbose: bool) -> None:
         style="dim",
     )
     for names in _side_by_side(numbers, room):
-        body = ([*row, *(numbers[name][index] for name in names)] for index, row in enumerate(labels[1:]))
+        body = ([*map(text, row), *(numbers[name][index] for name in names)] for index, row in enumerate(labels[1:]))
         show(console, table([*labels[0], *names], body, left=len(labels[0])), "", indent=_INDENT)
     if len(rows) > len(shown):
         show(

@@ -78,7 +78,7 @@ def expected(measure: Measure, sample: Sample, rerun: Sample, replications: floa
         omits_rarest=bool(own.reach),
         low=max(low - error, least),
         high=min(high + error, most),
-        standard_error=math.hypot(bulk.sd / math.sqrt(replications), bulk.error),
+        standard_error=math.hypot(bulk.sd / math.sqrt(replications), bulk.error, error * (not own.is_simulated)),
         is_exact=not own.is_simulated,
         rerun=again.effective.mean,
         rerun_error=max(again.effective.error, own.spread * math.sqrt(again.chances @ again.chances)) + error,

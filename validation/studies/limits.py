@@ -87,7 +87,7 @@ class Contributions:
     def _highest(self, replications: float, chance: float) -> float:
         if math.isinf(replications):
             return self.mean - _MARGIN * special.ndtri(chance) * self.error
-        # A quarter of the chance goes to meeting a value beyond the cap. Raising the lowest values errs on the safe side.
+        # A quarter of the chance goes to meeting a value beyond the cap. Raising the lowest errs on the safe side.
         capped = self.clipped(0.5 / (replications + 1), chance / 4 / replications)
         theirs = capped._excess(int(replications), 0.75 * chance) / replications
         return capped.mean + math.hypot(theirs, _MARGIN * special.ndtri(chance) * capped.error)

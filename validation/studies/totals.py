@@ -21,7 +21,7 @@ from validation.studies.lifetimes import Lifetimes
 from validation.studies.setting import Setting
 
 _TIME = "time′"
-_TOO_RARE = 1e-16
+_TOO_RARE = 1e-15
 _MOST_STOPPED, _MOST_TOTALS = 250, 30_000
 
 
@@ -60,7 +60,8 @@ class Rule:
 
     def _columns(self, failures: Floats | Indices, times: Floats) -> Columns:
         sizes = self.setting.sizes
-        given = {"n": [[sizes.units]], "d": failures, _TIME: times, REMOVALS: [sizes.removals]}
+        given: dict[str, object] = {"n": [[sizes.units]], "d": failures, _TIME: times}
+        given |= {REMOVALS: [sizes.removals]} if self.setting.trees.plan.name == "progressive" else {}
         return {name: np.asarray(one, dtype=float) for name, one in given.items()}
 
     def like(self, groups: list[Columns]) -> Columns:
@@ -91,7 +92,7 @@ def rules(setting: Setting) -> Iterator[Rule]:
         ratios = -setting.withdrawal.survival(setting.truth, lifetimes.at(exposures)).log / exposures
         if np.ptp(ratios) < 1e-6 * (ratio := float(ratios[3])):
             counts, chances = _binomial(sizes.units, -math.log1p(ratio), -math.log1p(1 / ratio))
-            totals, weights = _gamma(sizes.units, max(2 * (3000 // len(counts)) + 1, 61), _TOO_RARE)
+            totals, weights = _gamma(sizes.units, max(2 * (2000 // len(counts)) + 1, 41), _TOO_RARE)
             times = np.tile(lifetimes.at(totals / sizes.units / (1 + ratio)), (len(counts), 1))
             yield Rule(setting, counts, times, np.outer(chances, weights))
 
@@ -113,7 +114,8 @@ def _cut_off(count: int, limit: float) -> tuple[Floats, Floats]:
     least = special.gammaincinv(count, max(_TOO_RARE * (-math.expm1(-limit)) ** count, 1e-300))
     gap = limit * math.exp((math.log(1e-13) + math.lgamma(count + 1)) / count)
     most = min(count * limit - min(gap, 0.45 * count * limit), special.gammainccinv(count, _TOO_RARE))
-    shares = special.expit(np.linspace(*special.logit(np.array([least, most]) / (count * limit)), 301))
+    first, last = special.logit(np.array([least, most]) / (count * limit))
+    shares = special.expit(np.linspace(first, last, 301))
     spline = interpolate.BSpline(np.arange(-count + 1.0, 2 * count), np.arange(2 * count - 1) == count - 1, count - 1)
     density = np.log(spline(count * shares)) - count * limit * shares
     return limit * shares, special.softmax(density + np.log(shares * (1 - shares)))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from validation.calculus.batch.surface import Surface
-from validation.expressions.log_numbers import Floats
+from validation.expressions.log_numbers import Flags, Floats
 
 _MOST_STEPS, _MOST_TRIES = 80, 12
 _LONGEST_STEP, _WIDEST_DIFFERENCE = 2.0, 0.05  # on a logarithmic line
@@ -31,7 +31,7 @@ def climb(surface: Surface, start: Floats, tolerance: float) -> Peaks:
     active, u, widths = np.arange(count), start, 1e-4 * np.where(is_log, 1.0, 1e-3 + np.abs(start))
     for _ in range(_MOST_STEPS):
         heights = surface.at(u[:, None] + widths[:, None] * _stencil(size))
-        is_known = np.isfinite(heights).all(axis=1)
+        is_known = np.isfinite(heights.sum(axis=1))
         slope, bend = _differences(np.where(is_known[:, None], heights, 0.0), size)
         inverse, is_peak = _inverse(bend)
         step = (inverse @ slope[..., None])[..., 0]
@@ -68,7 +68,7 @@ def _differences(heights: Floats, size: int) -> tuple[Floats, Floats]:
     return (onward - back)[:, :size] / 2, bend
 
 
-def _inverse(bend: Floats) -> tuple[Floats, Floats]:
+def _inverse(bend: Floats) -> tuple[Floats, Flags]:
     """With each curvature made positive, so that a step leads uphill; and whether all were so already."""
     if bend.shape[1] == 1:
         return 1 / np.maximum(np.abs(bend), 1e-30), bend[:, 0, 0] > 0

@@ -65,8 +65,7 @@ class Setup:
         return found
 
     def _summed(self, form: Apply) -> frozenset[str]:
-        sums = (one for one in applications(self.log_density(form.arguments[1]), "sum") if one.reduces)
-        return frozenset[str]().union(*map(names_in, sums))
+        return _in_sums(self.log_density(form.arguments[1]))
 
 
 class Batch:
@@ -108,14 +107,14 @@ class Batch:
             picked = {name: Measured.of(_picked(one, rows)) for name, one in every.items()}
             return np.atleast_2d(carefully(tree, picked, setup.careful))
 
-        if any(applications(tree, "sampling_mean")):
+        if _samples(tree):
             return careful(np.arange(self.count))
         quick = np.atleast_2d(in_floats(setup.steadier.value(tree), values))
         if not isinstance(tree, Apply) or not quick.size:
             return quick
         if tree not in setup.floats_will_do:
             some = np.arange(min(_ROWS_CHECKED, self.count))
-            setup.floats_will_do[tree] = np.allclose(_picked(quick, some), careful(some), 1e-7, 0, equal_nan=True)
+            setup.floats_will_do[tree] = np.allclose(quick[: len(some)], careful(some), 1e-6, 0, equal_nan=True)
         is_lost = ~np.isfinite(quick) | (not setup.floats_will_do[tree])
         if len(rows := np.flatnonzero(is_lost.any(axis=1))):
             quick = quick.copy()
@@ -189,13 +188,13 @@ class Batch:
         assert isinstance(form, Apply) and share is not None
         grid = self._grid(form, _only_parameter(form))
         innermost = [name for name in grid.names if name in names_in(form.arguments[0])][-1]
+        quantiles = self._remembered(("quantiles", form), lambda: grid.quantiles(self._function(form), innermost))
         if end is None:
-            return grid.quantiles(self._function(form), innermost, np.array([share]))[:, 0]
+            return quantiles(np.array([share]))[:, 0]
 
         def shortest() -> Floats:
             below = np.linspace(0, 1 - share, _WAYS_TO_SHARE)
-            ends = grid.quantiles(self._function(form), innermost, np.append(below, below + share))
-            ends = ends.reshape(self.count, 2, -1)
+            ends = quantiles(np.append(below, below + share)).reshape(self.count, 2, -1)
             return ends[np.arange(self.count), :, np.nan_to_num(ends[:, 1] - ends[:, 0]).argmin(axis=1)]
 
         return self._remembered((form, share), shortest)[:, end]
@@ -223,10 +222,20 @@ class Batch:
 _separated = lru_cache(maxsize=256)(separated)
 
 
+@lru_cache(maxsize=4096)
+def _samples(tree: Node) -> bool:
+    return any(applications(tree, "sampling_mean"))
+
+
 def _picked(values: Floats | LogNumber, rows: Indices) -> Floats | LogNumber:
     if isinstance(values, LogNumber):
         return LogNumber(_picked(values.sign, rows), _picked(values.log, rows))
     return values if len(values) == 1 else values[rows]
+
+
+@lru_cache(maxsize=256)
+def _in_sums(tree: Node) -> frozenset[str]:
+    return frozenset[str]().union(*(one.names for one in applications(tree, "sum") if one.reduces))
 
 
 def _only_parameter(form: Apply) -> str | None:

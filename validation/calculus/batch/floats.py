@@ -28,7 +28,7 @@ def carefully(node: Node, values: Mapping[str, Measured], evaluate: InArrays) ->
     """In logarithms, which do not overflow. NaN where rounding has spoilt it."""
     found = evaluate(node, values)
     plain = found.value
-    return np.where(found.noise(np.zeros(())) > 1e-6 * np.fmax(np.abs(plain), _typical_size(plain)), np.nan, plain)
+    return np.where(found.noise(np.zeros(())) > 1e-4 * np.fmax(np.abs(plain), _typical_size(plain)), np.nan, plain)
 
 
 @lru_cache(maxsize=4096)
@@ -46,7 +46,7 @@ def separated(node: Node) -> Node:
         """Each is a number times a vector."""
         if not vector_in(part):
             return [(part, ONE)]
-        found = [(ONE, part)]
+        found: list[tuple[Node, Node]] = [(ONE, part)]
         match part:
             case Apply("+", (left, right)):
                 found = terms(left) + terms(right)

@@ -17,6 +17,9 @@ from validation.expressions.log_numbers import Flags, Floats, LogNumber
 Function = Callable[[Mapping[str, Floats]], LogNumber]
 """Of the parameters, whose arrays have an axis for the data sets and one for each parameter."""
 
+Quantiles = Callable[[Floats], Floats]
+"""From some probabilities to a row for each data set."""
+
 NODES = (29, 95)
 """Of one parameter: at first, and where that does not settle."""
 _STEPS, _STRETCH = (0.6, 0.28), 3.0
@@ -60,25 +63,28 @@ class Grid:
         total = LogNumber.of(np.where(self._is_sound & self._settles(terms, _ROUGH), terms.sum(axis=self._all), np.nan))
         return LogNumber(total.sign[:, None], total.log[:, None] + unit.reshape(-1, 1))
 
-    def quantiles(self, function: Function, innermost: str, shares: Floats) -> Floats:
-        """A row for each data set. The function uses no parameter that is nested deeper than `innermost`."""
-        depth = self.names.index(innermost) + 1
-        parts = 16 if depth == 1 else 4
-        masses = self._masses.sum(axis=self._all[depth:])
+    def quantiles(self, function: Function, innermost: str) -> Quantiles:
+        """The function uses no parameter that is nested deeper than `innermost`."""
+        depth, step = self.names.index(innermost) + 1, _STEPS[self._fineness]
+        parts, masses = 16 if depth == 1 else 4, self._masses.sum(axis=self._all[depth:])
         below = np.maximum.accumulate(masses @ _running_sums(self._fineness, parts), axis=-1)
-        middles = _nodes(self._fineness, parts)[:-1] + _STEPS[self._fineness] / parts / 2
+        fine, middles = np.diff(below).reshape(len(masses), -1), _nodes(self._fineness, parts)[:-1] + step / parts / 2
         values = function({**self._points, innermost: self._axes[innermost](middles)}).value
-        fine = np.diff(below).reshape(len(masses), -1)
-        values = np.broadcast_to(values, (*masses.shape[:-1], len(middles), *[1] * (len(self.names) - depth)))
-        values = values.reshape(fine.shape)
-        is_lost = ~np.isfinite(values)
-        is_sound = self._settles(self._masses, _ROUGH_FOR_QUANTILES) & ((fine * is_lost).sum(axis=1) < 1e-4)
-        order = (values := np.nan_to_num(values).clip(-1e150, 1e150)).argsort(axis=1, kind="stable")
-        fine, values = np.take_along_axis(np.nan_to_num(fine), order, 1), np.take_along_axis(values, order, 1)
-        passed = (fine.cumsum(axis=1) - fine / 2) / (fine.sum(axis=1, keepdims=True) + 1e-300)
+        shape = (*masses.shape[:-1], len(middles), *[1] * (len(self.names) - depth))
+        values = np.broadcast_to(values, shape).reshape(fine.shape)
+        is_sound = self._settles(self._masses, _ROUGH_FOR_QUANTILES) & (np.vecdot(fine, ~np.isfinite(values)) < 1e-4)
+        fine[~is_sound], values = 1.0, np.fmin(np.fmax(values, -1e150), 1e150)
+        if not (values[:, 1:] >= values[:, :-1]).all():
+            order = values.argsort(axis=1, kind="stable")
+            fine, values = np.take_along_axis(fine, order, 1), np.take_along_axis(values, order, 1)
         offsets = 2.0 * np.arange(len(fine))[:, None]  # so that one interpolation serves all rows
-        wanted = np.clip(shares, passed[:, :1], passed[:, -1:]) + offsets
-        return np.where(is_sound[:, None], np.interp(wanted, (passed + offsets).ravel(), values.ravel()), np.nan)
+        passed = (fine.cumsum(axis=1) - fine / 2) / fine.sum(axis=1, keepdims=True) + offsets
+
+        def at(shares: Floats) -> Floats:
+            wanted = np.clip(shares + offsets, passed[:, :1], passed[:, -1:])
+            return np.where(is_sound[:, None], np.interp(wanted, passed.ravel(), values.ravel()), np.nan)
+
+        return at
 
     def _settles(self, terms: Floats, tolerance: float) -> Flags:
         sizes, signs = np.abs(terms), (-1.0) ** np.arange(terms.shape[1])

@@ -13,7 +13,7 @@ from validation.claims.printed.data import StatedData
 from validation.claims.printed.keys import stand_in
 from validation.claims.readings import Case, Reading
 from validation.expressions.parser import parse
-from validation.expressions.tree import VECTORS, Node, substitute
+from validation.expressions.tree import VECTORS, Node, Number, substitute
 from validation.models.scope import Compiled, Scope, located
 from validation.models.spec import Claim
 from validation.models.values import Values
@@ -41,11 +41,15 @@ def single_values(scope: Scope, needed: Collection[str], stated: Mapping[str, fl
     return {name: values[0] for name, values in scope.constants.items()} | dict(stated)
 
 
-def wald_ends(claim: Claim, scope: Scope, where: str) -> dict[str, Node]:
+def level_of(claim: Claim, scope: Scope, where: str) -> Node:
     stated = ("level" if "level" in scope.constants else 0.95) if claim.level is None else claim.level
-    level = scope.expand(stated, f"{where}, level", scope.constants)
-    if isinstance(stated, int | float):
-        checked_level(stated)
+    if isinstance(level := scope.expand(stated, f"{where}, level", scope.constants), Number):
+        checked_level(float(level.text))
+    return level
+
+
+def wald_ends(claim: Claim, scope: Scope, where: str) -> dict[str, Node]:
+    level = level_of(claim, scope, where)
     roles = {"u": target_of(claim, scope, where), "z": substitute(parse("normal_ppf((1 + c)/2)"), {"c": level})}
     return {part: substitute(parse(end), roles) for part, end in _WALD.items()}
 

@@ -23,8 +23,9 @@ class PrintedClaim:
         self._question = Question(claim, where, reading, data, {}, "with at = { … }")
         with located(where):
             self._numbers = numbers_of(claim)
-            chain = Chain(positive(claim.mc_error, "mc_error"), positive(claim.draws, "draws"), STANDARD_ERRORS)
-        self._chain = chain if chain.mc_error or chain.draws else None
+            self._chain = Chain.of(
+                positive(claim.mc_error, "mc_error"), positive(claim.draws, "draws"), STANDARD_ERRORS
+            )
 
     def finding(self) -> Finding:
         claim, question = self._claim, self._question
@@ -34,7 +35,7 @@ class PrintedClaim:
             blank = Cell(row={}, column=part, printed=number.text)
             cell, said = compared(question, part, blank, self._chain, 100 if number.is_percent else 1)
             cells.append(cell)
-            remarks += said
+            remarks.append(said)
         verdict = worst(cell.verdict for cell in cells)
         wrong = next((cell for cell in cells if cell.verdict == "refuted"), None)
         sentences = [*(_about(cell, cell is wrong) for cell in cells), *dict.fromkeys(remarks)]
@@ -47,7 +48,7 @@ class PrintedClaim:
             checks=sum(not math.isnan(cell.exact) for cell in cells),
             reason=" ".join(dict.fromkeys(filter(None, sentences))) or None,
             tried="the stated setting",
-            counterexample=wrong and Counterexample(wrong.value, right, question.setting, wrong.column),
+            counterexample=Counterexample(wrong.value, right, question.setting, wrong.column) if wrong else None,
             formulas={cell.column: Number(cell.printed) for cell in cells},
             definition=None if callable(typed) else typed,
             printed=tuple(cells),
@@ -58,11 +59,8 @@ def _about(cell: Cell, is_counterexample: bool) -> str | None:
     if math.isnan(cell.exact):
         return cell.reason
     digits = max(round(math.log10(abs(cell.exact) / cell.last_digit or 1)) + 2, 3)
-    value = (
-        ""
-        if is_counterexample
-        else f"The {'right value' if cell.column == 'formula' else f'{cell.column} end'} is {cell.exact:.{min(digits, 9)}g}."
-    )
+    what = "right value" if cell.column == "formula" else f"{cell.column} end"
+    value = None if is_counterexample else f"The {what} is {cell.exact:.{min(digits, 9)}g}."
     spread = f"MCMC could give {cell.low:.4g} to {cell.high:.4g}." if cell.standard_error else None
     cut = f"{cell.printed} is cut off, not rounded." if cell.is_cut_off else None
     return " ".join(filter(None, [value, cut, spread, cell.reason]))

@@ -8,7 +8,7 @@ import numpy as np
 from flint import arb
 
 from validation.calculus.joint import forms
-from validation.claims.cells import ANYTHING, NOTHING, Cell
+from validation.claims.cells import ANYTHING, Cell
 from validation.claims.printed.asking import Question, Worked
 from validation.claims.printed.likelihoods import conventions, shortfall
 from validation.claims.printed.sampling_error import Chain, allowance
@@ -23,52 +23,46 @@ _FAILURES = (Divergent, Unsure, Improper, NotTried, NoValue)
 
 
 @np.errstate(all="ignore")
-def compared(
-    question: Question, part: str, blank: Cell, chain: Chain | None, times: float = 1.0
-) -> tuple[Cell, list[str]]:
-    """The cell filled in, and remarks on it. It is printed `times` as large as the quantity."""
-    remarks: list[str] = []
+def compared(question: Question, part: str, blank: Cell, chain: Chain | None, times: float) -> tuple[Cell, str | None]:
+    """The cell filled in, and what was assumed of the authors' MCMC. It is printed `times` as large as the quantity."""
     try:
-        return _filled(question, part, blank, chain, times, remarks), remarks
+        return _filled(question, part, blank, chain, times)
     except OutOfTime:
         reason = OUT_OF_TIME
     except _FAILURES as failure:
         is_improper = isinstance(failure, Improper) or isinstance(failure.__context__, forms.Improper)
         reason = f"It could not be computed: {failure}." if str(failure) else "It has no value on these data."
         reason = "The posterior is improper on these data." if is_improper else reason
-    return replace(blank, possible=ANYTHING, reason=reason), []
+    return replace(blank, possible=ANYTHING, reason=reason), None
 
 
-def _filled(question: Question, part: str, blank: Cell, chain: Chain | None, times: float, remarks: list[str]) -> Cell:
+def _filled(question: Question, part: str, blank: Cell, chain: Chain | None, times: float) -> tuple[Cell, str | None]:
     worked, printed = question.worked()[part], arb(blank.value / times)
     try:
         right = worked.first(printed)
     except Divergent:
-        return _infinite(question, worked, blank, chain)
+        return _infinite(question, worked, blank, chain), None
     exact = float(right)
     error = float(right.rad()) + _TOLERANCE * abs(exact)
     if not (math.isfinite(exact) and error < max(1e-3 * abs(exact), blank.last_digit / abs(times))):
         raise Unsure("the reference is too coarse")
-    low, high, words, doubt = allowance(question, part, exact, chain) if chain else (exact, exact, "", None)
+    low, high, words, doubt = allowance(question, part, exact, chain) if chain else (exact, exact, None, None)
     cell = _ranged(blank, exact * times, (low - error) * times, (high + error) * times)
     if chain:
-        remarks.append(f"{words[0].upper()}{words[1:]}.")
-        cell = replace(cell, standard_error=(cell.high - cell.low) / 2 / chain.standard_errors)
+        cell = replace(cell, standard_error=(high - low) * abs(times) / 2 / chain.standard_errors)
     if cell.verdict == "holds":
-        return cell
+        return cell, words
     if doubt:
-        return replace(cell, possible=ANYTHING, reason=f"It differs, but {doubt}.")
+        return replace(cell, possible=ANYTHING, reason=f"It differs, but {doubt}."), None
     again = worked.second(printed)
     if abs(again - right) > _AGREEMENT * abs(right) + 0.1 * abs(printed - right).mid():
         raise Unsure("the two references do not agree")
-    cell = replace(cell, rerun=float(again) * times, rerun_error=(error + float(again.rad())) * abs(times))
     for value, convention in conventions(question):
         other = _ranged(blank, value * times, (value - error) * times, (value + error) * times)
         if other.verdict == "holds":
-            remarks.append(convention)
-            return other
-    remarks.extend(_hints(question, cell, times))
-    return cell
+            return replace(other, reason=convention), None
+    cell = replace(cell, rerun=float(again) * times, rerun_error=(error + float(again.rad())) * abs(times))
+    return replace(cell, reason=" ".join(_hints(question, cell, times)) or None), words
 
 
 def _ranged(blank: Cell, exact: float, *ends: float) -> Cell:
@@ -80,10 +74,10 @@ def _infinite(question: Question, worked: Worked, blank: Cell, chain: Chain | No
         worked.second(arb(blank.value))
     except Divergent:
         if not question.case.claim.reference.rests_on_total:
-            return replace(blank, possible=NOTHING, reason="What it stands for is infinite, or does not exist.")
+            return replace(blank, is_impossible=True, reason="What it stands for is infinite, or does not exist.")
         draws = "An average of MCMC draws is always finite, but here it estimates nothing: report the median."
         reason = f"What it estimates is infinite: the posterior's tail is too heavy. {draws if chain else ''}"
-        return replace(blank, possible=NOTHING, reason=reason.strip())
+        return replace(blank, is_impossible=True, reason=reason.strip())
     raise Unsure("the two references do not agree on whether it is finite")
 
 

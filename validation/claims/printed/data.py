@@ -1,7 +1,6 @@
 """The [data] of a claim file."""
 
 import math
-import numbers
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -106,7 +105,8 @@ def _observations(data: LifeData) -> Observations:
 def _times(keys: Mapping[str, object], name: str) -> Floats:
     stated = keys.get(name, [])
     if not isinstance(stated, list | tuple | np.ndarray) or not all(
-        isinstance(one, numbers.Real) and not isinstance(one, bool) and abs(one) < 1e300 for one in stated
+        isinstance(one, int | float | np.number) and not isinstance(one, bool) and -1e300 < one < 1e300
+        for one in stated
     ):
         raise InvalidInput(f"{name} must be a list of finite numbers without quotes, as in {name} = [1, 2].")
     return np.array(stated, dtype=float)

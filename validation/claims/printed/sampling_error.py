@@ -17,7 +17,7 @@ DRAWS_FOR_ONE = 100
 """So many draws are taken to be worth one independent one. A slow Gibbs sampler on a ridge comes near that."""
 _FEWEST_EFFECTIVE = 10
 _OF_MEANS = ("mean", "variance", "sd", "estimate", "posterior-risk")
-_OF_THE_LIKELIHOOD = "the number is not made of posterior draws, so nothing is allowed for them"
+_OF_THE_LIKELIHOOD = "It is not made of posterior draws, so nothing is allowed for them."
 
 
 class Chain(NamedTuple):
@@ -25,6 +25,10 @@ class Chain(NamedTuple):
     draws: float | None
     standard_errors: float
     """How many are allowed."""
+
+    @staticmethod
+    def of(mc_error: float | None, draws: float | None, standard_errors: float) -> "Chain | None":
+        return Chain(mc_error, draws, standard_errors) if mc_error or draws else None
 
 
 class Allowance(NamedTuple):
@@ -39,17 +43,17 @@ def allowance(question: Question, part: str, exact: float, chain: Chain) -> Allo
     claim, z = question.claim, chain.standard_errors
     stated = z * (chain.mc_error or 0.0)
     if chain.mc_error:
-        words = f"{z:.2g} times the stated Monte Carlo error is allowed"
+        words = f"Allowed: {z:.2g} times the stated Monte Carlo error."
         if claim.quantity == "mean" or question.case.claim.definition:
             return Allowance(exact - stated, exact + stated, words)
-        words = f"{z:.2g} Monte Carlo errors are allowed, with mc_error taken as its own or the mean's, whichever allows more"
+        words = f"Allowed: {z:.2g} Monte Carlo errors, whether mc_error is its own or that of the mean."
     elif not question.case.claim.reference.from_posterior or claim.approximation:
         return Allowance(exact, exact, _OF_THE_LIKELIHOOD)
     else:
         assert chain.draws
         words = (
-            f"{chain.draws:,.0f} draws are taken to be worth {effective_draws(chain.draws):,.0f} independent ones, to "
-            f"allow for autocorrelation, and {z:.2g} standard errors are allowed"
+            f"Assumed: with autocorrelation, {chain.draws:,.0f} draws are worth {effective_draws(chain.draws):,.0f} "
+            f"independent ones. Allowed: {z:.2g} standard errors."
         )
     try:
         count = (question.beside("sd") / chain.mc_error) ** 2 if chain.mc_error else effective_draws(chain.draws or 1)

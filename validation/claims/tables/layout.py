@@ -80,7 +80,7 @@ class Layout:
         ignored = stated.get("ignore", [])
         ignored = {*errors, *map(str, ignored if isinstance(ignored, list) else [ignored])}
         unused = [one for one in others if one not in (*self._keyed, *ignored)]
-        self._shown = [one for one in labels if one not in (*unused, *errors)]
+        self._shown = [one for one in labels if one not in (*unused, *ignored)]
         self.notes = [*sheet.notes, *[f"Columns not used: {', '.join(unused)}."] * bool(unused)]
         self.suspect = next((one for one in unused if self._looks_like_a_setting(one, labels[one])), None)
         """A column that is not used, and yet may say what the rows are for."""
@@ -132,7 +132,7 @@ class Layout:
             return
         shown = {heading: row.labels[heading] for heading in self._shown}
         for heading, numbers in row.numbers.items():
-            keys = merged(setting.keys, self._columns[heading])
+            keys, name = merged(setting.keys, self._columns[heading]), f"column {shortened(heading, 40)!r}"
             if isinstance(error := keys.get("mc_error"), str):
                 keys["mc_error"] = row.labels.get(error, error)
             places = list(_places(heading, keys))
@@ -142,12 +142,10 @@ class Layout:
                 }
                 places += _places(f"{heading}, in brackets", merged(inherited, brackets))
             if len(numbers) > len(places):
-                self.notes.append(
-                    f"The further numbers in column {shortened(heading, 40)!r} were not checked: `brackets` says what they are."
-                )
+                self.notes.append(f"The further numbers in {name} were not checked: say what they are, with brackets.")
             elif 0 < len(numbers) < len(places) and places[len(numbers)][1].get("end") == "upper":
                 raise InvalidInput(
-                    f'row {row.line}, column {shortened(heading, 40)!r} should hold an interval, such as "(1.2, 3.4)". For one end, add end = "lower".'
+                    f'row {row.line}, {name} should hold an interval, as "(1.2, 3.4)". For one end, add end = "lower".'
                 )
             for (column, own), number in zip(places, numbers, strict=False):
                 yield Entry(row.line, shown, column, number, own, setting.values)

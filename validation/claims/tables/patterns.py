@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 
-from validation.claims.cells import NOTHING, Cell, Explanation
-from validation.claims.tables.measures import Asked
+from validation.claims.cells import Cell, Explanation
+from validation.claims.tables.tasks import Task
 
 Column = dict[int, int]
 """For each row, the place of its cell among all."""
@@ -82,9 +82,7 @@ def _changes(cells: Sequence[Cell]) -> Iterator[tuple[str, list[bool]]]:
         yield "holds its values without their signs", sizes
     for factor in _ROUND_FACTORS:
         yield (
-            "has the wrong sign"
-            if factor == -1
-            else f"is off by a constant factor: it is {factor:g} times what it should be",
+            "has the wrong sign" if factor == -1 else _off_by(f"{factor:g}"),
             times(factor),
         )
     if all(one.low >= 0 for one in cells):
@@ -97,34 +95,33 @@ def _changes(cells: Sequence[Cell]) -> Iterator[tuple[str, list[bool]]]:
     if len(ratios) >= 3:
         middle = ratios[len(ratios) // 2]
         factor = max([middle, *sorted(ratios, key=lambda one: abs(one - middle))[:50]], key=lambda one: sum(times(one)))
-        yield f"is off by a constant factor: it is about {factor:.3g} times what it should be", times(factor)
+        yield _off_by(f"about {factor:.3g}"), times(factor)
 
 
-def below_squared_bias(
-    cells: list[Cell], lines: Sequence[int], asked: Sequence[Asked | None], factors: Sequence[float]
-) -> list[str]:
-    """An MSE below the squared bias cannot come from one set of estimates. So it refutes a cell that we could not judge."""
+def _off_by(factor: str) -> str:
+    return f"is off by a constant factor: it is {factor} times what it should be"
+
+
+def with_impossible_errors(cells: Sequence[Cell], tasks: Sequence[Task]) -> list[Cell]:
+    """One set of estimates cannot have an MSE below its squared bias, so that needs no value of ours."""
     floors: dict[object, tuple[float, Cell]] = {}
-    errors = []
-    for index, (cell, line, one, factor) in enumerate(zip(cells, lines, asked, factors, strict=True)):
-        if one and one.truth is not None:
-            key, (least, most) = (
-                (one.setting, one.measure.estimators, one.truth),
-                sorted(end / factor for end in cell.unrounded),
-            )
-            if one.quantity in ("average", "bias", "absolute-bias"):
-                centre = one.truth * (one.quantity == "average")
-                floors[key, line] = floors[key] = max(least - centre, centre - most, 0) ** 2, cell
-            elif one.quantity in ("mse", "rmse"):
-                errors.append((index, key, line, most ** (2 if one.quantity == "rmse" else 1)))
-    found = []
-    for index, key, line, most in errors:
-        floor, other = floors.get((key, line)) or floors.get(key) or (-math.inf, cells[index])
-        if most < floor:
-            found.append(
-                f"At {cells[index].place}, {cells[index].printed} puts the MSE below the squared bias, which is at least {floor:.3g} by {other.column} = {other.printed}."
-            )
-            if cells[index].verdict == "undecided" and other.verdict != "refuted":
-                cells[index] = replace(cells[index], low=math.nan, high=math.nan, possible=NOTHING)
-    more = [f"So it is in {len(found) - 1} more place{'s' * (len(found) > 2)}."] * (len(found) > 1)
-    return [" ".join([found[0], "One set of estimates cannot give both.", *more])] if found else []
+    ceilings, found = [], list(cells)
+    for index, (cell, task) in enumerate(zip(cells, tasks, strict=True)):
+        if len(task.asked) != 1 or (one := task.asked[0]).truth is None:
+            continue
+        key = one.setting, one.measure.estimators, one.truth
+        least, most = sorted(end / task.times for end in cell.unrounded)
+        if one.quantity in ("average", "bias", "absolute-bias"):
+            centre = one.truth * (one.quantity == "average")
+            floors[key, task.entry.line] = floors[key] = max(least - centre, centre - most, 0) ** 2, cell
+        elif one.quantity in ("mse", "rmse"):
+            ceilings.append((index, key, most ** (2 if one.quantity == "rmse" else 1)))
+    for index, key, ceiling in ceilings:
+        own_row = floors.get((key, tasks[index].entry.line))
+        floor, other = own_row or floors.get(key) or (-math.inf, cells[index])
+        if ceiling < floor:
+            # Two rows may come from different samples, and a wrong bias is no fault of the MSE.
+            is_blamed = bool(own_row) and other.verdict != "refuted"
+            reason = f"The MSE is below the squared bias that {other.column!r} gives. No set of estimates has both."
+            found[index] = replace(cells[index], is_impossible=is_blamed, reason=reason)
+    return found

@@ -5,8 +5,14 @@ from collections.abc import Iterator
 from analytic import LifeData, TypeI, TypeII
 from validation import datasets
 from validation.checking.case import Case
-from validation.papers.salman.study import PRIORS
 from validation.papers.settings import Cases
+
+PRIORS = {
+    "Bay1": ("gamma:4,4",),
+    "Bay2": ("exponential:4", "gamma:4,4"),
+    "Bay3": ("exponential:4", "chi-square:4"),
+    "Bay4": ("exponential:4", "gamma:4,4", "chi-square:4"),
+}
 
 _MAKE = Cases("salman", "rayleigh", "rate")
 

@@ -1,18 +1,18 @@
-"""Table 1: the risk under type-II censoring over that of the complete sample."""
+"""How the risk ratios of Table 1 seem to have come about."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from analytic import Complete
-from validation.comparing.plan import derive_seed
-from validation.papers.abd_elfattah.study import FAMILY, REPLICATIONS, TRUTH, Prior, estimator, risk
-from validation.papers.tables import LEAST_RERUN, Cell, Explanation, Table, printed_rows
+from validation.claims.cells import Cell, Explanation, Table
+from validation.expressions.log_numbers import Floats
+from validation.papers.abd_elfattah.study import FAMILY, REPLICATIONS, TRUTH, Prior
 
 
 class _Key(NamedTuple):
@@ -20,11 +20,14 @@ class _Key(NamedTuple):
     k: int
     prior: Prior
 
+    @staticmethod
+    def of(cell: Cell) -> "_Key":
+        prior = re.fullmatch(r"α=(\d+), β=(\d+)", cell.column)
+        return _Key(int(cell.row["n"]), int(cell.row["k"]), (int(prior[1]), int(prior[2])) if prior else None)
 
-def tables(seed: int) -> list[Table]:
-    rows = printed_rows(__package__, "table1.csv")
-    keys = [_Key(int(r["n"]), int(r["k"]), (int(r["alpha"]), int(r["beta"])) if r["alpha"] else None) for r in rows]
-    cells = [_cell(key, row["value"], seed) for key, row in zip(keys, rows, strict=True)]
+
+def explained(table: Table) -> Table:
+    cells, keys = list(table.cells), list(map(_Key.of, table.cells))
     columns = defaultdict(list)
     for index, key in enumerate(keys):
         columns[key.n, key.prior].append(index)
@@ -48,39 +51,10 @@ def tables(seed: int) -> list[Table]:
             f"Besides, {changed} column blocks used a whole-number β other than the one in their heading.", best
         ),
     ]
-    assumed = (
-        "The true λ is not printed; 2 is assumed. The paper's risks are formulas, so only rounding is allowed for."
-    )
-    return [Table(label="Table 1", caption="Risk ratios", assumed=assumed, cells=cells, explanations=explanations)]
+    return replace(table, cells=cells, explanations=explanations)
 
 
-def _cell(key: _Key, printed: str, seed: int) -> Cell:
-    censored, complete = (_squared_errors(key._replace(k=k), seed) for k in (key.k, key.n))
-    ratio = censored.mean() / complete.mean()
-    return Cell(
-        row={"n": str(key.n), "k": str(key.k)},
-        column=f"α={key.prior[0]}, β={key.prior[1]}" if key.prior else "MLE",
-        printed=printed,
-        exact=risk(key.prior, key.k) / risk(key.prior, key.n),
-        standard_error=0.0,
-        rerun=float(ratio),
-        rerun_error=float((censored - ratio * complete).std() / complete.mean() / math.sqrt(len(complete))),
-    )
-
-
-def _squared_errors(key: _Key, seed: int) -> Any:
-    squares = _sorted_squares(key.n, seed)
-    exposure = squares[:, : key.k].sum(axis=1) + (key.n - key.k) * squares[:, key.k - 1]
-    return (estimator(key.prior).estimates(FAMILY, key.k, exposure) - TRUTH) ** 2
-
-
-@cache
-def _sorted_squares(units: int, seed: int) -> Any:
-    rng = np.random.default_rng(derive_seed(seed, "abd-elfattah", units))
-    return np.sort(rng.rayleigh(math.sqrt(TRUTH / 2), (LEAST_RERUN, units)) ** 2, axis=1)
-
-
-def _printed_ratio(key: _Key, alpha: float, bias_term: Any) -> Any:
+def _printed_ratio(key: _Key, alpha: float, bias_term: Floats) -> Floats:
     """(8) over (7), in which λ appears only through (β/λ - α + 1)²."""
     return ((key.n + alpha - 1) / (key.k + alpha - 1)) ** 2 * (key.k + bias_term) / (key.n + bias_term)
 
@@ -93,7 +67,7 @@ def _plug_in_fits(column: Sequence[tuple[_Key, Cell]], prior: Prior) -> list[boo
     fits = []
     for key, cell in column:
         ratios = _printed_ratio(key, prior[0], bias_term)
-        mean = tests.weights @ ratios
+        mean = float(tests.weights @ ratios)
         fits.append(cell.fits(mean, math.sqrt(tests.weights @ (ratios - mean) ** 2 / REPLICATIONS)))
     return fits
 
