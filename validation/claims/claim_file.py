@@ -88,6 +88,8 @@ def _plain(value: Any, key: str = "", depth: int = 0) -> Any:
         return {_plain(name): _plain(item, name, depth + 1) for name, item in value.items()}
     if isinstance(value, list):
         return [_plain(item, key, depth + 1) for item in value]
+    if isinstance(value, toml_text.Typed):
+        return value.text if key == "printed" else float(value)
     if isinstance(value, str) and key not in ("title", "label", "note", "about", "file", "sheet"):
         return value.replace("−", "-").replace("\xa0", " ")
     return value

@@ -29,6 +29,13 @@ _HUGE_INTEGER = re.compile(
 _PLACE = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)$")
 
 
+class Typed(float):
+    """A number that remembers its digits, since 2.100 says more than 2.1."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text.replace("_", "")
+
+
 def parse(text: str) -> dict[str, Any]:
     text = _PASTED.sub(_as_typed, text)
     code = re.sub(STRING_OR_COMMENT, _masked, text)
@@ -38,7 +45,7 @@ def parse(text: str) -> dict[str, Any]:
         problem = "The claim file has a whole number that is too long"
         raise _refusal(problem, "Keep to 60 digits, or use an exponent, as in 1e80.", text, huge.start())
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text, parse_float=Typed)
     except RecursionError:
         raise InvalidInput(TOO_DEEP) from None
     except tomllib.TOMLDecodeError as error:

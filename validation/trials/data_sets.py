@@ -159,4 +159,7 @@ def require_possible(data: Observations, lifetime: Lifetime, truth: float) -> No
     if not (
         trees.support_moves or (lower <= data.times[data.failed].min(initial=np.inf) and data.times.max() <= upper)
     ):
-        raise InvalidInput(f"Your data lie outside x_range, {lower:g} to {upper:g}: check their unit.")
+        outside = data.times.max() if data.times.max() > upper else data.times.min()
+        raise InvalidInput(
+            f"Your data lie outside x_range, {lower:g} to {upper:g}, as {outside:g} does: check their unit."
+        )

@@ -6,6 +6,7 @@ stated, which also shows that it is a peak.
 """
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from itertools import product
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from validation.calculus.joint.kernel import Kernel
 from validation.calculus.joint.points import Points, as_balls
 from validation.calculus.joint.space import Space
 from validation.calculus.joint.spans import Spans
+from validation.calculus.joint.starts import ordinary_starts
 from validation.expressions.balls import precision, within
 from validation.expressions.derivative import derivative
 from validation.expressions.log_numbers import Flags, Floats, LogNumber
@@ -42,16 +44,38 @@ def summit(kernel: Kernel, tree: Node, exactly: Exactly, second: bool) -> Summit
     space = Space(kernel, kernel.order(second=second), heights_only=True)
     if not len(space.outermost.spans):
         raise NotTried
+    start = space.ridge({}, 1).points
     try:
-        climb = _Climb(space, space.ridge({}, 1).points)
+        climb = _Climb(space, start)
     except NotTried:
-        if not kernel.edges.limits:
-            raise
         # A likelihood with a threshold may be unbounded there, and its MLE is then by custom the peak inside.
-        climb = _Climb(space, Space(kernel, space.order).ridge({}, 1).points, is_local=True)
+        inside = [Space(kernel, space.order).ridge({}, 1).points] if kernel.edges.limits else []
+        if not inside and _is_as_computed(kernel, tree, exactly, start):
+            raise
+        climb = _highest_nearby(space, [*inside, *ordinary_starts(kernel)])
     free = [name for name in space.order if name not in climb.pinned]
     with precision(256):
         return Summit(_polished(tree, climb.values(), free, exactly), not climb.pinned)
+
+
+def _is_as_computed(kernel: Kernel, tree: Node, exactly: Exactly, point: Points) -> bool:
+    """Far out, terms that should cancel may leave a height that is nothing but rounding."""
+    try:
+        with precision(4096):
+            (height,) = exactly([tree], as_balls(point, 0))
+    except NotTried:
+        return False
+    return bool(abs(height - float(kernel.at(point, 1)[0])) < 1)
+
+
+def _highest_nearby(space: Space, starts: list[Points]) -> "_Climb":
+    climbs = []
+    for start in starts:
+        with suppress(NotTried):
+            climbs.append(_Climb(space, start, is_local=True))
+    if not climbs:
+        raise NotTried
+    return max(climbs, key=lambda climb: climb.top)
 
 
 class _Climb:
@@ -68,6 +92,10 @@ class _Climb:
 
     def values(self) -> dict[str, arb]:
         return as_balls(self._points(self._position[None]), 0) | {name: arb(end) for name, end in self.pinned.items()}
+
+    @property
+    def top(self) -> float:
+        return float(self._height(self._position[None])[0])
 
     def _enter(self, start: Points) -> None:
         self.pinned: dict[str, float] = {}
@@ -161,7 +189,7 @@ class _Climb:
 
     def _beside_the_pins(self) -> Points | None:
         """A higher point on either side of an end, if there is one."""
-        top, points = self._height(self._position[None])[0], self._points(self._position[None])
+        top, points = self.top, self._points(self._position[None])
         for name, end in self.pinned.items():
             within_range, steps = self._space.kernel.ranges[name], 4.0 ** np.arange(-22, 1) * (abs(end) or 1)
             values = np.concatenate([end - steps, end + steps])

@@ -55,8 +55,9 @@ class Tails:
         highest = rank[rows].max(axis=1, keepdims=True)
         last, before, earlier = ((rank[rows] == highest - back).argmax(axis=1) for back in range(_LEAST_RUNGS))
         rise, run = logs[rows, last] - logs[rows, before], _RUNGS[last] - _RUNGS[before]
-        # Logarithms that are huge and nearly cancel tell nothing.
+        # Huge logarithms tell nothing if they nearly cancel, or if they round the ladder's fall away.
         noise = _NOISE + 1e-11 * run + 1e-12 * np.abs(self.logs[rows, last] - logs[rows, last])
+        noise += 1e-14 * np.abs(self.logs[rows, last])
         is_flat = (np.abs(rise) < noise) & (run > 100) & (noise < 1e-6 * run + 2 * _NOISE) & (noise < 30)
         is_flat |= (np.abs(rise) < 0.01) & (run >= 8) & (run < 100)  # at a pole, rounding ends the ladder early
         # A rung at which an inner peak was missed is too low, and the next would seem to rise.

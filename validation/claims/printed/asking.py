@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
+import numpy as np
 from flint import arb
 
 from analytic import InvalidInput
@@ -92,7 +93,7 @@ class Question:
                 if data is None:
                     raise InvalidInput("it is computed from data, so the file needs a [data] section with the times x.")
                 self._data = data.as_seen(design.lifetime(self.constants, with_prior=False), self.constants)
-                _ = self.trial
+                _require_a_likelihood(self.trial)
         self._again = partial(Question, where=where, reading=reading, data=data, values=values, remedy=remedy)
 
     @property
@@ -141,6 +142,15 @@ class Question:
         return Worked(lambda _: _real(self.values, definition), lambda _: _real(self.values.second, definition))
 
 
+@np.errstate(all="ignore")
+def _require_a_likelihood(trial: Trial) -> None:
+    """A time at an end of a fixed range, such as 0, has a density of zero or infinity in most models."""
+    lifetime, times = trial.lifetime, trial.data.times[trial.data.failed]
+    for end in () if lifetime.trees.support_moves else lifetime.ends(trial.truth):
+        if end in times and not np.isfinite(lifetime.pdf(trial.truth, end).log):
+            raise InvalidInput(f"[data] has a failure at {end:g}, which the model cannot give: correct or remove it.")
+
+
 def _real(values: Values, definition: Compiled) -> arb:
     if not isinstance(value := values(definition, {}, 1e-30), arb):
         raise NotTried
@@ -150,7 +160,7 @@ def _real(values: Values, definition: Compiled) -> arb:
 def _first(probe: Probe, printed: arb) -> arb:
     if not isinstance(answer := probe.answer, Answer):
         raise answer
-    if answer.exempt and not answer.value.is_zero():
+    if answer.exempt and not answer.value.contains(0):
         raise Unsure(f"these data are a case {answer.exempt}")
     return answer.nearest(printed)
 

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from flint import arb
 
+from analytic import InvalidInput
 from validation.calculus.joint import forms
 from validation.claims.cells import ANYTHING, Cell
 from validation.claims.printed.asking import Question, Worked
-from validation.claims.printed.likelihoods import conventions, shortfall
+from validation.claims.printed.likelihoods import conventions, shortfall, why_absent
 from validation.claims.printed.sampling_error import Chain, allowance
 from validation.claims.remarks import OUT_OF_TIME
 from validation.expressions.ball_functions import NoValue
@@ -33,6 +35,8 @@ def compared(question: Question, part: str, blank: Cell, chain: Chain | None, ti
         is_improper = isinstance(failure, Improper) or isinstance(failure.__context__, forms.Improper)
         reason = f"It could not be computed: {failure}." if str(failure) else "It has no value on these data."
         reason = "The posterior is improper on these data." if is_improper else reason
+        with suppress(OutOfTime):
+            reason = reason if is_improper or str(failure) else why_absent(question)
     return replace(blank, possible=ANYTHING, reason=reason), None
 
 
@@ -57,8 +61,8 @@ def _filled(question: Question, part: str, blank: Cell, chain: Chain | None, tim
     again = worked.second(printed)
     if abs(again - right) > _AGREEMENT * abs(right) + 0.1 * abs(printed - right).mid():
         raise Unsure("the two references do not agree")
-    for value, convention in conventions(question):
-        other = _ranged(blank, value * times, (value - error) * times, (value + error) * times)
+    for value, convention, slack in conventions(question, part, blank.last_digit / abs(times)):
+        other = _ranged(blank, value * times, (value - error - slack) * times, (value + error + slack) * times)
         if other.verdict == "holds":
             return replace(other, reason=convention), None
     cell = replace(cell, rerun=float(again) * times, rerun_error=(error + float(again.rad())) * abs(times))
@@ -75,9 +79,11 @@ def _infinite(question: Question, worked: Worked, blank: Cell, chain: Chain | No
     except Divergent:
         if not question.case.claim.reference.rests_on_total:
             return replace(blank, is_impossible=True, reason="What it stands for is infinite, or does not exist.")
-        draws = "An average of MCMC draws is always finite, but here it estimates nothing: report the median."
-        reason = f"What it estimates is infinite: the posterior's tail is too heavy. {draws if chain else ''}"
-        return replace(blank, is_impossible=True, reason=reason.strip())
+        reason = "What it estimates is infinite: the posterior has too heavy a tail, though perhaps very far out."
+        reason += " An average of MCMC draws is always finite, but here it estimates nothing." * bool(chain)
+        with suppress(*_FAILURES, InvalidInput, OutOfTime):
+            reason += f" The posterior median does exist: {question.beside('median'):.4g}."
+        return replace(blank, is_impossible=True, reason=reason)
     raise Unsure("the two references do not agree on whether it is finite")
 
 

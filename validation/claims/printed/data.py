@@ -38,6 +38,8 @@ class StatedData:
             raise InvalidInput(f"[data] must hold just the {plan.name.replace('-', ' ')}, in the order observed.")
         if data.before.any() and plan.name != "doubly":
             raise InvalidInput('[data] has xl, so [model] needs censoring = "doubly".')
+        if unlisted and plan.name in ("type-I", "random") and stop.time is None:
+            raise InvalidInput("[data] does not say when the unlisted units were censored: give xc, or a stop_time.")
         if plan.name in ("type-I", "type-II", "hybrid") and not data.censored:
             most = constants.get("d", len(x)) if plan.fixes_failures else stop.failures or math.inf
             failures = int(min((x <= (stop.time or math.inf)).sum(), most))

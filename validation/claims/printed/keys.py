@@ -38,8 +38,10 @@ def numbers_of(claim: Claim) -> tuple[Printed, ...]:
     found = tuple(number for part in parts for number in printed_numbers(str(part)))
     if claim.quantity in INTERVALS and len(found) != 2:
         raise InvalidInput('an interval has two ends: write printed = ["1.2", "3.4"].')
+    if claim.quantity in INTERVALS and found[0].value > found[1].value:
+        raise InvalidInput("the interval's ends are the wrong way round: put the lower one first.")
     if claim.quantity not in INTERVALS and len(found) != 1:
-        raise InvalidInput('printed is one number, in quotes so that its digits are kept: printed = "5.320".')
+        raise InvalidInput('printed is one number, as in printed = "5.320".')
     return found
 
 

@@ -3,41 +3,85 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from analytic import InvalidInput
 from validation.claims.definitions import CRITERIA, target_of
-from validation.claims.printed.asking import Question
+from validation.claims.printed.asking import Question, level_of
 from validation.expressions.ball_functions import NoValue
 from validation.expressions.parser import parse
-from validation.expressions.tree import REMOVALS, Apply, Name, Node, Number, apply, assign, names_in, substitute
+from validation.expressions.tree import (
+    REMOVALS,
+    Apply,
+    Name,
+    Node,
+    Number,
+    applications,
+    apply,
+    assign,
+    names_in,
+    substitute,
+)
 from validation.quadrature.panels import NotTried, Unsure
 
 _FAILURES = (NoValue, Unsure, NotTried, InvalidInput)
+_PEAKS = ("argmax", "summit", "smooth_summit")
 _NEGLIGIBLE = 1e-3
+_EXPECTED = "It rests on the expected information, and not the observed."
 
 
-def conventions(question: Question) -> Iterator[tuple[float, str]]:
-    """Other values that are as right, each with its words."""
-    claim, scope = question.case.claim.stated, question.scope
+class Convention(NamedTuple):
+    """Another way of working a number out, which is as right."""
+
+    value: float
+    words: str
+    slack: float = 0.0
+
+
+def conventions(question: Question, part: str, last_digit: float) -> Iterator[Convention]:
+    quantity = question.case.claim.stated.quantity
     with suppress(*_FAILURES):
-        if claim.quantity == "standard-error":
-            expected = apply("expected_standard_error", target_of(claim, scope, question.where))
-            value = question.value_of(scope.operators.written_out(scope.inlined(expected)))
-            yield value, "It rests on the expected information, and not the observed."
-        if claim.quantity in CRITERIA:
-            data, rule = question.trial.data, parse(CRITERIA[claim.quantity])
-            top, count = question.value_of(parse("mle(loglik())")), len(scope.parameters)
-            for constant, size, words in (
-                (0.0, data.failures, "It takes the number of failures for the sample's size."),
-                (_log_orderings(question), data.units, "It includes the likelihood's combinatorial constant."),
-            ):
-                roles = {"L": top + constant, "k": count, "n": size}
-                yield (
-                    question.value_of(substitute(rule, {name: Number(repr(one)) for name, one in roles.items()})),
-                    words,
-                )
+        if question.claim.quantity == "wald":
+            yield from _of_an_interval(question, -1 if part == "lower" else 1, last_digit)
+        elif quantity == "standard-error":
+            yield Convention(_at_the_mle(question, "expected_standard_error"), _EXPECTED)
+        elif quantity in CRITERIA:
+            yield from _of_a_criterion(question, parse(CRITERIA[quantity]))
+
+
+def _at_the_mle(question: Question, operator: str) -> float:
+    scope = question.scope
+    target = scope.inlined(target_of(question.case.claim.stated, scope, question.where))
+    return question.value_of(scope.operators.written_out(apply(operator, target)))
+
+
+def _of_an_interval(question: Question, way: int, last_digit: float) -> Iterator[Convention]:
+    estimate, error = _at_the_mle(question, "mle"), _at_the_mle(question, "standard_error")
+    z = float(special.ndtri((1 + question.value_of(level_of(question.claim, question.scope, question.where))) / 2))
+    tabled = dict.fromkeys([round(z, 3), round(z, 2), math.floor(100 * z) / 100, math.ceil(100 * z) / 100])
+    for rounded in (one for one in tabled if abs(one - z) < 0.006):
+        yield Convention(estimate + way * rounded * error, f"It takes {rounded:g} for the normal quantile {z:.6g}.")
+    words = "It was worked out from the MLE and its standard error as rounded."
+    yield Convention(estimate + way * round(z, 3) * error, words, (1 + z) * last_digit / 2)
+    if estimate - z * error < 0 < estimate and way < 0:
+        yield Convention(0.0, "Its lower end is moved up to 0.")
+    if estimate > 0:
+        yield Convention(estimate * math.exp(way * z * error / estimate), "It is the interval of the logarithm.")
+    yield Convention(estimate + way * z * _at_the_mle(question, "expected_standard_error"), _EXPECTED)
+
+
+def _of_a_criterion(question: Question, rule: Node) -> Iterator[Convention]:
+    data, top = question.trial.data, question.value_of(parse("mle(loglik())"))
+
+    def value(height: float, size: int) -> float:
+        roles = {"L": height, "k": len(question.scope.parameters), "n": size}
+        return question.value_of(substitute(rule, {name: Number(repr(one)) for name, one in roles.items()}))
+
+    yield Convention(value(top + _log_orderings(question), data.units), "It includes the combinatorial constant.")
+    yield Convention(value(top, data.failures), "It takes the number of failures for the sample's size.")
 
 
 def _log_orderings(question: Question) -> float:
@@ -62,6 +106,8 @@ def shortfall(question: Question, printed: float) -> str | None:
         top, there = question.value_of(parse("mle(loglik())")), question.value_of(assign(height, at_best))
     except _FAILURES:
         return None
+    if there > top + 1e-6:
+        raise Unsure("the likelihood is higher at the printed MLE than at the highest peak that we found")
     if not top - there > 1e-12 * abs(top):
         return None
     best = ", even with the other parameters at their best" if others else ""
@@ -70,6 +116,20 @@ def shortfall(question: Question, printed: float) -> str | None:
         f"The printed MLE has a lower likelihood than ours{best}: the log-likelihood is {top - there:.2g} below "
         f"its maximum of {top:.7g}.{harmless * (top - there < _NEGLIGIBLE)}"
     )
+
+
+def why_absent(question: Question) -> str:
+    """Of a number that has no value."""
+    definition, scope = question.case.claim.definition, question.scope
+    rests_on_peak = definition and any(applications(scope.whole(definition), *_PEAKS))
+    if not (rests_on_peak or question.claim.quantity == "wald"):
+        return "It has no value on these data."
+    if not question.case.claim.reference.from_posterior:
+        try:
+            question.value_of(apply("mle", Name(scope.parameters[0])))
+        except _FAILURES:
+            return "There is no MLE: the likelihood keeps rising towards a limit, or has no peak that could be found."
+    return "It needs a smooth peak, and on these data that lies on a bound or a kink, or does not exist."
 
 
 def _estimated(question: Question) -> str | None:

@@ -1,6 +1,7 @@
 """Read a [[table]]: which number stands where, and by which keys it is to be worked out."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -105,7 +106,9 @@ class Layout:
         places = {tuple(row.labels[one] for one in used) for row in self._sheet.rows}
         tells_rows_apart = len(places) < len(labels) and len(set(labels)) > 1
         is_named_alike = bool(suggest(heading, [name for name in settings.settable(self._scope) if len(name) > 1]))
-        return tells_rows_apart or is_named_alike or (1 < len(set(labels)) <= len(labels) / 2 and len(heading) <= 3)
+        repeats = 1 < len(set(labels)) <= len(labels) / 2 and len(heading) <= 3
+        is_round = not any(re.search(r"[.,]\d{3}", label) for label in labels)  # results have more digits
+        return tells_rows_apart or is_named_alike or (repeats and is_round)
 
     def _setting(self, row: Row) -> RowSetting | None:
         found, layers = RowSetting(), []
@@ -117,13 +120,15 @@ class Layout:
                     )
                 elif key := self._keyed.get(heading):
                     layers.append({key: settings.as_key(key, label)})
-                elif heading in self._mapped and label not in self._rows:
+                elif heading in self._mapped and label in self._rows:
+                    layers.append(self._rows[label])
+                elif heading in self._mapped and settings.names_a_parameter(label, self._scope):
+                    layers.append({"of": settings.as_key("of", label)})
+                elif heading in self._mapped:
                     self.notes.append(
                         f"Rows labelled {shortened(label, 40)!r} are not in [table.rows], and were left out."
                     )
                     return None
-                elif heading in self._mapped:
-                    layers.append(self._rows[label])
         found.keys = merged(self._common, *layers)
         return found
 

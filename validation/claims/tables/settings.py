@@ -52,7 +52,11 @@ def key_of_heading(heading: str, labels: set[str], scope: Scope) -> str | None:
         return "R"
     if word in ("of", "loss", "level"):
         return word
-    return "of" if {as_key("of", one) for one in labels} <= set(scope.parameters) else None
+    return "of" if any(names_a_parameter(one, scope) for one in labels) else None
+
+
+def names_a_parameter(label: str, scope: Scope) -> bool:
+    return as_key("of", label) in scope.parameters
 
 
 def as_key(key: str, label: str) -> object:
