@@ -27,6 +27,8 @@ class Cell:
     printed: str
     exact: float = math.nan
     """What it estimates, under the method as the paper states it. NaN if that is infinite, or was not found."""
+    error: float = 0.0
+    """Of `exact`."""
     low: float = math.nan
     high: float = math.nan
     """The number lies between these before it is rounded, whatever the authors' luck."""

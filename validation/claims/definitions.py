@@ -102,10 +102,10 @@ def named_loss(text: str, where: str, theta: str) -> tuple[str, str | None]:
 
 def require_of(claim: Claim, scope: Scope, where: str) -> None:
     if claim.of is None and len(scope.parameters) > 1:
-        raise InvalidInput(
-            f"{where}: with several parameters, say what the {claim.quantity} is of, as in "
-            f'of = "{scope.parameters[0]}".'
-        )
+        with located(where):
+            raise InvalidInput(
+                f'with several parameters, say what the {claim.quantity} is of, as in of = "{scope.parameters[0]}".'
+            )
 
 
 class _Writer:

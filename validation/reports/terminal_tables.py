@@ -24,7 +24,8 @@ def judged(console: Console, found: "Table", verbose: bool) -> None:
     if found.assumed:
         show_quoting(console, found.assumed, VERDICT_WIDTH, "dim")
     pairs = zip(found.cells, found.statuses, strict=True)
-    wrong = [cell for cell, status in pairs if status == "unexplained" and cell.verdict == "refuted"]
+    wrong = [cell for cell, status in pairs if status in ("unexplained", "undecided") and cell.low <= cell.high]
+    wrong = [cell for cell in wrong if not cell.lies_in(cell.low, cell.high)]
     listed = [_mismatch(cell) for cell in wrong[:_MOST_CELLS_LISTED]]
     for line in [*table_wording.table_findings(found), *listed, *[f"Note: {found.note}"] * bool(found.note)]:
         show_quoting(console, line, VERDICT_WIDTH)
@@ -34,8 +35,8 @@ def judged(console: Console, found: "Table", verbose: bool) -> None:
 
 def _mismatch(cell: "Cell") -> str:
     limits = table_wording.allowed(cell)
-    right = table_wording.as_it_should_read(cell).replace("–", "no finite value") + f" ({limits})" * bool(limits)
-    return f"At {cell.place}: {cell.printed} is printed for {right}."
+    expected = [table_wording.as_it_should_read(cell).strip("–"), limits and f"within {limits}"]
+    return f"At {cell.place}: {cell.printed} is printed, and we expect {', '.join(filter(None, expected))}."
 
 
 def _as_it_should_read(console: Console, found: "Table", verbose: bool) -> None:

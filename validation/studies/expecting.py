@@ -17,7 +17,7 @@ from validation.studies.setting import ESTIMATES, Expected, Measure
 
 RERUN_STANDARD_ERRORS = 5.5  # 540 skewed averages all stay inside this 999 times in 1,000
 _MOST_UNDEFINED, _FEWEST_TESTS = 0.5, 100
-_RESOLVED, _ROUNDING = 2e-3, 3e-7
+_RESOLVED, _ROUNDING, _ORDER = 2e-3, 3e-7, 12
 
 
 class Sample(NamedTuple):
@@ -33,6 +33,13 @@ class Sample(NamedTuple):
     def joined(parts: Sequence["Sample"], estimators: Sequence[Estimator]) -> "Sample":
         estimates = {one: np.concatenate([part.estimates[one] for part in parts]) for one in estimators}
         return Sample(np.concatenate([part.weights for part in parts]), estimates)
+
+    def every_other(self, first: int) -> "Sample":
+        """Of a rule's nodes."""
+        assert self.shape
+        nodes = np.arange(len(self.weights)).reshape(self.shape)[:, first::2]
+        estimates = {one: values[nodes.ravel()] for one, values in self.estimates.items()}
+        return self._replace(weights=self.weights[nodes.ravel()], estimates=estimates, shape=nodes.shape)
 
     def spread(self, estimator: Estimator) -> float:
         values = self.estimates[estimator]
@@ -72,17 +79,21 @@ def expected(measure: Measure, sample: Sample, rerun: Sample, replications: floa
     if coarseness > _RESOLVED * (1 if measure.kind == "share" else own.spread) + _ROUNDING * abs(bulk.mean):
         return "the exact rule is too coarse"
     error = _numerical_error(measure, bulk) + (unseen if own.is_simulated else coarseness)
-    least, most = {"mean": (-math.inf, math.inf), "share": (0.0, 1.0), "variance": (0.0, math.inf)}[measure.kind]
+    harmless = in_floats(measure.function, dict.fromkeys(ESTIMATES, np.zeros(1))) if measure.kind == "mean" else [0.0]
+    ordinary = np.append(own.clipped(1e-9, 1e-9).values[[0, -1]], harmless)
     return Expected(
         value=math.nan if own.reach is None else bulk.mean,
+        error=math.hypot(bulk.error, error),
         omits_rarest=bool(own.reach),
-        low=max(low - error, least),
-        high=min(high + error, most),
+        low=max(low - error, 0.0 if own.values[0] >= 0 else -math.inf),
+        high=min(high + error, 1.0 if measure.kind == "share" else math.inf),
         standard_error=math.hypot(bulk.sd / math.sqrt(replications), bulk.error, error * (not own.is_simulated)),
         is_exact=not own.is_simulated,
+        is_rough=coarseness > _ROUNDING * abs(bulk.mean),
         rerun=again.effective.mean,
         rerun_error=max(again.effective.error, own.spread * math.sqrt(again.chances @ again.chances)) + error,
         undefined=undefined,
+        ordinary=(float(np.nanmin(ordinary)), float(np.nanmax(ordinary))),
     )
 
 
@@ -110,13 +121,16 @@ def _contributions(measure: Measure, sample: Sample) -> Contributions:
 
 
 def _coarseness(measure: Measure, exact: Sample, own: Contributions) -> float:
-    """How much an exact rule changes if every other node is left out."""
+    """A bound on an exact rule's error. High differences vanish where its terms are smooth, and show each kink."""
     if not (exact.shape and exact.is_smooth):
         return 0.0
+    if measure.kind == "share":  # its jumps are placed between the nodes, so the rule is tried on every other one
+        halves = (exact.every_other(first) for first in (0, 1))
+        return max(abs(_contributions(measure, half).mean - own.mean) for half in halves)
     values, weights = _contributed(measure, exact)
     bulk = own.effective
     terms = ((values.clip(*bulk.values[[0, -1]]) - bulk.mean) * weights / weights.sum()).reshape(exact.shape)
-    return 2 * abs(float(terms.sum(axis=0) @ (-1.0) ** np.arange(exact.shape[1])))
+    return 2 * float(np.abs(np.diff(terms, _ORDER, axis=1)).sum()) / 2**_ORDER
 
 
 def _numerical_error(measure: Measure, own: Contributions) -> float:

@@ -58,10 +58,11 @@ class Contributions:
         for side in (self, self.negated):
             middle, usual, rare, rarest, every = (side.clipped(0.5, one).mean for one in (0.5, 1e-3, 1e-7, 1e-11, 0))
             allowed = max(0.4 * (rare - usual), 0.05 * self.spread) + 1e-12 * abs(rare)
-            if max(rarest - rare, every - rarest) > allowed:
-                if rare - usual > usual - middle:
-                    return None
-                found = 1e-7
+            keeps_adding = max(rarest - rare, every - rarest) > allowed
+            # A simulation's own far tail is cut off where its searches fail, so there a rise need not go on.
+            if rare - usual > usual - middle and (keeps_adding or (self.is_simulated and usual > middle)):
+                return None
+            found = 1e-7 if keeps_adding else found
         return found
 
     @cached_property

@@ -69,6 +69,8 @@ class Measure(NamedTuple):
 class Expected:
     value: float
     """NaN if it is infinite, or nearly so."""
+    error: float
+    """Our own."""
     omits_rarest: bool
     """Whether it would be so too, were tests rarer than one in ten million not left out."""
     low: float
@@ -77,7 +79,11 @@ class Expected:
     standard_error: float
     """Of such a study."""
     is_exact: bool
+    is_rough: bool
+    """Whether more nodes would give an exact value more digits."""
     rerun: float
     rerun_error: float
     undefined: float
     """The chance of a test in which the estimator has no value that could be found. Those are left out."""
+    ordinary: tuple[float, float]
+    """The least and the most that one test adds, if it is no rarer than one in a billion or has the estimate 0."""

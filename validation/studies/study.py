@@ -6,7 +6,8 @@ values. For the others more lots follow, as many as the paper's replications cal
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -98,12 +99,26 @@ class Study:
     ) -> Sample:
         when, parts = self._setting.when and rewritten(self._setting.when), []
         stated = {one: one._replace(tree=rewritten(one.tree)) for one in estimators}
-        depth = max([0, *(len(form.variables) for one in estimators for form in applications(one.tree, "expectation"))])
-        for tests in (part for group in lot for part in _in_batches(group, NODES[fineness], depth)):
-            batch = Batch(self._setup, tests.given, len(tests.weights), fineness)
-            weights = tests.weights * (_is_true(when, batch) if when else 1)
-            parts.append(Sample(weights, {one: self._estimates(batch, one, stated[one]) for one in estimators}))
+        for tests in lot:
+            found = self._on_grids(tests, stated, fineness)
+            is_kept = _is_true(when, Batch(self._setup, tests.given, len(tests.weights), fineness)) if when else 1
+            parts.append(Sample(tests.weights * is_kept, found))
         return Sample.joined(parts, estimators)
+
+    def _on_grids(self, tests: Tests, stated: Mapping[Estimator, Estimator], fineness: int) -> dict[Estimator, Floats]:
+        """Where a posterior mean or quantile does not settle, a finer grid is tried."""
+        found = {one: np.empty(len(tests.weights)) for one in stated}
+        depth = max([0, *map(_depth, stated)])
+        for rows in _in_batches(tests, NODES[fineness], depth):
+            batch = Batch(self._setup, (part := tests.rows(rows)).given, len(part.weights), fineness)
+            for one, rewritten in stated.items():
+                found[one][rows] = self._estimates(batch, one, rewritten)
+        unsettled = {one: it for one, it in stated.items() if _depth(one) and np.isnan(found[one]).any()}
+        if unsettled and fineness + 1 < len(NODES) - (depth > 2):
+            (lacking,) = np.nonzero(np.isnan([found[one] for one in unsettled]).any(axis=0))
+            for one, again in self._on_grids(tests.rows(lacking), unsettled, fineness + 1).items():
+                found[one][lacking] = np.where(np.isnan(again), found[one][lacking], again)
+        return found
 
     def _estimates(self, batch: Batch, estimator: Estimator, rewritten: Estimator) -> Floats:
         if estimator not in self._failures:
@@ -134,25 +149,33 @@ class Study:
 
     def _exactly(
         self, rule: Rule, measures: Sequence[Measure], lot: Sequence[Tests], first: Sample
-    ) -> dict[Measure, Expected | str]:
-        estimators, found = _estimators(measures), dict[Measure, Expected | str]()
-        if not estimators:
-            return found
+    ) -> dict[Measure, Expected]:
+        if not (estimators := _estimators(measures)):
+            return {}
         given = rule.like([tests.given for tests in lot])
         # A few tests rule most estimators out, and spare the others a search for peaks that are not there.
         for rows in (np.arange(0, len(first.weights), 97), np.arange(len(first.weights))):
             if estimators:
                 tied = self._sample([Tests(given, first.weights).rows(rows)], estimators, rule.rewritten)
                 estimators = [one for one in estimators if first.is_matched(one, tied, rows)]
-        if measures := [one for one in measures if set(one.estimators) <= set(estimators)]:
-            nodes = [Tests(rule.given, rule.weights.ravel())]
-            exact = self._sample(nodes, _estimators(measures), rule.rewritten, int(not self._setting.trees.is_joint))
-            exact = exact._replace(shape=rule.weights.shape, is_smooth=not self._setting.trees.is_discrete)
-            for measure in measures:
-                result = expected(measure, exact, first, *self._terms[:2])
-                if isinstance(result, Expected) and agrees(result):
-                    found[measure] = result
+        measures = [one for one in measures if set(one.estimators) <= set(estimators)]
+        found = self._by_rule(rule, measures, first)
+        # An estimator or a loss with a jump or a kink needs many more nodes.
+        is_computed = math.isinf(self._terms.replications)
+        rough = [one for one in measures if one not in found or (is_computed and found[one].is_rough)]
+        is_dear = self._setting.trees.is_joint and any(map(_depth, _estimators(rough)))
+        if rough and not is_dear and (finer := rule.finer()):
+            found |= self._by_rule(finer, rough, first)
         return found
+
+    def _by_rule(self, rule: Rule, measures: Sequence[Measure], first: Sample) -> dict[Measure, Expected]:
+        is_fine = not self._setting.trees.is_joint and rule.weights.size < 3000
+        exact = self._sample(
+            [Tests(rule.given, rule.weights.ravel())], _estimators(measures), rule.rewritten, 2 * is_fine
+        )
+        exact = exact._replace(shape=rule.weights.shape, is_smooth=not self._setting.trees.is_discrete)
+        found = {one: expected(one, exact, first, *self._terms[:2]) for one in measures}
+        return {one: result for one, result in found.items() if isinstance(result, Expected) and agrees(result)}
 
 
 def _estimators(measures: Iterable[Measure]) -> list[Estimator]:
@@ -161,10 +184,16 @@ def _estimators(measures: Iterable[Measure]) -> list[Estimator]:
     return list(dict.fromkeys([*stated, *(one._replace(end=1 - one.end) for one in stated if one.end is not None)]))
 
 
-def _in_batches(tests: Tests, nodes: int, depth: int) -> Iterator[Tests]:
+@lru_cache(maxsize=4096)
+def _depth(estimator: Estimator) -> int:
+    """How many parameters it integrates over."""
+    return max((len(form.variables) for form in applications(estimator.tree, "expectation")), default=0)
+
+
+def _in_batches(tests: Tests, nodes: int, depth: int) -> Iterator[slice]:
     units = max(one.shape[1] for one in tests.given.values())
     step = max(_ELEMENTS // max(nodes**depth, nodes ** max(depth - 1, 0) * units // 2, 500 * bool(depth)), 1)
-    return (tests.rows(slice(first, first + step)) for first in range(0, len(tests.weights), step))
+    return (slice(first, first + step) for first in range(0, len(tests.weights), step))
 
 
 def _is_true(condition: Node, batch: Batch) -> Flags:

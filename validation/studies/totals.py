@@ -22,7 +22,7 @@ from validation.studies.setting import Setting
 
 _TIME = "time′"
 _TOO_RARE = 1e-15
-_MOST_STOPPED, _MOST_TOTALS = 250, 30_000
+_MOST_STOPPED, _MOST_TOTALS, _MOST_NODES = 250, 30_000, 100_000
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,13 @@ class Rule:
     times: Floats
     weights: Floats
     reverse: bool = False
+
+    def finer(self) -> "Rule | None":
+        """With many more nodes in each row, if there is room for them."""
+        times = _MOST_NODES // self.weights.size
+        if times < 2 or self.setting.trees.is_discrete:
+            return None
+        return next(one for one in rules(self.setting, times) if one.reverse == self.reverse)
 
     @property
     def given(self) -> Columns:
@@ -70,7 +77,7 @@ class Rule:
 
 
 @np.errstate(all="ignore")
-def rules(setting: Setting) -> Iterator[Rule]:
+def rules(setting: Setting, fineness: int = 1) -> Iterator[Rule]:
     """One for each total whose distribution is known."""
     plan, sizes, lifetime = setting.trees.plan, setting.sizes, setting.lifetime
     if setting.trees.is_discrete:
@@ -78,21 +85,24 @@ def rules(setting: Setting) -> Iterator[Rule]:
         return
     lifetimes, failures = Lifetimes.of(lifetime, setting.truth), len(sizes.removals)
     for reverse in plan.totals:
-        totals, weights = _gamma(failures, 801, 1e-25)
+        totals, weights = _gamma(failures, 800 * fineness + 1, 1e-25)
         sharing = plan.at_risk(sizes.units, np.array(sizes.removals, dtype=float))[0]
         yield Rule(setting, np.array([failures]), lifetimes.at(totals / sharing, reverse)[None], weights[None], reverse)
     if plan.name == "type-I" and sizes.units <= _MOST_STOPPED:
         limit = -float(lifetime.survival(setting.truth, lifetime.stop.time).log)
         if 1e-100 < limit < math.inf:
             counts, chances = _binomial(sizes.units, math.log(-math.expm1(-limit)), -limit)
-            means, weights = map(np.array, zip(*(_cut_off(max(one, 1), limit) for one in counts.tolist()), strict=True))
+            means, weights = map(
+                np.array,
+                zip(*(_cut_off(max(one, 1), limit, 300 * fineness + 1) for one in counts.tolist()), strict=True),
+            )
             yield Rule(setting, counts, lifetimes.at(means), weights * chances[:, None])
     if setting.withdrawal:
         exposures = np.array([0.001, 0.1, 0.5, 1, 2, 4, 9])
         ratios = -setting.withdrawal.survival(setting.truth, lifetimes.at(exposures)).log / exposures
         if np.ptp(ratios) < 1e-6 * (ratio := float(ratios[3])):
             counts, chances = _binomial(sizes.units, -math.log1p(ratio), -math.log1p(1 / ratio))
-            totals, weights = _gamma(sizes.units, max(2 * (2000 // len(counts)) + 1, 41), _TOO_RARE)
+            totals, weights = _gamma(sizes.units, max(4000 // len(counts), 40) * fineness + 1, _TOO_RARE)
             times = np.tile(lifetimes.at(totals / sizes.units / (1 + ratio)), (len(counts), 1))
             yield Rule(setting, counts, times, np.outer(chances, weights))
 
@@ -109,13 +119,13 @@ def _binomial(units: int, log_failing: float, log_lasting: float) -> tuple[Indic
     return counts[chances > _TOO_RARE], chances[chances > _TOO_RARE]
 
 
-def _cut_off(count: int, limit: float) -> tuple[Floats, Floats]:
+def _cut_off(count: int, limit: float, nodes: int) -> tuple[Floats, Floats]:
     """The mean of so many exponentials below the limit. Its density is exp(-total) times a B-spline."""
     least = special.gammaincinv(count, max(_TOO_RARE * (-math.expm1(-limit)) ** count, 1e-300))
     gap = limit * math.exp((math.log(1e-13) + math.lgamma(count + 1)) / count)
     most = min(count * limit - min(gap, 0.45 * count * limit), special.gammainccinv(count, _TOO_RARE))
     first, last = special.logit(np.array([least, most]) / (count * limit))
-    shares = special.expit(np.linspace(first, last, 301))
+    shares = special.expit(np.linspace(first, last, nodes))
     spline = interpolate.BSpline(np.arange(-count + 1.0, 2 * count), np.arange(2 * count - 1) == count - 1, count - 1)
     density = np.log(spline(count * shares)) - count * limit * shares
     return limit * shares, special.softmax(density + np.log(shares * (1 - shares)))

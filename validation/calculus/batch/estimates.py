@@ -35,6 +35,10 @@ class Estimator(NamedTuple):
     end: int | None = None
     """In place of the quantile: this end, 0 or 1, of the shortest interval that holds the share."""
 
+    @property
+    def seeks_a_peak(self) -> bool:
+        return any(applications(self.tree, "argmax", "summit", "smooth_summit"))
+
 
 @dataclass(frozen=True, eq=False)
 class Setup:
@@ -80,21 +84,7 @@ class Batch:
         """NaN where it has no finite value, or none was found."""
         time_limit.check()
         found = self._value(estimator.tree)[:, 0] if estimator.share is None else self._quantile(estimator)
-        found = np.where(np.isfinite(found), found, np.nan) * np.ones(self.count)
-        lacking = np.flatnonzero(np.isnan(found))
-        if len(lacking) and not self._fineness and (form := next(applications(estimator.tree, "expectation"), None)):
-            step = max(1_000_000 // NODES[1] ** len(form.variables), 1)
-            for rows in np.split(lacking, range(step, len(lacking), step)):
-                found[rows] = self._finer(rows).estimates(estimator)
-        return found
-
-    def _finer(self, rows: Indices) -> "Batch":
-        if self._memory.get("finer rows") != rows.tobytes():
-            given = {name: one if len(one) == 1 else one[rows] for name, one in self._given.items()}
-            self._memory |= {"finer rows": rows.tobytes(), "finer": Batch(self._setup, given, len(rows), 1)}
-        batch = self._memory["finer"]
-        assert isinstance(batch, Batch)
-        return batch
+        return np.where(np.isfinite(found), found, np.nan) * np.ones(self.count)
 
     def _value(self, node: Node) -> Floats:
         """Plain floats are much quicker, and will do if they agree with logarithms on a few tests."""
@@ -138,7 +128,9 @@ class Batch:
         u = climb(surface, start, 1e-8).positions
         values = {name: line.value(u[:, [i]]) for i, (name, line) in enumerate(surface.lines.items())}
         exists = np.isfinite(u if form.head == "smooth_summit" else np.hstack(list(values.values())))
-        return {name: np.where(exists.all(axis=1, keepdims=True), one, np.nan) for name, one in values.items()}
+        # One parameter may settle while another runs off, as that of the censoring times does if none is censored.
+        is_known = exists.all(axis=1, keepdims=True) | (np.isfinite(u) & (form.head != "smooth_summit"))
+        return {name: np.where(is_known[:, [i]], one, np.nan) for i, (name, one) in enumerate(values.items())}
 
     def _grid(self, form: Apply, first: str | None = None) -> Grid:
         order = self._setup.order(form, first)
@@ -205,12 +197,14 @@ class Batch:
 
         def by_rule(order: int) -> Floats:
             total = np.zeros((1, 1))
-            for node, weight in zip(*legendre.leggauss(order * (1 + self._fineness)), strict=True):
-                given = {**self._given, form.variable: start + (end - start) * (node + 1) / 2}
+            for node, weight in zip(*legendre.leggauss(order * 2**self._fineness), strict=True):
+                share = (node + 1) / 2  # cubed, since a prior's constant often matters most near zero
+                weight *= 3 * share**2
+                given = {**self._given, form.variable: start + (end - start) * share**3}
                 total = total + weight * Batch(self._setup, given, self.count, self._fineness)._value(form.arguments[0])
             return total * (end - start) / 2
 
-        rough, fine = by_rule(6), by_rule(11)
+        rough, fine = by_rule(8), by_rule(13)
         return np.where(np.abs(rough - fine) <= 1e-3 * np.abs(fine), fine, np.nan)
 
     def _remembered(self, what: Hashable, compute: Callable[[], Result]) -> Result:

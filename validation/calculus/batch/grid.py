@@ -20,9 +20,9 @@ Function = Callable[[Mapping[str, Floats]], LogNumber]
 Quantiles = Callable[[Floats], Floats]
 """From some probabilities to a row for each data set."""
 
-NODES = (29, 95)
+NODES = (29, 49, 95)
 """Of one parameter: at first, and where that does not settle."""
-_STEPS, _STRETCH = (0.6, 0.28), 3.0
+_STEPS, _STRETCH = (0.6, 0.42, 0.28), 3.0
 _ROUGH, _ROUGH_FOR_QUANTILES, _RIM = 1e-2, 2e-3, 2e-5
 
 

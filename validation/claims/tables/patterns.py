@@ -1,6 +1,7 @@
 """What the failing cells of a table have in common. None of this changes the verdict, but for an impossible pair."""
 
 import math
+import statistics
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -91,9 +92,10 @@ def _changes(cells: Sequence[Cell]) -> Iterator[tuple[str, list[bool]]]:
             [one.lies_in(math.sqrt(one.low), math.sqrt(one.high)) for one in cells],
         )
         yield "holds the squares of what it should", [one.lies_in(one.low**2, one.high**2) for one in cells]
+    if all(one.low > 0 for one in cells):
+        yield "holds the reciprocals of what it should", [one.lies_in(1 / one.high, 1 / one.low) for one in cells]
     ratios = sorted(one.value / one.exact for one in cells if one.low * one.high > 0 and math.isfinite(one.exact))
-    if len(ratios) >= 3:
-        middle = ratios[len(ratios) // 2]
+    if len(ratios) >= 2 and abs((middle := statistics.median(ratios)) - 1) > 0.005:
         factor = max([middle, *sorted(ratios, key=lambda one: abs(one - middle))[:50]], key=lambda one: sum(times(one)))
         yield _off_by(f"about {factor:.3g}"), times(factor)
 

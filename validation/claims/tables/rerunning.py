@@ -9,7 +9,6 @@ from typing import TypeVar
 
 from validation import time_limit
 from validation.claims.cells import ANYTHING, Cell
-from validation.claims.findings import percent
 from validation.claims.printed.sampling_error import effective_draws
 from validation.claims.tables.measures import Asked
 from validation.comparing.plan import available_cores
@@ -28,6 +27,7 @@ _INFINITE = (
 _INFINITE_IN_PRINCIPLE = (
     "Samples rarer than one in ten million would raise the expectation much, or make it infinite. Our value omits them."
 )
+_WORTH_SAYING = 1e-3
 _NEVER_NEGATIVE = ("mae", "mse", "rmse", "variance", "sd", "risk", "coverage", "length")
 
 
@@ -83,6 +83,7 @@ def filled(blank: Cell, asked: Asked, found: Expected | str, terms: Terms, draws
         low=low,
         high=high,
         standard_error=found.standard_error,
+        error=found.error,
         is_simulated=not found.is_exact,
         rerun=found.rerun,
         rerun_error=found.rerun_error,
@@ -91,18 +92,24 @@ def filled(blank: Cell, asked: Asked, found: Expected | str, terms: Terms, draws
         cell = replace(cell, reason=_INFINITE_IN_PRINCIPLE if found.omits_rarest else _INFINITE)
     replications = min(terms.replications, 1e6)
     if found.undefined * replications > allowed:
-        share = min(2 * found.undefined + 6 / replications, 1)
-        least = low * (1 - share) if asked.quantity in _NEVER_NEGATIVE else -math.inf
-        reason = (
-            f"In {percent(found.undefined)} of tests the estimator has no value, or none was found. We left those out; "
-            'if the authors did too, say so with when, as in when = "d >= 1".'
-        )
-        cell = replace(
-            cell,
-            possible=(least, high + share if asked.quantity == "coverage" else math.inf),
-            reason=reason,
-        )
+        cell = _with_missing_estimates(cell, asked, found, replications)
     return {"": cell, "root": _root(cell), "size": _size(cell)}[asked.afterwards]
+
+
+def _with_missing_estimates(cell: Cell, asked: Asked, found: Expected, replications: float) -> Cell:
+    """The authors may have put in any ordinary value. An optimiser that finds no peak may have returned anything."""
+    expected = found.undefined * replications
+    share, (least, most) = min((expected + 5 * math.sqrt(expected) + 2) / replications, 1), found.ordinary
+    if asked.quantity != "coverage" and any(one.seeks_a_peak for one in asked.measure.estimators):
+        least, most = 0.0 if asked.quantity in _NEVER_NEGATIVE else -math.inf, math.inf
+    possible = cell.low + share * min(least - cell.low, 0), cell.high + share * max(most - cell.high, 0)
+    example = '"mle(theta) < 1e6"' if asked.setting.without_failure < found.undefined / 2 else '"d >= 1"'
+    reason = (
+        f"In about {100 * float(f'{found.undefined:.0e}'):g}% of tests the estimator has no value, or none was found. "
+        f"We left those out. If the authors did too, say so with a condition, such as when = {example}."
+    )
+    is_worth_saying = found.undefined > _WORTH_SAYING or not cell.lies_in(cell.low, cell.high)
+    return replace(cell, possible=possible, reason=reason if is_worth_saying else cell.reason)
 
 
 def scaled(cell: Cell, factor: float) -> Cell:
@@ -111,7 +118,7 @@ def scaled(cell: Cell, factor: float) -> Cell:
 
 def divided(top: Cell, bottom: Cell) -> Cell:
     """The two may have come from the same samples or not, so each may be at either end of its range."""
-    if top.possible or bottom.possible or not bottom.low > 0:
+    if math.isnan(top.low) or not bottom.low > 0:
         reason = top.reason or bottom.reason or "What it is divided by may be zero."
         return replace(top, exact=math.nan, low=math.nan, high=math.nan, possible=ANYTHING, reason=reason)
     ends = [one / other for one in (top.low, top.high) for other in (bottom.low, bottom.high)]
@@ -121,7 +128,9 @@ def divided(top: Cell, bottom: Cell) -> Cell:
         exact=ratio,
         low=min(ends),
         high=max(ends),
+        possible=ANYTHING if top.possible or bottom.possible else None,
         reason=top.reason or bottom.reason,
+        error=math.hypot(top.error, ratio * bottom.error) / bottom.exact,
         standard_error=math.hypot(top.standard_error, ratio * bottom.standard_error) / bottom.exact,
         is_simulated=top.is_simulated or bottom.is_simulated,
         rerun=top.rerun / bottom.rerun,
@@ -152,6 +161,7 @@ def _through(cell: Cell, function: Callable[[float], float], slope: float) -> Ce
         low=low,
         high=high,
         possible=cell.possible and ends(cell.possible),
+        error=slope * cell.error,
         standard_error=slope * cell.standard_error,
         rerun=function(cell.rerun),
         rerun_error=slope * cell.rerun_error,

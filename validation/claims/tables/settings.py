@@ -9,7 +9,7 @@ from validation.expressions.tokens import canonical
 from validation.expressions.tree import Name
 from validation.inert import shortened
 from validation.models.plans import Plan, Sizes
-from validation.models.scope import Scope, as_name
+from validation.models.scope import Scope, as_name, located
 from validation.models.values import Values
 from validation.reading.printed.numbers import plain, printed_numbers
 from validation.reading.printed.schemes import removals
@@ -88,7 +88,10 @@ def with_at(values: Mapping[str, float], stated: Mapping[str, object], scope: Sc
         if isinstance(value, str):
             given = single | found
             value = Values(scope, given).as_float(scope.compile(value, f"at {key}", given))
-        (found[name],) = scope.values(value, 1)
+        with located(f"at {key}"):
+            if isinstance(value, list | tuple):
+                raise InvalidInput("a cell has one setting: give one number, or a column of that name.")
+            (found[name],) = scope.values(value)
     return found
 
 

@@ -1,8 +1,10 @@
 """Where a table's header is, and so which delimiter the table has, found from the headings that are wanted."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import zip_longest
 
 from analytic import InvalidInput
@@ -26,7 +28,19 @@ class Header:
 
     def places(self, name: str) -> list[int]:
         exact = [index for index, heading in enumerate(self.headings) if heading == name]
-        return exact or [index for index, heading in enumerate(self.headings) if loose(heading) == loose(name)]
+        alike = [index for index, heading in enumerate(self.headings) if loose(heading) == loose(name)]
+        return exact or alike or [index for index, one in self.repeated.items() if loose(one) == loose(name)]
+
+    @cached_property
+    def repeated(self) -> dict[int, str]:
+        """A heading that stands more than once goes by the last single one before it, as "Bayes MSE" does."""
+        found, single, counts = {}, "", Counter(self.headings)
+        for index, heading in enumerate(self.headings):
+            if counts[heading] == 1:
+                single = heading
+            elif single and heading:
+                found[index] = f"{single} {heading}"
+        return found
 
 
 def loose(heading: str) -> str:
@@ -125,7 +139,7 @@ def _columns(header: Header, wanted: Sequence[str]) -> dict[int, str]:
         if others:
             raise InvalidInput(
                 f"The heading {shortened(name, 60)!r} stands twice in row {row} (columns {first + 1} and "
-                f'{others[0] + 1}). Rename one or, under a header of two rows, give both parts, like "MLE Bias".'
+                f'{others[0] + 1}). Rename one, or put the heading above or before it in front, like "MLE Bias".'
             )
         if columns.setdefault(first, name) != name:
             raise InvalidInput(f"{columns[first]!r} and {name!r} both name column {first + 1}: remove one of them.")
