@@ -25,9 +25,15 @@ def verdict(word: str) -> Text:
     return text(word, _STYLES[word])
 
 
-def table(headers: Sequence[str], rows: Iterable[Sequence[str | Text]], *, left: int = 1) -> Table:
-    """The first `left` columns are words, the others numbers."""
-    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+def table(
+    headers: Sequence[str], rows: Iterable[Sequence[str | Text]], *, left: int = 1, framed: bool = False
+) -> Table:
+    """The first `left` columns are words, the others numbers. A frame keeps a user's words off the margin."""
+    grid = (
+        Table(box=box.SQUARE)
+        if framed
+        else Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    )
     for index, header in enumerate(headers):
         grid.add_column(text(header), justify="left" if index < left else "right", overflow="fold")
     for row in rows:

@@ -46,7 +46,7 @@ def _as_it_should_read(console: Console, found: "Table", verbose: bool) -> None:
         [shortened(one, _LONGEST_LABEL) for one in row] for row in (found.cells[0].row, *(row for row, _ in shown))
     ]
     numbers = {name: [_entry(cells[name][0]) if name in cells else text("") for _, cells in shown] for name in columns}
-    room = console.width - _INDENT - sum(2 + max(map(cell_len, column)) for column in zip(*labels, strict=True))
+    room = console.width - _INDENT - 1 - sum(3 + max(map(cell_len, column)) for column in zip(*labels, strict=True))
     show(console, "")
     show(
         console,
@@ -56,7 +56,7 @@ def _as_it_should_read(console: Console, found: "Table", verbose: bool) -> None:
     )
     for names in _side_by_side(numbers, room):
         body = ([*map(text, row), *(numbers[name][index] for name in names)] for index, row in enumerate(labels[1:]))
-        show(console, table([*labels[0], *names], body, left=len(labels[0])), "", indent=_INDENT)
+        show(console, table([*labels[0], *names], body, left=len(labels[0]), framed=True), "", indent=_INDENT)
     if len(rows) > len(shown):
         show(
             console,
@@ -79,7 +79,7 @@ def _side_by_side(numbers: dict[str, list[Text]], room: int) -> Iterator[Sequenc
     batch: list[str] = []
     used = 0
     for name, entries in numbers.items():
-        width = 2 + max([*(one.cell_len for one in entries), *map(cell_len, name.split()), min(cell_len(name), 12)])
+        width = 3 + max([*(one.cell_len for one in entries), *map(cell_len, name.split()), min(cell_len(name), 12)])
         if batch and used + width > room:
             yield batch
             batch, used = [], 0

@@ -139,7 +139,8 @@ def _numerical_error(measure: Measure, own: Contributions) -> float:
         form = next(applications(quantiles[0], "expectation"))
         is_rough = len(names_in(form.arguments[0]) & set(form.variables)) > 1
         return (0.02 if is_rough else 0.004) * own.spread + _ROUNDING * abs(own.mean)
-    return 3e-4 * own.spread * any(map(_is_numerical, measure.estimators)) + _ROUNDING * abs(own.mean)
+    share = 3e-4 if own.is_simulated else 3e-5  # an exact rule has few nodes, and can afford a finer grid at each
+    return share * own.spread * any(map(_is_numerical, measure.estimators)) + _ROUNDING * abs(own.mean)
 
 
 def _is_numerical(estimator: Estimator) -> bool:

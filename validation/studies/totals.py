@@ -22,7 +22,7 @@ from validation.studies.setting import Setting
 
 _TIME = "time′"
 _TOO_RARE = 1e-15
-_MOST_STOPPED, _MOST_TOTALS, _MOST_NODES = 250, 30_000, 100_000
+_MOST_STOPPED, _MOST_TOTALS, _MOST_NODES = 250, 30_000, 60_000
 
 
 @dataclass(frozen=True)

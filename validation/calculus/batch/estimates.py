@@ -84,12 +84,14 @@ class Batch:
         """NaN where it has no finite value, or none was found."""
         time_limit.check()
         found = self._value(estimator.tree)[:, 0] if estimator.share is None else self._quantile(estimator)
+        for form in () if estimator.share else _without_parameters(estimator.tree)[1].values():
+            found = np.where(np.isnan(self._known(form).log[:, 0]), np.nan, found)  # even if it is multiplied by 0
         return np.where(np.isfinite(found), found, np.nan) * np.ones(self.count)
 
     def _value(self, node: Node) -> Floats:
         """Plain floats are much quicker, and will do if they agree with logarithms on a few tests."""
         tree, forms = _without_parameters(node)
-        found = {name: self._remembered(form, partial(self._form, form)) for name, form in forms.items()}
+        found = {name: self._known(form) for name, form in forms.items()}
         values, setup = {**self._given, **{name: one.value for name, one in found.items()}}, self._setup
 
         def careful(rows: Indices) -> Floats:
@@ -110,6 +112,9 @@ class Batch:
             quick = quick.copy()
             quick[rows] = careful(rows)
         return quick
+
+    def _known(self, form: Apply) -> LogNumber:
+        return self._remembered(form, partial(self._form, form))
 
     def _form(self, form: Apply) -> LogNumber:
         if form.head == "expectation":

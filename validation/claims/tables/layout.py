@@ -33,6 +33,7 @@ OF_A_CELL: tuple[str, ...] = (
     "upper",
 )
 OF_A_CELL += ("end", "times", "over", "mc_error", "brackets", *FOR_ALL_CELLS)
+_OF_AN_INTERVAL = ("interval", "lower", "upper")
 _LARGEST_FILE = 5_000_000
 
 Keys = dict[str, Any]
@@ -140,12 +141,12 @@ class Layout:
             keys, name = merged(setting.keys, self._columns[heading]), f"column {shortened(heading, 40)!r}"
             if isinstance(error := keys.get("mc_error"), str):
                 keys["mc_error"] = row.labels.get(error, error)
-            places = list(_places(heading, keys))
+            places = list(_places(heading, keys, self._columns[heading]))
             if brackets := keys.pop("brackets", None):
                 inherited = {
                     key: one for key, one in keys.items() if key not in ("quantity", "equals", "end", "times", "over")
                 }
-                places += _places(f"{heading}, in brackets", merged(inherited, brackets))
+                places += _places(f"{heading}, in brackets", merged(inherited, brackets), brackets)
             if len(numbers) > len(places):
                 self.notes.append(f"The further numbers in {name} were not checked: say what they are, with brackets.")
             elif 0 < len(numbers) < len(places) and places[len(numbers)][1].get("end") == "upper":
@@ -162,8 +163,11 @@ def _keys(stated: object, where: str) -> Keys:
     return keys | inner
 
 
-def _places(heading: str, keys: Keys) -> Iterator[tuple[str, Keys]]:
-    """An interval is two numbers."""
+def _places(heading: str, keys: Keys, own: Keys) -> Iterator[tuple[str, Keys]]:
+    """An interval is two numbers. A row may state an estimator and an interval, and each column takes what it needs."""
+    wants_interval = keys.get("quantity") in ("coverage", "length") or bool(own.keys() & {"end", *_OF_AN_INTERVAL})
+    needless = {"estimator"} if wants_interval else set(_OF_AN_INTERVAL if "estimator" in keys else ())
+    keys = {key: one for key, one in keys.items() if key not in needless - own.keys()}
     is_interval = keys.get("quantity") in INTERVALS or (keys.get("quantity") == "average" and "estimator" not in keys)
     if is_interval and "end" not in keys:
         yield from ((f"{heading}, {end}", keys | {"end": end}) for end in ("lower", "upper"))

@@ -146,3 +146,13 @@ def test_a_workbook_is_read_as_it_looks():
     assert flat(saved.getvalue(), ["MLE Bias", "MLE CP"], "sheet") == ["20|0.500|95.3", "20|1.3E-03|0.1"]
     with pytest.raises(InvalidInput, match="choose one with sheet = "):
         flat(saved.getvalue())
+
+
+def test_a_bar_at_the_start_of_an_unframed_line_follows_a_blank_cell():
+    rows = read_sheet("n | m | MSE\n10 | 5 | 0.5\n   | 8 | 0.3", ["MSE"]).rows
+    assert [row.labels for row in rows] == [{"n": "10", "m": "5"}, {"n": "10", "m": "8"}]
+
+
+def test_a_repeated_heading_goes_by_the_one_before_it():
+    (row,) = read_sheet("n;MLE;MSE;Bayes;MSE\n10;1.1;0.5;1.0;0.3", ["Bayes MSE", "MLE MSE"]).rows
+    assert {name: one[0].text for name, one in row.numbers.items()} == {"MLE MSE": "0.5", "Bayes MSE": "0.3"}
