@@ -73,6 +73,7 @@ def test_the_tables_and_our_rerun_of_each_study(papers, name):
     assert [(len(t.cells), t.consistent, len(t.misprints), t.statuses.count("unexplained")) for t in tables] == TABLES[
         name
     ]
+    assert not any(cell.is_simulated for table in tables for cell in table.cells)
     assert all(table.rerun_agrees == len(table.cells) for table in tables)
 
 

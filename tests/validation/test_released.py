@@ -32,3 +32,9 @@ def test_no_json_key_of_format_1_is_lost(cli, monkeypatch, command):
     monkeypatch.setattr("validation.suite", lambda papers: suite("ahmed")[:1], raising=False)
     released = json.loads((RELEASED / "json-keys-format-1.json").read_text("utf-8"))[command]
     assert set(released) - keys(cli(*COMMANDS[command], "--json", stdin="1\n2\n3+\n4+\n").json) == set()
+
+
+def test_printed_numbers_and_tables_of_format_1_give_the_same_verdicts_and_keys(cli):
+    found = cli("verify", RELEASED / "numbers-and-tables-format-1.toml", "--no-mcmc", "--json").json
+    assert [one["verdict"] for one in (*found["claims"], *found["tables"])] == ["holds", "holds", "refuted", "holds"]
+    assert set(json.loads((RELEASED / "json-keys-of-tables-format-1.json").read_text("utf-8"))) <= keys(found)

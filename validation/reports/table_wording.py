@@ -49,7 +49,7 @@ def as_it_should_read(cell: "Cell", further_digits: int = 0) -> str:
         return "–"
     decimals = further_digits - round(math.log10(cell.last_digit))
     size = math.floor(math.log10(abs(cell.exact) or 1))
-    known = 1 + size - round(math.log10(cell.error * (0.1 if cell.is_simulated else 3))) if cell.error > 0 else 9
+    known = 1 + size - round(math.log10(cell.error * (0.1 if cell.is_simulated else 0.5))) if cell.error > 0 else 9
     digits = max(min(decimals + size + 1, known, 9), 2)
     if "e" in cell.printed.lower() or not -6 < size < 9:
         return f"{cell.exact:.{digits - 1}e}"

@@ -138,7 +138,7 @@ def _numerical_error(measure: Measure, own: Contributions) -> float:
     if quantiles := [one.tree for one in measure.estimators if one.share]:
         form = next(applications(quantiles[0], "expectation"))
         is_rough = len(names_in(form.arguments[0]) & set(form.variables)) > 1
-        return (0.02 if is_rough else 0.004) * own.spread + _ROUNDING * abs(own.mean)
+        return (0.02 if is_rough else 0.004) * own.spread + 1e-4 * abs(own.mean)
     share = 3e-4 if own.is_simulated else 3e-5  # an exact rule has few nodes, and can afford a finer grid at each
     return share * own.spread * any(map(_is_numerical, measure.estimators)) + _ROUNDING * abs(own.mean)
 

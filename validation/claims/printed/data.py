@@ -15,7 +15,7 @@ from validation.models.observations import Observations
 from validation.models.plans import Progressive
 from validation.models.scope import located
 from validation.reading.life_data import read_file
-from validation.reading.options import ReadOptions
+from validation.reading.options import ReadOptions, flag
 from validation.reading.printed.schemes import removals
 from validation.trials.data_sets import MOST_OWN_UNITS
 
@@ -89,13 +89,26 @@ def _listed(keys: Mapping[str, object]) -> tuple[Observations, tuple[str, ...]]:
     if "file" in keys:
         if keys.keys() & {"x", "xc", "xl"} or not isinstance(keys["file"], str | os.PathLike):
             raise InvalidInput('give either file = "lives.csv", or the times x.')
-        reading = read_file(os.path.abspath(keys["file"]), ReadOptions.from_keywords(options))
-        return _observations(reading.data), (*reading.notes, *(f"Warning: {one}" for one in reading.warnings))
+        try:
+            reading = read_file(os.path.abspath(keys["file"]), ReadOptions.from_keywords(options))
+        except InvalidInput as error:
+            raise InvalidInput(_with_keys(str(error))) from None
+        return _observations(reading.data), (
+            *reading.notes,
+            *(f"Warning: {_with_keys(one)}" for one in reading.warnings),
+        )
     if options or "x" not in keys:
         raise InvalidInput('give the failure times, as x = [0.19, 0.78], or file = "lives.csv" with its options.')
     x, xc, xl = (_times(keys, name) for name in ("x", "xc", "xl"))
     kinds = np.repeat([0, 1, 2], [len(x), len(xc), len(xl)])
     return Observations(np.concatenate([x, xc, xl]), kinds == 0, 1, kinds == 2), ()
+
+
+def _with_keys(advice: str) -> str:
+    """The reader names options of the command line, which are keys here."""
+    for option in _OPTIONS:
+        advice = advice.replace(flag(option), option)
+    return advice
 
 
 def _observations(data: LifeData) -> Observations:

@@ -158,6 +158,8 @@ class Layout:
 
 
 def _keys(stated: object, where: str) -> Keys:
+    if isinstance(stated, list) and len(stated) == 2:
+        return _keys(stated[0], where) | {"brackets": _keys(stated[1], where)}
     keys = section(stated, where, OF_A_CELL)
     inner = {key: _keys(keys[key], f"{where}, {key}") for key in ("brackets", "over") if key in keys}
     return keys | inner
