@@ -27,7 +27,7 @@ def test_labels_and_headings_are_inert(cli, write, tmp_path):
     write(f"method;n;r;{heading}\n{label};10;1;7.0\n", "table.csv")
     text = (
         '[model]\nparameter = "r"\npdf = "r*exp(-r*x)"\n'
-        f'[[table]]\nlabel = {json.dumps(heading)}\nnote = {json.dumps(heading)}\n'
+        f"[[table]]\nlabel = {json.dumps(heading)}\nnote = {json.dumps(heading)}\n"
         'file = "table.csv"\nreplications = 50\n'
         f'[table.rows]\n"{label}" = {{}}\n'
         f'[table.columns]\n{json.dumps(heading)} = {{ quantity = "average", estimator = "n/sum(x)" }}\n'
