@@ -125,7 +125,8 @@ class Study:
             try:
                 return batch.estimates(rewritten)
             except (Unsure, NotTried) as reason:
-                self._failures[estimator] = str(reason) or "the estimator cannot be computed in this kind of test"
+                if rewritten == estimator:  # what fails only with equal times can still be simulated
+                    self._failures[estimator] = str(reason) or "the estimator cannot be computed in this kind of test"
         return np.full(batch.count, np.nan)
 
     def _question_a_witness(self, lot: Sequence[Tests], first: Sample) -> None:

@@ -15,6 +15,7 @@ from validation.claims.printed.keys import stand_in
 from validation.claims.readings import Case, Reading
 from validation.expressions.parser import parse
 from validation.expressions.tree import VECTORS, Node, Number, substitute
+from validation.models.observations import Observations
 from validation.models.scope import Compiled, Scope, located
 from validation.models.spec import Claim
 from validation.models.values import Values
@@ -69,32 +70,38 @@ class Question:
     ) -> None:
         self.claim, self.where, self._reading = claim, where, reading
         self.case: Case = reading.case(stand_in(claim), where)
-        assertion, design = self.case
-        self.scope, reference = design.scope, assertion.reference
+        self.scope, design = self.case.design.scope, self.case.design
         self._ends = wald_ends(claim, self.scope, where) if claim.quantity == "wald" else {}
-        self._needed = assertion.names_in_play(design.trees) - set(self.scope.parameters)
-        self._needed |= set(reference.variables if assertion.definition else self.scope.parameters) & set(
-            reference.variables
-        )
-        self._needed |= frozenset().union(*(self.scope.compiled(one).needs for one in self._ends.values()))
-        self._needed -= set(self.scope.parameters if claim.approximation else ())
+        self._again = partial(Question, where=where, reading=reading, data=data, values=values, remedy=remedy)
+        self._data: Observations | None = None
         with located(where):
-            if claim.estimator is not None:
-                raise InvalidInput("a number for an estimator's mse, bias or risk belongs in a [[table]].")
-            if len(design.settings) > 1:
-                raise InvalidInput("a printed number belongs to one setting: give each name in `at` one value.")
-            if reference.variables == ("p",) and not assertion.definition:
-                raise InvalidInput("say which quantile it is, as in level = 0.975.")
+            self._require_one_number()
             stated = {**(design.settings[0] if design.settings else {}), **values}
             self.constants = single_values(self.scope, self._needed, stated, remedy)
-            lacking = (self._needed & {*VECTORS, "n", "d"}) - stated.keys()
-            self._data = None
-            if lacking or not assertion.definition:
+            if not self.case.claim.definition or (self._needed & {*VECTORS, "n", "d"}) - stated.keys():
                 if data is None:
                     raise InvalidInput("it is computed from data, so the file needs a [data] section with the times x.")
                 self._data = data.as_seen(design.lifetime(self.constants, with_prior=False), self.constants)
                 _require_a_likelihood(self.trial)
-        self._again = partial(Question, where=where, reading=reading, data=data, values=values, remedy=remedy)
+
+    def _require_one_number(self) -> None:
+        assertion, design = self.case
+        if self.claim.estimator is not None:
+            raise InvalidInput("a number for an estimator's mse, bias or risk belongs in a [[table]].")
+        if len(design.settings) > 1:
+            raise InvalidInput("a printed number belongs to one setting: give each name in `at` one value.")
+        if assertion.reference.variables == ("p",) and not assertion.definition:
+            raise InvalidInput("say which quantile it is, as in level = 0.975.")
+
+    @cached_property
+    def _needed(self) -> frozenset[str]:
+        """The names that must have a value. A parameter is one only where it is a variable, as in a density."""
+        (assertion, design), parameters = self.case, set(self.scope.parameters)
+        names = assertion.names_in_play(design.trees).union(
+            *(self.scope.compiled(one).needs for one in self._ends.values())
+        )
+        variables = {one for one in assertion.reference.variables if assertion.definition or one in parameters}
+        return (names - parameters) | (variables - (parameters if self.claim.approximation else set()))
 
     @property
     def setting(self) -> dict[str, float]:

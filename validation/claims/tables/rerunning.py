@@ -12,7 +12,7 @@ from validation.claims.cells import ANYTHING, Cell
 from validation.claims.printed.sampling_error import effective_draws
 from validation.claims.tables.measures import Asked
 from validation.comparing.plan import available_cores
-from validation.quadrature.panels import Divergent, Unsure
+from validation.quadrature.panels import Divergent, NotTried, Unsure
 from validation.studies.expecting import Sample
 from validation.studies.setting import Expected, Measure, Setting
 from validation.studies.study import Map, Study, Terms
@@ -44,8 +44,8 @@ def rerun(asked: Sequence[Asked], terms: Terms, on_setting: Callable[[], None]) 
                 return Study(setting, jobs[setting][0].design.scope, terms).run(measures, each)
         except time_limit.OutOfTime:
             return dict.fromkeys(measures, f"its setting takes over {SECONDS_A_SETTING:.0f} seconds to rerun")
-        except (Unsure, Divergent) as reason:
-            return dict.fromkeys(measures, str(reason) or "the model has no lifetimes at this setting")
+        except (Unsure, Divergent, NotTried) as reason:
+            return dict.fromkeys(measures, str(reason) or "the model or its condition has no value here")
         finally:
             on_setting()
 
