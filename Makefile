@@ -36,7 +36,7 @@ benchmarks: $(VENV)/.installed-test
 	$(BIN)/python -m benchmarks.verdicts
 	$(BIN)/python -m benchmarks.verdicts --forms derivations --claims 1000 --seed 10
 	$(BIN)/python -m benchmarks.verdicts --forms several --claims 300 --seed 3
-	$(BIN)/python -m benchmarks.tables false-alarms --seeds 6 --seed 11
+	$(BIN)/python -m benchmarks.tables false-alarms --seeds 4 --seed 11
 	$(BIN)/python -m benchmarks.tables speed
 
 $(BIN)/python:

@@ -34,6 +34,8 @@ class Cell:
     """The number lies between these before it is rounded, whatever the authors' luck."""
     possible: tuple[float, float] | None = None
     """If not (low, high): outside this range it is refuted, and in the rest of it undecided."""
+    is_doubtful: bool = False
+    """Undecided even within its range."""
     is_impossible: bool = False
     """Refuted whatever its range: it stands for something infinite, or the rest of its row rules it out."""
     reason: str | None = None
@@ -69,7 +71,7 @@ class Cell:
         if self.is_impossible:
             return "refuted"
         if self.lies_in(self.low, self.high):
-            return "undecided" if math.isnan(self.exact) else "holds"
+            return "undecided" if self.is_doubtful or math.isnan(self.exact) else "holds"
         return "undecided" if self.possible and self.lies_in(*self.possible) else "refuted"
 
     @property

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from validation.calculus.batch.estimates import OVER_PARAMETERS, Estimator
 from validation.calculus.batch.floats import in_floats
+from validation.calculus.batch.setup import Estimator
 from validation.expressions.log_numbers import Floats
 from validation.expressions.measured import Indices
 from validation.expressions.tree import applications, names_in
@@ -49,8 +49,8 @@ class Sample(NamedTuple):
     def is_matched(self, estimator: Estimator, other: "Sample", rows: Indices) -> bool:
         """Whether the other has the same estimates as those rows, and keeps the same tests."""
         mine, theirs, weights = self.estimates[estimator][rows], other.estimates[estimator], self.weights[rows]
-        allowed = (0.02 if estimator.share else 2e-3 if _is_numerical(estimator) else 1e-4) * self.spread(estimator)
-        differs = ~np.isclose(mine, theirs, 1e-3 if _is_numerical(estimator) else 1e-5, allowed, equal_nan=True)
+        allowed = (0.02 if estimator.share else 2e-3 if estimator.is_numerical else 1e-4) * self.spread(estimator)
+        differs = ~np.isclose(mine, theirs, 1e-3 if estimator.is_numerical else 1e-5, allowed, equal_nan=True)
         return bool(np.array_equal(weights, other.weights) and weights @ differs <= 1e-6 * self.weights.sum())
 
 
@@ -87,6 +87,9 @@ def expected(measure: Measure, sample: Sample, rerun: Sample, replications: floa
         omits_rarest=bool(own.reach),
         low=max(low - error, 0.0 if own.values[0] >= 0 else -math.inf),
         high=min(high + error, 1.0 if measure.kind == "share" else math.inf),
+        usual_high=own.limits(replications, min(30 * chance, 0.004))[1] + error
+        if high > 2 * bulk.mean > 0
+        else math.inf,
         standard_error=math.hypot(bulk.sd / math.sqrt(replications), bulk.error, error * (not own.is_simulated)),
         is_exact=not own.is_simulated,
         is_rough=coarseness > _ROUNDING * abs(bulk.mean),
@@ -140,8 +143,4 @@ def _numerical_error(measure: Measure, own: Contributions) -> float:
         is_rough = len(names_in(form.arguments[0]) & set(form.variables)) > 1
         return (0.02 if is_rough else 0.004) * own.spread + 1e-4 * abs(own.mean)
     share = 3e-4 if own.is_simulated else 3e-5  # an exact rule has few nodes, and can afford a finer grid at each
-    return share * own.spread * any(map(_is_numerical, measure.estimators)) + _ROUNDING * abs(own.mean)
-
-
-def _is_numerical(estimator: Estimator) -> bool:
-    return any(applications(estimator.tree, *OVER_PARAMETERS))
+    return share * own.spread * any(one.is_numerical for one in measure.estimators) + _ROUNDING * abs(own.mean)

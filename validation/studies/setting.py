@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from validation.calculus.batch.estimates import Estimator
+from validation.calculus.batch.setup import Estimator
 from validation.expressions.tree import Node
 from validation.models.lifetime import Lifetime
 from validation.models.plans import Sizes
@@ -76,6 +76,8 @@ class Expected:
     low: float
     high: float
     """A correct study falls outside these with the chance that was asked for, at most."""
+    usual_high: float
+    """It passes this thirty times as often, which is still rare."""
     standard_error: float
     """Of such a study."""
     is_exact: bool

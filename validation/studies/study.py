@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from validation.calculus.batch.estimates import OVER_PARAMETERS, Batch, Estimator, Setup
+from validation.calculus.batch.estimates import Batch
 from validation.calculus.batch.grid import NODES
+from validation.calculus.batch.setup import Estimator, Setup
 from validation.calculus.in_arrays import InArrays
 from validation.comparing.plan import derive_seed
 from validation.expressions.log_numbers import Flags, Floats
@@ -30,6 +31,7 @@ from validation.studies.witness import Witness
 
 _FIRST_LOT, _LARGEST_LOT = 1000, 8000
 _FEWEST, _MOST, _TIMES_THEIRS = 8000, 100_000, 8
+_MOST_WORK = 6e9
 _ELEMENTS = 1_000_000  # in a batch's largest arrays
 _COMPARED = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "==": operator.eq}
 
@@ -62,6 +64,11 @@ class Study:
     def run(self, measures: Sequence[Measure], each: Map = map) -> dict[Measure, Expected | str]:
         """A text says why a measure has no value. `each` may share the lots out among the cores."""
         terms, units = self._terms, self._setting.sizes.units
+        for one in _estimators(measures):
+            if self._work([one]) * _FIRST_LOT > _MOST_WORK:
+                self._failures[one] = (
+                    "it would take too long. State the model's cdf, and its prior, without an integral"
+                )
         lot = drawn(self._setting, min(_FIRST_LOT, 4 * _ELEMENTS // units), self._seed(0))
         first = self._sample(lot, _estimators(measures))
         self._question_a_witness(lot, first)
@@ -70,9 +77,8 @@ class Study:
             found |= self._exactly(rule, [one for one in self._open(measures) if one not in found], lot, first)
         if rest := [one for one in self._open(measures) if one not in found]:
             estimators = _estimators(rest)
-            work = {key: cost for one in estimators for key, cost in self._setup.work(one, units).items()}
             wanted = min(max(_TIMES_THEIRS * terms.replications, _FEWEST), _MOST)
-            count = int(min(wanted, terms.work / (sum(work.values()) + 20 * units))) - _FIRST_LOT
+            count = int(min(wanted, terms.work / self._work(estimators))) - _FIRST_LOT
             lots = 2 * math.ceil(count / 2 / min(_LARGEST_LOT, 2 * _ELEMENTS / units)) if count > 100 else 0
 
             def further(number: int) -> Sample:
@@ -82,6 +88,14 @@ class Study:
             found |= {one: expected(one, sample, sample, *terms[:2]) for one in self._open(rest)}
         failed = {one: self._failures[it] for one in measures for it in one.estimators if it in self._failures}
         return found | failed
+
+    def _work(self, estimators: Sequence[Estimator]) -> float:
+        """Of one test."""
+        sizes, plan = self._setting.sizes, self._setting.trees.plan
+        censored = {"random": sizes.units // 2, "progressive": sum(map(bool, sizes.removals))}.get(plan.name, 1)
+        censored = sizes.units if plan.name.endswith("records") else censored
+        shared = {key: cost for one in estimators for key, cost in self._setup.work(one, sizes.units, censored).items()}
+        return sum(shared.values()) + 20 * sizes.units
 
     def _seed(self, lot: int) -> int:
         return derive_seed(self._terms.seed, "study", self._setting.values, self._setting.sizes, lot)
@@ -131,7 +145,7 @@ class Study:
 
     def _question_a_witness(self, lot: Sequence[Tests], first: Sample) -> None:
         """The test that is most typical of the first estimator, among those that were not drawn to be rare."""
-        asked = [one for one in first.estimates if any(applications(one.tree, *OVER_PARAMETERS))]
+        asked = [one for one in first.estimates if one.is_numerical]
         if not (asked and first.weights.any()):
             return
         usual = np.flatnonzero(first.weights >= np.median(first.weights[first.weights > 0]))

@@ -9,8 +9,8 @@ import numpy as np
 from flint import arb
 
 from validation import time_limit
-from validation.calculus.batch.estimates import Estimator
 from validation.calculus.batch.floats import Columns
+from validation.calculus.batch.setup import Estimator
 from validation.calculus.in_balls import Memory
 from validation.calculus.joint.forms import Improper
 from validation.expressions.ball_functions import NoValue

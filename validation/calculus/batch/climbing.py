@@ -13,7 +13,9 @@ _MOST_STEPS, _MOST_TRIES = 80, 12
 _LONGEST_STEP, _WIDEST_DIFFERENCE = 2.0, 0.05  # on a logarithmic line
 _MOST_DOUBLINGS = 2  # a likelihood may level off, and far out on that plain no slope is left to follow
 _DIFFERENCE = 2e-3  # of a peak's width
-_STILL_MOVING = 0.2
+_STILL_MOVING, _LEVEL = 0.2, 2e-6
+_PRECISION, _HOPELESS = 1e-8, 15.0
+_OUTWARDS = 3 * np.sinh(np.linspace(0.25, 3.3, 16))  # in widths of the peak, up to 40
 
 
 class Peaks(NamedTuple):
@@ -21,6 +23,24 @@ class Peaks(NamedTuple):
     """(points, parameters). Infinite where the height levels off towards an end of the line; NaN if none was found."""
     covariances: Floats
     """The inverse of minus the second derivatives."""
+
+
+def highest(surface: Surface, start: Floats) -> Floats:
+    """The positions of the peaks. Where the height rises again further out, that peak is climbed too."""
+    positions, covariances = climb(surface, start, _PRECISION)
+    ways = covariances / np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))[..., None]
+    steps = np.concatenate([ways, -ways], axis=1)[:, :, None] * _OUTWARDS[:, None]
+    scan = positions[:, None, None] + steps
+    heights = surface.at(scan.reshape(len(start), -1, start.shape[1])).reshape(scan.shape[:3])
+    rises = (np.diff(heights, prepend=np.inf) > 1e-3) & (heights < np.inf)
+    rises &= heights > heights[:, :1, :1] - _HOPELESS
+    if len(rows := np.flatnonzero(rises.any(axis=(1, 2)))):
+        best = np.where(rises, heights, -np.inf)[rows].reshape(len(rows), -1).argmax(axis=1)
+        others = surface.rows(rows)
+        again = climb(others, scan[rows].reshape(len(rows), -1, start.shape[1])[np.arange(len(rows)), best], _PRECISION)
+        first, second = others.at(np.stack([positions[rows], again.positions], axis=1)).T
+        positions[rows[second > first]] = again.positions[second > first]
+    return positions
 
 
 def climb(surface: Surface, start: Floats, tolerance: float) -> Peaks:
@@ -39,8 +59,8 @@ def climb(surface: Surface, start: Floats, tolerance: float) -> Peaks:
         factor = _DIFFERENCE / np.sqrt(np.abs(np.diagonal(bend, axis1=1, axis2=2)))
         wanted = np.minimum(widths * factor.clip(1e-3, 30), np.where(is_log, _WIDEST_DIFFERENCE, np.inf))
         is_measured = ((wanted < 25 * widths) & (widths < 25 * wanted)).all(axis=1)
-        is_done = is_known & is_peak & is_measured & (gain < 2 * tolerance)
         runs_off = is_log & (np.abs(step) > _STILL_MOVING) & (not surface.is_density)
+        is_done = is_known & is_peak & is_measured & (gain < np.where(runs_off.any(axis=1), _LEVEL, 2 * tolerance))
         found.positions[active[is_done]] = np.where(runs_off, np.inf * step, u + step)[is_done]
         found.covariances[active[is_done]] = (inverse * widths[:, None] * widths[..., None])[is_done]
         if not len(going := np.flatnonzero(is_known & ~is_done)):

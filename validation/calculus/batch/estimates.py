@@ -1,75 +1,28 @@
 """Any estimator on a batch of tests."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, lru_cache, partial
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from validation import time_limit
-from validation.calculus.batch.climbing import climb
-from validation.calculus.batch.floats import Columns, carefully, in_floats, separated, split
-from validation.calculus.batch.grid import NODES, Function, Grid
+from validation.calculus.batch.climbing import highest
+from validation.calculus.batch.floats import Columns, carefully, in_floats, split
+from validation.calculus.batch.grid import Function, Grid
+from validation.calculus.batch.setup import OVER_PARAMETERS, Estimator, Setup, has_corners, only_parameter
 from validation.calculus.batch.surface import Line, Surface
-from validation.calculus.in_arrays import InArrays
 from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.measured import Indices, Measured
-from validation.expressions.steady import Steadier
-from validation.expressions.tree import JOINT_FORMS, ZERO, Apply, Name, Node, applications, apply, names_in, walk
+from validation.expressions.tree import ZERO, Apply, Name, Node, applications, apply, names_in, walk
 from validation.quadrature.panels import Unsure
 
 Result = TypeVar("Result")
 
-OVER_PARAMETERS = (*JOINT_FORMS, "argmax")
 _ROWS_CHECKED = 3
 _WAYS_TO_SHARE = 201
-
-
-class Estimator(NamedTuple):
-    """A written-out tree; or with `share`, that quantile of what an `expectation` averages."""
-
-    tree: Node
-    share: float | None = None
-    end: int | None = None
-    """In place of the quantile: this end, 0 or 1, of the shortest interval that holds the share."""
-
-    @property
-    def seeks_a_peak(self) -> bool:
-        return any(applications(self.tree, "argmax", "summit", "smooth_summit"))
-
-
-@dataclass(frozen=True, eq=False)
-class Setup:
-    """What all batches of one study have in common."""
-
-    start: Mapping[str, float]
-    """Where each search for a peak starts."""
-    steadier: Steadier
-    careful: InArrays
-    floats_will_do: dict[Node, bool]
-
-    def log_density(self, tree: Node) -> Node:
-        return _separated(self.steadier.value(tree))
-
-    def order(self, form: Apply, first: str | None = None) -> tuple[str, ...]:
-        """A parameter that the sums over the data do not need goes innermost, where there are most nodes."""
-        summed = self._summed(form)
-        return tuple(sorted(form.variables, key=lambda name: (name != first, name not in summed)))
-
-    def work(self, estimator: Estimator, units: int) -> dict[Hashable, float]:
-        """Roughly how many operations each of its peaks and grids takes for one test."""
-        found: dict[Hashable, float] = {}
-        for form in applications(estimator.tree, *JOINT_FORMS):
-            order = self.order(form, _only_parameter(form) if estimator.share else None)
-            nodes = float(NODES[0] ** len(order) if form.head == "expectation" else 30 * len(order))
-            is_dear = order[-1] in self._summed(form)
-            found[form.head, form.arguments[1], order] = nodes * (12 + units / (1 if is_dear else NODES[0]))
-        return found
-
-    def _summed(self, form: Apply) -> frozenset[str]:
-        return _in_sums(self.log_density(form.arguments[1]))
 
 
 class Batch:
@@ -117,20 +70,41 @@ class Batch:
         return self._remembered(form, partial(self._form, form))
 
     def _form(self, form: Apply) -> LogNumber:
+        if form.head == "argmax":
+            form = apply("summit", form.arguments[1], *form.arguments)
+        if has_corners(form):
+            return LogNumber.of(self._piece_by_piece(form))
         if form.head == "expectation":
             return self._grid(form).expect(self._function(form))
         if form.head == "integral":
             return LogNumber.of(self._integral(form))
-        if form.head == "argmax":
-            form = apply("summit", form.arguments[1], *form.arguments)
         if form.head not in ("summit", "smooth_summit"):
             raise Unsure("a peak or a posterior mean cannot be rerun inside a sum or a sampling_mean")
         name = min(names_in(form.arguments[0]))
         return LogNumber.of(self._remembered((form.head, form.arguments[1:]), lambda: self._peak(form))[name])
 
+    def _piece_by_piece(self, form: Apply) -> Floats:
+        """By the general calculus, which is slow, but cuts the range at each kink."""
+        both, inner = _without_parameters(apply("all", *form.arguments[:2]))
+        assert isinstance(both, Apply)
+        (body, height), over = both.arguments, form.arguments[2:]
+        values: dict[str, Floats | LogNumber] = {
+            **self._given,
+            **{name: self._known(one) for name, one in inner.items()},
+        }
+
+        def value(tree: Node) -> Floats:
+            rows = {name: Measured.of(values[name]) for name in names_in(tree)}
+            return np.atleast_2d(carefully(tree, rows, self._setup.careful))
+
+        if form.head == "summit":
+            return value(apply("argmax", height, *over))
+        density = apply("exp", height)
+        return value(apply("/", *(apply("integral", one, *over) for one in (apply("*", body, density), density))))
+
     def _peak(self, form: Apply) -> dict[str, Floats]:
         surface, start = self._surface(form, form.variables, is_density=False)
-        u = climb(surface, start, 1e-8).positions
+        u = highest(surface, start)
         values = {name: line.value(u[:, [i]]) for i, (name, line) in enumerate(surface.lines.items())}
         exists = np.isfinite(u if form.head == "smooth_summit" else np.hstack(list(values.values())))
         # One parameter may settle while another runs off, as that of the censoring times does if none is censored.
@@ -183,7 +157,7 @@ class Batch:
     def _quantile(self, estimator: Estimator) -> Floats:
         form, share, end = estimator
         assert isinstance(form, Apply) and share is not None
-        grid = self._grid(form, _only_parameter(form))
+        grid = self._grid(form, only_parameter(form))
         innermost = [name for name in grid.names if name in names_in(form.arguments[0])][-1]
         quantiles = self._remembered(("quantiles", form), lambda: grid.quantiles(self._function(form), innermost))
         if end is None:
@@ -218,9 +192,6 @@ class Batch:
         return self._memory[what]  # type: ignore[return-value]
 
 
-_separated = lru_cache(maxsize=256)(separated)
-
-
 @lru_cache(maxsize=4096)
 def _samples(tree: Node) -> bool:
     return any(applications(tree, "sampling_mean"))
@@ -230,16 +201,6 @@ def _picked(values: Floats | LogNumber, rows: Indices) -> Floats | LogNumber:
     if isinstance(values, LogNumber):
         return LogNumber(_picked(values.sign, rows), _picked(values.log, rows))
     return values if len(values) == 1 else values[rows]
-
-
-@lru_cache(maxsize=256)
-def _in_sums(tree: Node) -> frozenset[str]:
-    return frozenset[str]().union(*(one.names for one in applications(tree, "sum") if one.reduces))
-
-
-def _only_parameter(form: Apply) -> str | None:
-    used = names_in(form.arguments[0]) & set(form.variables)
-    return min(used) if len(used) == 1 else None
 
 
 def _bounds_by_data(log_density: Node, name: str) -> Iterator[tuple[str, bool]]:

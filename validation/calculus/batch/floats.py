@@ -11,12 +11,19 @@ from validation.expressions.arrays import FLOATS
 from validation.expressions.hoisting import hoisted
 from validation.expressions.log_numbers import Floats
 from validation.expressions.measured import Measured
-from validation.expressions.tree import ONE, ZERO, Apply, Name, Node, apply, rewritten, vector_in
+from validation.expressions.parser import parse
+from validation.expressions.tree import ONE, ZERO, Apply, Name, Node, apply, rewritten, substitute, vector_in
 
 Columns = Mapping[str, Floats]
 """The last axis of each is for the units of a test, and has length 1 if it is no vector."""
 
 _MOST_TERMS = 24
+_LOGARITHMS = {
+    "gamma": parse("lgamma(a)"),
+    "factorial": parse("lgamma(a + 1)"),
+    "beta": parse("lgamma(a) + lgamma(b) - lgamma(a + b)"),
+    "binom": parse("lgamma(a + 1) - lgamma(b + 1) - lgamma(a - b + 1)"),
+}
 
 
 def in_floats(node: Node, values: Columns) -> Floats:
@@ -36,6 +43,18 @@ def split(node: Node, running: tuple[str, ...]) -> tuple[Node, dict[str, Node]]:
     """The tree with a name for each largest part that is free of the running names, and those parts."""
     body, parts = hoisted(apply("total", node, ZERO, *(one for name in running for one in (Name(name), ZERO, ZERO))))
     return body, {name: part.node for name, part in parts.items()}
+
+
+def without_overflow(steadied: Node) -> Node:
+    """With the logarithms of gamma functions taken directly: a count's factorial is soon beyond floating point."""
+
+    def change(part: Node) -> Node:
+        match part:
+            case Apply("log_size", (Apply(head, arguments),)) if head in _LOGARITHMS:
+                return substitute(_LOGARITHMS[head], dict(zip("ab", arguments, strict=False)))
+        return part
+
+    return rewritten(steadied, change)
 
 
 def separated(node: Node) -> Node:
@@ -101,6 +120,15 @@ def _form(form: Apply, values: Columns) -> Floats:
     if form.head == "piece":
         time, lower, upper, below, between, above = (in_floats(one, values) for one in form.arguments)
         return np.where(time < lower, below, np.where(time > upper, above, between))
+    if form.is_binder and not any(part.is_whole for part in hoisted(form)[1].values()):
+        # Units that are censored together need one integral between them.
+        vectors = {name: one for name in form.names if np.shape(one := values[name])[-1:] > (1,)}
+        changes = [
+            (one[..., 1:] != one[..., :-1]).reshape(-1, one.shape[-1] - 1).any(axis=0) for one in vectors.values()
+        ]
+        if changes and not (is_new := np.append(True, np.any(changes, axis=0))).all():
+            distinct = {name: one[..., is_new] for name, one in vectors.items()}
+            return _form(form, {**values, **distinct})[..., is_new.cumsum() - 1]
     # The general calculus takes rows only, so any further axes are laid end to end.
     arrays = {name: np.atleast_2d(values[name]) for name in form.names}
     shape = np.broadcast_shapes((1,), *(one.shape[:-1] for one in arrays.values()))

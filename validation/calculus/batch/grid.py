@@ -66,7 +66,7 @@ class Grid:
     def quantiles(self, function: Function, innermost: str) -> Quantiles:
         """The function uses no parameter that is nested deeper than `innermost`."""
         depth, step = self.names.index(innermost) + 1, _STEPS[self._fineness]
-        parts, masses = 32 // (1 + self._fineness) if depth == 1 else 4, self._masses.sum(axis=self._all[depth:])
+        parts, masses = (16 if self._fineness else 32) if depth == 1 else 4, self._masses.sum(axis=self._all[depth:])
         below = np.maximum.accumulate(masses @ _running_sums(self._fineness, parts), axis=-1)
         fine, middles = np.diff(below).reshape(len(masses), -1), _nodes(self._fineness, parts)[:-1] + step / parts / 2
         values = function({**self._points, innermost: self._axes[innermost](middles)}).value

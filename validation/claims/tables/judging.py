@@ -98,7 +98,11 @@ class StatedTable:
                 rerunning.filled(self._blank(task), one, found[one.setting][one.measure], terms, task.draws, ignorable)
                 for one in task.asked
             )
-            return rerunning.scaled(rerunning.divided(top, *bottom) if bottom else top, task.times)
+            cell, first = (
+                rerunning.scaled(rerunning.divided(top, *bottom) if bottom else top, task.times),
+                task.asked[0],
+            )
+            return cell if bottom else rerunning.qualified(cell, first, found[first.setting][first.measure], task.times)
 
         def of_data(task: Task) -> tuple[Cell, str | None]:
             assert task.question

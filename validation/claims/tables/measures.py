@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from analytic import InvalidInput
-from validation.calculus.batch.estimates import Estimator
 from validation.calculus.batch.floats import split
+from validation.calculus.batch.setup import Estimator
 from validation.claims.definitions import loss_of, target_of
 from validation.claims.printed.asking import single_values
 from validation.claims.tables.estimators import Estimators, Stated
@@ -128,7 +128,7 @@ class Template:
     def _require_possible(self, setting: Setting, given: Mapping[str, float]) -> None:
         for name, truth in setting.truths.items():
             within = self._design.lifetime(given, with_prior=False, about=name).parameter_range
-            if not within.lower < truth < within.upper:
+            if not within.lower <= truth <= within.upper or truth == 0 in (within.lower, within.upper):
                 raise InvalidInput(f"{name} = {truth:g} is not inside parameter_range: correct one of them.")
         stop, (lower, _) = setting.lifetime.stop, setting.lifetime.ends(setting.truth)
         if (stop.failures or 0) > setting.sizes.units or (stop.time is not None and stop.time <= lower):

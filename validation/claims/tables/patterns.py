@@ -25,17 +25,15 @@ def with_patterns(cells: Sequence[Cell], lines: Sequence[int]) -> tuple[list[Cel
             columns.setdefault(cell.column, {})[line] = index
     failing = {index for index, cell in enumerate(cells) if cell.verdict == "refuted"}
     explanations, marked = [], list(cells)
+    sound = {index for index, cell in enumerate(cells) if cell.verdict == "holds"}
+    explained = set(sound)
     for words, indices in _patterns(cells, columns, failing):
         failing -= set(indices)
-        explanations.append(
-            Explanation(
-                words, [index not in failing and cell.verdict != "undecided" for index, cell in enumerate(cells)]
-            )
-        )
+        explained |= set(indices)
+        explanations.append(Explanation(words, [index in explained for index in range(len(cells))]))
     for column in columns.values():
-        bad = failing & set(column.values())
-        sound = sum(cells[index].verdict == "holds" for index in column.values())
-        if len(bad) <= max(sound // 5, sound >= 2) or (len(bad) == len(failing) == 1 and len(cells) >= 4):
+        bad, good = failing & set(column.values()), len(sound & set(column.values()))
+        if len(bad) <= max(good // 5, good >= 2) or (len(bad) == len(failing) == 1 and len(cells) >= 4):
             for index in bad:
                 marked[index] = (
                     cells[index]
@@ -62,9 +60,9 @@ def _patterns(cells: Sequence[Cell], columns: Mapping[str, Column], failing: set
     for name, column in columns.items():
         if len(bad := failing & set(column.values())) >= 2:
             for words, fits in _changes([cells[index] for index in column.values()]):
-                mended = [index for index, fit in zip(column.values(), fits, strict=True) if fit and index in bad]
-                if len(mended) >= max(2, len(bad) / 2) and _nearly_all(sum(fits), len(fits)):
-                    yield f"The column {name!r} {words}.", mended
+                fitted = [index for index, fit in zip(column.values(), fits, strict=True) if fit]
+                if len(bad.intersection(fitted)) >= max(2, len(bad) / 2) and _nearly_all(len(fitted), len(fits)):
+                    yield f"The column {name!r} {words}.", fitted
                     break
 
 

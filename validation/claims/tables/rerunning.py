@@ -27,7 +27,8 @@ _INFINITE = (
 _INFINITE_IN_PRINCIPLE = (
     "Samples rarer than one in ten million would raise the expectation much, or make it infinite. Our value omits them."
 )
-_WORTH_SAYING = 1e-3
+_WORTH_SAYING, _MOST_LOST = 1e-3, 0.05
+_SHORTFALLS = {"length": 0.07, "coverage": 0.03}  # of intervals from an MCMC run of unknown length
 _NEVER_NEGATIVE = ("mae", "mse", "rmse", "variance", "sd", "risk", "coverage", "length")
 
 
@@ -90,10 +91,26 @@ def filled(blank: Cell, asked: Asked, found: Expected | str, terms: Terms, draws
     )
     if math.isnan(found.value) or found.omits_rarest:
         cell = replace(cell, reason=_INFINITE_IN_PRINCIPLE if found.omits_rarest else _INFINITE)
+    is_sampled = asked.setting.trees.is_joint and any(one.share for one in asked.measure.estimators)
+    if is_sampled and not draws and asked.quantity in _SHORTFALLS:
+        cell = replace(cell, possible=(low * (1 - _SHORTFALLS[asked.quantity]), high))
     replications = min(terms.replications, 1e6)
     if found.undefined * replications > allowed:
         cell = _with_missing_estimates(cell, asked, found, replications)
     return {"": cell, "root": _root(cell), "size": _size(cell)}[asked.afterwards]
+
+
+def qualified(cell: Cell, asked: Asked, found: Expected | str, times: float) -> Cell:
+    """With what can be said only beside the printed number, which is `times` as large as the quantity."""
+    if isinstance(found, str) or cell.reason == _INFINITE:
+        return cell
+    if cell.verdict == "undecided" and not cell.reason:
+        return replace(cell, reason="Intervals from few MCMC draws come out a little short: give the table's draws.")
+    least = max(min(end / times for end in cell.unrounded), 0) ** (2 if asked.afterwards == "root" else 1)
+    if cell.verdict == "holds" and least > max(2 * found.value, found.usual_high):
+        reason = "It is over twice what we expect. One wild sample can do that, though seldom, and so can a mistake."
+        return replace(cell, is_doubtful=True, reason=reason)
+    return cell
 
 
 def _with_missing_estimates(cell: Cell, asked: Asked, found: Expected, replications: float) -> Cell:
@@ -102,14 +119,17 @@ def _with_missing_estimates(cell: Cell, asked: Asked, found: Expected, replicati
     share, (least, most) = min((expected + 5 * math.sqrt(expected) + 2) / replications, 1), found.ordinary
     if asked.quantity != "coverage" and any(one.seeks_a_peak for one in asked.measure.estimators):
         least, most = 0.0 if asked.quantity in _NEVER_NEGATIVE else -math.inf, math.inf
-    possible = cell.low + share * min(least - cell.low, 0), cell.high + share * max(most - cell.high, 0)
+    low, high = cell.possible or (cell.low, cell.high)
+    possible = low + share * min(least - low, 0), high + share * max(most - high, 0)
     example = '"mle(theta) < 1e6"' if asked.setting.without_failure < found.undefined / 2 else '"d >= 1"'
     reason = (
         f"In about {100 * float(f'{found.undefined:.0e}'):g}% of tests the estimator has no value, or none was found. "
         f"We left those out. If the authors did too, say so with a condition, such as when = {example}."
     )
     is_worth_saying = found.undefined > _WORTH_SAYING or not cell.lies_in(cell.low, cell.high)
-    return replace(cell, possible=possible, reason=reason if is_worth_saying else cell.reason)
+    # If our own search failed in many tests, those that are left may be far from typical.
+    is_doubtful = found.undefined > _MOST_LOST and any(one.is_numerical for one in asked.measure.estimators)
+    return replace(cell, possible=possible, is_doubtful=is_doubtful, reason=reason if is_worth_saying else cell.reason)
 
 
 def scaled(cell: Cell, factor: float) -> Cell:
@@ -132,6 +152,7 @@ def divided(top: Cell, bottom: Cell) -> Cell:
         reason=top.reason or bottom.reason,
         error=math.hypot(top.error, ratio * bottom.error) / bottom.exact,
         standard_error=math.hypot(top.standard_error, ratio * bottom.standard_error) / bottom.exact,
+        is_doubtful=top.is_doubtful or bottom.is_doubtful,
         is_simulated=top.is_simulated or bottom.is_simulated,
         rerun=top.rerun / bottom.rerun,
         rerun_error=math.hypot(top.rerun_error, ratio * bottom.rerun_error) / bottom.exact,

@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 from validation import Model
-from validation.calculus.batch.estimates import Batch, Estimator, Setup
+from validation.calculus.batch.estimates import Batch
+from validation.calculus.batch.setup import Estimator, Setup
 from validation.calculus.in_arrays import InArrays
 from validation.expressions.parser import parse
 from validation.expressions.steady import Steadier
@@ -20,6 +21,7 @@ NORMAL = Model(
     x_range=["-inf", "inf"],
     parameter_range={"mu": ["-inf", "inf"]},
 )
+LINE = ["-inf", "inf"]
 EXPONENTIAL = Model(parameter="r", pdf="r*exp(-r*x)", prior="r*exp(-b*r)")
 
 
@@ -84,6 +86,25 @@ def test_an_e_bayes_estimator_and_one_beyond_floating_point(rng):
     found = estimates(EXPONENTIAL, "integral(posterior_mean(r), b, 0, 3)/3", x, {"r": 1})
     assert found == pytest.approx(7 / 3 * np.log1p(3 / x.sum(axis=1)), rel=1e-4)
     assert estimates(EXPONENTIAL, "gamma(n + 500)/gamma(n + 499)/sum(x)", x, {}) == pytest.approx(504 / x.sum(axis=1))
+
+
+def test_the_highest_of_several_peaks_is_found(rng):
+    cauchy = Model(parameter="m", pdf="1/(1 + (x - m)^2)", x_range=LINE, parameter_range=LINE)
+    x, grid = rng.standard_cauchy((300, 5)), np.linspace(-15, 15, 3001)
+    best = grid[np.log1p((x[:, None] - grid[:, None]) ** 2).sum(axis=-1).argmin(axis=1)]
+    assert np.mean(np.abs(estimates(cauchy, "mle(m)", x, {"m": 0}) - best) < 0.01) > 0.99
+
+
+def test_a_peak_on_a_kink(rng):
+    laplace = Model(parameter="m", pdf="exp(-abs(x - m))", x_range=LINE, parameter_range=LINE)
+    x = rng.laplace(size=(40, 7))
+    assert estimates(laplace, "mle(m)", x, {"m": 0}) == pytest.approx(np.median(x, axis=1), abs=1e-6)
+
+
+def test_counts_whose_factorials_overflow(rng):
+    x = rng.poisson(1e5, (10, 6)).astype(float)
+    poisson = Model(parameter="m", pmf="m^x*exp(-m)/factorial(x)")
+    assert estimates(poisson, "mle(m)", x, {"m": 1e5}) == pytest.approx(x.mean(axis=1), rel=1e-7)
 
 
 def test_an_infinite_mean_does_not_settle():

@@ -84,6 +84,19 @@ def test_an_estimator_with_no_fourth_moment_gets_a_lopsided_range():
     assert found.high - 2.5 > 20 * (2.5 - found.low) > 0
 
 
+def test_a_number_that_only_a_wild_sample_could_give_is_undecided():
+    found = [cell({"quantity": "mse", "estimator": "n/T"}, printed=one, n=3, theta=1) for one in ("5.1", "45.1", "9e4")]
+    assert [one.verdict for one in found] == ["holds", "undecided", "refuted"]
+
+
+def test_a_model_without_a_cdf_is_rerun_or_declined_at_once():
+    keys, plan = {"quantity": "average", "estimator": "mle(theta)"}, {"censoring": "type-II", "cdf": None}
+    assert cell(keys, plan, n=8, d=5, theta=2).exact == pytest.approx(2.5, rel=1e-4)
+    gamma = plan | {"parameter": None, "parameters": ["k", "theta"], "pdf": "theta^k*x^(k - 1)*exp(-theta*x)/gamma(k)"}
+    found = cell(keys | {"estimator": "posterior_mean(k)"}, gamma, n=8, d=5, k=2, theta=2)
+    assert (found.verdict, "cdf" in found.reason) == ("undecided", True)
+
+
 def test_an_infinite_mse_is_undecided_unless_no_luck_could_give_it():
     found = [cell({"quantity": "mse", "estimator": "n/T"}, printed=one, n=2, theta=1) for one in ("14.2", "0.61")]
     assert [one.verdict for one in found] == ["undecided", "refuted"]
