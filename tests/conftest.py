@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
@@ -18,6 +19,17 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+_WITHOUT_PYMC = {"reading", "expressions", "quadrature", "trials"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Nothing in these folders samples, so one generation of PyMC is enough for them."""
+    for item in items:
+        if _WITHOUT_PYMC & set(item.path.relative_to(Path(__file__).parent).parts):
+            item.add_marker(pytest.mark.no_pymc)
 
 
 @dataclass

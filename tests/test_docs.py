@@ -11,9 +11,13 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|console|toml|csv)(?: title=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda page: page.name
-)
+def with_marks(page):
+    text = page.read_text("utf-8")
+    may_sample = "```python" in text or re.search(r"^\$ bayescheck (?!new)(?!.*--no-mcmc)", text, re.MULTILINE)
+    return pytest.param(page, id=page.name, marks=() if may_sample else pytest.mark.no_pymc)
+
+
+@pytest.mark.parametrize("page", [with_marks(page) for page in PAGES if BLOCK.search(page.read_text("utf-8"))])
 def test_the_examples_run(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
