@@ -141,8 +141,9 @@ def difference(finding: "Finding") -> str:
 
 
 def overall(files: Files) -> str:
-    seen = {verification.verdict for _, verification in files}
-    return "refuted" if "refuted" in seen else "undecided" if "undecided" in seen else "holds"
+    from validation.claims.cells import worst  # `fit` uses this module too, and needs none of the claims
+
+    return worst(verification.verdict for _, verification in files)
 
 
 def nuts(example: "Counterexample") -> str | None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from validation.calculus.batch.floats import Columns
+from validation.calculus.batch.floats import Columns, rows_of
 from validation.expressions.log_numbers import Flags, Floats
 from validation.expressions.measured import Indices
 from validation.studies.lifetimes import Lifetimes
@@ -28,9 +28,7 @@ class Tests(NamedTuple):
     weights: Floats
 
     def rows(self, chosen: Indices | slice) -> "Tests":
-        return Tests(
-            {name: one if len(one) == 1 else one[chosen] for name, one in self.given.items()}, self.weights[chosen]
-        )
+        return Tests({name: rows_of(one, chosen) for name, one in self.given.items()}, self.weights[chosen])
 
 
 class _Distortions(NamedTuple):

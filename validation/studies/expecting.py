@@ -91,7 +91,7 @@ def expected(measure: Measure, sample: Sample, rerun: Sample, replications: floa
         if high > 2 * bulk.mean > 0
         else math.inf,
         standard_error=math.hypot(bulk.sd / math.sqrt(replications), bulk.error, error * (not own.is_simulated)),
-        is_exact=not own.is_simulated,
+        is_simulated=own.is_simulated,
         is_rough=coarseness > _ROUNDING * abs(bulk.mean),
         rerun=again.effective.mean,
         rerun_error=max(again.effective.error, own.spread * math.sqrt(again.chances @ again.chances)) + error,

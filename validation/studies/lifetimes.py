@@ -6,7 +6,6 @@ A unit's exposure is -log survival at its time, which is exponential for any mod
 from functools import lru_cache
 
 import numpy as np
-from scipy import interpolate
 
 from validation.expressions.log_numbers import Floats
 from validation.models.lifetime import Lifetime
@@ -22,6 +21,8 @@ class Lifetimes:
 
     @np.errstate(all="ignore")
     def __init__(self, lifetime: Lifetime, truth: float) -> None:
+        from scipy import interpolate  # slow to load, and a file without tables does not need it
+
         self._lifetime, self._truth, self._support = lifetime, truth, lifetime.x_range(truth)
         if lifetime.trees.is_discrete:
             if not lifetime.counts(truth).is_whole:

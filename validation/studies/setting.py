@@ -80,7 +80,7 @@ class Expected:
     """It passes this thirty times as often, which is still rare."""
     standard_error: float
     """Of such a study."""
-    is_exact: bool
+    is_simulated: bool
     is_rough: bool
     """Whether more nodes would give an exact value more digits."""
     rerun: float

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import interpolate, special
+from scipy import special
 
 from validation.calculus.batch.floats import Columns
 from validation.expressions.log_numbers import Floats
@@ -121,6 +121,8 @@ def _binomial(units: int, log_failing: float, log_lasting: float) -> tuple[Indic
 
 def _cut_off(count: int, limit: float, nodes: int) -> tuple[Floats, Floats]:
     """The mean of so many exponentials below the limit. Its density is exp(-total) times a B-spline."""
+    from scipy import interpolate
+
     least = special.gammaincinv(count, max(_TOO_RARE * (-math.expm1(-limit)) ** count, 1e-300))
     gap = limit * math.exp((math.log(1e-13) + math.lgamma(count + 1)) / count)
     most = min(count * limit - min(gap, 0.45 * count * limit), special.gammainccinv(count, _TOO_RARE))

@@ -10,7 +10,7 @@ from numpy.polynomial import legendre
 
 from validation import time_limit
 from validation.calculus.batch.climbing import highest
-from validation.calculus.batch.floats import Columns, carefully, in_floats, split
+from validation.calculus.batch.floats import Columns, carefully, in_floats, rows_of, split
 from validation.calculus.batch.grid import Function, Grid
 from validation.calculus.batch.setup import OVER_PARAMETERS, Estimator, Setup, has_corners, only_parameter
 from validation.calculus.batch.surface import Line, Surface
@@ -199,8 +199,8 @@ def _samples(tree: Node) -> bool:
 
 def _picked(values: Floats | LogNumber, rows: Indices) -> Floats | LogNumber:
     if isinstance(values, LogNumber):
-        return LogNumber(_picked(values.sign, rows), _picked(values.log, rows))
-    return values if len(values) == 1 else values[rows]
+        return LogNumber(rows_of(values.sign, rows), rows_of(values.log, rows))
+    return rows_of(values, rows)
 
 
 def _bounds_by_data(log_density: Node, name: str) -> Iterator[tuple[str, bool]]:

@@ -10,7 +10,7 @@ from validation.calculus.in_arrays import InArrays
 from validation.expressions.arrays import FLOATS
 from validation.expressions.hoisting import hoisted
 from validation.expressions.log_numbers import Floats
-from validation.expressions.measured import Measured
+from validation.expressions.measured import Indices, Measured
 from validation.expressions.parser import parse
 from validation.expressions.tree import ONE, ZERO, Apply, Name, Node, apply, rewritten, substitute, vector_in
 
@@ -29,6 +29,11 @@ _LOGARITHMS = {
 def in_floats(node: Node, values: Columns) -> Floats:
     """It may have been steadied. Callers silence NumPy's warnings."""
     return _PLAIN.evaluate(node, values)
+
+
+def rows_of(array: Floats, chosen: Indices | slice) -> Floats:
+    """A single row stands for all."""
+    return array if len(array) == 1 else array[chosen]
 
 
 def carefully(node: Node, values: Mapping[str, Measured], evaluate: InArrays) -> Floats:

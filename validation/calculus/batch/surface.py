@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from validation import time_limit
-from validation.calculus.batch.floats import Columns, in_floats, split
+from validation.calculus.batch.floats import Columns, in_floats, rows_of, split
 from validation.expressions.log_numbers import Floats
 from validation.expressions.measured import Indices
 from validation.expressions.tree import Node
@@ -48,7 +48,7 @@ class Line:
         return special.log_expit(u) + special.log_expit(-u) if has_lower and has_upper else u * (has_lower - has_upper)
 
     def rows(self, chosen: Indices | slice) -> "Line":
-        return Line(_rows(self.lower, chosen), _rows(self.upper, chosen))
+        return Line(rows_of(self.lower, chosen), rows_of(self.upper, chosen))
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Surface:
     def rows(self, chosen: Indices | slice) -> "Surface":
         return replace(
             self,
-            parts={name: _rows(one, chosen) for name, one in self.parts.items()},
+            parts={name: rows_of(one, chosen) for name, one in self.parts.items()},
             lines={name: line.rows(chosen) for name, line in self.lines.items()},
         )
 
@@ -100,7 +100,3 @@ class Surface:
             return np.broadcast_to(found, (*u.shape, found.shape[-1])).reshape(u.size, found.shape[-1])
 
         return Surface.of(self.tree, {name: one.rows(owner) for name, one in others}, evaluate, self.is_density)
-
-
-def _rows(array: Floats, chosen: Indices | slice) -> Floats:
-    return array if len(array) == 1 else array[chosen]

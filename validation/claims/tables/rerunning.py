@@ -85,7 +85,7 @@ def filled(blank: Cell, asked: Asked, found: Expected | str, terms: Terms, draws
         high=high,
         standard_error=found.standard_error,
         error=found.error,
-        is_simulated=not found.is_exact,
+        is_simulated=found.is_simulated,
         rerun=found.rerun,
         rerun_error=found.rerun_error,
     )
@@ -97,7 +97,7 @@ def filled(blank: Cell, asked: Asked, found: Expected | str, terms: Terms, draws
     replications = min(terms.replications, 1e6)
     if found.undefined * replications > allowed:
         cell = _with_missing_estimates(cell, asked, found, replications)
-    return {"": cell, "root": _root(cell), "size": _size(cell)}[asked.afterwards]
+    return {"root": _root, "size": _size}[asked.afterwards](cell) if asked.afterwards else cell
 
 
 def qualified(cell: Cell, asked: Asked, found: Expected | str, times: float) -> Cell:
