@@ -16,15 +16,24 @@ class LifeData:
     """`counts[i]` units failed at `times[i]` if `failed[i]`, and were otherwise still running then.
 
     They came under observation at the age `entries[i]`, which is 0 for units observed from new.
+
+    `last_ok[i]` is the age at which they were last seen working, which is `times[i]` unless given. If it is earlier,
+    they failed at some unknown time between the two: they are interval-censored, or left-censored if it is 0.
     """
 
     times: Floats
     failed: NDArray[np.bool_]
     counts: Floats
     entries: Floats
+    last_ok: Floats
 
     def __init__(
-        self, times: ArrayLike, failed: ArrayLike = True, counts: ArrayLike = 1, entries: ArrayLike = 0
+        self,
+        times: ArrayLike,
+        failed: ArrayLike = True,
+        counts: ArrayLike = 1,
+        entries: ArrayLike = 0,
+        last_ok: ArrayLike | None = None,
     ) -> None:
         time = as_column("times", times)
         flag, count = as_column("failed", failed, len(time)), as_column("counts", counts, len(time))
@@ -35,9 +44,13 @@ class LifeData:
         _refuse(~whole, count, "counts must be whole and not negative")
         entry = as_column("entries", entries, len(time))
         _refuse_impossible_entries(entry, time, flag == 1)
+        seen = time if last_ok is None else as_column("last_ok", last_ok, len(time))
+        _refuse((flag == 1) & ~((seen >= 0) & (seen <= time)), seen, "last_ok must lie between 0 and the unit's time")
+        seen = np.where(flag == 1, np.maximum(seen, entry), time)  # a unit was working when it entered
         if not count.any():
             raise InvalidInput("There are no units in the data: give at least one time.")
-        for name, column in (("times", time), ("failed", flag == 1), ("counts", count), ("entries", entry)):
+        columns = {"times": time, "failed": flag == 1, "counts": count, "entries": entry, "last_ok": seen}
+        for name, column in columns.items():
             kept = column[count > 0]
             kept.flags.writeable = False
             object.__setattr__(self, name, kept)
@@ -83,6 +96,11 @@ class LifeData:
     def entered_late(self) -> int:
         return int(self.counts[self.entries > 0].sum())
 
+    @property
+    def inexact(self) -> int:
+        """How many of the failures are left- or interval-censored."""
+        return int(self.counts[self.last_ok < self.times].sum())
+
     def with_survivors(self, units: int, stop_time: float | None = None) -> Self:
         """Fill up to `units` with units observed from new, still running at `stop_time` or else at the last failure."""
         require_count("The number of units", units)
@@ -107,21 +125,27 @@ class LifeData:
             np.append(self.failed, False),
             np.append(self.counts, survivors),
             np.append(self.entries, 0.0),
+            np.append(self.last_ok, stop_time),
         )
 
     def flipped(self) -> Self:
         """The same test as the censoring times saw it: a withdrawal is the event, a failure hides it."""
+        if self.inexact:
+            raise InvalidInput(
+                "The censoring times cannot be modelled beside left- or interval-censored failures: "
+                "leave the censor prior out."
+            )
         # A unit that left at the age at which it joined was never at risk, of withdrawal either.
         never_at_risk = (self.entries > 0) & (self.entries == self.times)
         return type(self)(self.times, ~self.failed & ~never_at_risk, self.counts, self.entries)
 
     def merged(self) -> Self:
         """The same data in order of time, with tied rows as one row and a count."""
-        order = np.lexsort((self.entries, ~self.failed, self.times))
-        time, flag, entry = self.times[order], self.failed[order], self.entries[order]
-        differs = (time[1:] != time[:-1]) | (flag[1:] != flag[:-1]) | (entry[1:] != entry[:-1])
-        starts = np.flatnonzero(np.append(True, differs))
-        return type(self)(time[starts], flag[starts], np.add.reduceat(self.counts[order], starts), entry[starts])
+        order = np.lexsort((*[self.last_ok] * bool(self.inexact), self.entries, ~self.failed, self.times))
+        keys = [column[order] for column in (self.times, self.failed, self.entries, self.last_ok)]
+        starts = np.flatnonzero(np.append(True, np.any([key[1:] != key[:-1] for key in keys], axis=0)))
+        time, flag, entry, seen = (key[starts] for key in keys)
+        return type(self)(time, flag, np.add.reduceat(self.counts[order], starts), entry, seen)
 
 
 def _refuse_impossible_entries(entry: Floats, time: Floats, failed: NDArray[np.bool_]) -> None:

@@ -51,6 +51,8 @@ class Family(ABC):
         return self.coefficient * rate**self.power
 
     def total_exposure(self, data: LifeData) -> float:
+        if data.inexact:
+            raise NoClosedForm("Left- and interval-censored units leave no closed form: `fit` integrates such data.")
         with np.errstate(over="ignore"):
             each = self.exposure_between(data.entries, data.times) if data.truncated else self.exposure(data.times)
             self.require_closed_form(censored=data.censored > 0)

@@ -15,8 +15,8 @@ class Observations(LifeData):
     def __init__(
         self, times: ArrayLike, failed: ArrayLike = True, counts: ArrayLike = 1.0, before: ArrayLike = False
     ) -> None:
-        kinds = {"times": float, "failed": bool, "counts": float, "before": bool, "entries": float}
-        columns = np.broadcast_arrays(times, failed, counts, before, 0.0)
+        kinds = {"times": float, "failed": bool, "counts": float, "before": bool, "entries": float, "last_ok": float}
+        columns = np.broadcast_arrays(times, failed, counts, before, 0.0, times)
         for (name, kind), column in zip(kinds.items(), columns, strict=True):
             object.__setattr__(self, name, column.astype(kind))
 
