@@ -22,7 +22,9 @@ REMOVALS, LEFT_CENSORED = "R′", "xl′"
 """What R and xl stand for under the test plans that have them. Under any other, those names are free."""
 BEATEN = "records′"
 """All records but the last."""
-VECTORS = ("x", "xc", REMOVALS, LEFT_CENSORED, BEATEN)
+ENTRIES, LAST_OK, FOUND_FAILED = "entries′", "last ok′", "found failed′"
+"""Of a user's own data: the ages at entry, and the two ends of the intervals in which units failed."""
+VECTORS = ("x", "xc", REMOVALS, LEFT_CENSORED, BEATEN, ENTRIES, LAST_OK, FOUND_FAILED)
 REDRAWN = frozenset({*VECTORS, "n", "d"} - {REMOVALS})
 """What a `sampling_mean` gives values of its own."""
 BINDERS = ("sum", "prod", "integral", "argmax", "let")

@@ -47,8 +47,10 @@ class Layout:
 
 
 @lru_cache(maxsize=512)
-def prepared(log_density: Node, positive: frozenset[str], empty: frozenset[str]) -> tuple[Node, tuple[str, ...]]:
-    """Without sums over `empty` vectors, and with tallies where ties can be counted. Also names the tallied."""
+def prepared(
+    log_density: Node, positive: frozenset[str], empty: frozenset[str], has_tallies: bool = False
+) -> tuple[Node, tuple[str, ...]]:
+    """Without sums over `empty` vectors, and with tallies where ties can be counted. Also names those to count."""
 
     def without_empty(node: Node) -> Node:
         if isinstance(node, Apply) and node.reduces and vector_in(node.arguments[0]) in empty:
@@ -61,6 +63,8 @@ def prepared(log_density: Node, positive: frozenset[str], empty: frozenset[str])
         return node
 
     tree = Steadier(positive).value(rewritten(log_density, without_empty))
+    if has_tallies:
+        return rewritten(tree, tallied), ()
     calls = [one for one in walk(tree) if isinstance(one, Apply) and one.names & set(VECTORS)]
     needs_order = any(one.head == "prod" or (one.is_form and one.head != "piece") for one in calls)
     if needs_order or any(len(one.names & set(VECTORS)) > 1 for one in calls if one.reduces):

@@ -73,7 +73,8 @@ def as_numbers(given: Given) -> dict[str, LogNumber]:
 
 def function_of(node: Node, given: Given) -> Function:
     """Of the parameters, which are the names that are not `given`."""
-    steady, values = with_tallies(node, {name: given[name] for name in names_in(node) & given.keys()}, frozenset())
+    needed = {*names_in(node), *map(tally_of, names_in(node))} & given.keys()
+    steady, values = with_tallies(node, {name: given[name] for name in needed}, frozenset())
     known, units = as_numbers(values), max(map(np.size, values.values()), default=1)
 
     @np.errstate(all="ignore")
@@ -100,9 +101,13 @@ def _in_time(node: Node, values: Points) -> LogNumber:
 
 
 def with_tallies(node: Node, given: Given, positive: frozenset[str]) -> tuple[Node, dict[str, Floats | float]]:
-    """The tree made steady, and its values with tied times counted where it only sums over them."""
+    """The tree made steady, and its values with tied times counted where it only sums over them.
+
+    Vectors may also be given with their tallies, and then stay as they are.
+    """
     empty = frozenset(name for name in VECTORS if name in given and not np.size(given[name]))
-    (steady, tallied), values = prepared(node, positive, empty), dict(given)
+    has_tallies = any(tally_of(name) in given for name in VECTORS)
+    (steady, tallied), values = prepared(node, positive, empty, has_tallies), dict(given)
     for name in tallied:
         values[name], tally = np.unique(given[name], return_counts=True)
         values[tally_of(name)] = tally.astype(float)

@@ -58,6 +58,12 @@ def summit(kernel: Kernel, tree: Node, exactly: Exactly, second: bool) -> Summit
         return Summit(_polished(tree, climb.values(), free, exactly), not climb.pinned)
 
 
+def nearest_summit(kernel: Kernel) -> tuple[dict[str, float], float]:
+    """The peak above the best of the ordinary starts, and its height. It is quick, and nothing vouches for it."""
+    climb = _highest_nearby(Space(kernel, kernel.order(), heights_only=True), ordinary_starts(kernel)[:1])
+    return {name: float(value) for name, value in climb.values().items()}, climb.top
+
+
 def _is_as_computed(kernel: Kernel, tree: Node, exactly: Exactly, point: Points) -> bool:
     """Far out, terms that should cancel may leave a height that is nothing but rounding."""
     try:
