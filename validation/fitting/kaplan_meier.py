@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from analytic import LifeData
 from analytic.special import Floats
 from validation.fitting.risk_sets import risk_sets
+from validation.fitting.turnbull import turnbull
 
 
 class Stretch(NamedTuple):
@@ -24,8 +25,9 @@ def kaplan_meier(data: LifeData, most_points: int) -> list[Stretch]:
     """Thinned to about `most_points` failure times. Data observed from new give one stretch, which starts at 0.
 
     The estimate cannot cross ages at which no unit was observed, nor go on from zero, so it starts afresh there.
+    With left- or interval-censored failures it is Turnbull's.
     """
-    sets = risk_sets(data)
+    sets = turnbull(data) if data.inexact else risk_sets(data)
     if not len(sets.starts):
         return []
     breaks = (sets.starts[1:] > sets.ends[:-1]) | (sets.failures[:-1] == sets.at_risk[:-1])
