@@ -45,8 +45,8 @@ def _read(given: Arrays, options: ReadOptions) -> Reading:
         return read_arrays(given, options)
     if beside:
         raise InvalidInput(
-            f"{beside[0]} goes with an array of times; name a table's columns with status_column, count_column and "
-            "entry_column."
+            f"{beside[0]} goes with an array of times; name a table's columns with status_column, count_column, "
+            "entry_column and last_ok_column."
         )
     if isinstance(source, str | os.PathLike):
         return read_file(source, options)
@@ -59,7 +59,7 @@ def _read(given: Arrays, options: ReadOptions) -> Reading:
 
 def _from_censored_data(censored: Any) -> LifeData:
     # SciPy offers no public way to read a CensoredData back.
-    if len(censored._left) or len(censored._interval):
-        raise InvalidInput("Left- and interval-censored data have no closed form here: only right censoring has.")
-    failures, survivors = censored._uncensored, censored._right
-    return LifeData(np.concatenate([failures, survivors]), np.arange(len(censored)) < len(failures))
+    exact, left, (lower, upper), right = censored._uncensored, censored._left, censored._interval.T, censored._right
+    times = np.concatenate([exact, left, upper, right])
+    last_ok = np.concatenate([exact, np.zeros(len(left)), lower, right])
+    return LifeData(times, np.arange(len(times)) < len(times) - len(right), last_ok=last_ok)

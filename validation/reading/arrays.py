@@ -1,4 +1,4 @@
-"""Times given as an array, with flags, counts and entries beside them. Here the roles are known."""
+"""Times given as an array, with flags, counts, entries and last inspections beside them. Here the roles are known."""
 
 from collections.abc import Sized
 from datetime import date, timedelta
@@ -8,14 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic import InvalidInput, LifeData
+from analytic.columns import as_column
 from validation.reading.cells import durations
 from validation.reading.column import Column, counted, rows_named
 from validation.reading.headings import read_heading
+from validation.reading.inexact import described
 from validation.reading.layout.frames import cells_of
 from validation.reading.layout.table import NoRows
 from validation.reading.life_data import Reading
 from validation.reading.options import ReadOptions
-from validation.reading.status import parse_status
+from validation.reading.status import Status, parse_status
 from validation.reading.vocabulary import Meaning
 
 
@@ -26,6 +28,8 @@ class Arrays(NamedTuple):
     failed: ArrayLike | None = None
     counts: ArrayLike | None = None
     entries: ArrayLike | None = None
+    last_ok: ArrayLike | None = None
+    """NaN where a failure is exact."""
 
 
 def read_arrays(given: Arrays, options: ReadOptions) -> Reading:
@@ -49,17 +53,44 @@ def read_arrays(given: Arrays, options: ReadOptions) -> Reading:
     if has_durations:
         unit = durations.unit_named(options.time_unit or "hours")
         one_unit = np.timedelta64(int(durations.SECONDS_IN[unit]), "s")
-        if "entries" in columns and columns["entries"].dtype.kind != "m":
-            raise InvalidInput("The times are timedeltas, so the entries must be too.")
-        columns |= {name: columns[name] / one_unit for name in ("times", "entries") if name in columns}
+        ages = [name for name in ("times", "entries", "last_ok") if name in columns]
+        if plain := [name for name in ages if columns[name].dtype.kind != "m"]:
+            raise InvalidInput(f"The times are timedeltas, so the {plain[0]} must be too.")
+        columns |= {name: columns[name] / one_unit for name in ages}
         notes.append(f"Durations are in {unit}.")
+    status = None
     if "failed" in columns and (options.failure_code is not None or _holds_words(columns["failed"])):
         flags = np.atleast_1d(columns["failed"])
         status = parse_status(Column("failed", cells_of(flags), rows or range(1, len(flags) + 1)), options.failure_code)
         columns["failed"] = status.failed.reshape(columns["failed"].shape)
         notes.append(f"Status: {status.meaning}.")
-        warnings += filter(None, [status.warning])
-    return Reading(LifeData(**columns), tuple(notes), tuple(warnings))
+        warnings += status.warnings
+    if "last_ok" in columns or (status and (status.left | status.interval).any()):
+        columns |= _with_last_ok(columns, status, rows)
+    data = LifeData(**columns)
+    return Reading(data, (*notes, *described(data)), tuple(warnings))
+
+
+def _with_last_ok(columns: dict[str, np.ndarray], status: Status | None, rows: list[int]) -> dict[str, np.ndarray]:
+    """An infinite time is the open end of a survivor's interval."""
+    times = as_column("times", columns["times"])
+    lower = as_column("last_ok", columns.get("last_ok", np.nan), len(times))
+    is_open = np.isposinf(times) & np.isfinite(lower)
+    failed = as_column("failed", columns.get("failed", ~is_open), len(times))
+    times = np.where(is_open & (failed == 0), lower, times)
+    if status:
+        has_gap = lower < times
+        faults = {
+            "is interval-censored, so its last_ok must be before its time": status.interval & ~has_gap,
+            "is left-censored, so its last_ok must be 0 or NaN": status.left & has_gap & (lower > 0),
+            "is an exact failure, so its last_ok must be its time or NaN": status.exact & has_gap,
+        }
+        for rule, bad in faults.items():
+            if bad.any():
+                row = int(bad.argmax())
+                raise InvalidInput(f"By its status, row {rows[row] if rows else row + 1} {rule}.")
+        lower = np.where(status.left, 0.0, lower)
+    return {"times": times, "failed": failed, "last_ok": np.where(np.isnan(lower), times, lower)}
 
 
 def _as_array(name: str, values: object) -> np.ndarray:
@@ -67,7 +98,7 @@ def _as_array(name: str, values: object) -> np.ndarray:
         array = np.asanyarray(values)
     except ValueError:
         raise InvalidInput(f"{name} must be a list of numbers.") from None
-    first = array.flat[0] if array.size else None
+    first = next((one for one in array.flat if one is not None), None)
     if array.dtype.kind == "M" or isinstance(first, date):
         raise InvalidInput(
             f"{name} holds dates, and a life is the span between two. Subtract the start dates, or give a table with "

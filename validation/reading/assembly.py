@@ -7,17 +7,16 @@ import numpy as np
 
 from analytic import InvalidInput, LifeData
 from analytic.special import Floats
+from validation.reading import inexact
 from validation.reading.ages import read_ages
 from validation.reading.at_risk import survivors_leaving
-from validation.reading.cells.codes import Fate
 from validation.reading.cells.kinds import Kind
 from validation.reading.cells.numbers import parse_numbers
 from validation.reading.column import Column, Flags, counted, listed, rows_named
 from validation.reading.options import flag
 from validation.reading.roles.cast import Cast, Role
 from validation.reading.roles.survivors import looks_like_times
-from validation.reading.status import parse_status
-from validation.reading.unfit import inexact
+from validation.reading.status import Status, parse_status
 from validation.reading.vocabulary import Meaning
 
 _GROUPS = frozenset(["block", "strata", "stratum", "group"])
@@ -42,20 +41,28 @@ class Assembly:
 
     def __init__(self, cast: Cast) -> None:
         self._cast, self._roles, self._time = cast, cast.roles, cast.time
-        ages = read_ages(cast)
+        self._read = ages = read_ages(cast)
         self._ages, self._marked_running, self.warnings = ages.of, ages.running, ages.warnings
         rows = counted(len(cast.time.cells), "row")
         self.notes = [f"Times from column {cast.time.name!r} ({rows}, {cast.table.layout}).", *ages.notes]
 
     def units(self) -> LifeData:
-        times, failed = self._one_time_a_row(self._failed())
+        status = self._status(self._roles[Role.STATUS]) if self._cast.has(Role.STATUS) else None
+        marks = inexact.read_marks(self._cast, self._read, status)
+        times, failed = self._one_time_a_row(self._failed(status, marks))
+        other_modes = self._other_modes(status, failed)
         is_listed = ~np.isnan(times)
         counts = self._counts(Role.COUNT, is_listed)
         further_times, further = self._further_survivors(times, counts)
         self._account_for_rows(is_listed, counts, further)
         counts = np.nan_to_num(counts)
         failed &= counts > 0
-        self._refuse_inexact(times, failed)
+        ended = (failed | other_modes) & (counts > 0)
+        last_ok = inexact.last_seen_working(self._cast, self._read, marks, times, ended)
+        if status:
+            inexact.refuse_bounded_survivors(self._cast, self._read, ~ended & (counts > 0), ended)
+        self.warnings += inexact.cautions(self._cast, self._read, last_ok, times)
+        times, failed = self._without_other_modes(times, last_ok, other_modes), failed & ~other_modes
         self._time.refuse_any(
             (times == 0) & failed,
             "a failure at time zero has no likelihood. Give its real time, or delete the row if it is no unit.",
@@ -63,36 +70,61 @@ class Assembly:
         entries = self._entries(np.fmin(times, further_times), failed)
         roles = self._roles
         self.notes += [text.format(repr(roles[role].name)) for role, text in _SOURCES.items() if role in roles]
+        self.notes += [f"Flags from column {one.name!r}." for one in self._cast.inexact_flags.values()]
         kept = further > 0
-        return LifeData(
+        data = LifeData(
             np.append(times[is_listed], further_times[kept]),
             np.append(failed[is_listed], np.zeros(kept.sum(), dtype=bool)),
             np.append(counts[is_listed], further[kept]),
             np.append(entries[is_listed], entries[kept]),
+            np.append(last_ok[is_listed], further_times[kept]),
         )
+        self.notes += inexact.described(data)
+        return data
 
-    def _failed(self) -> Flags:
+    def _failed(self, status: Status | None, marks: inexact.Marks) -> Flags:
+        """In any mode that the status counts."""
         cast, running = self._cast, self._marked_running
-        if not cast.has(Role.STATUS):
+        if status is None:
             if cast.failure_code is not None:
                 raise InvalidInput(
                     f"No column holds the failure code {cast.failure_code!r}: name the status with --status-column, "
                     "or leave --failure-code out."
                 )
-            if not (running.any() or cast.has_survivors_column or cast.has(Role.LAST_OK)):
+            if not (running.any() or cast.has_survivors_column or cast.has_open_ends):
                 self.notes.append("No status column: every row is a failure.")
             return ~running
-        failed = self._status(self._roles[Role.STATUS], "Status", None if cast.mode else cast.failure_code)
         self._time.refuse_any(
-            running & failed, "the time marks a survivor, but the status says it failed. Correct one of them."
+            running & status.failed, "the time marks a survivor, but the status says it failed. Correct one of them."
         )
-        return failed & self._status(cast.mode, "Modes", cast.failure_code) if cast.mode else failed
+        return status.failed | marks.left | marks.interval
 
-    def _status(self, column: Column, what: str, failure_code: str | None) -> Flags:
-        status = parse_status(column, failure_code, self._cast.table.preamble, holds_modes=column is self._cast.mode)
-        self.notes.append(f"{what} from column {column.name!r}: {status.meaning}.")
-        self.warnings += filter(None, [status.warning])
-        return status.failed
+    def _status(self, column: Column) -> Status:
+        cast, is_mode = self._cast, column is self._cast.mode
+        failure_code = cast.failure_code if is_mode or not cast.mode else None
+        status = parse_status(
+            column, failure_code, cast.table.preamble, holds_modes=is_mode, convention=cast.convention
+        )
+        self.notes.append(f"{'Modes' if is_mode else 'Status'} from column {column.name!r}: {status.meaning}.")
+        self.warnings += status.warnings
+        return status
+
+    def _other_modes(self, status: Status | None, failed: Flags) -> Flags:
+        """The rows that failed in a way that does not count."""
+        if status and self._cast.mode:
+            return failed & ~self._status(self._cast.mode).failed
+        return status.other_modes & ~np.isnan(self._ages[Role.TIME]) if status else np.zeros_like(failed)
+
+    def _without_other_modes(self, times: Floats, last_ok: Floats, other_modes: Flags) -> Floats:
+        """Such a unit is a survivor only until it was last seen working."""
+        early = other_modes & (last_ok < times)
+        if early.any():
+            lines = [self._time.lines[row] for row in np.flatnonzero(early).tolist()]
+            self.warnings.append(
+                f"The units of other modes ({rows_named(lines)}) are taken as survivors until they were last seen "
+                "working. That is only approximate if the inspections are far apart."
+            )
+        return np.where(early, np.fmax(last_ok, self._ages.get(Role.ENTRY, 0.0)), times)
 
     def _one_time_a_row(self, failed: Flags) -> tuple[Floats, Flags]:
         """A row that is one unit and has no time of failure is a survivor, at the time it was last seen."""
@@ -100,6 +132,8 @@ class Assembly:
         role = Role.SURVIVOR_TIMES if self._cast.has(Role.SURVIVOR_TIMES) and not self._has_list else Role.LAST_OK
         if (last_seen := self._ages.get(role)) is None:
             return times, failed
+        if role is Role.LAST_OK and self._cast.has_open_ends:
+            self.notes.append(f"A row with no end in {self._time.name!r} was still running when last seen.")
         if self._cast.has(Role.STATUS):
             self._time.refuse_any(is_open & failed, "the time of this failure is missing. Fill it in.")
             is_open |= ~failed & ~np.isnan(last_seen) & (role is Role.SURVIVOR_TIMES)
@@ -200,17 +234,6 @@ class Assembly:
         else:
             advice = "Fill it in: for a unit still running, the time at which it was last seen."
         time.refuse_any(missing, f"the time is missing. {advice}")
-
-    def _refuse_inexact(self, times: Floats, failed: Flags) -> None:
-        if Role.LAST_OK not in self._roles:
-            return
-        column, last_ok = self._roles[Role.LAST_OK], self._ages[Role.LAST_OK]
-        column.refuse_any(last_ok > times, "{} is after the unit's time. Correct one of them.")
-        if Role.STATUS not in self._roles:
-            last_ok = np.nan_to_num(last_ok)  # with no status, an open start is how left censoring is written
-        is_inexact = failed & (last_ok < times)
-        for fate, rows in (Fate.INTERVAL_CENSORED, is_inexact & (last_ok > 0)), (Fate.LEFT_CENSORED, is_inexact):
-            column.refuse_any(rows, inexact(fate, f"the gap between this and {self._time.name!r}"))
 
     def _entries(self, times: Floats, failed: Flags) -> Floats:
         """An empty cell is a unit observed from new."""

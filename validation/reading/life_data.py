@@ -52,7 +52,8 @@ def read_table(table: Table, options: ReadOptions) -> Reading:
     assembly = Assembly(cast)
     data = assembly.units()
     unused = [f"Columns not used: {listed(cast.unused)}."] if cast.unused else []
-    warnings = [*table.warnings, *cast.warnings, *assembly.warnings, *doubts.warnings(cast), *cautions.warnings(cast)]
+    warnings = [*table.warnings, *cast.warnings, *assembly.warnings, *doubts.warnings(cast)]
+    warnings += cautions.warnings(cast, has_inexact=bool(data.inexact))
     return Reading(data, (*assembly.notes, *unused, *table.notes), tuple(warnings))
 
 

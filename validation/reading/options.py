@@ -44,7 +44,8 @@ class ReadOptions:
         if unknown := [name for name in keywords if name not in known]:
             raise UnknownOption(
                 f"fit has no option {unknown[0]!r}.{suggest(unknown[0], known)} Beside an array of times it takes "
-                f"failed (1 for a failure, 0 for a survivor), counts and entries; for a table, {', '.join(known)}."
+                f"failed (1 for a failure, 0 for a survivor), counts, entries and last_ok; for a table, "
+                f"{', '.join(known)}."
             )
         lists = {
             name: tuple(map(str, value)) if isinstance(value, list | tuple | set) else (str(value),)

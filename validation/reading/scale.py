@@ -8,21 +8,12 @@ import numpy as np
 from analytic import InvalidInput
 from analytic.special import Floats
 from validation.reading.cells import dates, durations
-from validation.reading.cells.codes import Fate
-from validation.reading.cells.kinds import (
-    ENDLESS,
-    INTERVAL_CENSORED,
-    LEFT_CENSORED,
-    SURVIVOR_MARK,
-    WITH_UNIT,
-    Kind,
-    kind_of,
-)
+from validation.reading.cells.bounds import ENDLESS
+from validation.reading.cells.kinds import SURVIVOR_MARK, WITH_UNIT, Kind, kind_of
 from validation.reading.cells.numbers import parse_numbers
 from validation.reading.column import MISSING, Column, Flags
 from validation.reading.headings import read_heading
 from validation.reading.options import ReadOptions
-from validation.reading.unfit import inexact
 
 _ORDERS = {"dmy": "the day first", "mdy": "the month first", "ymd": "the year first"}
 
@@ -58,7 +49,7 @@ def read_scale(columns: Sequence[Column], kind: Kind, options: ReadOptions) -> S
     try:
         return _as_durations(columns, options) if kind is Kind.DURATION else _as_numbers(columns, options)
     except InvalidInput:
-        _refuse_bounds(columns[0])
+        _refuse_remarks(columns[0])
         raise
 
 
@@ -143,18 +134,9 @@ def _as_dates(columns: Sequence[Column], options: ReadOptions) -> Scale:
     return Scale(chosen, durations.SECONDS_IN[unit], notes)
 
 
-def _refuse_bounds(column: Column) -> None:
+def _refuse_remarks(column: Column) -> None:
     """A cell that is no number may still say something about a unit, and is then not to be corrected away."""
     for index, cell in enumerate(column.cells):
-        if cell[:1] == "(" and cell[-1:] == "]" and INTERVAL_CENSORED.fullmatch(cell):
-            raise column.refuse(
-                index,
-                f"{cell[:40]} is an entry and an exit as R prints them, or else interval-censored, which has no closed "
-                "form. Put the two in columns of their own, and give --entry-column or --last-ok-column.",
-            )
-        for fate, pattern in (Fate.LEFT_CENSORED, LEFT_CENSORED), (Fate.INTERVAL_CENSORED, INTERVAL_CENSORED):
-            if pattern.fullmatch(cell) and not dates.looks_like_date(cell):
-                raise column.refuse(index, inexact(fate, f"the time {cell[:40]!r}"))
         if len(cell) > 3 and cell[0].isalpha() and not any(map(str.isdigit, cell)) and kind_of(cell) is Kind.TEXT:
             raise column.refuse(
                 index,

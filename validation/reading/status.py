@@ -1,7 +1,7 @@
 """Which rows are failures. A flipped flag is the worst fault a reader can have, so nothing is guessed."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,45 +11,82 @@ from validation.reading.cells import codes
 from validation.reading.cells.codes import BLANK, FALSE, TRUE, Fate, code, fate, with_fate
 from validation.reading.column import UNCALCULATED, Column, Flags
 from validation.reading.headings import Heading, fold, read_heading
+from validation.reading.inexact_codes import inexact_codes
 from validation.reading.options import flag
-from validation.reading.unfit import inexact
 from validation.reading.vocabulary import Meaning
 
 _MARKS = frozenset(["x", "*", "+", "✓", "✔", "→", "->", ">", "●", "○", "×"])
-_MOST_CODES = 200
+_INEXACT_WORDS = {Fate.LEFT_CENSORED: "left-censored", Fate.INTERVAL_CENSORED: "interval-censored"}
 
 
 @dataclass(frozen=True)
 class Status:
     failed: Flags
+    """The left- and interval-censored rows too."""
+    left: Flags
+    interval: Flags
+    exact: Flags
+    """The failures whose code sets them apart from the interval-censored."""
+    other_modes: Flags
+    """The rows that count as survivors, but may have failed in another way."""
     meaning: str
     """What was taken to mean what."""
-    warning: str | None = None
+    warnings: Sequence[str] = ()
 
 
-def parse_status(column: Column, failure_code: str | None, preamble: str = "", *, holds_modes: bool = False) -> Status:
+def parse_status(
+    column: Column,
+    failure_code: str | None,
+    preamble: str = "",
+    *,
+    holds_modes: bool = False,
+    convention: Mapping[str, Fate] | None = None,
+) -> Status:
+    """`convention` has the codes for inexact failures of the program that wrote the file."""
     spellings = {cell: code(cell) for cell in dict.fromkeys(column.cells)}
     present = list(dict.fromkeys(spellings.values()))
     if UNCALCULATED in spellings:
         raise column.refuse(column.cells.index(UNCALCULATED), "")
     holds_modes = holds_modes or names_modes(read_heading(column.name))
     legend = _legend(f"{column.name} {preamble}", present)
-    told = None if failure_code is None else _told(failure_code, present)
-    _refuse_inexact(column, present, told or (), legend)
-    stated = told or _stated_failures(legend, present)
-    failures = _as_told(column, present, stated, holds_modes) if stated else _as_evident(column, present)
-    flags = {cell: one in failures for cell, one in spellings.items()}
-    meanings = sorted(f"{cell or BLANK} = {'failed' if flag else 'still running'}" for cell, flag in flags.items())
-    others = [one for one in present if one not in failures and one not in legend and fate(one) is not Fate.RUNNING]
+    told = set() if failure_code is None else _told(failure_code, present)
+    inexact, doubt = inexact_codes(column, present, told, {**(convention or {}), **legend})
+    plain = [one for one in present if one not in inexact]
+    stated = told or _stated_failures({one: legend[one] for one in plain if one in legend}, plain)
+    if stated:
+        failures = _as_told(column, present, stated, holds_modes, may_lack=bool(inexact))
+    else:
+        failures = _beside_inexact(column, present, plain, legend) if inexact else _as_evident(column, present)
+    others = [one for one in plain if one not in failures and one not in legend and fate(one) is not Fate.RUNNING]
     several = len(others) > 1 and not (set(others) <= TRUE or set(others) <= FALSE)
+    modes = [one for one in others if stated and (several or holds_modes or fate(one) is Fate.FAILED)]
+    modes = [one for one in modes if one != BLANK and one not in codes.NOTHING_WORDS]
+    if modes and (unsorted := set(inexact) - told):
+        raise column.refuse(
+            _first(column, unsorted),
+            f"the status does not say whether this failure counts, as {_some(modes)} do not. If it does, add "
+            f"{_some(sorted(unsorted))} to --failure-code.",
+        )
     warning = (
         f"In column {column.name!r} only {_some(sorted(failures))} counts as a failure: "
         f"{_some(others)} are all taken as still running, as is right for other failure modes."
     )
+    words = dict.fromkeys(failures, "failed") | {one: _INEXACT_WORDS[found] for one, found in inexact.items()}
+    meanings = sorted(f"{cell or BLANK} = {words.get(one, 'still running')}" for cell, one in spellings.items())
+
+    def rows(wanted: Collection[str]) -> Flags:
+        cells = {cell for cell, one in spellings.items() if one in wanted}
+        return np.array([cell in cells for cell in column.cells]) if cells else np.zeros(len(column.cells), dtype=bool)
+
+    has_intervals = Fate.INTERVAL_CENSORED in [*inexact.values(), *(convention or {}).values()]
     return Status(
-        np.array([flags[cell] for cell in column.cells]),
+        rows(words),
+        rows([one for one, found in inexact.items() if found is Fate.LEFT_CENSORED]),
+        rows([one for one, found in inexact.items() if found is Fate.INTERVAL_CENSORED]),
+        rows({one for one in failures - set(inexact) if has_intervals or "exact" in one or one == "="}),
+        rows(set(modes)),
         ", ".join(meanings[:8]) + ", …" * (len(meanings) > 8),
-        warning if several and stated and not holds_modes else None,
+        [warning] * bool(several and stated and not holds_modes) + ([doubt] if doubt else []),
     )
 
 
@@ -80,25 +117,26 @@ def _told(failure_code: str, present: Sequence[str]) -> set[str]:
     return {whole} if whole in present else set(map(code, failure_code.split(",")))
 
 
-def _refuse_inexact(column: Column, present: Sequence[str], told: Collection[str], legend: dict[str, Fate]) -> None:
-    fates = {one: legend.get(one) or fate(one) for one in present[:_MOST_CODES]}
-    if all(fates[one] or one in ("l", "lc", "i", "ic", "e") for one in fates) and len(fates) > 1:
-        fates |= dict.fromkeys({"l", "lc"} & set(present), Fate.LEFT_CENSORED)
-        fates |= dict.fromkeys({"i", "ic"} & set(present), Fate.INTERVAL_CENSORED)
-    if {"-1", "0"} <= set(present) and len(present) > 2 and "-1" not in legend:
-        fates["-1"] = Fate.LEFT_CENSORED  # as SurPyval and Stata write it
-    for one, found in fates.items():
-        # A customer who `left` is an event, if the user says so and names no other.
-        if found in (Fate.LEFT_CENSORED, Fate.INTERVAL_CENSORED) and not (len(one.split()) == 1 and set(told) == {one}):
-            problem = inexact(found, f"the status {one!r}")
-            raise column.refuse(_first(column, {one}), f"{problem} If it means something else, write it another way.")
+def _beside_inexact(
+    column: Column, present: Sequence[str], plain: Sequence[str], legend: Mapping[str, Fate]
+) -> set[str]:
+    """The codes of exact failures, of which there need be none."""
+    fates = codes.fates_in_company(present) | dict(legend)
+    if all(fates[one] for one in plain):
+        return {one for one in plain if fates[one] is Fate.FAILED}
+    return _as_evident(column, plain)
 
 
-def _as_told(column: Column, present: Sequence[str], failures: set[str], holds_modes: bool) -> set[str]:
+def _as_told(
+    column: Column, present: Sequence[str], failures: set[str], holds_modes: bool, *, may_lack: bool
+) -> set[str]:
+    """If it `may_lack` the failures' code, that is because all its failures could be inexact."""
     filled = [one for one in present if one != BLANK]
     truth = next((kind for kind in (TRUE, FALSE) if failures <= kind and codes.are_yes_or_no(filled)), None)
     if truth is None and (absent := failures - set(present)) and len(present) > 1:
-        misspelt = not failures & set(present) or any(fate(one) is None and not one.isdigit() for one in absent)
+        misspelt = not (may_lack or failures & set(present)) or any(
+            fate(one) is None and not one.isdigit() for one in absent
+        )
         if misspelt:
             raise InvalidInput(
                 f"No row of column {column.name!r} has the failure code {_some(sorted(absent))}. "

@@ -3,9 +3,13 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+from scipy import stats
 
 from analytic import InvalidInput, LifeData
 from validation import fit
+from validation.fitting.sources import gather
+from validation.reading.arrays import Arrays
+from validation.reading.options import ReadOptions
 
 TIMES, FLAGS = [410, 655, 720, 980], [1, 1, 1, 0]
 TABLE = {"time": TIMES, "event": FLAGS}
@@ -43,3 +47,38 @@ def test_every_source_gives_the_same_fit(name):
 def test_no_option_is_ignored(source, options, message):
     with pytest.raises(InvalidInput, match=message):
         fit(source, mcmc=False, **options)
+
+
+INSPECTED, NAN = [30, 5, 20, 40], np.nan
+STATES = ["Exact", "Left", "Interval", "Right"]
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        Arrays(stats.CensoredData([30], left=[5], interval=[[10, 20]], right=[40])),
+        Arrays(INSPECTED, FLAGS, last_ok=[NAN, 0, 10, NAN]),
+        Arrays([30, 5, 20, np.inf], last_ok=[30, 0, 10, 40]),
+        Arrays(INSPECTED, STATES, last_ok=[None, None, 10, None]),
+        Arrays(pd.to_timedelta(INSPECTED, "h"), FLAGS, last_ok=pd.to_timedelta([NAN, 0, 10, NAN], "h")),
+        Arrays([*INSPECTED, 7], [*FLAGS, 1], last_ok=np.ma.masked_equal([30, 0, 10, 40, -1], -1)),
+    ],
+)
+def test_every_source_gives_the_same_intervals(given):
+    data = gather(given, ReadOptions(), None, None).data
+    assert [data.last_ok.tolist(), data.times.tolist(), data.failed.tolist()] == [[30, 0, 10, 40], INSPECTED, FLAGS]
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        (Arrays(INSPECTED, STATES), "row 3 is interval-censored"),
+        (Arrays(INSPECTED, STATES, last_ok=[30, 2, 10, 40]), "row 2 is left-censored"),
+        (Arrays(INSPECTED, last_ok=[1, 2]), "last_ok has 2 entries"),
+        (Arrays(pd.to_timedelta(INSPECTED, "h"), last_ok=[30, 0, 10, 40]), "last_ok must be too"),
+        (Arrays(TABLE, last_ok=TIMES), "last_ok_column"),
+    ],
+)
+def test_intervals_that_do_not_fit_their_times_are_refused(given, message):
+    with pytest.raises(InvalidInput, match=message):
+        gather(given, ReadOptions(), None, None)

@@ -5,7 +5,7 @@ import io
 import math
 import string
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
 import openpyxl
@@ -16,6 +16,7 @@ class Unit:
     time: int
     failed: bool
     entry: int = 0
+    last_ok: int | None = None
 
 
 @dataclass
@@ -26,7 +27,6 @@ class Sheet:
     units: list
     options: dict = field(default_factory=dict)
     failure_code: str | None = None
-    is_inexact: bool = False
 
 
 HEADINGS = {
@@ -44,6 +44,7 @@ HEADINGS = {
     "start": ["Start", "Installed", "Start time", "Einbau", "Odometer in", "From"],
     "end": ["End", "Removed", "End time", "Ausbau", "Odometer out", "To"],
     "last_ok": ["Last inspected", "Last OK", "Lower", "Left", "Start"],
+    "upper": ["Upper", "Right", "End", "Upper bound"],
     "mode": ["Failure mode", "Cause", "Mode", "Ursache"],
     "mark": ["Runout", "Suspended", "Durchläufer", "Note"],
 }
@@ -164,11 +165,41 @@ def durations(rng, units):
     return sheet
 
 
-def inspections(rng, units):
-    sheet = words(rng, units)
-    sheet.columns["last_ok"] = [u.time * 2 // 3 if u.failed else u.time for u in units]
-    sheet.options["last-ok"], sheet.is_inexact = "last_ok", True
+def _inspected(rng, units):
+    """The first failure is left-censored, and the others are exact or interval-censored."""
+    later = [replace(u, last_ok=rng.choice([None, u.time * 2 // 3])) if u.failed else u for u in units[2:]]
+    return [replace(units[0], last_ok=0), replace(units[1], last_ok=units[0].time), *later]
+
+
+def _last_inspections(rng, units):
+    sheet = words(rng, _inspected(rng, units))
+    sheet.columns["last_ok"] = [u.time if u.last_ok is None else u.last_ok for u in sheet.units]
+    sheet.options["last-ok"] = "last_ok"
     return sheet
+
+
+def _open_ends(rng, units):
+    units, (no_start, no_end) = _inspected(rng, units), rng.choice([("*", "*"), ("", ""), (0, "inf")])
+    columns = {
+        "last_ok": [u.time if u.last_ok is None else u.last_ok or no_start for u in units],
+        "upper": [u.time if u.failed else no_end for u in units],
+    }
+    return Sheet(columns, units, {"time": "upper", "last-ok": "last_ok"})
+
+
+def _ranges(rng, units):
+    units, form = _inspected(rng, units), rng.choice(["{} to {}", "({}, {}]", "[{}, {}]"])
+
+    def written(u):
+        if u.last_ok is None:
+            return u.time if u.failed else f">{u.time}"
+        return form.format(u.last_ok, u.time) if u.last_ok else f"<{u.time}"
+
+    return Sheet({"time": list(map(written, units))}, units, {"time": "time", "status": None})
+
+
+def inspections(rng, units):
+    return rng.choice([_last_inspections, _open_ends, _ranges])(rng, units)
 
 
 LAYOUTS = [
@@ -235,10 +266,10 @@ def as_workbook(*sheets, change=None):
 
 
 def units_of(data):
-    rows = zip(data.times, data.failed, data.entries, data.counts, strict=True)
+    rows = zip(data.times, data.failed, data.entries, data.last_ok, data.counts, strict=True)
     found = Counter()
-    for time, failed, entry, count in rows:
-        found[Unit(round(time, 6), bool(failed), entry)] += int(count)
+    for time, failed, entry, last_ok, count in rows:
+        found[Unit(round(time, 6), bool(failed), entry, last_ok if last_ok < time else None)] += int(count)
     return found
 
 

@@ -27,7 +27,7 @@ def outcome(sheet, names, path):
         reading = read_file(path, ReadOptions())
     except InvalidInput:
         return "refused"
-    if not sheet.is_inexact and units_of(reading.data) == Counter(sheet.units):
+    if units_of(reading.data) == Counter(sheet.units):
         return "right"
     notes, warnings = " ".join(reading.notes), " ".join(reading.warnings)
     unused = [name for name in names.values() if repr(name) in notes.partition("not used")[2]]
@@ -41,17 +41,15 @@ def test_no_file_is_misread_in_silence(layout, write):
     for sheet, names, path in files(layout, write):
         outcomes[found := outcome(sheet, names, path)] += 1
         assert found != "misread", path.read_bytes()
-    if layout.__name__ not in ("clock_readings", "inspections"):  # those can never be read unasked
+    if layout.__name__ != "clock_readings":  # those can never be read unasked
         assert outcomes["right"] >= FILES_A_LAYOUT / 10
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_naming_the_columns_gives_the_right_units(layout, write):
     for sheet, names, path in files(layout, write):
-        stated = {f"{option.replace('-', '_')}_column": names[role] for option, role in sheet.options.items()}
+        stated = {
+            f"{option.replace('-', '_')}_column": names.get(role, "none") for option, role in sheet.options.items()
+        }
         options = ReadOptions(**stated, failure_code=sheet.failure_code)
-        if sheet.is_inexact:
-            with pytest.raises(InvalidInput, match="interval-censored"):
-                read_file(path, options)
-        else:
-            assert units_of(read_file(path, options).data) == Counter(sheet.units), path.read_bytes()
+        assert units_of(read_file(path, options).data) == Counter(sheet.units), path.read_bytes()

@@ -51,9 +51,6 @@ def test_the_advice_of_a_refusal_leads_to_the_right_answer(cli, case, advice, si
 @pytest.mark.parametrize(
     ("case", "options", "cause"),
     [
-        ("03", [], "interval-censored"),
-        ("15", ["--failure-code", "Failed"], "left-censored"),
-        ("16", [], "left-censored"),
         ("19", [], "'weights'"),
         ("01", ["--time-unit", "days"], "plain numbers"),
     ],

@@ -114,6 +114,11 @@ def _with_keys(advice: str) -> str:
 def _observations(data: LifeData) -> Observations:
     if data.truncated:
         raise InvalidInput('a stated model has no entry times: leave them out, with entry_column = "none".')
+    if data.inexact:
+        raise InvalidInput(
+            "a stated model needs the time of each failure, and some are left- or interval-censored: give data with "
+            "exact times, or analyse these with bayescheck fit."
+        )
     return Observations.of(data)
 
 

@@ -24,6 +24,19 @@ class Fate(Enum):
     INTERVAL_CENSORED = auto()
 
 
+INEXACT = (Fate.LEFT_CENSORED, Fate.INTERVAL_CENSORED)
+_INITIALS = {
+    "e": Fate.FAILED,
+    **dict.fromkeys(["l", "lc"], Fate.LEFT_CENSORED),
+    **dict.fromkeys(["i", "ic"], Fate.INTERVAL_CENSORED),
+}
+_SIGNS = {
+    **dict.fromkeys(["=", BLANK], Fate.FAILED),
+    **dict.fromkeys(["<", "<=", "≤"], Fate.LEFT_CENSORED),
+    **dict.fromkeys([">", ">=", "≥", "+"], Fate.RUNNING),
+}
+
+
 def code(cell: str) -> str:
     """One spelling for 1, 1.0 and `1 `, and for every way of leaving a cell empty."""
     text = re.sub(r"^(-?\d+)[.,]0*$", r"\1", fold(cell))
@@ -51,6 +64,26 @@ def fate(one: str) -> Fate | None:
     return Fate.FAILED if words.says(Meaning.FAILED, beside=units) and not words.mentions(running) else None
 
 
+def fates_in_company(codes: Collection[str]) -> dict[str, Fate | None]:
+    """Signs and some initials have a meaning only where all the other codes have one."""
+    if are_signs(codes):
+        return {one: _SIGNS[one] for one in codes}
+    fates = {one: fate(one) for one in codes}
+    filled = [one for one in codes if one != BLANK]
+    if (
+        len(filled) > 1
+        and set(filled) & (set(_INITIALS) - {"e"})
+        and all(fates[one] or one in _INITIALS for one in filled)
+    ):
+        fates |= {one: _INITIALS[one] for one in filled if one in _INITIALS}
+    return fates
+
+
+def are_signs(codes: Collection[str]) -> bool:
+    """`<` beside a time says what it would before it."""
+    return set(codes) <= set(_SIGNS) and any(_SIGNS[one] is Fate.LEFT_CENSORED for one in codes)
+
+
 def with_fate(codes: Collection[str], wanted: Fate | None) -> list[str]:
     return [one for one in codes if fate(one) is wanted]
 
@@ -66,8 +99,12 @@ def are_flags(codes: Collection[str]) -> bool:
 
 def are_self_evident(codes: Collection[str]) -> bool:
     """Words that need no heading: some for failures, some for survivors, and no others."""
-    fates = {fate(one) for one in codes}
-    return None not in fates and Fate.FAILED in fates and len(fates) > 1
+    fates = set(fates_in_company(codes).values())
+    has_failures = Fate.FAILED in fates or any(  # `left` and `right` alone may be two sides
+        fate(one) is Fate.INTERVAL_CENSORED or (fate(one) is Fate.LEFT_CENSORED and len(read_heading(one).words) > 1)
+        for one in codes
+    )
+    return None not in fates and has_failures and len(fates) > 1
 
 
 def speak_of_fates(codes: Collection[str]) -> bool:

@@ -3,18 +3,13 @@
 import re
 from enum import Enum, auto
 
+from validation.reading.cells.bounds import ENDLESS, bare_bound
 from validation.reading.cells.dates import looks_like_date
 from validation.reading.cells.durations import seconds_in, unit_spelled
 from validation.reading.cells.numbers import looks_numeric
 from validation.reading.column import MISSING
 from validation.reading.headings import is_time_unit
 
-_AMOUNT = r"\d[\d.,]*"
-LEFT_CENSORED = re.compile(rf"(?:<=?|≤) ?{_AMOUNT}.*|{_AMOUNT}-")
-INTERVAL_CENSORED = re.compile(
-    rf"{_AMOUNT} ?(?:-|–|—|to|bis|\.\.|~) ?{_AMOUNT}|[(\[\]] ?{_AMOUNT} ?[,; –-] ?(?:{_AMOUNT}\+?|[iI]nf) ?[)\]\[]"
-)
-ENDLESS = frozenset(["inf", "+inf", "-inf", "infinity", "∞"])
 SURVIVOR_MARK = re.compile(r"^(?:>=?|≥) ?| ?\+$|(?<=\d) ?\(?(?:run-? ?out|censored|suspended|susp)\)?$", re.IGNORECASE)
 WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d_]+\.?)")
 
@@ -38,8 +33,11 @@ def kind_of(cell: str) -> Kind:
     bare = SURVIVOR_MARK.sub("", cell).removesuffix("*")
     if looks_like_date(bare):
         return Kind.DATE
-    if looks_numeric(bare) or LEFT_CENSORED.fullmatch(cell) or INTERVAL_CENSORED.fullmatch(cell):
+    if looks_numeric(bare):
         return Kind.NUMBER
+    if (bound := bare_bound(cell)) != cell:
+        kind = kind_of(bound)
+        return Kind.NUMBER if kind is Kind.TEXT and cell[0] in "<≤" else kind
     if seconds_in(bare) is not None:
         return Kind.DURATION
     if (split := WITH_UNIT.fullmatch(bare)) and looks_numeric(split[1]):

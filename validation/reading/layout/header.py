@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from validation.reading.cells.bounds import IN_BRACKETS
 from validation.reading.cells.kinds import Kind, is_value, kind_of
 from validation.reading.cells.numbers import looks_numeric
 from validation.reading.column import MISSING
@@ -50,7 +51,9 @@ def is_units_row(row: Sequence[str]) -> bool:
 
 def _is_unit(cell: str) -> bool:
     """Or a type, as R prints `<dbl>`."""
-    return cell[:1] in "([" or is_time_unit(cell) or (cell[:1] + cell[-1:] == "<>")
+    return (
+        (cell[:1] in "([" and not IN_BRACKETS.fullmatch(cell)) or is_time_unit(cell) or (cell[:1] + cell[-1:] == "<>")
+    )
 
 
 def _heads_times(row: list[str], time_column: str | None) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from analytic import InvalidInput
+from validation.reading.cells.bounds import IN_BRACKETS
 from validation.reading.cells.kinds import is_value
 from validation.reading.cells.numbers import SPACE_GROUPED, looks_numeric
 from validation.reading.column import rows_named
@@ -17,6 +18,7 @@ _SAMPLE = 300
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _DITTO = "〃"
 _R_POSITION = re.compile(r"\s*\[\d+\] ")
+_BARE_INTERVAL = re.compile(rf"(?<![^\s,;|]){IN_BRACKETS.pattern}(?![^\s,;|])", re.IGNORECASE)
 
 
 def split(text: str, decimal: str | None) -> Grid:
@@ -26,7 +28,9 @@ def split(text: str, decimal: str | None) -> Grid:
     sample = [line for line in lines[: 50 * _SAMPLE] if line.strip()][:_SAMPLE]
     if sample and _R_POSITION.match(sample[-1]):
         return _printed_vector(lines)
-    body = [line for line in sample if any(map(is_value, re.split(r'[\s,;|"]+', line)))]
+    if len(sample) > 1 and any(map(_BARE_INTERVAL.search, sample)):
+        lines, sample = _with_intervals_quoted(lines), _with_intervals_quoted(sample)
+    body = [line for line in sample if any(map(is_value, re.split(r'[\s,;|"]+', line) + IN_BRACKETS.findall(line)))]
     body = body[len(body) // 2 :] or sample  # the later lines are data, whatever stands above them
     heading = sample[: sample.index(body[0])] if sample else []
     words = [line for line in heading if not looks_numeric(line.split()[0].strip('",;').split(",")[0])]
@@ -56,6 +60,11 @@ def split(text: str, decimal: str | None) -> Grid:
     return Grid(on_spaces(lines), " ", "separated by spaces")
 
 
+def _with_intervals_quoted(lines: list[str]) -> list[str]:
+    """The comma in `(10, 20]` separates no cells."""
+    return [line if '"' in line else _BARE_INTERVAL.sub(r'"\g<0>"', line) for line in lines]
+
+
 def _single_tabs(lines: list[str], sample: list[str], headings: list[str]) -> list[str]:
     """Columns lined up with runs of tabs: every row has as many cells, but not as many tabs."""
     table = [line.strip() for line in sample[sample.index(headings[-1]) if headings else 0 :]]
@@ -77,6 +86,8 @@ def _could_be_two_columns(lines: list[str]) -> bool:
 
 def _is_one_value(line: str) -> bool:
     """A number, or one with its unit or bound. `120 S` is a time and a status."""
+    if IN_BRACKETS.fullmatch(line):
+        return True
     return looks_numeric(line) or ("," not in line and is_value(line) and not re.fullmatch(r"[\d.]+\s+[SDHJWY]", line))
 
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from analytic import InvalidInput
 from validation.reading.cells.codes import BLANK
 from validation.reading.cells.kinds import Kind
+from validation.reading.inexact_codes import SURPYVAL
 from validation.reading.layout.table import Table
 from validation.reading.options import ReadOptions
 from validation.reading.roles import counts, doubts, earlier, life_tables, qualifiers, statuses, survivors, times
@@ -29,7 +30,7 @@ def assign(table: Table, options: ReadOptions) -> Cast:
 
 
 def _find_the_rest(cast: Cast) -> None:
-    qualifiers.refuse_qualifiers(cast)
+    qualifiers.find_qualifiers(cast)
     survivors.find_survivor_times(cast)
     life_tables.find_life_table(cast)
     statuses.find_status(cast)
@@ -59,8 +60,8 @@ def _follow_conventions(cast: Cast) -> None:
         convention, failure_code = _SURPYVAL, "0" if is_numbered else None
         if "tr" in names and by_name["tr"] in cast.free() and by_name["tr"].codes - {"inf", BLANK}:
             raise InvalidInput(
-                "Column 'tr' holds right truncation: units that outlive it were never recorded. That has no closed "
-                "form, and leaving it out would shorten the lives. Fit such data with SurPyval."
+                "Column 'tr' holds right truncation: units that outlive it were never recorded. That cannot be "
+                "fitted here, and leaving it out would shorten the lives. Fit such data with SurPyval."
             )
     elif {"_t", "_d"} <= names:
         convention, failure_code = _STATA, "1"
@@ -79,3 +80,5 @@ def _follow_conventions(cast: Cast) -> None:
             cast.roles[role] = by_name[name]
             if role is Role.STATUS and cast.failure_code is None:
                 cast.failure_code = failure_code
+            if role is Role.STATUS and failure_code == cast.failure_code == "0":
+                cast.convention = SURPYVAL

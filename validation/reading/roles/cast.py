@@ -5,6 +5,7 @@ from dataclasses import replace
 from enum import StrEnum
 
 from analytic import InvalidInput
+from validation.reading.cells.codes import Fate
 from validation.reading.cells.kinds import Kind
 from validation.reading.column import listed
 from validation.reading.headings import fold, read_heading
@@ -45,6 +46,10 @@ class Cast:
         self.failure_code = options.failure_code
         self.mode: Profile | None = None
         """Beside a status, the column in which the failure code picks one mode."""
+        self.convention: dict[str, Fate] = {}
+        """The status codes for inexact failures, if the program that wrote the file is known."""
+        self.inexact_flags: dict[Fate, Profile] = {}
+        """Columns such as `left censored`, with a yes or no for each row."""
         self.rivals: list[Profile] = []
         """Columns that could have been the time."""
         self.warnings: list[str] = []
@@ -63,7 +68,7 @@ class Cast:
 
     @property
     def unused(self) -> list[Profile]:
-        used = [*self.roles.values(), self.mode]
+        used = [*self.roles.values(), self.mode, *self.inexact_flags.values()]
         return [one for one in self.columns if one not in used and (one.heading.words or one.kind is not Kind.EMPTY)]
 
     def free(self, fits: Callable[[Profile], object] = bool) -> list[Profile]:
@@ -82,6 +87,11 @@ class Cast:
     def has_survivors_column(self) -> bool:
         """Whether the survivors stand beside the failures, so that no status is needed."""
         return self.has(Role.SUSPENSIONS, Role.AT_RISK, Role.SURVIVOR_TIMES)
+
+    @property
+    def has_open_ends(self) -> bool:
+        """Whether the survivors show as intervals without an upper end, so that no status is needed."""
+        return self.has(Role.LAST_OK) and self.time.has_gaps
 
     def give(self, role: Role, candidates: Sequence[Profile], what: str) -> None:
         """To the only candidate, if there is one and the role is open."""

@@ -13,12 +13,13 @@ from validation.reading.vocabulary import Meaning
 _FOOTER = 5
 
 
-def warnings(cast: Cast) -> Iterator[str]:
+def warnings(cast: Cast, *, has_inexact: bool) -> Iterator[str]:
     time = cast.time
-    if cast.has(Role.COUNT) and time.heading.mentions(Meaning.INTERVAL | Meaning.INSPECTION):
+    is_inspection = time.heading.mentions(Meaning.INTERVAL | Meaning.INSPECTION)
+    if cast.has(Role.COUNT) and is_inspection and not has_inexact:
         yield (
-            f"The failures are taken to have happened exactly at {time.name!r}. If they were only found then, they "
-            "are interval-censored, and the lives come out too long."
+            f"The failures are taken to have happened exactly at {time.name!r}. If they were only found then, the "
+            "lives come out too long: add a column with the inspection before, and name it with --last-ok-column."
         )
     if cast.has(Role.ENTRY) and time.heading.mentions(Meaning.FOLLOW_UP):
         yield f"Column {time.name!r} is taken for the age at exit. If it runs from the entry, add the entries to it."

@@ -9,6 +9,7 @@ from analytic.special import Floats
 from validation.reading.cells.kinds import Kind
 from validation.reading.column import listed
 from validation.reading.roles.cast import Cast, Role
+from validation.reading.roles.earlier import names_last_ok
 from validation.reading.roles.profile import Profile
 from validation.reading.vocabulary import Meaning
 
@@ -33,8 +34,14 @@ def _ends(cast: Cast) -> list[Profile]:
     later = [one for one in _dated(cast) if one is not start]
     if start is None:
         return later if len(later) > 1 else []
+    later = [one for one in later if not any(_is_last_ok(one, end) for end in later)] or later
     failures = [one for one in later if one.heading.mentions(Meaning.FAILED) and one.has_gaps]
     return failures if len(later) == 2 and len(failures) == 1 else later
+
+
+def _is_last_ok(column: Profile, end: Profile) -> bool:
+    """A date last seen that never comes before the end is only the survivors'."""
+    return names_last_ok(column.heading) and column.never_exceeds(end) and bool(np.any(column.values < end.values))
 
 
 def choose_end(cast: Cast, numeric: Sequence[Profile]) -> Profile | None:
@@ -70,6 +77,7 @@ def choose_end(cast: Cast, numeric: Sequence[Profile]) -> Profile | None:
 def find_start(cast: Cast) -> None:
     if not cast.has(Role.START):
         before = [one for one in _dated(cast) if one.mostly_before(cast.time)]
+        before = [one for one in before if not names_last_ok(one.heading)]
         if not before or not cast.is_open(Role.START):
             raise no_start(cast.time)
         if len(before) > 1:
@@ -78,6 +86,14 @@ def find_start(cast: Cast) -> None:
                 "the date from which failures were recorded, name it with --entry-column."
             )
         cast.roles[Role.START] = before[0]
+    inspected = [one for one in _dated(cast) if _is_last_ok(one, cast.time)]
+    cast.give(Role.LAST_OK, inspected, "the last inspection")
+    if inspected and cast.roles.get(Role.LAST_OK) is inspected[0]:
+        exact = cast.option(Role.SURVIVOR_TIMES if cast.time.has_gaps else "ignore_column", inspected[0])
+        cast.warnings.append(
+            f"Each failure is taken to lie between {inspected[0].name!r} and {cast.time.name!r}. If it came on the "
+            f"latter date, give {exact}."
+        )
     # A date of failure that only some units have, beside the date on which the others were last seen.
     others = [one for one in _dated(cast) if cast.roles[Role.START].mostly_before(one)]
     if cast.time.has_gaps and cast.time.heading.mentions(Meaning.FAILED) and cast.options.as_of is None:

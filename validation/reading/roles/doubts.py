@@ -134,7 +134,7 @@ def _could_be_status(cast: Cast, column: Profile) -> bool:
         running = {used for own, used in pairs if codes.fate(own) is Fate.RUNNING}
         failed = {used for own, used in pairs if codes.fate(own) is Fate.FAILED}
         return codes.are_self_evident(column.codes) and bool(running & failed) if column.kind is Kind.TEXT else False
-    if not cast.is_open(Role.STATUS) or cast.has_survivors_column or cast.has(Role.LAST_OK):
+    if not cast.is_open(Role.STATUS) or cast.has_survivors_column or cast.has_open_ends:
         return False
     if column.is_constant or column.is_label or column.numbers_rows or _is_derived(cast, column):
         return False

@@ -29,13 +29,24 @@ def names_last_ok(heading: Heading) -> bool:
     return inspected or bounding
 
 
+def are_bounds(lower: Profile, upper: Profile) -> bool:
+    """Whether their headings make them the two ends of an interval, as `left` and `right` do."""
+    is_lower = lower.heading.words in ({"l"}, {"xl"}) or lower.heading.says(Meaning.LOWER, beside=_BOUNDING)
+    return is_lower and (upper.heading.words in ({"u"}, {"r"}, {"xr"}) or upper.heading.mentions(Meaning.UPPER))
+
+
+def _precedes(first: Profile, second: Profile) -> bool:
+    """After a single inspection of each unit, no row has both ends."""
+    return first.mostly_before(second) or (are_bounds(first, second) and first.alternates_with(second))
+
+
 def is_end(cast: Cast, column: Profile) -> bool:
     """The second of a pair such as start and stop, or left and right."""
     if column.heading.words in ({"u"}, {"r"}, {"to"}) or column.heading.says(_ENDING, beside=_BOUNDING):
         opening = Meaning.START | Meaning.ENTRY | Meaning.LOWER
         return bool(
             cast.free(
-                lambda one: (one.heading.mentions(opening) or names_last_ok(one.heading)) and one.mostly_before(column)
+                lambda one: (one.heading.mentions(opening) or names_last_ok(one.heading)) and _precedes(one, column)
             )
         )
     return bool(cast.free(lambda one: _starts_what_ends(one, column)))
@@ -44,14 +55,16 @@ def is_end(cast: Cast, column: Profile) -> bool:
 def _starts_what_ends(start: Profile, end: Profile) -> bool:
     """As `StartNew` and `EndNew` do, whatever the other words mean."""
     is_pair = start.heading.mentions(Meaning.START) and end.heading.mentions(Meaning.END)
-    return is_pair and not start.heading.is_covariate and start.never_exceeds(end)
+    return is_pair and not start.heading.is_covariate and (start.never_exceeds(end) or start.alternates_with(end))
 
 
 def find_earlier_time(cast: Cast) -> None:
     time = cast.time
     if time.kind is Kind.DATE or (cast.has(Role.AT_RISK) and not _has_intervals(cast)):
         return
-    before = cast.free(lambda one: one.is_amount and one.mostly_before(time) and not one.is_label)
+    before = cast.free(
+        lambda one: one.is_amount and (_precedes(one, time) or _starts_what_ends(one, time)) and not one.is_label
+    )
     if not time.heading.mentions(Meaning.FOLLOW_UP):  # that is counted from the entry, not on the same scale
         cast.give(Role.ENTRY, [one for one in before if _holds_entries(one)], "the age at entry")
     cast.give(Role.LAST_OK, [one for one in before if _holds_last_oks(one, time)], "the last inspection")
@@ -94,12 +107,23 @@ def _has_intervals(cast: Cast) -> bool:
     return cast.time.heading.mentions(Meaning.END | Meaning.UPPER | Meaning.INTERVAL) or "to" in cast.time.heading.words
 
 
+def _are_inspections(cast: Cast, start: Profile) -> bool:
+    """As Minitab writes arbitrary censoring. One sign is too few: a clock, too, has no end for a unit in service."""
+    end = cast.time
+    signs = start.has_gaps + end.has_gaps + bool(np.any(start.values == end.values))
+    has_stars = "*" in start.codes | end.codes
+    shared = np.isin(end.filled, start.filled)
+    is_schedule = len(np.unique(end.filled[shared])) < shared.sum() >= len(shared) / 2
+    is_life_table = cast.has(Role.COUNT) and are_adjoining(start, end)
+    if is_life_table or np.array_equal(start.values, end.values):
+        return True
+    return signs + bool(has_stars or is_schedule or cast.has(Role.COUNT)) > 1
+
+
 def _settle_start(cast: Cast, start: Profile) -> None:
     starts, ends = start.values, cast.time.values
-    is_open_ended = cast.time.has_gaps or start.has_gaps or bool(np.any(starts == ends))
-    is_life_table = cast.has(Role.COUNT) and are_adjoining(start, cast.time)
-    if not cast.has(Role.STATUS) and (is_open_ended or is_life_table):
-        cast.roles[Role.LAST_OK] = start  # as Minitab writes arbitrary censoring
+    if not cast.has(Role.STATUS) and _are_inspections(cast, start):
+        cast.roles[Role.LAST_OK] = start
     elif start.filled.any() and not cast.free(lambda one: np.allclose(starts + ends, one.values)):
         readings = "; ".join(f"if {READINGS[role]}, {cast.option(role, start)}" for role in ROLES)
         raise InvalidInput(

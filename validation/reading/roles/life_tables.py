@@ -45,7 +45,7 @@ def refuse_possible_survivors(cast: Cast) -> None:
     count = cast.roles.get(Role.COUNT)
     if count is None or not count.heading.mentions(Meaning.FAILED):
         return
-    if cast.has(Role.STATUS, Role.LAST_OK) or cast.has_survivors_column:
+    if cast.has(Role.STATUS) or cast.has_open_ends or cast.has_survivors_column:
         return
     if cast.is_open(Role.SUSPENSIONS) and (others := doubts.suspected_of(cast, Role.SUSPENSIONS)):
         raise InvalidInput(
@@ -55,7 +55,7 @@ def refuse_possible_survivors(cast: Cast) -> None:
         )
     if not cast.is_stated(Role.COUNT) and not count.heading.mentions(COUNTING):
         cast.warnings.append(
-            f"Column {count.name!r} is taken to count the units that failed at exactly each time, with no survivors. "
+            f"Column {count.name!r} is taken to count the units that failed in each row, with no survivors. "
             "If more were on test, give --units."
         )
 

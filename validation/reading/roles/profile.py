@@ -10,6 +10,7 @@ import numpy as np
 from analytic import InvalidInput
 from analytic.special import Floats
 from validation.reading.cells import codes, dates, durations
+from validation.reading.cells.bounds import bare_bound
 from validation.reading.cells.kinds import SURVIVOR_MARK, WITH_UNIT, Kind, kind_of
 from validation.reading.cells.numbers import looks_numeric, parse_numbers
 from validation.reading.column import MISSING, Column
@@ -61,7 +62,7 @@ class Profile(Column):
     @cached_property
     def values(self) -> Floats:
         """Those of the glance: numbers as they are, durations and dates in seconds."""
-        cells = [SURVIVOR_MARK.sub("", cell) for cell in self.glance]
+        cells = [SURVIVOR_MARK.sub("", cell if cell.isdecimal() else bare_bound(cell)) for cell in self.glance]
         if self.kind is Kind.DATE:
             order = dates.likely_orders([cell for cell in cells if dates.looks_like_date(cell)])[0]
             return np.array([dates.seconds_since_1970(cell, order) for cell in cells], dtype=float)
@@ -151,6 +152,10 @@ class Profile(Column):
         return self.kind is other.kind and bool(
             not_after > 0 and not_after >= (1 if self.kind is Kind.DATE else 4) * after
         )
+
+    def alternates_with(self, other: "Profile") -> bool:
+        """Whether each row has a value in just one of the two."""
+        return self.fills_gaps_of(other) and bool(len(other.filled) and np.isnan(self.values + other.values).all())
 
     def fills_gaps_of(self, other: "Profile") -> bool:
         gaps = np.isnan(other.values)

@@ -45,7 +45,7 @@ def find_status(cast: Cast) -> None:
 
 def refuse_possible_status(cast: Cast) -> None:
     """With no status every row is a failure, which a column of flags or of fates plainly puts in doubt."""
-    if not cast.is_open(Role.STATUS) or _is_life_table(cast) or cast.has(Role.LAST_OK):
+    if not cast.is_open(Role.STATUS) or _is_life_table(cast) or cast.has_open_ends:
         return
     suspects = sorted(cast.free(_is_flag), key=lambda one: not one.heading.mentions(_TELLING | Meaning.OUTCOME))
     if not suspects:
