@@ -1,5 +1,6 @@
 """The PyMC model of a life test."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple, fields
 from typing import Any
@@ -8,9 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mcmc_models import stated_priors
+from mcmc_models.libraries import pm
 from mcmc_models.lifetimes import BurrX, Weibull, lifetime
-from mcmc_models.observations import observations
+from mcmc_models.observations import as_given, observations
 from mcmc_models.problem import Problem
+from mcmc_models.textbook import Textbook
+from mcmc_models.textbook_priors import Prior
+from mcmc_models.textbook_units import MOST_UNITS, Units
 
 _CENSORING = Weibull(shape=2.0, factor=1.0, exponent=1.0)  # Rayleigh, by its scale
 
@@ -38,7 +43,9 @@ class LifeModel(Problem):
     ) -> None:
         self._lifetime, name = lifetime(family, parameter)
         self._parameters = (name, "censor-scale") if censor_prior else (name,)
-        self._observations = observations(times, failed, counts, entries)
+        self._family = family.partition(":")[0]
+        self._given = as_given(times, failed, counts, entries)
+        self._observations = observations(*self._given)
         self._truncated = bool(self._observations[3].any())
         if isinstance(self._lifetime, BurrX) and self._truncated:
             raise ValueError("The Burr X model takes no entry times: use the rayleigh, exponential or weibull family.")
@@ -49,6 +56,27 @@ class LifeModel(Problem):
             for owner, stated in enumerate((prior, censor_prior))
             for one in ([stated] if isinstance(stated, str) else stated)
         ]
+
+    def to_textbook_pymc(self) -> pm.Model:
+        """A `pm.Model` whose parameter is a named random variable with the stated prior, with observed lifetimes.
+
+        It has the posterior of `to_pymc()`, which is faster. Predictive sampling and LOO work only on this one.
+        The observed `lifetime` has a value for each unit, in the order given.
+        """
+        textbook = self.textbook()
+        if textbook.units.pooled:
+            warnings.warn(
+                f"The counts are fractional or exceed {MOST_UNITS:,} units, so `lifetime` has a value for each row, "
+                "not for each unit: weight pointwise results, such as LOO's, by the model's `count`.",
+                stacklevel=2,
+            )
+        peak, _ = self.parameters_at(np, np.zeros(len(self._parameters)), self.inputs_with_start())
+        return textbook.to_pymc(starts=peak)
+
+    def textbook(self) -> Textbook:
+        known = self._lifetime.scale if isinstance(self._lifetime, BurrX) else self._lifetime.shape
+        by_owner = ([row for row in self._priors if row[3] == owner] for owner in range(len(self._parameters)))
+        return Textbook(self._family, known, self._parameters, tuple(map(Prior.of, by_owner)), Units.of(self._given))
 
     @property
     def parameters(self) -> tuple[str, ...]:

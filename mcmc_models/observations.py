@@ -10,6 +10,11 @@ from mcmc_models.peaks import Vector
 
 def observations(times: ArrayLike, failed: ArrayLike, counts: ArrayLike, entries: ArrayLike = 0) -> NDArray[np.float64]:
     """A matrix of times, flags, counts and entries, in order of time, with tied observations as one."""
+    return _pool_ties(*as_given(times, failed, counts, entries))
+
+
+def as_given(times: ArrayLike, failed: ArrayLike, counts: ArrayLike, entries: ArrayLike) -> NDArray[np.float64]:
+    """The same matrix, in the caller's order and with ties apart."""
     time = _vector("times", times)
     flag, count = _vector("failed", failed, len(time)), _vector("counts", counts, len(time))
     rows = np.array([time, flag, count])
@@ -19,7 +24,7 @@ def observations(times: ArrayLike, failed: ArrayLike, counts: ArrayLike, entries
     entry = _vector("entries", entries, len(time))
     if not ((entry >= 0) & np.where(flag == 1, entry < time, entry <= time)).all():
         raise ValueError("Each entry must lie between 0 and its unit's time, and before that time if the unit failed.")
-    return _pool_ties(*np.vstack([rows, entry])[:, time > entry])  # a unit withdrawn as it enters says nothing
+    return np.vstack([rows, entry])[:, time > entry]  # a unit withdrawn as it enters says nothing
 
 
 def _pool_ties(time: Vector, flag: Vector, count: Vector, entry: Vector) -> NDArray[np.float64]:

@@ -13,6 +13,7 @@ from validation.decisions.losses import DECISIONS, WeightedSquare
 
 if TYPE_CHECKING:
     from mcmc_models import LifeModel
+    from mcmc_models.textbook_problem import TextbookProblem
 
 
 def life_model(case: Case) -> "LifeModel":
@@ -35,11 +36,17 @@ def life_model(case: Case) -> "LifeModel":
     )
 
 
+def textbook_model(model: "LifeModel") -> "TextbookProblem":
+    from mcmc_models.textbook_problem import TextbookProblem
+
+    return TextbookProblem(model)
+
+
 class Sampled:
     """`exact` shapes the error bars only; every value comes from `draws` and the model."""
 
     def __init__(
-        self, model: "LifeModel", draws: Mapping[str, Any], exact: ClosedForm, level: float, seed: int
+        self, model: "LifeModel | TextbookProblem", draws: Mapping[str, Any], exact: ClosedForm, level: float, seed: int
     ) -> None:
         self._model, self._draws, self._exact, self._seed = model, draws, exact, seed
         self._tails = (1 - level) / 2, (1 + level) / 2

@@ -9,7 +9,7 @@ from typing import Any
 from analytic import InvalidInput
 from validation.checking.by_closed_form import ClosedForm
 from validation.checking.by_quadrature import Quadrature
-from validation.checking.by_sampling import Sampled, life_model
+from validation.checking.by_sampling import Sampled, life_model, textbook_model
 from validation.checking.case import Case
 from validation.checking.quantities import Quantity, quantities
 from validation.comparing.judge import Item, Run
@@ -28,6 +28,13 @@ class Routes:
     formulas: Formulas | None = None
     model: Callable[[Case], Any] = life_model
     quadrature: bool = True
+    textbook: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class CaseResult(Result):
+    textbook: bool = False
+    """Whether the model sampled was the textbook one."""
 
 
 def check(
@@ -40,26 +47,29 @@ def check(
     quadrature: bool = True,
     formulas: Formulas | None = None,
     model: Callable[[Case], Any] = life_model,
+    textbook: bool = False,
     on_result: Callable[[Result], None] | None = None,
-) -> list[Result]:
+) -> list[CaseResult]:
     """One result for each case. The chance that a correct run holds any `disagree` is at most 0.1%.
 
     `formulas(case)` gives values to test in place of `analytic`'s, keyed as in `closed_form(case)`.
     `model(case)` gives the `LifeModel` to sample. A case that crashes is `inconclusive`, with the error.
+    `textbook=True` samples its `to_textbook_pymc()` form, and predicts with `pm.sample_posterior_predictive`.
     """
     plan = Plan(seed=seed, resolution=resolution, sampler=sampler, budget=FALSE_ALARM_BUDGET / max(len(cases), 1))
-    routes = Routes(formulas, model, quadrature)
+    routes = Routes(formulas, model, quadrature, textbook)
     cores = cores or available_cores()
     # nutpie releases the GIL, so one thread's comparisons overlap another's sampling.
     workers = max(min(cores, len(cases), 4), 1) if sampler == "nutpie" else 1
     plan = replace(plan, cores=max(cores // workers, 1))
 
-    def guarded(case: Case) -> Result:
+    def guarded(case: Case) -> CaseResult:
         try:
             result = check_case(case, plan, routes)
         except Exception as error:
             note = f"The case crashed with {type(error).__name__}: {error}"
             result = Result(name=case.name, paper=case.paper, verdict="inconclusive", note=note)
+        result = CaseResult(**vars(result), textbook=textbook)
         if on_result:
             on_result(result)
         return result
@@ -84,7 +94,7 @@ def check_case(case: Case, plan: Plan, routes: Routes | None = None, further: Se
         for item in _items(case, asked, exact, routes)
         if item.name not in optional or item.exact is not None or item.quadrature
     ]
-    model = routes.model(case)
+    model = textbook_model(routes.model(case)) if routes.textbook else routes.model(case)
     existing = {item.name for item in items if item.exact is not None}
 
     def from_draws(draws: Mapping[str, Any], divergences: int, seed: int) -> Run:
