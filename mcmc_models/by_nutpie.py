@@ -51,11 +51,9 @@ def _sample_problem(
         return np.array([chain.column(name).to_numpy()[-settings.draws :] for chain in chains])  # tuning comes first
 
     positions, statistics = _run(compiled, settings, seed, raw=True).get_arrow_trace()
+    standardised = [stack(positions, f"parameter_{index}_standardised") for index in range(len(problem.parameters))]
     with np.errstate(all="ignore"):
-        values = {
-            name: problem.parameter_at(np, index, stack(positions, f"parameter_{index}_standardised"), inputs)[0]
-            for index, name in enumerate(problem.parameters)
-        }
+        values = dict(zip(problem.parameters, problem.parameters_at(np, standardised, inputs)[0], strict=True))
     return Draws(values, stack(statistics, "diverging"))
 
 

@@ -44,10 +44,6 @@ class Problem(ABC):
         """A parameter from the unbounded number that NUTS moves, and the log-Jacobian of that map."""
         return xp.exp(free), free
 
-    def constrain_one(self, xp: Any, index: int, free: Any, inputs: Mapping[str, Any]) -> tuple[Any, Any]:
-        """To override if the parameters' ranges differ."""
-        return self.constrain(xp, free, inputs)
-
     def to_pymc(self, names: Sequence[str] | None = None) -> Any:
         """A `pm.Model`, ready for `pm.sample`."""
         return self.with_inputs(self.inputs_with_start(), names or self.parameters)
@@ -66,29 +62,38 @@ class Problem(ABC):
             self._define(names, unpack(pm.Data(PACKED, pack(arrays)), arrays))
         return model
 
-    def parameter_at(self, xp: Any, index: int, standardised: Any, inputs: Mapping[str, Any]) -> tuple[Any, Any]:
-        """As `constrain`, from a number that is near 0 at the density's peak and near 1 at its shoulder."""
-        centre, width = inputs["start"][index][0], inputs["start"][index][1]
-        return self.constrain_one(xp, index, centre + width * standardised, inputs)
+    def parameters_at(self, xp: Any, standardised: Sequence[Any], inputs: Mapping[str, Any]) -> tuple[list[Any], Any]:
+        """As `constrain`, from numbers that are near 0 at the density's peak and near 1 at its shoulder."""
+        frees = (inputs["start"][index][0] + inputs["start"][index][1] * one for index, one in enumerate(standardised))
+        values, log_slopes = zip(*(self.constrain(xp, free, inputs) for free in frees), strict=True)
+        return list(values), sum(log_slopes)
 
     def inputs_with_start(self) -> dict[str, Any]:
         """`inputs`, and where this model's own density peaks: chains then start well in any time unit."""
         inputs = self._arrays()
         with np.errstate(all="ignore"):
-            return _starting_at(locate_peak(self._free_density(inputs), len(self.parameters)), inputs)
+            return {**inputs, "start": self._start_at(self._first_peak(inputs), inputs)}
 
     def inputs_by_peak(self) -> list[dict[str, Vector]]:
         """As `inputs_with_start`, for each peak that deserves a chain. An improper posterior is refused."""
         inputs = self._arrays()
         with np.errstate(all="ignore"):
-            return [_starting_at(peak, inputs) for peak in locate_peaks(self._free_density(inputs), self.parameters)]
+            peaks = locate_peaks(self._free_density(inputs), self.parameters, self._first_peak(inputs))
+            return [{**inputs, "start": self._start_at(peak, inputs)} for peak in peaks]
+
+    def _first_peak(self, inputs: Mapping[str, Vector]) -> Peak:
+        return locate_peak(self._free_density(inputs), len(self.parameters))
+
+    def _start_at(self, peak: Peak, inputs: Mapping[str, Vector]) -> Vector:
+        """What `parameters_at` needs."""
+        return np.column_stack([peak.centre, peak.width])
 
     def _arrays(self) -> dict[str, Vector]:
         return {name: np.asarray(array, dtype=float) for name, array in self.inputs().items()}
 
     def _free_density(self, inputs: Mapping[str, Vector]) -> LogDensity:
         def log_density(free: Sequence[Vector]) -> Vector:
-            values, log_slopes = zip(*(self.constrain_one(np, *one, inputs) for one in enumerate(free)), strict=True)
+            values, log_slopes = zip(*(self.constrain(np, one, inputs) for one in free), strict=True)
             columns = [value[:, None] for value in values]
             total = self.log_likelihood(np, columns, inputs) + self.log_prior(np, columns, inputs)
             return np.nan_to_num(total + sum(log_slopes), nan=-math.inf, posinf=-math.inf, neginf=-math.inf)
@@ -96,21 +101,14 @@ class Problem(ABC):
         return log_density
 
     def _define(self, names: Sequence[str], inputs: Mapping[str, Any]) -> None:
-        values, log_jacobian = [], 0.0
-        for index, name in enumerate(names):
-            value, log_slope = self.parameter_at(pt, index, pm.Flat(f"{name}_standardised"), inputs)
-            values.append(pm.Deterministic(name, value)[None])
-            log_jacobian += log_slope
+        found, log_jacobian = self.parameters_at(pt, [pm.Flat(f"{name}_standardised") for name in names], inputs)
+        values = [pm.Deterministic(name, value)[None] for name, value in zip(names, found, strict=True)]
         pm.Potential("log_likelihood", self.log_likelihood(pt, values, inputs))
         pm.Potential("log_prior", self.log_prior(pt, values, inputs))
         # The prior is a density of the parameter, not of what NUTS moves.
-        pm.Potential("log_jacobian", log_jacobian)
+        pm.Potential("log_jacobian", pt.as_tensor(log_jacobian))
 
 
 def _own_model() -> pm.Model:
     # Without `model=None` it would become part of any model that the caller has open.
     return pm.Model(model=None, check_bounds=False)
-
-
-def _starting_at(peak: Peak, inputs: Mapping[str, Vector]) -> dict[str, Vector]:
-    return {**inputs, "start": np.column_stack([peak.centre, peak.width])}

@@ -29,9 +29,9 @@ def locate_peak(log_density: LogDensity, dimensions: int) -> Peak:
     return peak
 
 
-def locate_peaks(log_density: LogDensity, names: Sequence[str]) -> list[Peak]:
+def locate_peaks(log_density: LogDensity, names: Sequence[str], first: Peak | None = None) -> list[Peak]:
     """Every peak that deserves a chain. A density that does not fall off at the ends raises `SamplingFailed`."""
-    first = locate_peak(log_density, len(names))
+    first = first or locate_peak(log_density, len(names))
     others = [peak for axis, name in enumerate(names) for peak in _scan(log_density, first, axis, name)]
     return worth_a_chain([first, *others]) if others else [first]
 

@@ -21,6 +21,17 @@ FAMILIES: Table = {
     "exponential": ("", analytic.Exponential),
     "weibull": ("SHAPE", analytic.Weibull),
 }
+_SURVIVAL = {
+    ("rayleigh", "sigma"): "exp(-t² / (2·sigma²))",
+    ("rayleigh", "scale"): "exp(-t² / scale²)",
+    ("rayleigh", "mean-square"): "exp(-t² / mean-square)",
+    ("rayleigh", "rate"): "exp(-rate·t²)",
+    ("exponential", "scale"): "exp(-t / scale)",
+    ("exponential", "rate"): "exp(-rate·t)",
+    ("weibull", "scale"): "exp(-(t / scale)^{})",
+    ("weibull", "rate"): "exp(-rate·t^{})",
+    ("burr-x", "shape"): "1 - (1 - exp(-({}·t)²))^shape",
+}
 PRIORS: Table = {
     "jeffreys": ("", priors.jeffreys),
     "uniform": ("", priors.uniform),
@@ -67,6 +78,12 @@ def usage(table: Table) -> str:
 def family(text: str, parameter: str | None) -> Family:
     name, constants = split(text, FAMILIES, "family")
     return FAMILIES[name][1](*constants, **({"parameter": parameter} if parameter else {}))
+
+
+def survival_function(family: str, parameter: str) -> str:
+    """As the reports show it."""
+    name, _, constant = family.partition(":")
+    return _SURVIVAL[name, parameter].format(constant)
 
 
 def prior(texts: Sequence[str]) -> priors.Prior:

@@ -26,6 +26,9 @@ class ClosedForm:
         self._level = case.level
         self.interval = cache(lambda parameter: self.posteriors[parameter].hpd(case.level))
 
+    def mle(self, parameter: str) -> float:
+        return analytic.mle(self.events[parameter], self.posteriors[parameter].family)
+
     def mean(self, parameter: str) -> float:
         return self.posteriors[parameter].mean()
 

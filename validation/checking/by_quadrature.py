@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 
 from validation.checking.case import CENSOR_PARAMETER, Case
 from validation.checking.quadrature_inputs import named, tally
@@ -11,9 +11,10 @@ from validation.comparing.judge import Integrated
 from validation.decisions.intervals import shortest_interval
 from validation.decisions.losses import DECISIONS
 from validation.quadrature import summaries
-from validation.quadrature.distribution import Function
+from validation.quadrature.distribution import Function, NumericDistribution
 from validation.quadrature.life_models import Lifetime
 from validation.quadrature.panels import Divergent, Unsure
+from validation.quadrature.peak import find_tops
 from validation.quadrature.ranges import Range
 from validation.quadrature.transformed import Transformed
 
@@ -29,15 +30,26 @@ class Quadrature:
             self._lifetimes[CENSOR_PARAMETER] = Lifetime("rayleigh", "scale")
             withdrawn = ~data.failed & (data.times > data.entries)  # one that left as it entered was never at risk
             stated[CENSOR_PARAMETER] = (withdrawn, case.censor_prior)
+        self._densities = {
+            name: partial(self._lifetimes[name].log_density, data.times, events, data.counts, data.entries)
+            for name, (events, _) in stated.items()
+        }
         self._posteriors = {
-            name: self._lifetimes[name].posterior(
-                data.times, events, data.counts, data.entries, [named(one) for one in priors]
-            )
-            for name, (events, priors) in stated.items()
+            name: NumericDistribution(self._densities[name]([named(one) for one in priors]))
+            for name, (_, priors) in stated.items()
         }
         self._tails = 0.5 - case.level / 2, 0.5 + case.level / 2
         self._typical_time = float(data.times.max()) or 1.0
         self._interval = cache(lambda parameter: shortest_interval(self._posteriors[parameter], case.level))
+
+    def mle(self, parameter: str) -> float:
+        """`Divergent` if the likelihood only levels off towards an end."""
+        top = find_tops(self._densities[parameter]([]), Range(), self._posteriors[parameter].quartiles.tolist())[0]
+        if not (top.attained and 0 < top.low == top.high < math.inf):
+            raise Divergent
+        if top.error > self._posteriors[parameter].accuracy * top.low:
+            raise Unsure("rounding blurs the peak of the likelihood")
+        return top.low
 
     def mean(self, parameter: str) -> float:
         return float(summaries.mean(self._posteriors[parameter]))

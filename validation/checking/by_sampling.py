@@ -1,15 +1,15 @@
 """The route through `mcmc_models`: statistics of NUTS draws and of lifetimes simulated from them."""
 
 from collections.abc import Mapping
-from functools import cache, cached_property
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from validation.checking.by_closed_form import ClosedForm
 from validation.checking.case import Case
-from validation.comparing.statistics import Sample, Statistic
-from validation.decisions.losses import DECISIONS, WeightedSquare
+from validation.checking.from_draws import FromDraws
+from validation.comparing.statistics import Sample
 
 if TYPE_CHECKING:
     from mcmc_models import LifeModel
@@ -42,61 +42,31 @@ def textbook_model(model: "LifeModel") -> "TextbookProblem":
     return TextbookProblem(model)
 
 
-class Sampled:
+class Sampled(FromDraws):
     """`exact` shapes the error bars only; every value comes from `draws` and the model."""
 
     def __init__(
         self, model: "LifeModel | TextbookProblem", draws: Mapping[str, Any], exact: ClosedForm, level: float, seed: int
     ) -> None:
+        super().__init__(level)
         self._model, self._draws, self._exact, self._seed = model, draws, exact, seed
-        self._tails = (1 - level) / 2, (1 + level) / 2
-        self.samples = {name: Sample(draws[name], law) for name, law in exact.posteriors.items()}
-        self._interval = cache(lambda name: self.samples[name].hpd(level, exact.interval(name)))
-        self._life = cache(lambda name, at: Sample(model.life_quantity(name, draws, at), exact.life_quantity(name, at)))
+        self.samples = {name: self.sample_of(name) for name in exact.posteriors}
 
-    def mean(self, parameter: str) -> Statistic:
-        return self.samples[parameter].mean()
+    def parameter(self, name: str) -> Sample:
+        return Sample(self._draws[name], self._exact.posteriors[name])
 
-    def variance(self, parameter: str) -> Statistic:
-        return self.samples[parameter].variance()
+    def expected_hpd(self, name: str, level: float) -> tuple[float, float]:
+        return self._exact.interval(name)
 
-    def estimate(self, parameter: str, loss: str) -> Statistic:
-        name, _, constant = loss.partition(":")
-        decision = DECISIONS[name](float(constant)) if constant else DECISIONS[name]()
-        return self.mean(parameter) if decision == WeightedSquare(0.0) else self.samples[parameter].estimate(decision)
+    def life(self, name: str, at: float) -> Sample:
+        return Sample(self._model.life_quantity(name, self._draws, at), self._exact.life_quantity(name, at))
 
-    def median(self, parameter: str) -> Statistic:
-        return self.samples[parameter].quantile(0.5)
+    def lifetimes(self) -> Sample:
+        return Sample(self._simulated[0], self._exact.life.predictive())
 
-    def equal_tailed(self, parameter: str, end: int) -> Statistic:
-        return self.samples[parameter].quantile(self._tails[end])
-
-    def hpd(self, parameter: str, end: int) -> Statistic:
-        return self._interval(parameter)[end]
-
-    def life_mean(self, name: str, at: float) -> Statistic:
-        return self._life(name, at).mean()
-
-    def life_median(self, name: str, at: float) -> Statistic:
-        return self._life(name, at).quantile(0.5)
-
-    def life_interval(self, name: str, at: float, end: int) -> Statistic:
-        return self._life(name, at).quantile(self._tails[end])
-
-    def lifetime_quantile(self, probability: float) -> Statistic:
-        return self._lifetimes.quantile(probability)
-
-    def observation_quantile(self, probability: float) -> Statistic:
-        return self._observations.quantile(probability)
+    def observations(self) -> Sample:
+        return Sample(np.minimum(*self._simulated), self._exact.next_observation())
 
     @cached_property
     def _simulated(self) -> list[Any]:
         return self._model.simulate(self._draws, np.random.default_rng(self._seed))
-
-    @cached_property
-    def _lifetimes(self) -> Sample:
-        return Sample(self._simulated[0], self._exact.life.predictive())
-
-    @cached_property
-    def _observations(self) -> Sample:
-        return Sample(np.minimum(*self._simulated), self._exact.next_observation())

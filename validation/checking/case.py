@@ -38,8 +38,7 @@ class Case:
             object.__setattr__(self, field, (stated,) if isinstance(stated, str) else tuple(stated))
         if not self.prior:
             raise InvalidInput("Name a prior: uniform is the constant one.")
-        catalogue.family(self.family, self.parameter)
-        catalogue.prior([*self.prior, *self.censor_prior])
+        self._require_known_model()
         for loss in self.losses:
             catalogue.loss(loss)
         if self.units is not None:
@@ -54,3 +53,7 @@ class Case:
     def parameters(self) -> tuple[str, ...]:
         lifetime = catalogue.family(self.family, self.parameter).parameter
         return (lifetime, CENSOR_PARAMETER) if self.censor_prior else (lifetime,)
+
+    def _require_known_model(self) -> None:
+        catalogue.family(self.family, self.parameter)
+        catalogue.prior([*self.prior, *self.censor_prior])

@@ -13,6 +13,7 @@ _ENDS = ("lower", "upper")
 class Route(Protocol):
     """An interval's `end` is 0 or 1. Each route works out for itself what the case's level means for it."""
 
+    def mle(self, parameter: str) -> Any: ...
     def mean(self, parameter: str) -> Any: ...
     def variance(self, parameter: str) -> Any: ...
     def estimate(self, parameter: str, loss: str) -> Any: ...
@@ -61,14 +62,15 @@ def quantities(case: Case) -> list[Quantity]:
 
 
 def further_quantities(case: Case) -> list[Quantity]:
-    """What `fit` reports besides: the medians, the hazard and the B10 life."""
+    """What `fit` reports besides: the medians, the hazard, the B10 life and the MLE."""
     asked = [Quantity(f"{name}: median", "quantile", "median", (name,)) for name in case.parameters]
     for time in dict.fromkeys(case.at):
         hazard = f"hazard at {time:.12g}", "hazard", time
         asked.append(_life_median(f"reliability at {time:.12g}", "reliability", time))
         asked += [*_of_life(case, *hazard), _life_median(*hazard)]
     b10 = "B10 life", "b_life", B_LIFE_FRACTION
-    return [*asked, *_of_life(case, *b10), _life_median(*b10)]
+    asked += [*_of_life(case, *b10), _life_median(*b10)]
+    return asked + [Quantity(f"{name}: MLE", "mle", "mle", (name,)) for name in case.parameters]
 
 
 def _of_life(case: Case, subject: str, name: str, at: float) -> list[Quantity]:

@@ -29,8 +29,18 @@ def load_claims(path: str | os.PathLike[str]) -> ClaimSet:
 
 def read_claims(path: str | os.PathLike[str]) -> tuple[ClaimSet, tuple[str, ...]]:
     """The claims, and notes on anything that was assumed in reading them."""
+    document, notes = _document(path)
+    return _claim_set(document, Path(path).parent), notes
+
+
+def read_model(path: str | os.PathLike[str]) -> ClaimSet:
+    """The model with its constants and definitions. The file need hold no claim."""
+    return _claim_set(_document(path)[0] | {"claim": []}, Path(path).parent)
+
+
+def _document(path: str | os.PathLike[str]) -> tuple[dict[str, Any], tuple[str, ...]]:
     text, notes = claim_encoding.to_text(read_bytes(path, LARGEST_FILE))
-    return _claim_set(_plain(toml_text.parse(text)), Path(path).parent), notes
+    return _plain(toml_text.parse(text)), notes
 
 
 def _claim_set(document: dict[str, Any], folder: Path) -> ClaimSet:

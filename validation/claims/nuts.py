@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,18 +10,18 @@ import numpy as np
 from validation.claims.findings import SampledView
 from validation.claims.outcomes import Outcome
 from validation.comparing.health import diagnose
+from validation.comparing.judge import Run
 from validation.comparing.nuts_runs import sample_and_judge
 from validation.comparing.own_models import Laws
 from validation.comparing.plan import Plan, derive_seed
 from validation.comparing.results import Result
 from validation.comparing.runs import overlay
 from validation.comparing.statistics import CannotJudge, Sample
-from validation.expressions.arrays import SAMPLEABLE
 from validation.expressions.log_numbers import Floats
-from validation.expressions.tree import FUNCTIONS, Name, applications, has_form, names_in
+from validation.expressions.tree import Name
 from validation.models.plans import CensoringTimes
+from validation.models.sampleable import obstacle
 from validation.models.soundness import describe
-from validation.models.trees import ModelTrees
 from validation.quadrature import summaries
 from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Unsure
@@ -35,18 +36,6 @@ _SETTINGS_CHECKED = 3
 _RESOLVING_Z = 4.0
 
 
-def obstacle(trees: ModelTrees) -> str | None:
-    """Why no PyMC model can be built of it, if none can."""
-    for node in trees.in_posterior():
-        if has_form(node):
-            return "NUTS cannot sample a model whose prior or likelihood holds a sum or an integral."
-        if lacking := next(applications(node, *FUNCTIONS.keys() - SAMPLEABLE), None):
-            return f"NUTS cannot sample a model that uses {lacking.head}."
-    if any(len(names_in(end) & set(trees.parameters)) > 1 for end in trees.x_range):
-        return "NUTS cannot sample a model in which an end of x_range moves with several parameters."
-    return None
-
-
 def _problem(trial: Trial) -> "StatedProblem":
     from validation.models.pymc_model import StatedProblem
 
@@ -54,6 +43,15 @@ def _problem(trial: Trial) -> "StatedProblem":
     names = (*trial.lifetime.constants, "n", "d", *trees.statistics)
     given = {name: trial.given[name] for name in names if name not in trees.parameters}
     return StatedProblem(trees, given, trial.data, trial.truths)
+
+
+@np.errstate(all="ignore")
+def _as_floats(problem: "StatedProblem", draws: Mapping[str, Floats]) -> dict[str, Floats]:
+    return {name: one.value for name, one in problem.values(draws).items()}
+
+
+def _summarised(problem: "StatedProblem", laws: Laws, draws: Mapping[str, Floats], divergences: int, seed: int) -> Run:
+    return laws.summarise(_as_floats(problem, draws), divergences, seed)
 
 
 def _marginals(trial: Trial) -> dict[str, NumericDistribution]:
@@ -79,7 +77,7 @@ class Nuts:
             try:
                 problem = _problem(trial)
                 laws = Laws({name: _AsLaw(law) for name, law in _marginals(trial).items()})
-                result = sample_and_judge(problem, laws.items, laws.summarise, plan, name)
+                result = sample_and_judge(problem, laws.items, partial(_summarised, problem, laws), plan, name)
             except Unsure as error:
                 result = Result(verdict="inconclusive", note=f"Quadrature is unsure: {error}.")
             results.append(replace(result, name=name))
@@ -113,10 +111,11 @@ class Nuts:
                 batch = sampler.draw(self._plan.draws, seed=seed, target_accept=0.99)
             except SamplingFailed as error:
                 raise CannotJudge(str(error)) from None
-            for draws in batch.values.values():
+            values = _as_floats(problem, batch.values)
+            for draws in values.values():
                 if problem_found := diagnose(draws, int(batch.diverging.sum())):
                     raise CannotJudge(problem_found)
-            return batch.values
+            return values
 
         return trial.remembered("draws", draw)
 

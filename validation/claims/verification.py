@@ -11,7 +11,7 @@ from validation import time_limit
 from validation.claims.cells import Table
 from validation.claims.claim_file import load_claims
 from validation.claims.findings import Finding, Verification
-from validation.claims.nuts import Nuts, obstacle
+from validation.claims.nuts import Nuts
 from validation.claims.printed.claim import PrintedClaim
 from validation.claims.printed.data import stated_data
 from validation.claims.readings import Case, Readings
@@ -21,6 +21,7 @@ from validation.comparing.plan import Plan
 from validation.comparing.results import Result
 from validation.inert import one_line
 from validation.models.observations import Observations
+from validation.models.sampleable import obstacle
 from validation.models.spec import ClaimSet
 from validation.models.trees import ModelTrees
 from validation.run_defaults import SEED
@@ -51,6 +52,11 @@ class Verifier:
                 "Your data have entry times, and a claim's formulas have no name for them. Leave them out with "
                 "--entry-column none (in Python, give a LifeData without entries), or analyse these data with "
                 "bayescheck fit."
+            )
+        if data is not None and data.inexact:
+            raise InvalidInput(
+                "Your data have left- or interval-censored failures, and a claim's formulas need the time of each "
+                "failure. Give data with exact times, or analyse these with bayescheck fit."
             )
         stated = claims if isinstance(claims, ClaimSet) else load_claims(claims)
         if not (stated.claims or stated.tables) or len(stated.claims) > MOST_CLAIMS:

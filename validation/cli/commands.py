@@ -1,5 +1,6 @@
 """The commands and their options."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from importlib import metadata, resources
@@ -47,6 +48,9 @@ def check(
     verbose: shared.Verbose = False,
     resolution: shared.Resolution = RESOLUTION,
     sampler: shared.Sampler = "nutpie",
+    textbook: Annotated[
+        bool, Option("--textbook", help="Sample the models as a PyMC user would write them. Slower.")
+    ] = False,
 ) -> None:
     """Check the closed forms of the five papers' models against NUTS and quadrature."""
     import validation
@@ -58,7 +62,9 @@ def check(
         output = Output("check", json, html, seed, verbose)
         cases = validation.suite(papers or ())
         with progress("Compiling and sampling", len(cases)) as advance:
-            results = validation.check(cases, seed=seed, resolution=resolution, sampler=sampler, on_result=advance)
+            results = validation.check(
+                cases, seed=seed, resolution=resolution, sampler=sampler, textbook=textbook, on_result=advance
+            )
         output.finish(results, worst(result.verdict for result in results), terminal.check)
 
 
@@ -160,7 +166,12 @@ def new(
 _PARAMETERS = "Rayleigh: sigma (default), scale, mean-square, rate. Exponential and Weibull: scale (default), rate."
 _PRIORS = (
     "jeffreys (default), uniform, hartigan, extended-jeffreys:C, power:R, gamma:SHAPE,RATE, exponential:RATE, "
-    "chi-square:DF, inverse-gamma:SHAPE,SCALE, srig:A,B. Repeated, the densities multiply."
+    "chi-square:DF, inverse-gamma:SHAPE,SCALE, srig:A,B, normal:MEAN,SD, lognormal:MU,SIGMA. With several "
+    "parameters, name one: shape=gamma:2,1. Repeated, the densities multiply."
+)
+_FAMILIES = (
+    "All parameters unknown: weibull, lognormal, burr-x. One unknown: rayleigh (default), exponential, weibull:SHAPE, "
+    "burr-x:LAMBDA."
 )
 _LOSSES = (
     "squared (default), quadratic, al-bayyati:C, entropy:K, precautionary, linex:K, absolute, zero-one. Repeatable."
@@ -171,9 +182,11 @@ _LOSSES = (
 @with_file_options
 def fit(
     file: Annotated[str, Argument(help="CSV, TSV, xlsx or a list of times; - for standard input.")],
-    family: Annotated[
-        str, Option(metavar="NAME", help="rayleigh, burr-x:LAMBDA, exponential, weibull:SHAPE.")
-    ] = "rayleigh",
+    family: Annotated[str | None, Option(metavar="NAME", help=_FAMILIES)] = None,
+    model: Annotated[Path | None, Option(metavar="FILE", help="In place of a family: a claim file's model.")] = None,
+    constant: Annotated[
+        list[str] | None, Option(metavar="NAME=VALUE", help="Set one of that file's constants. Repeatable.")
+    ] = None,
     parameter: Annotated[str | None, Option(metavar="NAME", help=_PARAMETERS)] = None,
     prior: Annotated[list[str] | None, Option(metavar="NAME", help=_PRIORS)] = None,
     censor_prior: Annotated[
@@ -208,8 +221,10 @@ def fit(
             result = validation.fit(
                 file,
                 family=family,
+                model=model,
+                constants=_named_values(constant or ()),
                 parameter=parameter,
-                prior=prior or "jeffreys",
+                prior=prior or None,
                 censor_prior=censor_prior or (),
                 loss=loss or "squared",
                 units=units,
@@ -223,3 +238,11 @@ def fit(
                 **reading,
             )
         output.finish(result, result.verdict, terminal.fit)
+
+
+def _named_values(typed: Sequence[str]) -> dict[str, str]:
+    from analytic import InvalidInput
+
+    if bad := [one for one in typed if "=" not in one]:
+        raise InvalidInput(f"Cannot read --constant {bad[0]!r}: write it as NAME=VALUE.")
+    return {name.strip(): value for name, _, value in (one.partition("=") for one in typed)}

@@ -1,7 +1,7 @@
 """Vectorised arithmetics: plain floats for NumPy or PyTensor, and logarithms for quadrature."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import lru_cache, partial, reduce
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
@@ -13,7 +13,7 @@ from validation.expressions import log_functions
 from validation.expressions.evaluate import PLAIN_OPERATORS, Arithmetic
 from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.log_poles import snapped
-from validation.expressions.tree import FUNCTIONS, ONE, SHORTHANDS, TRIGONOMETRIC, Apply, Node
+from validation.expressions.tree import FUNCTIONS, SHORTHANDS, TRIGONOMETRIC
 
 if TYPE_CHECKING:
     from pytensor.tensor import TensorVariable as Tensor
@@ -72,29 +72,6 @@ def _through_logarithms(function: Callable[..., LogNumber]) -> Callable[..., Flo
 
 
 FLOATS = floats(np, special)
-
-
-def log_of(node: Node, values: Mapping[str, Any], xp: Any, plain: Arithmetic) -> Any:
-    """log |node| in floats, taken through products and powers so that a density does not underflow."""
-    log, value = partial(log_of, values=values, xp=xp, plain=plain), partial(plain.evaluate, values=values)
-    match node:
-        case Apply("*", (left, right)):
-            return log(left) + log(right)
-        case Apply("/", (left, right)):
-            return log(left) - log(right)
-        case Apply("^", (base, exponent)):
-            return value(exponent) * log(base)
-        case Apply("exp", (exponent,)):
-            return value(exponent)
-        case Apply("sqrt", (inner,)):
-            return log(inner) / 2
-        case Apply("neg", (inner,)):
-            return log(inner)
-        case Apply("gamma", (inner,)):
-            return plain.operations["lgamma"](value(inner))
-        case Apply("-", (left, Apply("exp", (exponent,)))) if left == ONE:
-            return xp.log(xp.abs(xp.expm1(value(exponent))))
-    return xp.log(xp.abs(value(node)))
 
 
 def _through_floats(name: str) -> Callable[..., LogNumber]:

@@ -1,59 +1,41 @@
-"""`fit`: the papers' methods on the user's own data."""
+"""`fit`: a model fitted to the user's own data, in closed form where there is one, and by quadrature elsewhere."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic import InvalidInput, LifeData, Posterior
+from analytic import InvalidInput, LifeData, NoClosedForm
 from validation import catalogue
 from validation.checking.by_closed_form import ClosedForm
-from validation.checking.case import CENSOR_PARAMETER, Case
-from validation.checking.harness import Routes, check_case
-from validation.checking.quantities import B_LIFE_FRACTION, PREDICTIVE_PROBABILITIES, further_quantities, quantities
+from validation.checking.case import Case
 from validation.comparing.plan import Plan
-from validation.comparing.results import Result, Verdict
-from validation.fitting import adequacy
-from validation.fitting.reported import Reported
+from validation.fitting.conjugate import fit_closed_form
+from validation.fitting.result import Fit
 from validation.fitting.sources import gather
-from validation.fitting.summaries import (
-    Attempts,
-    LifeSummary,
-    ParameterSummary,
-    Prediction,
-    summarise_life,
-    summarise_parameter,
-)
 from validation.reading.arrays import Arrays
 from validation.reading.options import ReadOptions
 from validation.run_defaults import MOST_SAMPLED_ROWS, RESOLUTION, SEED
 
+if TYPE_CHECKING:
+    from validation.fitting.stated.statement import Source
 
-@dataclass(frozen=True, kw_only=True)
-class Fit:
-    case: Case = field(repr=False)
-    posterior: Posterior = field(repr=False)
-    reading: Sequence[str]
-    """How the data were read."""
-    parameters: Mapping[str, ParameterSummary]
-    reliability: Mapping[float, LifeSummary]
-    hazard: Mapping[float, LifeSummary]
-    b10: LifeSummary
-    predictive: Prediction
-    next_observation: Prediction | None
-    warnings: Sequence[str]
-    check: Result | None = field(repr=False)
+__all__ = ["Fit", "fit"]
 
-    @property
-    def data(self) -> LifeData:
-        return self.case.data
 
-    @property
-    def verdict(self) -> Verdict | None:
-        return self.check.verdict if self.check else None
+class _Asked(TypedDict):
+    """What a case holds besides its model."""
+
+    name: str
+    data: LifeData
+    units: int | None
+    stop_time: float | None
+    censor_prior: Sequence[str]
+    losses: Sequence[str]
+    level: float
+    at: Sequence[float]
 
 
 def fit(
@@ -62,9 +44,12 @@ def fit(
     counts: ArrayLike | None = None,
     *,
     entries: ArrayLike | None = None,
-    family: str = "rayleigh",
+    last_ok: ArrayLike | None = None,
+    family: str | None = None,
+    model: "Source | None" = None,
+    constants: Mapping[str, float | str] | None = None,
     parameter: str | None = None,
-    prior: str | Sequence[str] = "jeffreys",
+    prior: str | Sequence[str] | None = None,
     censor_prior: str | Sequence[str] = (),
     loss: str | Sequence[str] = "squared",
     units: int | None = None,
@@ -87,8 +72,12 @@ def fit(
     failed, counts, entries
         Beside an array of times: 1 for a failure and 0 for a survivor, the units in each row, and the ages at which
         they came under observation. Rows that a masked array masks are left out.
+    last_ok
+        Likewise, the ages at which failed units were last seen working: 0 if they are left-censored, NaN if exact.
     family, parameter, prior, censor_prior, loss
-        The model, by the names that the command takes.
+        The model, by the names that the command takes. The defaults are "rayleigh" and "jeffreys".
+    model, constants
+        In place of a family: the path of a claim file, a `Model` or a `ClaimSet`; and values for its constants.
     units, stop_time
         The units on test, if those not in the data were still running at `stop_time` or at the last failure.
     level, at
@@ -108,78 +97,78 @@ def fit(
     >>> result = fit([410, 655, 720, 980], [1, 1, 1, 0], mcmc=False)
     >>> round(result.parameters["sigma"].mle, 2)
     588.21
+    >>> result = fit([410, 655, 720, 980], [1, 1, 1, 0], family="weibull", prior="shape=gamma:2,1", mcmc=False)
+    >>> round(result.parameters["shape"].mle, 2)
+    2.92
     """
     plan = Plan(seed=seed, resolution=resolution, sampler=sampler)
-    read = gather(Arrays(data, failed, counts, entries), ReadOptions.from_keywords(reading), units, stop_time)
-    case = Case(
+    if model is not None and (family is not None or parameter is not None):
+        raise InvalidInput("--model states the family and its parameters: leave --family and --parameter out.")
+    if model is None and constants:
+        raise InvalidInput("--constant sets a constant of a claim file: give that with --model.")
+    given = Arrays(data, failed, counts, entries, last_ok)
+    read = gather(given, ReadOptions.from_keywords(reading), units, stop_time)
+    if (
+        mcmc
+        and len(read.data.times) > MOST_SAMPLED_ROWS
+        and (rows := len(read.data.merged().times)) > MOST_SAMPLED_ROWS
+    ):
+        raise InvalidInput(
+            f"The data have {rows:,} distinct rows, and sampling takes up to {MOST_SAMPLED_ROWS:,}. "
+            "Add --no-mcmc to do without the cross-check, or round the times so that more of them tie."
+        )
+    asked = _Asked(
         name="fit",
         data=read.data,
         units=units,
         stop_time=stop_time,
-        family=family,
-        parameter=parameter,
-        prior=prior,
-        censor_prior=censor_prior,
-        losses=loss,
+        censor_prior=_listed(censor_prior),
+        losses=_listed(loss),
         level=level,
         at=np.array(at, dtype=float, ndmin=1).tolist(),
     )
-    exact = ClosedForm(case)
-    if mcmc and len(exact.data.times) > MOST_SAMPLED_ROWS:
-        raise InvalidInput(
-            f"The data have {len(exact.data.times):,} distinct rows, and sampling takes up to {MOST_SAMPLED_ROWS:,}. "
-            "Add --no-mcmc for the closed forms alone, or round the times so that more of them tie."
-        )
-    events, life = exact.events, exact.life
-    result = Fit(
-        case=replace(case, data=exact.data, units=None, stop_time=None),
-        posterior=life,
-        reading=(*read.notes, *_added(case)),
-        parameters={
-            name: summarise_parameter(one, events[name], case.losses, level) for name, one in exact.posteriors.items()
-        },
-        reliability={time: summarise_life(partial(life.reliability, time), level) for time in case.at},
-        hazard={time: summarise_life(partial(life.hazard, time), level) for time in case.at},
-        b10=summarise_life(partial(life.b_life, B_LIFE_FRACTION), level),
-        predictive=_predict(life.predictive()),
-        next_observation=_predict(exact.next_observation()) if case.censor_prior else None,
-        warnings=[
-            *read.warnings,
-            *(text for name, one in exact.posteriors.items() for text in _warnings(case, name, one, events[name])),
-        ],
-        check=None,
-    )
-    return replace(result, check=_cross_check(case, plan, result)) if mcmc else result
+    family, priors = "rayleigh" if family is None else family, None if prior is None else _listed(prior)
+    if priors == ():
+        raise InvalidInput("Name a prior: uniform is the constant one.")
+    if model is None and (conjugate := _conjugate(asked, family, parameter, priors or ("jeffreys",))):
+        result = fit_closed_form(*conjugate, plan if mcmc else None)
+    else:
+        from validation.fitting.stated.fit import StatedCase, fit_stated
+        from validation.fitting.stated.statement import Statement
 
-
-def _added(case: Case) -> Iterator[str]:
-    if case.units is not None and case.units > case.data.units:
-        end = case.stop_time or case.data.times[case.data.failed].max()
-        yield f"Added {case.units - case.data.units:,} units still running at {end:g}."
-
-
-def _cross_check(case: Case, plan: Plan, result: Fit) -> Result:
-    """`case` holds the rows as they were read, not as the closed form completed and merged them."""
-    lives = {"reliability": result.reliability, "hazard": result.hazard, "b_life": {B_LIFE_FRACTION: result.b10}}
-    reported = Reported(result.parameters, lives, result.predictive, result.next_observation)
-    further = further_quantities(case)
-    figures = reported.figures([*quantities(case), *further])
-    return check_case(case, plan, Routes(formulas=lambda _: figures), further)
-
-
-def _predict(distribution: Any) -> Prediction:
-    attempt = Attempts()
-    return Prediction(
-        {p: attempt(str(p), partial(distribution.ppf, p)) for p in PREDICTIVE_PROBABILITIES}, attempt.reasons
-    )
-
-
-def _warnings(case: Case, name: str, posterior: Posterior, events: LifeData) -> Iterator[str]:
-    censoring = name == CENSOR_PARAMETER
-    for problem in adequacy.misfit(events, posterior.family):
-        if censoring:
-            yield "The censoring times do not look Rayleigh, so do not rely on censor-scale or the next observation."
+        if model is None:
+            statement = Statement.of_family(family, parameter, priors or ())
         else:
-            yield f"The {case.family} family {problem}"
-    stated = catalogue.prior(case.censor_prior if censoring else case.prior)
-    yield from (f"The prior for {name} {problem}" for problem in adequacy.conflict(events, posterior.family, stated))
+            statement = Statement.of_file(model, priors or (), constants or {})
+        labels = tuple(statement.labels.values())
+        case = StatedCase(family=statement.family, parameter=parameter, prior=statement.prior, labels=labels, **asked)
+        result = fit_stated(statement, case, plan if mcmc else None)
+    notes = *read.notes, *_added(read.data, units, stop_time)
+    return replace(result, reading=notes, warnings=[*read.warnings, *result.warnings])
+
+
+def _conjugate(
+    asked: _Asked, family: str, parameter: str | None, priors: Sequence[str]
+) -> tuple[Case, ClosedForm] | None:
+    name, colon, _ = str(family).partition(":")
+    if name not in catalogue.FAMILIES or (catalogue.FAMILIES[name][0] and not colon):
+        return None
+    own = catalogue.family(family, parameter)
+    priors = [str(one).removeprefix(f"{own.parameter}=") for one in priors]
+    is_known = all(str(one).partition(":")[0] in catalogue.PRIORS for one in (*priors, *asked["censor_prior"]))
+    if not is_known or asked["data"].inexact or (asked["data"].truncated and not own.proportional_hazards):
+        return None
+    case = Case(family=family, parameter=parameter, prior=priors, **asked)
+    try:
+        return case, ClosedForm(case)
+    except NoClosedForm:
+        return None
+
+
+def _listed(names: str | Sequence[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
+def _added(data: LifeData, units: int | None, stop_time: float | None) -> Iterator[str]:
+    if units is not None and units > data.units:
+        yield f"Added {units - data.units:,} units still running at {stop_time or data.times[data.failed].max():g}."

@@ -21,6 +21,9 @@ class Reported:
         answers = {quantity.name: quantity.ask(self) for quantity in asked}
         return {name: value for name, value in answers.items() if value is not None and math.isfinite(value)}
 
+    def mle(self, parameter: str) -> float | None:
+        return self.parameters[parameter].mle
+
     def mean(self, parameter: str) -> float | None:
         return self.parameters[parameter].mean
 

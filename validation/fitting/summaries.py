@@ -1,13 +1,34 @@
 """Posterior summaries in which what does not exist is None, with its reason."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 import analytic
-from validation import catalogue
+from validation.checking.quantities import PREDICTIVE_PROBABILITIES
+
+Loss = TypeVar("Loss", contravariant=True)
+
+NOT_COMPUTED = "quadrature could not compute it"
+
+
+class NotComputed(analytic.DoesNotExist):
+    """The quantity may well exist, but the numerics cannot vouch for a value."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"{NOT_COMPUTED}: {cause}.")
+
+
+class OfOneParameter(Protocol[Loss]):
+    def mean(self) -> float: ...
+    def std(self) -> float: ...
+    def median(self) -> float: ...
+    def equal_tailed(self, level: float, /) -> tuple[float, float]: ...
+    def hpd(self, level: float, /) -> tuple[float, float]: ...
+    def estimate(self, loss: Loss, /) -> float: ...
+    def risk(self, loss: Loss, /) -> float: ...
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,18 +77,18 @@ class Attempts:
 
 
 def summarise_parameter(
-    posterior: analytic.Posterior, events: analytic.LifeData, losses: Sequence[str], level: float
+    posterior: OfOneParameter[Loss], mle: Callable[[], float], losses: Mapping[str, Loss], level: float
 ) -> ParameterSummary:
     attempt = Attempts()
     return ParameterSummary(
-        mle=attempt("mle", partial(analytic.mle, events, posterior.family)),
+        mle=attempt("mle", mle),
         mean=attempt("mean", posterior.mean),
         sd=attempt("sd", posterior.std),
         median=attempt("median", posterior.median),
         equal_tailed=attempt("equal_tailed", partial(posterior.equal_tailed, level)),
         hpd=attempt("hpd", partial(posterior.hpd, level)),
-        estimates={loss: attempt(loss, partial(posterior.estimate, catalogue.loss(loss))) for loss in losses},
-        risks={loss: attempt(f"{loss} risk", partial(posterior.risk, catalogue.loss(loss))) for loss in losses},
+        estimates={name: attempt(name, partial(posterior.estimate, loss)) for name, loss in losses.items()},
+        risks={name: attempt(f"{name} risk", partial(posterior.risk, loss)) for name, loss in losses.items()},
         reasons=attempt.reasons,
     )
 
@@ -80,3 +101,8 @@ def summarise_life(posterior: Callable[[], Any], level: float) -> LifeSummary:
         equal_tailed=attempt("equal_tailed", lambda: posterior().equal_tailed(level)),
         reasons=attempt.reasons,
     )
+
+
+def predict(ppf: Callable[[float], object]) -> Prediction:
+    attempt = Attempts()
+    return Prediction({p: attempt(str(p), partial(ppf, p)) for p in PREDICTIVE_PROBABILITIES}, attempt.reasons)

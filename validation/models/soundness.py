@@ -23,6 +23,7 @@ class InvalidModel(InvalidInput):
 
     def __init__(self, problem: str) -> None:
         super().__init__(f"The model fails its own check, so no claim was judged. {problem}")
+        self.problem = problem
 
 
 def describe(values: Mapping[str, float]) -> str:

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from validation.expressions.log_numbers import LogNumber
-from validation.quadrature.distribution import NumericDistribution
 
 _BLOCK = 2_000_000  # likelihood terms held in memory at once
 
@@ -72,14 +71,16 @@ class Lifetime:
         log_since_entry = log_cumulative + self._log_part_since(entry, time) if entry.any() else log_cumulative
         return np.where(failed, log_cumulative, 0.0) - np.exp(log_since_entry)
 
-    def posterior(
+    def log_density(
         self,
         times: Any,
         failed: Any,
         counts: Any,
         entries: NDArray[np.float64],
         priors: Sequence[tuple[str, Sequence[float]]],
-    ) -> NumericDistribution:
+    ) -> Callable[[LogNumber], NDArray[np.float64]]:
+        """Of prior times likelihood."""
+
         def log_density(theta: LogNumber) -> Any:
             total = sum(_PRIORS[name](theta.log, *constants) for name, constants in priors)
             column, rows = LogNumber(1.0, theta.log[:, None]), max(_BLOCK // len(theta.log), 1)
@@ -89,7 +90,7 @@ class Lifetime:
                 total = total + (each * counts[part]).sum(-1)
             return total
 
-        return NumericDistribution(log_density)
+        return log_density
 
     @property
     def _constant(self) -> float:

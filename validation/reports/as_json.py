@@ -14,6 +14,7 @@ from validation.reports import table_wording, wording
 from validation.run_defaults import FORMAT
 
 if TYPE_CHECKING:
+    from validation.checking.harness import CaseResult
     from validation.claims.cells import Cell, Table
     from validation.claims.findings import Approximation, Counterexample, Finding, Verification
     from validation.fitting.analysis import Fit
@@ -25,9 +26,10 @@ def render(body: Mapping[str, Any], seed: int) -> str:
     return json.dumps(_strict(document), indent=1, allow_nan=False)
 
 
-def check(results: Sequence[Result]) -> dict[str, Any]:
+def check(results: Sequence["CaseResult"]) -> dict[str, Any]:
     cases = [{"name": one.name, "paper": one.paper, **_result(one)} for one in results]
-    return {"verdict": worst(one.verdict for one in results), "cases": cases}
+    textbook = any(one.textbook for one in results)
+    return {"verdict": worst(one.verdict for one in results), "textbook": textbook, "cases": cases}
 
 
 def audit(papers: Sequence["PaperAudit"]) -> dict[str, Any]:
@@ -64,13 +66,13 @@ def fit(result: "Fit") -> dict[str, Any]:
         "note": None,
         "comparisons": [],
     }
-    late = {"entered_late": case.data.entered_late} if case.data.truncated else {}
+    further = {name: count for name in ("entered_late", "inexact") if (count := getattr(case.data, name))}
     return {
-        "data": {"failures": case.data.failures, "censored": case.data.censored, **late},
+        "data": {"failures": case.data.failures, "censored": case.data.censored, **further},
         "reading": result.reading,
         "model": {
             "family": case.family,
-            "survival": wording.survival_function(result),
+            "survival": result.survival,
             "prior": case.prior,
             "censor_prior": case.censor_prior,
         },
@@ -82,6 +84,7 @@ def fit(result: "Fit") -> dict[str, Any]:
         "predictive": asdict(result.predictive),
         "next_observation": asdict(result.next_observation) if result.next_observation else None,
         "warnings": result.warnings,
+        "routes": result.routes,
         **(_result(result.check) if result.check else unchecked),
     }
 

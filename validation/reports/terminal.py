@@ -14,6 +14,7 @@ from validation.reports.screen import VERDICT_WIDTH, show, show_quoting, show_ti
 from validation.reports.wording import number
 
 if TYPE_CHECKING:
+    from validation.checking.harness import CaseResult
     from validation.claims.cells import Table
     from validation.claims.findings import Finding, Verification
     from validation.fitting.analysis import Fit
@@ -22,7 +23,7 @@ _MOST_CASES_SHOWN = 3
 _MOST_ROWS_SHOWN = 5
 
 
-def check(console: Console, results: Sequence[Result], verbose: bool) -> None:
+def check(console: Console, results: Sequence["CaseResult"], verbose: bool) -> None:
     troubled = [result for result in results if result.verdict != "agree"]
     for result in results if verbose else troubled[:_MOST_CASES_SHOWN]:
         show(console, Text.assemble(text(result.name, "bold"), ": ", verdict(result.verdict)))
@@ -45,6 +46,8 @@ def check(console: Console, results: Sequence[Result], verbose: bool) -> None:
             ]
         )
     show(console, table(["paper", "verdict", "cases agreeing", "comparisons", "with NUTS"], rows, left=2), "")
+    if any(result.textbook for result in results):
+        show(console, "NUTS sampled the textbook models, and pm.sample_posterior_predictive drew the new units.")
     show(
         console,
         "Quadrature checks to 8 digits, also where sampling cannot judge.",
@@ -144,19 +147,20 @@ def tally(findings: Sequence["Finding"], tables: Sequence["Table"] = ()) -> str:
 def fit(console: Console, result: "Fit", verbose: bool) -> None:
     case = result.case
     counts = f"{case.data.units:,} units: {case.data.failures:,} failed, {case.data.censored:,} still running"
-    show(console, counts + wording.late_entries(result), style="bold")
+    show(console, counts + wording.further_counts(result), style="bold")
     show(console, " ".join(result.reading) or None, style="dim")
-    censoring = f"; censor-scale {' × '.join(case.censor_prior)}" if case.censor_prior else ""
-    show(console, f"Survival {wording.survival_function(result)}, prior {' × '.join(case.prior)}{censoring}", "")
+    show(console, wording.model(result), "")
     show(console, table(["", *result.parameters], wording.parameter_rows(result)), "")
     show(console, table(["", "mean", "median", f"{100 * case.level:g}% interval"], wording.life_rows(result)), "")
     show(console, *wording.prediction_lines(result))
     show(console, *wording.absences(result), style="dim")
     show(console, *(f"Warning: {warning}" for warning in result.warnings), style="yellow")
     if result.check is None:
-        show(console, "Cross-check: not run.", style="dim")
+        show(console, wording.routes(result), "Cross-check: not run.", style="dim")
         return
     _comparisons(console, result.check, verbose)
-    count = f" ({len(result.check.comparisons)} quantities, against quadrature and NUTS)"
+    show(console, wording.routes(result))
+    against = "against quadrature and NUTS" if result.has_closed_form else "quadrature against NUTS"
+    count = f" ({len(result.check.comparisons)} quantities, {against})" if result.check.comparisons else ""
     show(console, Text.assemble("Cross-check: ", verdict(result.check.verdict), count))
     show(console, wording.resolution([result.check]), style="dim")

@@ -16,17 +16,7 @@ if TYPE_CHECKING:
 Files = Sequence[tuple[str, "Verification"]]
 """Several claim files' names, each with what was found."""
 
-_SURVIVAL = {
-    ("rayleigh", "sigma"): "exp(-t² / (2·sigma²))",
-    ("rayleigh", "scale"): "exp(-t² / scale²)",
-    ("rayleigh", "mean-square"): "exp(-t² / mean-square)",
-    ("rayleigh", "rate"): "exp(-rate·t²)",
-    ("exponential", "scale"): "exp(-t / scale)",
-    ("exponential", "rate"): "exp(-rate·t)",
-    ("weibull", "scale"): "exp(-(t / scale)^{})",
-    ("weibull", "rate"): "exp(-rate·t^{})",
-    ("burr-x", "shape"): "1 - (1 - exp(-({}·t)²))^shape",
-}
+_ABSENT = {"mle": "MLE", "equal_tailed": "equal-tailed interval", "hpd": "HPD interval"}
 
 
 def versions() -> dict[str, str]:
@@ -156,14 +146,24 @@ def nuts(example: "Counterexample") -> str | None:
     return f"NUTS gives {number(view.value, 4)} ± {number(view.tolerance, 2)}, {outcome}."
 
 
-def late_entries(fit: "Fit") -> str:
+def further_counts(fit: "Fit") -> str:
     """What follows the counts of failures and survivors."""
-    return f"; {fit.data.entered_late:,} entered late" if fit.data.truncated else ""
+    inexact = f"; {fit.data.inexact:,} of the failures left- or interval-censored" * bool(fit.data.inexact)
+    return inexact + f"; {fit.data.entered_late:,} entered late" * fit.data.truncated
 
 
-def survival_function(fit: "Fit") -> str:
-    name, _, constant = fit.case.family.partition(":")
-    return _SURVIVAL[name, fit.case.parameters[0]].format(constant)
+def model(fit: "Fit") -> str:
+    case = fit.case
+    censoring = f"; censor-scale {' × '.join(case.censor_prior)}" if case.censor_prior else ""
+    return f"Survival {fit.survival}, prior {' × '.join(case.prior)}{censoring}"
+
+
+def routes(fit: "Fit") -> str | None:
+    if fit.has_closed_form:
+        return None
+    if len(fit.routes) == 1:
+        return "There is no closed form, so these figures come from quadrature alone."
+    return "There is no closed form, so two routes stand behind these figures: quadrature gave them, and NUTS checked."
 
 
 def resolution(results: "list[Result]") -> str | None:
@@ -179,9 +179,12 @@ def parameter_rows(fit: "Fit") -> list[list[str]]:
     labels = {"mle": "MLE", "mean": "posterior mean", "sd": "posterior sd", "median": "posterior median"}
     labels |= {"equal_tailed": f"{level} equal-tailed", "hpd": f"{level} HPD"}
     summaries = fit.parameters.values()
-    rows = [[label, *(_existing(getattr(one, name)) for one in summaries)] for name, label in labels.items()]
+    rows = [
+        [label, *(_existing(getattr(one, name), one.reasons.get(name)) for one in summaries)]
+        for name, label in labels.items()
+    ]
     return rows + [
-        [f"estimate, {loss} loss", *(_existing(one.estimates[loss]) for one in summaries)]
+        [f"estimate, {loss} loss", *(_existing(one.estimates[loss], one.reasons.get(loss)) for one in summaries)]
         for loss in dict.fromkeys(fit.case.losses)
     ]
 
@@ -189,7 +192,7 @@ def parameter_rows(fit: "Fit") -> list[list[str]]:
 def life_rows(fit: "Fit") -> list[list[str]]:
     """Rows of mean, median and interval."""
     return [
-        [label, *(_existing(value) for value in (one.mean, one.median, one.equal_tailed))]
+        [label, *(_existing(getattr(one, name), one.reasons.get(name)) for name in ("mean", "median", "equal_tailed"))]
         for label, one in _lives(fit).items()
     ]
 
@@ -197,14 +200,20 @@ def life_rows(fit: "Fit") -> list[list[str]]:
 def prediction_lines(fit: "Fit") -> Iterator[str]:
     for label, one in (("Lifetime of a new unit", fit.predictive), ("Next observed time", fit.next_observation)):
         if one:
-            yield f"{label}: " + ", ".join(f"{100 * p:g}% by {_existing(value)}" for p, value in one.quantiles.items())
+            times = {p: _existing(value, one.reasons.get(str(p))) for p, value in one.quantiles.items()}
+            yield f"{label}: " + ", ".join(f"{100 * p:g}% by {time}" for p, time in times.items())
 
 
 def absences(fit: "Fit") -> Iterator[str]:
     for label, one in {**fit.parameters, **_lives(fit), "new unit": fit.predictive}.items():
         shown = {name: reason for name, reason in one.reasons.items() if not name.endswith(" risk")}
         for reason in dict.fromkeys(shown.values()):
-            yield f"No {', '.join(name for name in shown if shown[name] == reason)} for {label}: {reason}"
+            names = [
+                _ABSENT.get(name, f"{name} estimate" if name in fit.case.losses else name)
+                for name in shown
+                if shown[name] == reason
+            ]
+            yield f"No {', '.join(names)} for {label}: {reason}"
 
 
 def _lives(fit: "Fit") -> dict[str, Any]:
@@ -214,5 +223,9 @@ def _lives(fit: "Fit") -> dict[str, Any]:
     return rows | {"B10 life": fit.b10}
 
 
-def _existing(value: Any) -> str:
-    return "does not exist" if value is None else number(value)
+def _existing(value: float | tuple[float, float] | None, reason: str | None) -> str:
+    from validation.fitting.summaries import NOT_COMPUTED
+
+    if value is not None:
+        return number(value)
+    return "not computed" if reason and reason.startswith(NOT_COMPUTED) else "does not exist"

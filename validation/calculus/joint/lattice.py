@@ -5,7 +5,9 @@ marginal, the second at those of its distribution given the first, and so on (Ro
 posterior's ridge curves, any function of the parameters is then a smooth function on a round normal cloud.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +23,7 @@ from validation.expressions.measured import Indices
 from validation.quadrature.panels import Unsure
 
 _REACH = 7.0
+_STEPS = {1: (1 / 16, 1 / 256), 2: (1 / 4, 1 / 8), 3: (1 / 2,)}
 _DEGREE = 13
 _NODES = -np.cos(np.pi * (np.arange(_DEGREE + 1) + 0.5) / (_DEGREE + 1))
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
@@ -30,7 +33,7 @@ _STEEPEST = 14.0  # the fall of the logarithm within a panel that the Gauss rule
 _MOST_SPLITS, _NEWTON_STEPS = 9, 25
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lattice:
     scores: Floats
     points: Points
@@ -50,6 +53,29 @@ class Lattice:
             if level.slices is not None:
                 return Lattice(scores, points, is_placed.reshape([len(scores)] * len(space.order)))
             level = space.level(points, len(position))
+
+
+class Lattices:
+    """Ever finer, and with each parameter outermost in turn. Each is laid once, when it is first needed."""
+
+    def __init__(self, space: Space) -> None:
+        others = [Space(space.kernel, space.kernel.order(name)) for name in space.order[1:]]
+        self._plans = list(product(_STEPS[len(space.order)], [space, *others]))
+        self._laid: list[Lattice | None] = []
+
+    def __iter__(self) -> Iterator[Lattice]:
+        for index, (step, space) in enumerate(self._plans):
+            if index == len(self._laid):
+                try:
+                    self._laid.append(Lattice.of(space, step))
+                except Unsure:
+                    self._laid.append(None)
+            yield from filter(None, [self._laid[index]])
+
+    def first(self) -> Lattice:
+        for lattice in self:
+            return lattice
+        raise Unsure("the posterior's quantiles could not be placed")
 
 
 class _Panels(NamedTuple):
@@ -123,7 +149,9 @@ def _log_density(level: Level, span: Indices, steps: Floats) -> Floats:
         logs = logs + level.height(position, owner) + (level.base - highest[level.spans.parent])[owner]
     else:
         points, slope = level.points(position, owner)
-        logs = logs + slope + Grid(level.space.level(points, len(owner)), np.full(len(owner), _INNER_TOLERANCE)).log_totals
+        logs = (
+            logs + slope + Grid(level.space.level(points, len(owner)), np.full(len(owner), _INNER_TOLERANCE)).log_totals
+        )
     return np.where(logs < np.inf, logs, -np.inf).reshape(steps.shape)
 
 

@@ -57,19 +57,25 @@ def prepared(
             return {"sum": ZERO, "prod": ONE}.get(node.head, node)
         return node
 
+    tree = Steadier(positive).value(rewritten(log_density, without_empty))
+    if has_tallies:
+        return with_tally_names(tree), ()
+    calls = [one for one in walk(tree) if isinstance(one, Apply) and one.names & set(VECTORS)]
+    needs_order = any(one.head == "prod" or (one.is_form and one.head != "piece") for one in calls)
+    if needs_order or any(len(one.names & set(VECTORS)) > 1 for one in calls if one.reduces):
+        return tree, ()
+    return with_tally_names(tree), tuple(sorted(names_in(tree) & set(VECTORS)))
+
+
+def with_tally_names(tree: Node) -> Node:
+    """With each term of a sum over the data counted as often as its tally says."""
+
     def tallied(node: Node) -> Node:
         if isinstance(node, Apply) and node.reduces and node.head == "sum" and (name := vector_in(node.arguments[0])):
             return apply("sum", apply("*", Name(tally_of(name)), node.arguments[0]))
         return node
 
-    tree = Steadier(positive).value(rewritten(log_density, without_empty))
-    if has_tallies:
-        return rewritten(tree, tallied), ()
-    calls = [one for one in walk(tree) if isinstance(one, Apply) and one.names & set(VECTORS)]
-    needs_order = any(one.head == "prod" or (one.is_form and one.head != "piece") for one in calls)
-    if needs_order or any(len(one.names & set(VECTORS)) > 1 for one in calls if one.reduces):
-        return tree, ()
-    return rewritten(tree, tallied), tuple(sorted(names_in(tree) & set(VECTORS)))
+    return rewritten(tree, tallied)
 
 
 @lru_cache(maxsize=512)

@@ -1,6 +1,6 @@
 """The distribution of any function of the parameters, from its values on a `Lattice`.
 
-The chance that the function is below a level is found line by line, along the axis in which it varies most: a
+The chance that the function is below a level is found line by line, best along the axis in which it varies most: a
 polynomial through the nearest values places each crossing, and the normal law gives the chance between crossings. A
 spline through some forty levels then answers all questions. The function need be neither monotone nor invertible.
 """
@@ -32,8 +32,8 @@ class ScoreCurve:
 
     @staticmethod
     @np.errstate(all="ignore")
-    def of(values: Floats, scores: Floats) -> "ScoreCurve":
-        """`values` are in the lattice's shape, and NaN where unknown."""
+    def of(values: Floats, scores: Floats, axis: int) -> "ScoreCurve":
+        """`values` are in the lattice's shape, and NaN where unknown. The lines run along `axis`."""
         values, scores = _known_part(values.clip(-1e300, 1e300), scores)
         weights = reduce(np.multiply.outer, [special.softmax(-(scores**2) / 2)] * values.ndim)
         order = np.argsort(values, axis=None)
@@ -41,7 +41,7 @@ class ScoreCurve:
         first, centre, third = np.interp([0.25, 0.5, 0.75], passed, ranked)
         if not (unit := 3 * (third - first)) > 1e-11 * abs(centre):
             raise Unsure("it has much the same value over most of the posterior")
-        lines = _Lines.along_steepest(np.arcsinh((values - centre) / unit), scores, weights)
+        lines = _Lines.along(axis, np.arcsinh((values - centre) / unit), scores, weights)
         levels, found = np.arcsinh((ranked - centre) / unit), special.ndtri(passed.clip(0, 1 - 1e-16))
         wanted = _TABLED[np.abs(_TABLED) <= scores[-1] - 0.5]
         for _ in range(2):  # the second round spaces the levels evenly
@@ -80,9 +80,8 @@ class _Lines:
     weights: Floats
 
     @staticmethod
-    def along_steepest(values: Floats, scores: Floats, weights: Floats) -> "_Lines":
-        axis = np.argmax([np.sum(weights * np.abs(np.gradient(values, axis=one))) for one in range(values.ndim)])
-        values, weights = (np.moveaxis(one, int(axis), -1).reshape(-1, len(scores)) for one in (values, weights))
+    def along(axis: int, values: Floats, scores: Floats, weights: Floats) -> "_Lines":
+        values, weights = (np.moveaxis(one, axis, -1).reshape(-1, len(scores)) for one in (values, weights))
         matters = weights.sum(axis=1) > 1e-13
         return _Lines(values[matters], scores, weights.sum(axis=1)[matters])
 
@@ -96,6 +95,16 @@ class _Lines:
         before = special.ndtr(self.scores[0] + place * (self.scores[1] - self.scores[0]))
         turns = np.bincount(level, self.weights[line] * np.where(rises, before, -before), len(levels))
         return turns + is_below[..., -1] @ self.weights
+
+
+@np.errstate(all="ignore")
+def axes_by_steepness(values: Floats) -> list[int]:
+    """In the bulk, and without those along which the function is level."""
+    bulk = values[(slice(len(values) // 3, -(len(values) // 3)),) * values.ndim]
+    steepness = [
+        float(np.nan_to_num(np.abs(np.diff(bulk, axis=axis))).clip(max=10).mean()) for axis in range(bulk.ndim)
+    ]
+    return [axis for axis in np.argsort(steepness)[::-1].tolist() if steepness[axis] >= 1e-3 * max(steepness)]
 
 
 def _root(powers: Floats, low: Floats, rises: Flags) -> Floats:

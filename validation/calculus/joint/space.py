@@ -68,17 +68,21 @@ class Space:
     def ridge(self, outer: Points, count: int) -> "Ridge":
         """The rows completed, each further parameter at its conditional peak."""
         points, log, is_found = dict(outer), np.zeros(count), np.ones(count, dtype=bool)
+        widest = np.full(count, -np.inf)
         for name in self.order[len(outer) :]:
             level = self.level(points, count) if points else self.outermost
             if not len(level.spans):
                 raise Unsure("no values of the parameters allow these data")
             best, exists = level.best()
             points[name], slope = level.spans.point(level.peaks.centre[best], best)
-            log = log + slope + np.log(level.peaks.width[best])
             peaks, is_endless = level.peaks, level.spans.is_endless
+            length = np.where(peaks.is_found, peaks.log_total - peaks.top, -np.inf)  # a rule's width is capped
+            length = np.where(np.abs(peaks.centre) < FARTHEST_PEAK, length, 0.0)  # where the scan ends, it has none
+            length = np.fmax(np.log(peaks.width), length)[best]
+            log, widest = log + slope + length, np.fmax(widest, length)
             is_within = np.where(is_endless, ~peaks.is_open, peaks.is_found | (np.abs(peaks.centre) < FARTHEST_PEAK))
             is_found &= exists & (is_within & np.isfinite(peaks.top))[best]
-        return Ridge(points, log, is_found)
+        return Ridge(points, log, is_found, widest)
 
 
 @dataclass(frozen=True)
@@ -88,6 +92,8 @@ class Ridge:
     """Of the peak around each point, in the parameters that were searched."""
     is_found: Flags
     """False where a peak lies out of reach. One that rounding blurs still gives its height."""
+    log_width: Floats
+    """Of the widest of those peaks, on its line."""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,93 @@
+"""A joint distribution that also seeks an infinite expectation off its own ridge.
+
+The mean of a lognormal quantile is infinite because of where mu is as large as sigma squared, and no ladder of
+`tails.py` leads there. So the ladders are laid again along the ridge of the density times the function, with each
+parameter outermost in turn. That takes as long as a new set of nodes, so it is for the few expectations of a report.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb
+
+from validation.calculus.joint.distribution import Joint
+from validation.calculus.joint.kernel import Kernel
+from validation.calculus.joint.points import Function, Points, flat
+from validation.calculus.joint.space import Ridge, Space
+from validation.expressions.log_numbers import Floats, LogNumber
+from validation.expressions.tree import Node
+from validation.quadrature.panels import Divergent, Unsure
+
+_OUTWARDS = np.array([11.0, 14.5, 18])  # far enough for millions of failures, and near enough for rounding
+_RUNGS = np.append(-_OUTWARDS, _OUTWARDS)
+_HUGE, _WIDE = 1e3, 5.0  # in the logarithm
+
+
+class _FarRows(NamedTuple):
+    """Far values of one outermost parameter, and those completed on the density's own ridge."""
+
+    order: tuple[str, ...]
+    outer: Points
+    log_slope: Floats
+    ridge: Ridge
+
+
+class WaryJoint(Joint):
+    @np.errstate(all="ignore")
+    def __init__(self, kernel: Kernel) -> None:
+        """The total is tried on near rungs too, as delayed entry leaves the far ones to rounding."""
+        super().__init__(kernel)
+        for rows in self._far_rows:
+            logs = kernel.at(rows.ridge.points, len(rows.log_slope)) + rows.ridge.log_volume + rows.log_slope
+            # Only the ladders about the centre are sure to lead away from it.
+            ladders = np.where(rows.ridge.is_found, logs, np.nan)[-len(_RUNGS) :].reshape(2, -1)
+            if (np.diff(ladders) > np.diff(_OUTWARDS) / 2).all(axis=1).any():
+                raise Divergent
+
+    def enclose(self, function: Function, switches: Sequence[Node] = ()) -> arb:
+        self.require_finite(function)
+        return super().enclose(function, switches)
+
+    def chance(self, function: Function, switches: Sequence[Node] = ()) -> arb:
+        """The expectation of a probability, which rounding must not take beyond 1."""
+        return super().enclose(lambda points: LogNumber(1.0, np.minimum(function(points).log, 0.0)), switches)
+
+    @np.errstate(all="ignore")
+    def require_finite(self, function: Function) -> None:
+        super().require_finite(function)
+
+        def tilt(points: Points, count: int) -> Floats:
+            return flat(function(points).log, count)
+
+        for order, outer, log_slope, own in self._far_rows:
+            count = len(log_slope)
+            here, beside = (
+                tilt(own.points, count),
+                tilt({**{name: one * 1.5 for name, one in own.points.items()}, **outer}, count),
+            )
+            if not ((np.abs(here) > _HUGE) | ((own.log_width > _WIDE) & (here != beside))).any():
+                continue  # such a function leaves the ridge where it is
+            with suppress(Unsure):
+                ridge = Space(self.kernel, order, tilt).ridge(outer, count)
+                parts = np.array([self.kernel.at(ridge.points, count), tilt(ridge.points, count), ridge.log_volume])
+                excess = parts.sum(axis=0) + log_slope - self.log_total - 1e-9 * np.abs(parts).sum(axis=0)
+                if (excess > _HUGE).any():
+                    raise Divergent
+
+    @cached_property
+    def _far_rows(self) -> list[_FarRows]:
+        found = []
+        for name, within in self.kernel.ranges.items():
+            if len(self.kernel.ranges) > 1 and any(within.bounded):
+                centre = within.to_line(np.median(self.typical[name].value))
+                positions = np.clip(np.append(_RUNGS, centre + _RUNGS), *within.limits())
+                far = {name: within.from_line(positions[:, None])}
+                with suppress(Unsure):
+                    space = Space(self.kernel, self.kernel.order(name))
+                    found.append(
+                        _FarRows(space.order, far, within.log_slope(positions), space.ridge(far, len(positions)))
+                    )
+        return found

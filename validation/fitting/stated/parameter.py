@@ -1,0 +1,48 @@
+"""The posterior of one parameter, which has Bayes estimates too."""
+
+import math
+from functools import cache, partial
+
+from analytic import DoesNotExist
+from validation.calculus.joint.lattice import Lattices
+from validation.calculus.joint.marginal import marginal
+from validation.calculus.joint.wary import WaryJoint
+from validation.checking.quadrature_inputs import named
+from validation.decisions.losses import DECISIONS, Absolute, Decision, Entropy, WeightedSquare, ZeroOne
+from validation.expressions.tree import Name
+from validation.fitting.stated.life_functions import LifeFunction
+from validation.fitting.stated.quantity import Quantity, explained
+from validation.quadrature import summaries
+from validation.references.joint_law import JointLaw
+
+
+class Parameter(Quantity):
+    def __init__(self, name: str, function: LifeFunction, joint: WaryJoint, lattices: Lattices) -> None:
+        super().__init__(function, joint, lattices)
+        self._law = JointLaw(joint, Name(name), cache(partial(marginal, joint)))
+        self._is_signed = joint.kernel.ranges[name].lower < 0
+
+    def std(self) -> float:
+        with explained("its posterior variance is infinite, as the tail is too heavy."):
+            return math.sqrt(float(summaries.variance(self._law)))
+
+    def estimate(self, loss: str) -> float:
+        """The loss is named as on the command line."""
+        if isinstance(decision := self._decision(loss), Absolute):
+            return self.median()
+        with explained():
+            return float(summaries.estimate(self._law, decision))
+
+    def risk(self, loss: str) -> float:
+        if isinstance(decision := self._decision(loss), ZeroOne):
+            return 1.0
+        with explained("the expected loss is infinite."):
+            return float(summaries.risk(self._law, decision))
+
+    def _decision(self, loss: str) -> Decision:
+        name, constants = named(loss)
+        decision = DECISIONS[name](*constants)
+        is_relative = isinstance(decision, Entropy) or (isinstance(decision, WeightedSquare) and decision.power)
+        if is_relative and self._is_signed:
+            raise DoesNotExist("this loss is for a positive parameter.")
+        return decision
