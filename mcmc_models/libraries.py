@@ -20,6 +20,7 @@ with warnings.catch_warnings(), writable_caches():
     import pytensor
     import pytensor.tensor as pt
     from pymc.distributions.distribution import _support_point
+    from pymc.pytensorf import floatX
 
 # No model here multiplies matrices.
 warnings.filterwarnings("ignore", message="PyTensor could not link to a BLAS installation")
@@ -28,6 +29,7 @@ __all__ = [
     "Tensor",
     "az",
     "double_precision",
+    "floatX",
     "inference_data",
     "nutpie",
     "pm",

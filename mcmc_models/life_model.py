@@ -70,7 +70,7 @@ class LifeModel(Problem):
                 "not for each unit: weight pointwise results, such as LOO's, by the model's `count`.",
                 stacklevel=2,
             )
-        peak, _ = self.parameters_at(np, np.zeros(len(self._parameters)), self.inputs_with_start())
+        peak, _ = self.parameters_at(np, [0.0] * len(self._parameters), self.inputs_with_start())
         return textbook.to_pymc(starts=peak)
 
     def textbook(self) -> Textbook:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcmc_models.libraries import Tensor, pm, pt, start_at
+from mcmc_models.libraries import Tensor, floatX, pm, pt, start_at
 from mcmc_models.peaks import Vector
 from mcmc_models.textbook_distributions import BurrX, TruncatedWeibull
 from mcmc_models.textbook_priors import Prior
@@ -19,17 +19,17 @@ Law = tuple[type[pm.Distribution], dict[str, Tensor]]
 
 def rayleigh(parameter: str, theta: Tensor, entry: Tensor | None) -> Law:
     scale = {
-        "sigma": pt.sqrt(pm.floatX(2)) * theta,  # S(t) = exp(-t² / 2θ²)
+        "sigma": pt.sqrt(floatX(2)) * theta,  # S(t) = exp(-t² / 2θ²)
         "scale": theta,  # S(t) = exp(-t² / θ²)
         "mean-square": pt.sqrt(theta),  # S(t) = exp(-t² / θ)
         "rate": 1 / pt.sqrt(theta),  # S(t) = exp(-θt²)
     }[parameter]
-    return weibull("scale", scale, entry, shape=pm.floatX(2))
+    return weibull("scale", scale, entry, shape=floatX(2))
 
 
 def exponential(parameter: str, theta: Tensor, entry: Tensor | None) -> Law:
     if entry is not None:
-        return weibull(parameter, theta, entry, shape=pm.floatX(1))
+        return weibull(parameter, theta, entry, shape=floatX(1))
     return pm.Exponential, {"lam": theta} if parameter == "rate" else {"scale": theta}
 
 
@@ -87,9 +87,9 @@ class Textbook:
             case "exponential":
                 life = exponential(parameter, theta, entry)
             case "weibull":
-                life = weibull(parameter, theta, entry, shape=pm.floatX(self.known))
+                life = weibull(parameter, theta, entry, shape=floatX(self.known))
             case _:
-                life = burr_x(theta, lam=pm.floatX(self.known))
+                life = burr_x(theta, lam=floatX(self.known))
         return [life, *(rayleigh("scale", scale, entry) for scale in thetas[1:])]
 
     def data(self) -> dict[str, Vector]:

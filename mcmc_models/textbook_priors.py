@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 from scipy.stats.sampling import NumericalInversePolynomial
 
-from mcmc_models.libraries import Tensor, pm, pt
+from mcmc_models.libraries import Tensor, floatX, pm, pt
 from mcmc_models.peaks import Peak, Vector
 from mcmc_models.start import locate_peak
 
@@ -80,7 +80,7 @@ class Prior:
 
     def define(self, name: str) -> Tensor:
         # PyTensor would hold a plain 8.5 in single precision, and take its reciprocal there.
-        constants = [pm.floatX(one) for one in self.constants]
+        constants = [floatX(one) for one in self.constants]
         return self.kind(name, *constants, **({"orders": self.orders} if self.orders else {}))
 
 
