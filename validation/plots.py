@@ -1,12 +1,23 @@
 """Plotting helpers. Each draws on the Matplotlib axes given, or on new ones, and returns them."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from analytic import LifeData, Posterior
+from analytic import DoesNotExist, LifeData, Posterior
+from analytic.special import Floats
 from validation.fitting.kaplan_meier import Stretch, kaplan_meier
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+
+    from validation.fitting.stated.posterior import StatedPosterior
+    from validation.fitting.stated.quantity import Quantity
+
+Fitted: TypeAlias = "Posterior | StatedPosterior"
 
 # Okabe and Ito's palette, with a line style each so that colour is never the only cue.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000")
@@ -14,7 +25,7 @@ _LINES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 _GREY = "#b8bec6"
 _MOST_POINTS = 400
 
-__all__ = ["curves", "densities", "draws", "intervals", "probability", "survival"]
+__all__ = ["curves", "densities", "draws", "intervals", "joint", "probability", "survival"]
 
 
 def curves(x: Any, lines: Mapping[str, Any], *, xlabel: str, ylabel: str, ax: Any = None) -> Any:
@@ -34,10 +45,18 @@ def densities(distributions: Mapping[str, Any], *, xlabel: str, ax: Any = None) 
     return ax
 
 
-def intervals(posterior: Posterior, *, xlabel: str, level: float = 0.95, ax: Any = None) -> Any:
+def intervals(posterior: "Posterior | Quantity", *, xlabel: str, level: float = 0.95, ax: Any = None) -> Any:
     """The density, with its HPD interval shaded and its equal-tailed interval marked."""
-    ax = densities({"posterior": posterior}, xlabel=xlabel, ax=ax)
-    inside = np.linspace(*posterior.hpd(level), 200)
+    first, third, *ends = posterior.ppf(np.array([0.25, 0.75, 0.001, 0.997]))
+    reach = 12 * (third - first)  # a heavy tail would leave the peak no room
+    x = np.linspace(max(ends[0], first - reach), min(ends[1], third + reach), 300)
+    ax = curves(x, {"posterior": posterior.pdf(x)}, xlabel=xlabel, ylabel="density", ax=ax)
+    ax.set_ylim(bottom=0)
+    if not np.isfinite(_or_nan(lambda: [posterior.hpd(level), posterior.equal_tailed(level)])).all():
+        return ax
+    if (x[[0, -1]] != ends).any():
+        ax.set_xlim(*x[[0, -1]])
+    inside = np.linspace(*np.clip(posterior.hpd(level), first - reach, third + reach), 200)
     ax.fill_between(inside, posterior.pdf(inside), color=_COLOURS[0], alpha=0.2, label=f"{level:.0%} HPD")
     for index, end in enumerate(posterior.equal_tailed(level)):
         ax.axvline(end, label=None if index else f"{level:.0%} equal-tailed", **_style(1))
@@ -52,24 +71,56 @@ def draws(samples: Any, exact: Any, *, xlabel: str, ax: Any = None) -> Any:
     return overlaid(overlay(xlabel, Sample(np.asarray(samples), exact)), ax)
 
 
-def overlaid(overlay: Any, ax: Any = None) -> Any:
+def overlaid(overlay: Any, ax: Any = None, label: str = "exact") -> Any:
     ax = _axes(ax)
     ax.stairs(overlay.heights, overlay.edges, fill=True, color=_GREY, label="NUTS draws")
-    ax.plot(overlay.grid, overlay.density, label="exact", **_style(0))
+    ax.plot(overlay.grid, overlay.density, label=label, **_style(0))
     ax.set_ylim(0, 1.3 * overlay.heights.max() or None)
     ax.locator_params(nbins=5)
     return _finish(ax, overlay.parameter, "density")
 
 
-def survival(data: LifeData, posterior: Posterior, *, xlabel: str = "time", level: float = 0.95, ax: Any = None) -> Any:
-    """The posterior's band for the reliability, over the Kaplan-Meier curve.
+def joint(
+    posterior: "StatedPosterior",
+    draws: Mapping[str, Floats] | None = None,
+    *,
+    level: float = 0.95,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """The highest-density regions of two parameters, over the draws if there are any. A third is integrated out."""
+    axes, surface = _axes(ax), posterior.surface()
+    (x_label, x), (y_label, y) = ((label, one.clip(-1e150, 1e150)) for label, one in surface.values.items())
+    if draws:
+        axes.plot(draws[x_label], draws[y_label], ".", color=_GREY, markersize=3, label="NUTS draws", zorder=1)
+    heights = np.nan_to_num(surface.log_density, nan=-np.inf).clip(min=np.nanmax(surface.log_density) - 50)
+    order = np.argsort(-heights, axis=None)
+    for index, share in enumerate((0.5, level)):
+        height, style = (
+            np.interp(share, np.cumsum(surface.weights.ravel()[order]), heights.ravel()[order]),
+            _style(index),
+        )
+        axes.contour(x, y, heights, [height], colors=style["color"], linestyles=style["linestyle"])
+        axes.plot([], [], label=f"{100 * share:g}% region", **style)
+    ranges = dict(zip(posterior.parameters, posterior.statement.ranges.values(), strict=True))
+    for label, name in ((x_label, "x"), (y_label, "y")):
+        ends = posterior.parameters[label].ppf(np.array([0.001, 0.998]))
+        is_positive = ranges[label].lower == 0 and ranges[label].upper == np.inf
+        ends = ends.clip(1e-100 if is_positive else -1e100, 1e100)
+        axes.set(**{f"{name}scale": "log" if is_positive else "linear", f"{name}lim": ends})
+        if is_positive:
+            _with_plain_ticks(getattr(axes, f"{name}axis"), *ends)
+    return _finish(axes, x_label, y_label)
+
+
+def survival(data: LifeData, posterior: Fitted, *, xlabel: str = "time", level: float = 0.95, ax: Any = None) -> Any:
+    """The posterior's band for the reliability, over the Kaplan-Meier curve, or Turnbull's for inspection data.
 
     Data say nothing of ages at which no unit was observed. After those, the curve starts from the posterior mean.
     """
     ax = _axes(ax)
     end = data.times.max() or posterior.predictive().median()
     grid = np.linspace(end / 200, 1.05 * end, 80)
-    band = np.transpose([posterior.reliability(time).equal_tailed(level) for time in grid])
+    band = np.transpose([_reliability_at(posterior, time, level) for time in grid])
     ax.fill_between(grid, *band, color=_COLOURS[0], alpha=0.2, linewidth=0, label=f"{level:.0%} band")
     ax.plot(grid, posterior.predictive().sf(grid), label="posterior mean", **_style(0))
     stretches = kaplan_meier(data, _MOST_POINTS)
@@ -79,11 +130,12 @@ def survival(data: LifeData, posterior: Posterior, *, xlabel: str = "time", leve
         steps = np.append(1.0, one.after) * (posterior.predictive().sf(one.start) if one.start else 1.0)
         ages += [one.start, *one.times, one.end, np.nan]  # NaN breaks the line
         heights += [*steps, steps[-1], np.nan]
-    ax.step(ages[:-1], heights[:-1], where="post", color=_COLOURS[1], label="Kaplan–Meier" + _borrowed(stretches))
+    name = "Turnbull" if data.inexact else "Kaplan–Meier"
+    ax.step(ages[:-1], heights[:-1], where="post", color=_COLOURS[1], label=name + _borrowed(stretches))
     return _finish(ax, xlabel, "reliability")
 
 
-def probability(data: LifeData, posterior: Posterior, *, xlabel: str = "time", ax: Any = None) -> Any:
+def probability(data: LifeData, posterior: Fitted, *, xlabel: str = "time", ax: Any = None) -> Any:
     """Weibull paper: failures that follow the family lie along its line.
 
     The hazard at ages before a stretch of observation is the posterior median's, as data say nothing of it.
@@ -101,20 +153,40 @@ def probability(data: LifeData, posterior: Posterior, *, xlabel: str = "time", a
     fitted = [_cumulative_hazard(posterior, time) for time in grid]
     ax.loglog(grid, fitted, label="posterior median", **_style(0))
     ax.loglog(times, hazards, "o", color=_COLOURS[1], markersize=4, label="failures" + _borrowed(stretches))
-    if grid[-1] < 30 * grid[0]:
-        from matplotlib import ticker
-
-        ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-        ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
-        ax.xaxis.set_minor_formatter(ticker.NullFormatter())
+    _with_plain_ticks(ax.xaxis, grid[0], grid[-1])
     return _finish(ax, xlabel, "cumulative hazard")
 
 
-def _cumulative_hazard(posterior: Posterior, time: float) -> float:
+def _with_plain_ticks(axis: "Axis", lowest: float, highest: float) -> None:
+    """For a logarithmic axis that spans too little for powers of ten."""
+    if highest < 30 * lowest:
+        from matplotlib import ticker
+
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)) if highest > 4 * lowest else ticker.MaxNLocator(4))
+        axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+        axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _or_nan(compute: Callable[[], ArrayLike]) -> Floats:
+    try:
+        return np.asarray(compute(), dtype=float)
+    except DoesNotExist:
+        return np.array(np.nan)
+
+
+def _reliability_at(posterior: Fitted, time: float, level: float) -> Floats:
+    if isinstance(posterior, Posterior):
+        return np.array(posterior.reliability(time).equal_tailed(level))
+    return np.exp(-posterior.cumulative_hazard(time, np.array([1 + level, 1 - level]) / 2))
+
+
+def _cumulative_hazard(posterior: Fitted, time: float) -> float:
     """Its posterior median."""
-    family = posterior.family
     if not time:
         return 0.0
+    if not isinstance(posterior, Posterior):
+        return float(posterior.cumulative_hazard(time, np.array([0.5]))[0])
+    family = posterior.family
     if family.proportional_hazards:  # not by way of the reliability, which can underflow before units enter
         return float(family.rate_of(posterior.median()) * family.exposure(time))
     return float(-np.log(posterior.reliability(time).median()))

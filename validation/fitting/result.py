@@ -33,7 +33,7 @@ class Fit:
     warnings: Sequence[str]
     check: Result | None = field(default=None, repr=False)
     some_draws: Mapping[str, Floats] = field(default_factory=dict, repr=False, compare=False)
-    """For a plot of the joint posterior: on the line of each parameter's range."""
+    """Of each parameter, for a plot of the joint posterior."""
 
     @property
     def data(self) -> LifeData:

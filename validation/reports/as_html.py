@@ -10,11 +10,13 @@ import matplotlib
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
+from analytic import DoesNotExist
 from validation import plots
 from validation.comparing.results import worst
 from validation.expressions.tree import Name
 from validation.inert import one_line
 from validation.models.spec import IMPACTS
+from validation.quadrature.panels import Unsure
 from validation.reports import table_wording, wording
 from validation.reports.mathml import typeset
 
@@ -46,7 +48,10 @@ def _picture(
     description: str, draw: Callable[..., Any], *arguments: Any, small: bool = False, **options: Any
 ) -> Markup:
     figure = Figure(figsize=(3.6, 2.4) if small else (4.4, 3.1), layout="constrained")
-    draw(*arguments, ax=figure.subplots(), **options)
+    try:
+        draw(*arguments, ax=figure.subplots(), **options)
+    except (DoesNotExist, Unsure) as reason:
+        return Markup('<p class="quiet">{}: not drawn ({})</p>').format(one_line(description), one_line(reason))
     svg = io.BytesIO()
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "bayescheck"}):
         figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})

@@ -57,18 +57,20 @@ def check(console: Console, results: Sequence["CaseResult"], verbose: bool) -> N
     show(console, Text.assemble("Verdict: ", verdict(worst(result.verdict for result in results))))
 
 
-def _comparisons(console: Console, result: Result, verbose: bool) -> None:
+def _comparisons(console: Console, result: Result, verbose: bool, has_exact: bool = True) -> None:
     shown = [one for one in result.comparisons if verbose or one.verdict != "agree"]
     if not verbose:
         shown = sorted(shown, key=lambda one: (one.verdict != "disagree", one.blame is None))[:_MOST_ROWS_SHOWN]
 
     def row(one: Comparison) -> list[str | Text]:
-        digits = 6 if one.verdict == "agree" or one.blame else 10
-        values = [number(value, digits) for value in (one.exact, one.quadrature)]
+        digits = 6 if one.verdict == "agree" or one.blame or not has_exact else 10
+        values = [number(value, digits) for value in [one.exact] * has_exact + [one.quadrature]]
         return [one.quantity, *values, number(one.mcmc), number(one.tolerance, 2), verdict(one.verdict)]
 
     if shown:
-        show(console, table(["quantity", "exact", "quadrature", "NUTS", "tolerance", ""], map(row, shown)))
+        show(
+            console, table(["quantity", *["exact"] * has_exact, "quadrature", "NUTS", "tolerance", ""], map(row, shown))
+        )
     show(console, *(f"{one.quantity}: {one.note}" for one in shown if one.note), style="dim")
     show(console, f"The route that stands alone: {result.blame}." if result.blame else None, result.note)
 
@@ -158,7 +160,7 @@ def fit(console: Console, result: "Fit", verbose: bool) -> None:
     if result.check is None:
         show(console, wording.routes(result), "Cross-check: not run.", style="dim")
         return
-    _comparisons(console, result.check, verbose)
+    _comparisons(console, result.check, verbose, result.has_closed_form)
     show(console, wording.routes(result))
     against = "against quadrature and NUTS" if result.has_closed_form else "quadrature against NUTS"
     count = f" ({len(result.check.comparisons)} quantities, {against})" if result.check.comparisons else ""

@@ -17,7 +17,8 @@ from validation.calculus.joint.distribution import Joint
 from validation.calculus.joint.kernel import Kernel
 from validation.calculus.joint.points import Function, Points, flat
 from validation.calculus.joint.space import Ridge, Space
-from validation.expressions.log_numbers import Floats, LogNumber
+from validation.expressions.balls import within
+from validation.expressions.log_numbers import Floats
 from validation.expressions.tree import Node
 from validation.quadrature.panels import Divergent, Unsure
 
@@ -52,8 +53,14 @@ class WaryJoint(Joint):
         return super().enclose(function, switches)
 
     def chance(self, function: Function, switches: Sequence[Node] = ()) -> arb:
-        """The expectation of a probability, which rounding must not take beyond 1."""
-        return super().enclose(lambda points: LogNumber(1.0, np.minimum(function(points).log, 0.0)), switches)
+        """The expectation of a probability. That is finite, whatever rounding makes of it far out."""
+        try:
+            return super().enclose(function, switches)
+        except Divergent:
+            found = self._grid.sum(function(self.nodes))
+        if switches or not found.error < 1e-6 * found.size:
+            raise Unsure("an expectation could not be integrated accurately")
+        return within(found.value, found.error) * (arb(found.unit) - self.log_total).exp()
 
     @np.errstate(all="ignore")
     def require_finite(self, function: Function) -> None:

@@ -85,7 +85,9 @@ class _Runs:
         route = SampledStated(chains, self._level, seed("new"))
         with np.errstate(all="ignore"):
             run = summarise(on_line, {one.name: partial(one.ask, route) for one in self._asked}, divergences)
-            self.shown = {label: one.draws.ravel()[:: one.draws.size // _DRAWS_SHOWN] for label, one in on_line.items()}
+            self.shown = {
+                label: route.sample_of(label).draws.ravel()[:: 4 * draws // _DRAWS_SHOWN] for label in on_line
+            }
             return (
                 run
                 if run.problem

@@ -30,9 +30,9 @@ _MOST_UNITS_FOR_STATISTICS = 20_000
 class Surface(NamedTuple):
     """The joint density of two parameters, for a contour plot. All are matrices."""
 
-    positions: Mapping[str, Floats]
-    """Of each parameter, on the line of its range."""
+    values: Mapping[str, Floats]
     log_density: Floats
+    """Of their logarithms, if they are positive."""
     weights: Floats
 
 
@@ -81,6 +81,15 @@ class StatedPosterior:
         return self._mle[label]
 
     @np.errstate(all="ignore")
+    def cumulative_hazard(self, time: float, probabilities: Floats) -> Floats:
+        """Its quantiles, for plots: roughly, but also where it is zero over part of the posterior."""
+        function = self.functions.reliability(time)
+        try:
+            return np.exp(-Quantity(function, self.joint, self._lattices).table.curve.at(-special.ndtri(probabilities)))
+        except DoesNotExist:
+            return np.exp(np.nanquantile(-function.on_line(self.joint.typical), probabilities, method="nearest"))
+
+    @np.errstate(all="ignore")
     def surface(self) -> Surface:
         """Of the first two parameters of the nesting. A third is integrated out."""
         lattice = self._lattices.first()
@@ -91,14 +100,14 @@ class StatedPosterior:
             log = space.kernel.at(points, size**2)
         else:
             log = Grid(space.level(points, size**2), np.full(size**2, 1e-4)).log_totals
-        positions = {}
+        values = {}
         for name, label in self.statement.labels.items():
             if name in points:
                 function = self.parameters[label].function
-                positions[label] = function.on_line(points).reshape(size, size)
-                log = log + function.scale.log_slope(positions[label].ravel())
+                values[label] = points[name].value.reshape(size, size)
+                log = log + function.scale.log_slope(function.on_line(points))
         weights = special.softmax(-(lattice.scores**2) / 2)
-        return Surface(positions, log.reshape(size, size), np.outer(weights, weights))
+        return Surface(values, log.reshape(size, size), np.outer(weights, weights))
 
     @cached_property
     def _mle(self) -> dict[str, float] | DoesNotExist:
