@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+comma := ,
 
 .PHONY: check install test lint audit errata notebooks run-notebooks benchmarks
 
@@ -12,6 +13,10 @@ audit: install
 
 install: $(VENV)/.installed
 
+# Each worker has one core, and glibc would hand large arrays back to the kernel only to ask for them again.
+test: export OPENBLAS_NUM_THREADS = 1
+test: export MALLOC_MMAP_THRESHOLD_ = 33554432
+test: export MALLOC_TRIM_THRESHOLD_ = 268435456
 test: $(VENV)/.installed-test
 	$(BIN)/pytest -q -n 2 --dist loadgroup $(ARGS)
 
@@ -47,6 +52,8 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	@$(BIN)/python -m pip install --quiet --editable . >&2
 	@touch $@
 
-$(VENV)/.installed-%: $(VENV)/.installed
+# One extra, or several at once, as in .installed-lint,test.
+$(VENV)/.installed-%: pyproject.toml | $(BIN)/python
+	@echo "Installing into $(VENV); the first time takes a few minutes." >&2
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
-	@touch $@
+	@touch $@ $(VENV)/.installed $(addprefix $(VENV)/.installed-,$(subst $(comma), ,$*))

@@ -1,7 +1,10 @@
+import gc
 import json
 import subprocess
 import sys
 from dataclasses import dataclass
+from fnmatch import fnmatch
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -9,6 +12,9 @@ from hypothesis import HealthCheck, Phase, settings
 from typer.testing import CliRunner
 
 from validation.cli.commands import app
+
+# As in the command's own process: the libraries' many lasting objects are dear to scan.
+gc.set_threshold(50_000, 20, 20)
 
 settings.register_profile(
     "seeded",
@@ -20,16 +26,34 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-
-_WITHOUT_PYMC = {"reading", "expressions", "quadrature", "trials"}
+# The tests that meet what differs between the generations of PyMC. All others are marked no_pymc.
+_ON_BOTH_GENERATIONS = (
+    "mcmc_models/*",
+    "test_docs.py::*",
+    "validation/checking/test_*textbook*",
+    "validation/comparing/*",
+    "validation/fitting/stated/*",
+    "validation/fitting/test_*_fit.py::*",
+    "validation/test_check.py::*",
+    "validation/test_command_line.py::*",
+    "validation/test_fit.py::*",
+    "validation/test_own_models.py::*",
+    "*::test*_nuts_*",
+)
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Nothing in these folders samples, so one generation of PyMC is enough for them."""
     for item in items:
-        if _WITHOUT_PYMC & set(item.path.relative_to(Path(__file__).parent).parts):
+        name = f"{item.path.relative_to(Path(__file__).parent).as_posix()}::{item.name}"
+        if not any(fnmatch(name, pattern) for pattern in _ON_BOTH_GENERATIONS):
             item.add_marker(pytest.mark.no_pymc)
+        if "audited" in item.fixturenames:  # each worker would otherwise audit the papers again
+            item.add_marker(pytest.mark.xdist_group("audit"))
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @dataclass
@@ -57,6 +81,25 @@ def cli():
         return Ran(result.exit_code, result.stdout, result.stderr)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def audited():
+    """A paper's audit without NUTS, made once."""
+    from validation import audit
+
+    return cache(lambda paper: audit(paper, mcmc=False)[0])
+
+
+@pytest.fixture
+def shared_audits(audited, monkeypatch):
+    """`audit --no-mcmc` of one paper reports what `audited` found, whatever the seed."""
+
+    def audit(paper, *, seed, mcmc, sampler):
+        assert not mcmc
+        return [audited(paper)]
+
+    monkeypatch.setattr("validation.audit", audit)
 
 
 @pytest.fixture

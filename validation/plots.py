@@ -58,8 +58,9 @@ def intervals(posterior: "Posterior | Quantity", *, xlabel: str, level: float = 
         ax.set_xlim(*x[[0, -1]])
     inside = np.linspace(*np.clip(posterior.hpd(level), first - reach, third + reach), 200)
     ax.fill_between(inside, posterior.pdf(inside), color=_COLOURS[0], alpha=0.2, label=f"{level:.0%} HPD")
+    ax.set_ylim(top=1.3 * ax.get_ylim()[1])  # room for the legend
     for index, end in enumerate(posterior.equal_tailed(level)):
-        ax.axvline(end, label=None if index else f"{level:.0%} equal-tailed", **_style(1))
+        ax.axvline(end, ymax=0.72, label=None if index else f"{level:.0%} equal-tailed", **_style(1))
     return _finish(ax, xlabel, "density")
 
 
@@ -95,15 +96,13 @@ def joint(
     heights = np.nan_to_num(surface.log_density, nan=-np.inf).clip(min=np.nanmax(surface.log_density) - 50)
     order = np.argsort(-heights, axis=None)
     for index, share in enumerate((0.5, level)):
-        height, style = (
-            np.interp(share, np.cumsum(surface.weights.ravel()[order]), heights.ravel()[order]),
-            _style(index),
-        )
+        height = np.interp(share, np.cumsum(surface.weights.ravel()[order]), heights.ravel()[order])
+        style = _style(index)
         axes.contour(x, y, heights, [height], colors=style["color"], linestyles=style["linestyle"])
         axes.plot([], [], label=f"{100 * share:g}% region", **style)
     ranges = dict(zip(posterior.parameters, posterior.statement.ranges.values(), strict=True))
     for label, name in ((x_label, "x"), (y_label, "y")):
-        ends = posterior.parameters[label].ppf(np.array([0.001, 0.998]))
+        ends = posterior.parameters[label].ppf(np.array([0.0002, 0.9995]))
         is_positive = ranges[label].lower == 0 and ranges[label].upper == np.inf
         ends = ends.clip(1e-100 if is_positive else -1e100, 1e100)
         axes.set(**{f"{name}scale": "log" if is_positive else "linear", f"{name}lim": ends})
@@ -143,10 +142,13 @@ def probability(data: LifeData, posterior: Fitted, *, xlabel: str = "time", ax: 
     ax = _axes(ax)
     stretches = kaplan_meier(data, _MOST_POINTS)
     times = np.array([time for one in stretches for time in one.times])
+
+    def lasting(one: Stretch) -> Floats:
+        """An exact failure stands halfway down its step. By an inspection, the whole step has been taken."""
+        return np.where((data.inexact > 0) & (one.after > 0), one.after, (one.before + one.after) / 2)
+
     hazards = [
-        hazard
-        for one in stretches
-        for hazard in _cumulative_hazard(posterior, one.start) - np.log((one.before + one.after) / 2)
+        hazard for one in stretches for hazard in _cumulative_hazard(posterior, one.start) - np.log(lasting(one))
     ]
     span = times if len(times) > 1 else posterior.predictive().ppf(np.array([0.02, 0.5]))
     grid = np.geomspace(span.min() / 1.2, span.max() * 1.2, 60)

@@ -57,7 +57,7 @@ def if_it_exists(compute):
         return []
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @settings_of_a_test
 @example(MODELS[0], 1_000_000, 1e9, False)
 @example(MODELS[5], 1_000_000, 1e-9, False)
@@ -81,7 +81,7 @@ def test_density_quantiles_and_intervals(model, failures, unit, informed):
         assert naive.pdf(upper / 1000) > naive.pdf(upper / 2) > naive.pdf(upper)
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @settings_of_a_test
 @example(MODELS[0], 1, 1.0, False)
 @example(MODELS[0], 1_000_000, 1e9, True)

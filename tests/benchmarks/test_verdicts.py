@@ -14,32 +14,34 @@ from benchmarks.verdicts.judging import UNDECIDED_LIMIT, Tally, judge_file
 from benchmarks.verdicts.several.files import make_several
 from validation import verify
 
-# One group, so that the chunks' outcomes are at hand for the share that is taken over them all.
-pytestmark = [pytest.mark.no_pymc, pytest.mark.xdist_group("verdicts")]
-
 SEED = 1
-CHUNKS = [range(start, start + 6) for start in range(0, 30, 6)]
+FILES = range(8)  # the first few: `make benchmarks` judges them all
+
+# One worker, so that each file is judged once.
+shares_outcomes = pytest.mark.xdist_group("verdicts")
 
 
 @cache
-def outcomes(numbers):
-    return [judge_file(SEED, number) for number in numbers]
+def outcome(number):
+    return judge_file(SEED, number)
 
 
-@pytest.mark.parametrize("numbers", CHUNKS, ids=lambda numbers: f"files-{numbers[0]}-to-{numbers[-1]}")
-def test_no_verdict_is_false(numbers):
-    assert Tally(outcomes(numbers)).faults == []
+@shares_outcomes
+@pytest.mark.parametrize("number", FILES)
+def test_no_verdict_is_false(number):
+    assert Tally([outcome(number)]).faults == []
 
 
+@shares_outcomes
 def test_few_claims_are_undecided():
-    tally = Tally([outcome for numbers in CHUNKS for outcome in outcomes(numbers)])
+    tally = Tally([outcome(number) for number in FILES])
     assert tally.undecided_share < UNDECIDED_LIMIT, str(tally)
 
 
+@shares_outcomes
 def test_a_saved_file_is_judged_like_the_original(write):
-    file = make_file(SEED, 0)
-    saved, original = (verify(claims, mcmc=False) for claims in (write(file.as_toml(), "a.toml"), file.claim_set()))
-    assert [(one.label, one.verdict) for one in saved.claims] == [(one.label, one.verdict) for one in original.claims]
+    saved = verify(write(make_file(SEED, 0).as_toml(), "a.toml"), mcmc=False, seed=SEED).claims
+    assert [(one.label, one.verdict) for one in saved] == [(one.label, one.verdict) for one in outcome(0).verdicts]
 
 
 def test_the_audit_tells_right_formulas_from_slightly_wrong_ones(monkeypatch):

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,7 @@ from scipy import stats
 import mcmc_models
 from mcmc_models import LifeModel, cache_folders, compiling, sample
 from mcmc_models.libraries import nutpie, pm, pytensor
+from mcmc_models.sampling import Sampler
 from validation import crosscheck, fit
 
 TIMES = [410, 655, 720, 980]
@@ -101,7 +103,10 @@ def test_a_panic_in_nutpie_is_a_value_error(monkeypatch):
 
 
 @pytest.mark.parametrize("sampler", ["nutpie", "pymc"])
-def test_a_users_mixture_is_inconclusive_whatever_the_law(sampler):
+def test_a_users_mixture_is_inconclusive_whatever_the_law(monkeypatch, sampler):
+    # The draws depend on the seed alone, so both laws can meet the same ones.
+    monkeypatch.setattr(Sampler, "draw", cache(Sampler.draw))
+    monkeypatch.setattr("mcmc_models.sampling.Sampler", cache(Sampler))
     with pm.Model() as model:
         pm.Uniform("bounded", 0, pm.Gamma("bound", 5, 1))  # its transform depends on another variable
         pm.NormalMixture("x", w=[0.7, 0.3], mu=[0, 30], sigma=1)

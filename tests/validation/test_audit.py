@@ -1,10 +1,13 @@
 """The audit computes its verdicts; this pins them."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from validation import audit
+from validation.claims.claim_file import load_claims
+from validation.claims.verification import Verifier
+from validation.papers import select
 from validation.reports import errata
 
 REFUTED_EQUATIONS = {
@@ -31,12 +34,12 @@ TABLES = {
     "yakubu": [(540, 231, 0, 30)],
 }
 
-pytestmark = [pytest.mark.xdist_group("audit"), pytest.mark.no_pymc]
+pytestmark = pytest.mark.no_pymc
 
 
 @pytest.fixture(scope="module")
-def papers():
-    return {paper.id: paper for paper in audit(mcmc=False)}
+def papers(audited):
+    return {paper.id: paper for paper in map(audited, select())}
 
 
 @pytest.mark.parametrize("name", REFUTED_EQUATIONS)
@@ -82,7 +85,13 @@ def test_the_errata_page_is_current(papers):
     assert page.read_text("utf-8") == errata.page(list(papers.values())), "run `make errata`"
 
 
-def test_nuts_gives_its_view_of_a_refuted_estimator(cli):
+def test_nuts_gives_its_view_of_a_refuted_estimator(cli, monkeypatch):
+    def only_equation_26(path, *arguments, **options):
+        stated = load_claims(path)
+        claims = [claim for claim in stated.claims if claim.label.startswith("(26)")]
+        return Verifier(replace(stated, claims=claims) if claims else stated, *arguments, **options)
+
+    monkeypatch.setattr("validation.papers.audit.Verifier", only_equation_26)
     ran = cli("audit", "salman", "--json", "--seed", 8)
     (paper,) = ran.json["papers"]
     example = next(claim for claim in paper["claims"] if claim["label"].startswith("(26)"))["counterexample"]
@@ -92,6 +101,6 @@ def test_nuts_gives_its_view_of_a_refuted_estimator(cli):
 
 
 @pytest.mark.parametrize("options", [[], ["--verbose"]])
-def test_the_terminal_puts_errors_first(cli, options):
+def test_the_terminal_puts_errors_first(cli, shared_audits, options):
     out = cli("audit", "ahmed", "--no-mcmc", *options).out
     assert out.index("(2.5)") < out.index("use: ") < out.index("Hold: ") < out.index("29 of 180")

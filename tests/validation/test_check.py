@@ -10,6 +10,7 @@ from validation.checking.by_quadrature import Quadrature
 KINDS = {"mean", "variance", "estimate", "equal-tailed", "hpd", "predictive-quantile", "reliability"}
 
 
+@pytest.mark.no_pymc
 def test_every_case_of_every_paper_agrees(cli, tmp_path):
     ran = cli("check", "--json", "--seed", 11)
     cases = ran.json["cases"]
@@ -29,6 +30,7 @@ def test_every_case_of_every_paper_agrees(cli, tmp_path):
                 assert one["resolution"] > 0
 
 
+@pytest.mark.no_pymc
 @pytest.mark.parametrize("mistake", MISTAKES, ids=lambda mistake: mistake.name)
 def test_every_catalogued_mistake_is_caught_and_no_innocent_route_blamed(mistake):
     result = mistake.run(seed=3, quadrature=True)
@@ -43,6 +45,7 @@ def test_sampling_alone_catches_the_mistakes_that_it_can_resolve(name):
     assert mistake.run(seed=4, quadrature=True).blame == "closed form"
 
 
+@pytest.mark.no_pymc
 def test_a_mean_off_by_the_stated_resolution_is_caught():
     right = closed_form(SIGMA)
     wrong = {"sigma: mean": right["sigma: mean"] + 0.07 * right["sigma: variance"] ** 0.5}

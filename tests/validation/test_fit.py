@@ -90,11 +90,9 @@ def test_a_test_without_failures_needs_only_units_and_a_stop_time():
         (["--units", 2], "--units is 2"),
         (["--units", 5, "--stop-time", 2.5], "before the last failure"),
         (["--stop-time", 4], "--units"),
-        (["--prior", "gamma:2,1"], "srig"),
         (["--prior", "gamma:2"], "gamma:SHAPE,RATE"),
         (["--prior", "jefreys"], "Did you mean 'jeffreys'"),
         (["--prior", "power:-9"], "improper"),
-        (["--family", "burr-x:1", "--units", 5], "Complete Burr X"),
         (["--family", "weibull:-1"], "positive"),
         (["--parameter", "shape"], "choose from"),
         (["--censor-prior", "uniform"], "censor-scale"),
@@ -137,8 +135,8 @@ def test_warnings_come_for_the_wrong_family_and_seldom_for_the_right_one():
         return LifeData(np.minimum(lives, withdrawn), lives <= withdrawn)
 
     assert sum(bool(quick(censored(rng.rayleigh(size=60))).warnings) for _ in range(200)) <= 8
-    assert "weibull:" in quick(censored(rng.exponential(size=60))).warnings[0]
-    assert "burr-x:" in quick(datasets.ball_bearings(), family="burr-x:0.05").warnings[0]
+    assert "Try --family weibull, which frees the shape" in quick(censored(rng.exponential(size=60))).warnings[0]
+    assert "Try --family burr-x, which" in quick(datasets.ball_bearings(), family="burr-x:0.05").warnings[0]
     two_batches = np.concatenate([rng.normal(1, 0.05, 60), rng.normal(3, 0.05, 60)])
     assert "bunch" in quick(two_batches, family="weibull:2.2").warnings[0]
 

@@ -13,6 +13,8 @@ import pytest
 from validation import suite
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+pytestmark = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="needs Chromium on PATH")
+
 # A frame gives the report a viewport narrower than any window that Chromium will open.
 FRAME = """<iframe style="width:360px;height:800px" srcdoc="{}" onload="
 const page = this.contentDocument;
@@ -44,11 +46,20 @@ def measured(report):
     return json.loads(re.search(r"<title>(\{.*?\})</title>", dom.stdout)[1])
 
 
-@pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="needs Chromium on PATH")
+def assert_offline_and_fits_a_phone(cli, folder, arguments, pictures, fractions):
+    report = folder / "report.html"
+    cli(*arguments, "--html", report, "--seed", 77, stdin="1\n2\n3\n4\n")
+    text = report.read_text("utf-8")
+    assert not re.search(r"https?://|<script|<link", text)
+    assert "Seed 77" in text
+    page = measured(report)
+    assert (page["overflow"], page["broken"], page["pictures"]) == (0, 0, pictures)
+    assert page["fractions"] >= fractions
+
+
 @pytest.mark.parametrize(
     ("arguments", "pictures", "fractions"),
     [
-        pytest.param(["audit", "yakubu", "--no-mcmc"], 15, 20, marks=pytest.mark.no_pymc),
         (["check"], 2, 0),
         (["fit", "-", "--at", "2"], 3, 0),
         (["fit", "-", "--no-mcmc", "--family", "burr-x:0.5"], 3, 0),
@@ -58,11 +69,8 @@ def measured(report):
 )
 def test_a_report_is_offline_and_fits_a_phone(cli, tmp_path, monkeypatch, arguments, pictures, fractions):
     monkeypatch.setattr("validation.suite", lambda papers: suite("ahmed")[:2], raising=False)
-    report = tmp_path / "report.html"
-    cli(*arguments, "--html", report, "--seed", 77, stdin="1\n2\n3\n4\n")
-    text = report.read_text("utf-8")
-    assert not re.search(r"https?://|<script|<link", text)
-    assert "Seed 77" in text
-    page = measured(report)
-    assert (page["overflow"], page["broken"], page["pictures"]) == (0, 0, pictures)
-    assert page["fractions"] >= fractions
+    assert_offline_and_fits_a_phone(cli, tmp_path, arguments, pictures, fractions)
+
+
+def test_an_audit_is_offline_and_fits_a_phone(cli, tmp_path, shared_audits):
+    assert_offline_and_fits_a_phone(cli, tmp_path, ["audit", "yakubu", "--no-mcmc"], 15, 20)

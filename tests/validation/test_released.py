@@ -11,7 +11,6 @@ RELEASED = Path(__file__).parent / "released"
 CLAIMS = RELEASED / "claims-format-1.toml"
 COMMANDS = {
     "check": ["check"],
-    "audit": ["audit", "ahmed", "--no-mcmc"],
     "verify": ["verify", CLAIMS],
     "fit": ["fit", "-", "--at", 2, "--censor-prior", "jeffreys"],
 }
@@ -27,11 +26,19 @@ def test_a_claim_file_of_format_1_gives_the_same_verdicts():
     assert [one.verdict for one in verify(CLAIMS, mcmc=False).claims] == ["holds", "holds", "holds", "refuted"]
 
 
+def lost_keys(command, ran):
+    released = json.loads((RELEASED / "json-keys-format-1.json").read_text("utf-8"))[command]
+    return set(released) - keys(ran.json)
+
+
 @pytest.mark.parametrize("command", COMMANDS)
 def test_no_json_key_of_format_1_is_lost(cli, monkeypatch, command):
     monkeypatch.setattr("validation.suite", lambda papers: suite("ahmed")[:1], raising=False)
-    released = json.loads((RELEASED / "json-keys-format-1.json").read_text("utf-8"))[command]
-    assert set(released) - keys(cli(*COMMANDS[command], "--json", stdin="1\n2\n3+\n4+\n").json) == set()
+    assert lost_keys(command, cli(*COMMANDS[command], "--json", stdin="1\n2\n3+\n4+\n")) == set()
+
+
+def test_no_json_key_of_an_audit_of_format_1_is_lost(cli, shared_audits):
+    assert lost_keys("audit", cli("audit", "ahmed", "--no-mcmc", "--json")) == set()
 
 
 def test_printed_numbers_and_tables_of_format_1_give_the_same_verdicts_and_keys(cli):

@@ -66,15 +66,13 @@ class LogFloats(Generic[Array]):
                 return self._log_normal_cdf(-self.value(inner))
             case Apply("-", (left, Apply("gammainc", arguments))) if left == ONE:
                 return self.log(apply("gammaincc", *arguments))
-            case Apply("-", (left, Apply("exp", (Apply("neg", (size,)),)))) if left == ONE and self._is_exponential(
-                size
-            ):
-                tiny = self.log(size) < -30
-                return xp.where(tiny, self.log(size), self.log_gap(-xp.exp(xp.clip(self.log(size), -31, 6))))
-            case Apply("-", (left, right)) if ONE in (left, right) and self._is_exponential(
-                right if left == ONE else left
-            ):
-                return self.log_gap(self.log(right if left == ONE else left))
+            case Apply("-", (left, Apply("exp", (Apply("neg", (h,)),)))) if left == ONE and self._is_exponential(h):
+                tiny = self.log(h) < -30
+                return xp.where(tiny, self.log(h), self.log_gap(-xp.exp(xp.clip(self.log(h), -31, 6))))
+            case Apply("-", (left, right)) if left == ONE and self._is_exponential(right):
+                return self.log_gap(self.log(right))
+            case Apply("-", (left, right)) if right == ONE and self._is_exponential(left):
+                return self.log_gap(self.log(left))
             case Apply("+", (left, right)) if left == ONE and self._is_exponential(right):
                 return xp.logaddexp(0.0, self.log(right))
         return xp.log(xp.abs(self.value(node)))

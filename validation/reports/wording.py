@@ -209,11 +209,12 @@ def absences(fit: "Fit") -> Iterator[str]:
         shown = {name: reason for name, reason in one.reasons.items() if not name.endswith(" risk")}
         for reason in dict.fromkeys(shown.values()):
             names = [
-                _ABSENT.get(name, f"{name} estimate" if name in fit.case.losses else name)
+                _ABSENT.get(name, f"{name}-loss estimate" if name in fit.case.losses else name)
                 for name in shown
                 if shown[name] == reason
             ]
-            yield f"No {', '.join(names)} for {label}: {reason}"
+            listed = " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+            yield f"No {listed} for {label}: {reason}"
 
 
 def _lives(fit: "Fit") -> dict[str, Any]:

@@ -13,7 +13,7 @@ from analytic.distribution import Distribution
 from analytic.gamma_power import GammaPower
 from mcmc_models import observations
 from validation import Case, catalogue, check, fit
-from validation.checking import by_quadrature, by_sampling, quadrature_inputs
+from validation.checking import by_quadrature, from_draws, quadrature_inputs
 from validation.checking.by_closed_form import ClosedForm
 from validation.checking.by_quadrature import Quadrature
 from validation.checking.by_sampling import life_model
@@ -94,7 +94,7 @@ IN_BOTH = {
     "sampling's rows": (observations, "_pool_ties", lambda right: lambda *rows: right(*rows)[:, :-1], "mcmc"),
     # Quadrature and sampling look losses up in one table, so here the blame means nothing.
     "a loss's rule": (losses.Entropy, "estimate", result_times(1.1), None),
-    "a loss's name": (by_sampling.DECISIONS, "entropy", lambda right: lambda k: right(-k), None),
+    "a loss's name": (from_draws.DECISIONS, "entropy", lambda right: lambda k: right(-k), None),
 }
 IN_TRUNCATED = {
     "flipping": (LifeData, "flipped", entries_lost, "closed form"),

@@ -4,6 +4,7 @@ from scipy import optimize, stats
 
 from analytic import Exponential, LifeData, Rayleigh
 from validation.fitting import adequacy
+from validation.fitting.stated.ranking import Ranking
 
 
 def survivors_to_entry(shape, size, rng):
@@ -32,9 +33,8 @@ def test_the_shape_preferred_and_its_gain_are_those_of_scipys_densities():
 
     free = optimize.minimize(lambda u: cost(*np.exp(u)), [1, 0], method="Nelder-Mead")
     fixed = optimize.minimize_scalar(lambda scale: cost(2, scale), bounds=(0.1, 10))
-    name, gain = adequacy._free_weibull_shape(data, Rayleigh())
-    assert float(name.removeprefix("weibull:")) == pytest.approx(np.exp(free.x[0]), abs=0.01)
-    assert gain == pytest.approx(fixed.fun - free.fun, abs=1e-3)
+    assert adequacy._free_weibull_shape(data, Rayleigh()) == pytest.approx(fixed.fun - free.fun, abs=1e-3)
+    assert Ranking(data).peaks["weibull"][0]["shape"] == pytest.approx(np.exp(free.x[0]), abs=0.01)
 
 
 def test_the_time_on_test_is_summed_unit_by_unit():
@@ -44,9 +44,9 @@ def test_the_time_on_test_is_summed_unit_by_unit():
     # The test forgives each failure its own step.
     distance = stats.kstest(on_test[:-1] / on_test[-1], "uniform").statistic - 1 / data.failures
     chance = stats.kstwobign.sf(np.sqrt(data.failures) * distance)
-    assert adequacy._uneven_failures(data, Rayleigh()) == pytest.approx(chance)
+    assert adequacy._uneven_failures(data, Rayleigh().exposure, Rayleigh().exposure_between) == pytest.approx(chance)
 
 
 def test_units_that_fail_at_one_age_are_one_batch_whenever_they_entered():
     data = LifeData(np.repeat([1.0, 2.0], 100), entries=np.tile(np.linspace(0, 0.9, 100), 2)).merged()
-    assert adequacy._uneven_failures(data, Exponential()) > 0.005
+    assert adequacy.bunching(data, Exponential().exposure) is None

@@ -88,11 +88,9 @@ class _Runs:
             self.shown = {
                 label: route.sample_of(label).draws.ravel()[:: 4 * draws // _DRAWS_SHOWN] for label in on_line
             }
-            return (
-                run
-                if run.problem
-                else replace(run, overlays=tuple(overlay(one, route.sample_of(one)) for one in on_line))
-            )
+            if run.problem:
+                return run
+            return replace(run, overlays=tuple(overlay(one, route.sample_of(one)) for one in on_line))
 
 
 @np.errstate(all="ignore")

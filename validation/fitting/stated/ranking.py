@@ -21,10 +21,8 @@ class Ranking:
     def peaks(self) -> dict[str, tuple[dict[str, float], float]]:
         """The MLE and the log-likelihood there, best first. A family that has none is left out."""
         statements = [Statement.of_family(name) for name in FREE]
-        found, condensed = (
-            {},
-            next(Likelihood.of(statements[0], self._data).ever_finer()),
-        )  # all have one range of times
+        condensed = next(Likelihood.of(statements[0], self._data).ever_finer())  # all have one range of times
+        found = {}
         for statement in statements:
             with suppress(NotTried, Unsure):
                 found[statement.family] = replace(condensed, statement=statement).peak()
