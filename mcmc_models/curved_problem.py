@@ -85,7 +85,7 @@ class CurvedProblem(Problem):
         centre = np.where(self.locations, np.sinh(peak.centre), peak.centre)
         return ridge.best_chart(heights, centre, peak.width * np.where(self.locations, np.cosh(peak.centre), 1))
 
-    def _positions(self, xp: ModuleType, places: Sequence[Array]) -> tuple[list[Array], Array]:
+    def _positions(self, xp: ModuleType, places: Sequence[Array]) -> tuple[list[Array], Array | float]:
         pairs = list(zip(places, self.locations, strict=True))
         positions = [xp.arcsinh(place) if is_location else place for place, is_location in pairs]
         return positions, sum(-xp.log1p(place**2) / 2 for place, is_location in pairs if is_location)

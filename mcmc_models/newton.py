@@ -45,8 +45,13 @@ def climb(heights: Heights, start: Vector, factor: Vector, most_steps: int, accu
         move = step @ axes
         axes = np.clip(np.abs(curvatures) ** -0.5, 0.1, 5)[:, None] * directions.T @ axes
         if curvatures.min() > 0.1 and curvatures.max() < 10 and np.linalg.norm(step) < accuracy:
-            upper = np.linalg.qr(axes, mode="r")
-            return Top(centre + move, upper.T * np.sign(np.diag(upper)), float(here + step @ slope / _STEP / 2))
+            return Top(centre + move, triangular(axes), float(here + step @ slope / _STEP / 2))
         tried = heights(centre + _STRIDES[:, None] * move)
         centre = centre + _STRIDES[tried.argmax()] * move * (tried.max() > here)
     return None
+
+
+def triangular(axes: Vector) -> Vector:
+    """The Cholesky factor of axes.T @ axes, without that product's loss of digits."""
+    upper = np.linalg.qr(axes).R
+    return upper.T * np.sign(np.diag(upper))

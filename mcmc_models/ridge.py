@@ -9,17 +9,19 @@ a poor chart makes sampling slow, and never wrong.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
+from operator import add
 from types import ModuleType
-from typing import TypeVar
+from typing import TypeAlias
 
 import numpy as np
 from scipy import interpolate, special
 
-from mcmc_models.newton import Heights, Top, climb
+from mcmc_models.newton import Heights, Top, climb, triangular
 from mcmc_models.peaks import Vector
 
-Array = TypeVar("Array")
-"""NumPy's or PyTensor's."""
+Array: TypeAlias = Vector
+"""Or a PyTensor tensor, which has the same operators."""
 
 _REACH, _SPACING = 5.0, 0.05
 _SCORES = np.linspace(-_REACH - _SPACING, _REACH + _SPACING, round(2 * _REACH / _SPACING) + 3)
@@ -54,7 +56,7 @@ def place_on(xp: ModuleType, chart: Sequence[Vector] | Vector, scores: Sequence[
     rises = -((1 - t) ** 2), 3 * t**2 - 4 * t, -3 * t**2 + 2 * t + 1, t**2
 
     def blend(row: int, shares: Sequence[Array], unit: float) -> Array:
-        return sum(share * chart[row][index + offset] for offset, share in enumerate(shares)) / unit
+        return reduce(add, (share * chart[row][index + offset] for offset, share in enumerate(shares))) / unit
 
     places, jacobian = [], []
     for axis in range(count):
@@ -71,7 +73,7 @@ def _determinant(rows: Sequence[Sequence[Array]]) -> Array:
     if len(rows) == 1:
         return rows[0][0]
     minors = ([other[1:] for other in (*rows[:index], *rows[index + 1 :])] for index in range(len(rows)))
-    return sum((-1) ** index * rows[index][0] * _determinant(minor) for index, minor in enumerate(minors))
+    return reduce(add, ((-1) ** index * rows[index][0] * _determinant(minor) for index, minor in enumerate(minors)))
 
 
 def _straight(top: Top) -> Vector:
@@ -81,8 +83,7 @@ def _straight(top: Top) -> Vector:
 
 def _along(heights: Heights, top: Top, lead: int) -> Vector | None:
     others = [axis for axis in range(len(top.centre)) if axis != lead]
-    factor = np.linalg.qr(top.factor[[lead, *others]].T, mode="r").T
-    factor *= np.sign(np.diag(factor))
+    factor = triangular(top.factor[[lead, *others]].T)
     first = Top(top.centre[others], factor[1:, 1:], top.height)
     knots = {float(top.centre[lead]): first}
     for way in (-1, 1):

@@ -56,7 +56,8 @@ def intervals(posterior: "Posterior | Quantity", *, xlabel: str, level: float = 
         return ax
     if (x[[0, -1]] != ends).any():
         ax.set_xlim(*x[[0, -1]])
-    inside = np.linspace(*np.clip(posterior.hpd(level), first - reach, third + reach), 200)
+    lower, upper = np.clip(posterior.hpd(level), first - reach, third + reach)
+    inside = np.linspace(lower, upper, 200)
     ax.fill_between(inside, posterior.pdf(inside), color=_COLOURS[0], alpha=0.2, label=f"{level:.0%} HPD")
     ax.set_ylim(top=1.3 * ax.get_ylim()[1])  # room for the legend
     for index, end in enumerate(posterior.equal_tailed(level)):

@@ -8,15 +8,17 @@ import math
 from collections.abc import Mapping
 from functools import cache
 from types import ModuleType
-from typing import Generic, TypeVar
+from typing import TypeAlias
 
 from validation.expressions.arrays import floats
+from validation.expressions.log_numbers import Floats
 from validation.expressions.tree import ONE, Apply, Name, Node, Number, apply, names_in
 
-Array = TypeVar("Array")
+Array: TypeAlias = Floats
+"""Or a PyTensor tensor, which has the same operators."""
 
 
-class LogFloats(Generic[Array]):
+class LogFloats:
     """`logs` are of those `values` that are positive and may overflow."""
 
     def __init__(

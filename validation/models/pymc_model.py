@@ -111,8 +111,9 @@ class StatedProblem(CurvedProblem):
 
     def _floats(
         self, xp: ModuleType, positions: Sequence[Array], inputs: Mapping[str, Floats], x: Floats | None = None
-    ) -> LogFloats[Array]:
-        values = {name: inputs["constants"][index] for index, name in enumerate(self._constants)} | {"x": x}
+    ) -> LogFloats:
+        values = {name: inputs["constants"][index] for index, name in enumerate(self._constants)}
+        values |= {} if x is None else {"x": x}
         logs = {"x": xp.log(x)} if x is not None and self._has_positive_times else {}
         for index, (name, within) in enumerate(self.ranges.items()):
             values[name] = self._from_line(xp, index, positions[index], inputs)[0]

@@ -87,14 +87,14 @@ class WaryJoint(Joint):
     @cached_property
     def _far_rows(self) -> list[_FarRows]:
         found = []
-        for name, within in self.kernel.ranges.items():
-            if len(self.kernel.ranges) > 1 and any(within.bounded):
-                centre = within.to_line(np.median(self.typical[name].value))
-                positions = np.clip(np.append(_RUNGS, centre + _RUNGS), *within.limits())
-                far = {name: within.from_line(positions[:, None])}
+        for name, allowed in self.kernel.ranges.items():
+            if len(self.kernel.ranges) > 1 and any(allowed.bounded):
+                centre = allowed.to_line(np.median(self.typical[name].value))
+                positions = np.clip(np.append(_RUNGS, centre + _RUNGS), *allowed.limits())
+                far = {name: allowed.from_line(positions[:, None])}
                 with suppress(Unsure):
                     space = Space(self.kernel, self.kernel.order(name))
                     found.append(
-                        _FarRows(space.order, far, within.log_slope(positions), space.ridge(far, len(positions)))
+                        _FarRows(space.order, far, allowed.log_slope(positions), space.ridge(far, len(positions)))
                     )
         return found

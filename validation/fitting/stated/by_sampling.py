@@ -1,5 +1,6 @@
 """The route through NUTS, for a stated model: its PyMC model from the raw rows, and statistics of its draws."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -36,7 +37,8 @@ def problem_of(posterior: StatedPosterior, case: Case, *, of_censoring: bool) ->
 
     def terms(kind: str, chosen: Flags, *ends: Floats, sign: float = 1) -> Terms:
         distinct, row = np.unique(np.column_stack(ends)[chosen], axis=0, return_inverse=True)
-        return Terms(kind, distinct[:, 0], sign * np.bincount(row.ravel(), counts[chosen]), *distinct.T[1:])
+        tally = np.bincount(row.ravel(), counts[chosen]).astype(float)
+        return Terms(kind, distinct[:, 0], sign * tally, *distinct.T[1:])
 
     every = [
         terms("pdf", is_exact, times),
@@ -75,7 +77,7 @@ class Chains(NamedTuple):
             law = quantity.table
         except NotComputed:
             raise CannotJudge("It is the same in most draws.") from None
-        values = np.broadcast_to(quantity.function.value(self.points).value, (np.prod(self.shape), 1))
+        values = np.broadcast_to(quantity.function.value(self.points).value, (math.prod(self.shape), 1))
         return Sample(values.reshape(self.shape), law)
 
     @np.errstate(all="ignore")

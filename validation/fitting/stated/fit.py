@@ -16,7 +16,6 @@ from validation.fitting.stated.predictive import first_of
 from validation.fitting.stated.statement import Statement
 from validation.fitting.summaries import predict, summarise_life, summarise_parameter
 
-
 _NOTABLE = 1e-3
 
 

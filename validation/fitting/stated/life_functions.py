@@ -120,7 +120,7 @@ class LifeFunctions:
         """The quantile function, if the time occurs just once in the cdf."""
         trees, fraction = self._statement.trees, Name(_FRACTION)
         tree = solved(trees.cdf, "x", fraction) or solved(trees.survival, "x", one_minus(fraction))
-        return tree and function_of(tree, self._statement.constants)
+        return None if tree is None else function_of(tree, self._statement.constants)
 
     @cached_property
     def _tails(self) -> dict[str, Function]:

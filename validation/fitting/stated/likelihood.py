@@ -97,7 +97,8 @@ class Likelihood:
             )
             return apply("-" if name == ENTRIES else "+", total, apply("sum", apply("log", factor)))
 
-        return reduce(joined, factors, ZERO)
+        nothing: Node = ZERO
+        return reduce(joined, factors, nothing)
 
     @property
     def factors(self) -> list[Node]:
@@ -141,9 +142,9 @@ class Likelihood:
             except NoValue:
                 raise NotTried from None
             reals = [real_if_possible(one) for one in found if not isinstance(one, list) and one.is_finite()]
-            if len(found := [one for one in reals if isinstance(one, arb)]) < len(trees):
+            if len(values := [one for one in reals if isinstance(one, arb)]) < len(trees):
                 raise NotTried
-            return found
+            return values
 
         return summit(self.kernel(), with_tally_names(self.tree), exactly, second=False)
 

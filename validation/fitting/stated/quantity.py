@@ -121,7 +121,7 @@ class Quantity:
         with explained():
             values = self._values(self._lattices.first())
             if (values == values.flat[0]).all():
-                return [float(self.function.scale.from_line(values.flat[0]).value)] * len(scores)
+                return [float(self.function.scale.from_line(np.array(values.flat[0])).value)] * len(scores)
         return self._settled(apart)
 
     def _settled(self, apart: Callable[[Tabled, Tabled], tuple[Floats, float]]) -> list[float]:

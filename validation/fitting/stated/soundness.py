@@ -20,7 +20,7 @@ def require_sound(statement: Statement, data: LifeData) -> None:
     points = [{name: float(one.value[0, 0]) for name, one in start.items()} for start in starts]
     with suppress(NotTried, Unsure):
         points.insert(0, likelihood.peak()[0])
-    failure, ranges = None, statement.ranges
+    doubts, is_sound, ranges = [], False, statement.ranges
     for point in points:
         if not all(ranges[name].lower < value < ranges[name].upper for name, value in point.items()):
             continue
@@ -30,8 +30,8 @@ def require_sound(statement: Statement, data: LifeData) -> None:
         except InvalidModel as fault:
             raise InvalidInput(f"The model fails its own check, so it was not fitted. {fault.problem}") from None
         except InvalidInput as doubt:  # rounding may be the cause, so one sound point outweighs it
-            failure = doubt if failure is None else failure
+            doubts.append(str(doubt))
         else:
-            failure = False
-    if failure:
-        raise InvalidInput(str(failure).replace("no claim was judged", "it was not fitted"))
+            is_sound = True
+    if doubts and not is_sound:
+        raise InvalidInput(doubts[0].replace("no claim was judged", "it was not fitted"))

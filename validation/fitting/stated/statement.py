@@ -45,7 +45,7 @@ class Statement:
         return replace(stated, survival=family.survival)
 
     @staticmethod
-    def of_file(source: Source, prior: Sequence[str], constants: Mapping[str, object]) -> "Statement":
+    def of_file(source: Source, prior: Sequence[str], constants: Mapping[str, float | str]) -> "Statement":
         from validation.claims.claim_file import read_model
 
         if isinstance(source, Model | ClaimSet):
@@ -75,7 +75,8 @@ def _stated(name: str, whole: ClaimSet, typed: Sequence[str], labels: Mapping[st
     trees, constants = ModelTrees.of(scope), _single_values(scope)
     labels = {one: labels.get(one, one) for one in trees.parameters}
     given, ranges = priors.by_parameter(typed, list(labels.values())), _ranges(trees, constants)
-    shown, densities = (str(model.prior),), {}
+    shown: tuple[str, ...] = (str(model.prior),)
+    densities = {}
     if given or model.prior is None:
         if model.prior is not None and (missing := [one for one in labels.values() if one not in given]):
             raise InvalidInput(f"--prior replaces the whole prior of the file: give one for {missing[0]} too.")
@@ -90,7 +91,7 @@ def _stated(name: str, whole: ClaimSet, typed: Sequence[str], labels: Mapping[st
     return Statement(name, scope, trees, constants, labels, survival, shown, own)
 
 
-def _for_fitting(whole: ClaimSet, overrides: Mapping[str, object]) -> ClaimSet:
+def _for_fitting(whole: ClaimSet, overrides: Mapping[str, float | str]) -> ClaimSet:
     """With just the names that the model uses. The data say how they are censored."""
     model = whole.model
     if model.pmf is not None:
@@ -109,7 +110,7 @@ def _for_fitting(whole: ClaimSet, overrides: Mapping[str, object]) -> ClaimSet:
             raise InvalidInput(f"The model uses no constant {name}.{suggest(name, constants)} Leave it out.")
     return ClaimSet(
         model=model,
-        constants=constants | {as_name(name): value for name, value in overrides.items()},  # type: ignore[operator]
+        constants=constants | {as_name(name): value for name, value in overrides.items()},
         define={name: formula for name, formula in whole.define.items() if canonical(name) in used},
     )
 
