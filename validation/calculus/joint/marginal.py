@@ -161,6 +161,8 @@ def _exactly(level: Level, piece: int, steps: Floats, weights: Floats, second: b
     """The log-density at these steps, and its errors."""
     owner = np.full(steps.size, piece)
     points, _ = level.points(placed(level, steps.ravel(), owner)[0], owner)
+    if len(level.space.order) == 1:
+        return level.space.kernel.at(points, steps.size).reshape(steps.shape), np.zeros(steps.shape)
     tolerance = np.minimum(10 * TOLERANCE / weights, 1e-6).repeat(steps.shape[1])
     grid = Grid(level.space.level(points, steps.size), tolerance, second)
     if not np.isfinite(grid.log_totals).all():
