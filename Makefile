@@ -36,8 +36,8 @@ notebooks: $(VENV)/.installed-lab
 run-notebooks: $(VENV)/.installed-course
 	$(BIN)/python notebooks/execute.py $(ARGS)
 
-benchmarks: $(VENV)/.installed-test
-	for name in speed commands scaling false_alarms power mistakes; do $(BIN)/python -W ignore benchmarks/$$name.py || exit; done
+benchmarks: $(VENV)/.installed-test,benchmarks
+	for name in speed commands scaling false_alarms power mistakes unknown_shapes stated_false_alarms; do $(BIN)/python -W ignore benchmarks/$$name.py || exit; done
 	$(BIN)/python -m benchmarks.verdicts
 	$(BIN)/python -m benchmarks.verdicts --forms derivations --claims 1000 --seed 10
 	$(BIN)/python -m benchmarks.verdicts --forms several --claims 300 --seed 3

@@ -30,7 +30,7 @@ settings.load_profile("seeded")
 _ON_BOTH_GENERATIONS = (
     "mcmc_models/*",
     "test_docs.py::*",
-    "validation/checking/test_*textbook*",
+    "validation/checking/test_harness.py::*",
     "validation/comparing/*",
     "validation/fitting/stated/*",
     "validation/fitting/test_*_fit.py::*",

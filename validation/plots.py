@@ -96,20 +96,28 @@ def joint(
         axes.plot(draws[x_label], draws[y_label], ".", color=_GREY, markersize=3, label="NUTS draws", zorder=1)
     heights = np.nan_to_num(surface.log_density, nan=-np.inf).clip(min=np.nanmax(surface.log_density) - 50)
     order = np.argsort(-heights, axis=None)
+    outlines = []
     for index, share in enumerate((0.5, level)):
         height = np.interp(share, np.cumsum(surface.weights.ravel()[order]), heights.ravel()[order])
         style = _style(index)
-        axes.contour(x, y, heights, [height], colors=style["color"], linestyles=style["linestyle"])
+        contour = axes.contour(x, y, heights, [height], colors=style["color"], linestyles=style["linestyle"])
+        outlines += [np.asarray(path.vertices) for path in contour.get_paths()]
         axes.plot([], [], label=f"{100 * share:g}% region", **style)
     ranges = dict(zip(posterior.parameters, posterior.statement.ranges.values(), strict=True))
-    for label, name in ((x_label, "x"), (y_label, "y")):
-        ends = posterior.parameters[label].ppf(np.array([0.0002, 0.9995]))
+    for label, name, outline in zip((x_label, y_label), "xy", np.vstack(outlines).T, strict=True):
         is_positive = ranges[label].lower == 0 and ranges[label].upper == np.inf
-        ends = ends.clip(1e-100 if is_positive else -1e100, 1e100)
+        shown = np.append(outline, posterior.parameters[label].ppf(np.array([0.003, 0.997])))
+        ends = _around(shown.clip(1e-100 if is_positive else -1e100, 1e100), in_logarithms=is_positive)
         axes.set(**{f"{name}scale": "log" if is_positive else "linear", f"{name}lim": ends})
         if is_positive:
             _with_plain_ticks(getattr(axes, f"{name}axis"), *ends)
     return _finish(axes, x_label, y_label)
+
+
+def _around(values: Floats, *, in_logarithms: bool) -> Floats:
+    if in_logarithms:
+        return np.exp(_around(np.log(values), in_logarithms=False))
+    return np.array([values.min(), values.max()]) + np.ptp(values) * np.array([-0.06, 0.06])
 
 
 def survival(data: LifeData, posterior: Fitted, *, xlabel: str = "time", level: float = 0.95, ax: Any = None) -> Any:

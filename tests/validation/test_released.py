@@ -41,6 +41,11 @@ def test_no_json_key_of_an_audit_of_format_1_is_lost(cli, shared_audits):
     assert lost_keys("audit", cli("audit", "ahmed", "--no-mcmc", "--json")) == set()
 
 
+def test_no_json_key_of_a_fit_with_no_closed_form_is_lost(cli):
+    found = cli("fit", "-", "--family", "weibull", "--at", 2, "--no-mcmc", "--json", stdin="1\n2\n3+\n<4\n").json
+    assert set(json.loads((RELEASED / "json-keys-of-unknown-shapes-format-1.json").read_text("utf-8"))) <= keys(found)
+
+
 def test_printed_numbers_and_tables_of_format_1_give_the_same_verdicts_and_keys(cli):
     found = cli("verify", RELEASED / "numbers-and-tables-format-1.toml", "--no-mcmc", "--json").json
     assert [one["verdict"] for one in (*found["claims"], *found["tables"])] == ["holds", "holds", "refuted", "holds"]

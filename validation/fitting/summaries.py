@@ -12,6 +12,7 @@ from validation.checking.quantities import PREDICTIVE_PROBABILITIES
 Loss = TypeVar("Loss", contravariant=True)
 
 NOT_COMPUTED = "quadrature could not compute it"
+TOO_LARGE = "it is too large for floating point."
 
 
 class NotComputed(analytic.DoesNotExist):
@@ -71,7 +72,7 @@ class Attempts:
             self.reasons[name] = str(reason)
             return None
         if not all(map(math.isfinite, value if isinstance(value, tuple) else [value])):
-            self.reasons[name] = "it is too large for floating point."
+            self.reasons[name] = TOO_LARGE
             return None
         return value if isinstance(value, tuple) else float(value)
 

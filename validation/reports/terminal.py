@@ -148,8 +148,7 @@ def tally(findings: Sequence["Finding"], tables: Sequence["Table"] = ()) -> str:
 
 def fit(console: Console, result: "Fit", verbose: bool) -> None:
     case = result.case
-    counts = f"{case.data.units:,} units: {case.data.failures:,} failed, {case.data.censored:,} still running"
-    show(console, counts + wording.further_counts(result), style="bold")
+    show(console, wording.counts(result), style="bold")
     show(console, " ".join(result.reading) or None, style="dim")
     show(console, wording.model(result), "")
     show(console, table(["", *result.parameters], wording.parameter_rows(result)), "")

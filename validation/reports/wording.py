@@ -146,10 +146,11 @@ def nuts(example: "Counterexample") -> str | None:
     return f"NUTS gives {number(view.value, 4)} ± {number(view.tolerance, 2)}, {outcome}."
 
 
-def further_counts(fit: "Fit") -> str:
-    """What follows the counts of failures and survivors."""
-    inexact = f"; {fit.data.inexact:,} of the failures left- or interval-censored" * bool(fit.data.inexact)
-    return inexact + f"; {fit.data.entered_late:,} entered late" * fit.data.truncated
+def counts(fit: "Fit") -> str:
+    data = fit.data
+    whole = f"{data.units:,} unit{'s' * (data.units != 1)}: {data.failures:,} failed, {data.censored:,} still running"
+    inexact = f"; {data.inexact:,} of the failures left- or interval-censored" * bool(data.inexact)
+    return whole + inexact + f"; {data.entered_late:,} entered late" * data.truncated
 
 
 def model(fit: "Fit") -> str:
@@ -208,13 +209,15 @@ def absences(fit: "Fit") -> Iterator[str]:
     for label, one in {**fit.parameters, **_lives(fit), "new unit": fit.predictive}.items():
         shown = {name: reason for name, reason in one.reasons.items() if not name.endswith(" risk")}
         for reason in dict.fromkeys(shown.values()):
-            names = [
-                _ABSENT.get(name, f"{name}-loss estimate" if name in fit.case.losses else name)
-                for name in shown
-                if shown[name] == reason
-            ]
+            names = [_absent(name, fit) for name in shown if shown[name] == reason]
             listed = " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
             yield f"No {listed} for {label}: {reason}"
+
+
+def _absent(name: str, fit: "Fit") -> str:
+    if name in fit.case.losses:
+        return f"{name}-loss estimate"
+    return f"{100 * float(name):g}% quantile" if name[0].isdigit() else _ABSENT.get(name, name)
 
 
 def _lives(fit: "Fit") -> dict[str, Any]:
@@ -225,8 +228,10 @@ def _lives(fit: "Fit") -> dict[str, Any]:
 
 
 def _existing(value: float | tuple[float, float] | None, reason: str | None) -> str:
-    from validation.fitting.summaries import NOT_COMPUTED
+    from validation.fitting.summaries import NOT_COMPUTED, TOO_LARGE
 
     if value is not None:
         return number(value)
+    if reason == TOO_LARGE:
+        return "too large"
     return "not computed" if reason and reason.startswith(NOT_COMPUTED) else "does not exist"

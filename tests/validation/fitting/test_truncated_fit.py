@@ -3,8 +3,9 @@ import json
 import numpy as np
 import pytest
 from rich.console import Console
+from scipy import integrate, stats
 
-from analytic import InvalidInput, LifeData
+from analytic import ImproperPosterior, LifeData
 from validation import fit
 from validation.reports import as_html, as_json, terminal
 
@@ -25,8 +26,17 @@ def test_the_routes_agree_when_units_enter_just_before_they_leave():
     assert all(one.quadrature is not None for one in result.comparisons)
 
 
-def test_burr_x_is_refused():
-    with pytest.raises(InvalidInput, match="Burr X cannot take entry times"):
+def test_burr_x_takes_entry_times_given_a_proper_prior():
+    def density(shape):
+        law = stats.exponweib(shape, 2, scale=1000)
+        logs = np.where(FAILED, law.logpdf(TIMES), law.logsf(TIMES)) - law.logsf(PUMPS.entries)
+        return np.exp(logs.sum()) * stats.gamma.pdf(shape, 2)
+
+    mean = integrate.quad(lambda shape: shape * density(shape), 0, 60, epsabs=0)[0]
+    mean /= integrate.quad(density, 0, 60, epsabs=0)[0]
+    result = fit(PUMPS, family="burr-x:0.001", prior="gamma:2,1", mcmc=False)
+    assert result.parameters["shape"].mean == pytest.approx(mean, rel=1e-7)
+    with pytest.raises(ImproperPosterior, match="no unit was observed from new"):
         fit(PUMPS, family="burr-x:0.001")
 
 

@@ -19,14 +19,14 @@ from validation.calculus.joint.points import (
     some_of,
     with_tallies,
 )
-from validation.expressions.log_numbers import Floats, LogNumber
+from validation.expressions.log_numbers import Flags, Floats, LogNumber
 from validation.expressions.measured import Indices
-from validation.expressions.tree import VECTORS, Node, names_in
+from validation.expressions.tree import ENTRIES, VECTORS, Node, names_in
 from validation.quadrature.panels import Unsure
 from validation.quadrature.ranges import Range
 
 _MOST_ELEMENTS = 8e6
-_HUGE = 1e150
+_HUGE, _EPSILON = 1e150, 2e-16
 
 
 class Kernel:
@@ -42,6 +42,7 @@ class Kernel:
         self._positive = frozenset(name for name, value in given.items() if np.all(np.greater(value, 0)))
         self._positive |= {name for name, within in ranges.items() if within.lower >= 0}
         self._steady, self.distinct = with_tallies(unbounded, given, self._positive)
+        self._cancels = ENTRIES in given.keys() - empty  # a ratio of two survivals, which may both be exp(-1e20)
         self._numbers = as_numbers(self.distinct)
         self._units = max(map(np.size, self.distinct.values()), default=1) or 1
 
@@ -52,7 +53,7 @@ class Kernel:
         others.sort(key=lambda name: (name not in cut, -self._layout(name).work))
         return (*filter(None, [outermost]), *others[:: -1 if second else 1])
 
-    def along(self, name: str, outer: Points, count: int) -> "Slices":
+    def along(self, name: str, outer: Points, count: int, most_rounding: float = 3.0) -> "Slices":
         """As functions of one parameter, one for each of `count` rows of the others."""
         if count * self._units > _MOST_ELEMENTS:
             raise Unsure("these are too many distinct times for so many parameters")
@@ -60,16 +61,21 @@ class Kernel:
         terms = np.array([flat(term.value, count) for term in ARITHMETIC.evaluate(arranged.outer, known)])
         parts = {key: ARITHMETIC.evaluate(part.node, known) for key, part in arranged.parts.items()}
         base = np.where((terms == -np.inf).any(axis=0), -np.inf, terms.sum(axis=0))
-        return Slices(arranged, name, parts, base, np.abs(terms).sum(axis=0), self._units if arranged.work else 1)
+        units, limit = self._units if arranged.work else 1, most_rounding if self._cancels else None
+        return Slices(arranged, name, parts, base, np.abs(terms).sum(axis=0), units, limit)
 
-    def at(self, points: Points, count: int) -> Floats:
+    def at(self, points: Points, count: int, most_rounding: float = 3.0) -> Floats:
         name = self.order()[-1]
-        slices = self.along(name, {key: one for key, one in points.items() if key != name}, count)
+        slices = self.along(name, {key: one for key, one in points.items() if key != name}, count, most_rounding)
         log = slices.base + slices.rest(points[name], np.arange(count))
         for limit in self.edges.limits:
             room = ARITHMETIC.evaluate(limit, {**self._numbers, **points})
             log = np.where(flat(np.where(room.log > -np.inf, room.sign, 1.0), count) < 0, -np.inf, log)
         return log
+
+    def is_nearly_lost(self, points: Points, count: int) -> Flags:
+        """To rounding. A peak there may be no more than the edge of what can be computed."""
+        return np.isnan(self.at(points, count, most_rounding=0.1)) if self._cancels else np.zeros(count, dtype=bool)
 
     def _layout(self, innermost: str) -> Layout:
         return layout(self._steady, innermost, self._positive)
@@ -85,6 +91,8 @@ class Slices:
     size: Floats
     """The sum of their absolute values, which rounding is relative to."""
     units: int
+    most_rounding: float | None
+    """Where huge terms cancel and leave more rounding than this, the value is NaN."""
 
     def rest(self, values: LogNumber, owner: Indices) -> Floats:
         """The other terms, at values that each belong to the row `owner`."""
@@ -108,6 +116,9 @@ class Slices:
                 term = np.where(coefficient.log == -np.inf, 0.0, (coefficient * LogNumber.of(log)).value)
             terms.append(term.sum(axis=-1, keepdims=True) if np.ndim(term) and term.shape[-1] > 1 else term)
         total = flat(sum(terms), len(owner))
+        if self.most_rounding is not None:
+            rounding = _EPSILON * (self.size[owner] + flat(sum(map(np.abs, terms)), len(owner)))
+            total = np.where(rounding > self.most_rounding + 1e-3 * np.abs(self.base[owner] + total), np.nan, total)
         if np.isnan(total).any():  # a factor of zero wins over one that has no value
             total = np.where(flat(sum(term == -np.inf for term in terms), len(owner)) > 0, -np.inf, total)
         return total

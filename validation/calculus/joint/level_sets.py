@@ -39,8 +39,8 @@ class ScoreCurve:
         order = np.argsort(values, axis=None)
         ranked, passed = values.ravel()[order], np.cumsum(weights.ravel()[order]) - weights.ravel()[order] / 2
         first, centre, third = np.interp([0.25, 0.5, 0.75], passed, ranked)
-        if not (unit := 3 * (third - first)) > 1e-11 * abs(centre):
-            raise Unsure("it has much the same value over most of the posterior")
+        if not (unit := 3 * (third - first)) > 1e-11 * abs(centre) or unit > 1e200:
+            raise Unsure("it has one and the same value over much of the posterior")
         lines = _Lines.along(axis, np.arcsinh((values - centre) / unit), scores, weights)
         levels, found = np.arcsinh((ranked - centre) / unit), special.ndtri(passed.clip(0, 1 - 1e-16))
         wanted = _TABLED[np.abs(_TABLED) <= scores[-1] - 0.5]

@@ -22,6 +22,7 @@ Tilt = Callable[[Points, int], Floats]
 
 _ROUNDS, _ROUGH_ROUNDS = 30, 13
 _MOST_PIECES = 64
+_RESOLVED = 1e-14
 
 
 class Space:
@@ -68,7 +69,7 @@ class Space:
     def ridge(self, outer: Points, count: int) -> "Ridge":
         """The rows completed, each further parameter at its conditional peak."""
         points, log, is_found = dict(outer), np.zeros(count), np.ones(count, dtype=bool)
-        widest = np.full(count, -np.inf)
+        widest, is_blurred = np.full(count, -np.inf), np.zeros(count, dtype=bool)
         for name in self.order[len(outer) :]:
             level = self.level(points, count) if points else self.outermost
             if not len(level.spans):
@@ -82,7 +83,8 @@ class Space:
             log, widest = log + slope + length, np.fmax(widest, length)
             is_within = np.where(is_endless, ~peaks.is_open, peaks.is_found | (np.abs(peaks.centre) < FARTHEST_PEAK))
             is_found &= exists & (is_within & np.isfinite(peaks.top))[best]
-        return Ridge(points, log, is_found, widest)
+            is_blurred |= (peaks.width < _RESOLVED * np.abs(peaks.centre))[best]
+        return Ridge(points, log, is_found & ~self.kernel.is_nearly_lost(points, count), widest, is_blurred)
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,8 @@ class Ridge:
     """False where a peak lies out of reach. One that rounding blurs still gives its height."""
     log_width: Floats
     """Of the widest of those peaks, on its line."""
+    is_blurred: Flags
+    """Where a peak is narrower than floats can tell, so that its volume is overstated."""
 
 
 @dataclass(frozen=True)

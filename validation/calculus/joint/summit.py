@@ -46,15 +46,29 @@ def summit(kernel: Kernel, tree: Node, exactly: Exactly, second: bool) -> Summit
         raise NotTried
     start = space.ridge({}, 1).points
     try:
-        climb = _Climb(space, start)
+        return _vouched_for(_climbed(space, start, tree, exactly), tree, exactly)
+    except NotTried:  # the search may have stalled on a plateau that lies below the peak
+        climb = _highest_nearby(space, ordinary_starts(kernel)[:1])
+        if not climb.top > kernel.at(start, 1)[0] + 1e-6 * (1 + abs(climb.top)):
+            raise
+        return _vouched_for(climb, tree, exactly)
+
+
+def _climbed(space: Space, start: Points, tree: Node, exactly: Exactly) -> "_Climb":
+    kernel = space.kernel
+    try:
+        return _Climb(space, start)
     except NotTried:
         # A likelihood with a threshold may be unbounded there, and its MLE is then by custom the peak inside.
         inside = [Space(kernel, space.order).ridge({}, 1).points] if kernel.edges.limits else []
         if not inside and _is_as_computed(kernel, tree, exactly, start):
             raise
-        climb = _highest_nearby(space, [*inside, *ordinary_starts(kernel)])
-    free = [name for name in space.order if name not in climb.pinned]
+        return _highest_nearby(space, [*inside, *ordinary_starts(kernel)])
+
+
+def _vouched_for(climb: "_Climb", tree: Node, exactly: Exactly) -> Summit:
     with precision(256):
+        free = [name for name in climb.values() if name not in climb.pinned]
         return Summit(_polished(tree, climb.values(), free, exactly), not climb.pinned)
 
 

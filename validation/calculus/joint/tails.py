@@ -11,8 +11,8 @@ import numpy as np
 
 from validation.calculus.joint.points import Function, Points, flat, joined
 from validation.calculus.joint.search import NEGLIGIBLE
-from validation.calculus.joint.space import Level, Space
-from validation.expressions.log_numbers import Floats
+from validation.calculus.joint.space import Level, Ridge, Space
+from validation.expressions.log_numbers import Flags, Floats
 from validation.expressions.measured import Indices
 from validation.quadrature.panels import Divergent
 
@@ -20,6 +20,7 @@ _RUNGS = np.array([4, 8, 16, 24, 48, 100, 210, 1e4, 1e11, 1e12])
 _SPREAD = np.array([0, -1.5, 1.5, -4, 4, -9, 9])
 _LEAST_RUNGS = 3
 _NOISE = 3.0  # of a rough integral's logarithm
+_DWARFS_ANY_VOLUME = 1e4
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Tails:
             points, log, owner = _around(level, np.concatenate([-_RUNGS, _RUNGS]), far=True)
             ridge = space.ridge(points, len(owner))
             logs = space.kernel.at(ridge.points, len(owner)) + ridge.log_volume + log + log_outer[owner]
-            ladders.append((ridge.points, np.where(ridge.is_found & (logs < np.inf), logs, np.nan)))
+            ladders.append((ridge.points, np.where(_usable(ridge, logs), logs, np.nan)))
             if level.slices is not None:
                 break
             points, log, owner = _around(level, _SPREAD, far=False)
@@ -66,6 +67,13 @@ class Tails:
         if (((rise > noise) | is_flat) & is_steady).any():
             raise Divergent
         return float(logs[known & (self.logs < log_total - NEGLIGIBLE)].max(initial=-np.inf))
+
+
+def _usable(ridge: Ridge, logs: Floats) -> Flags:
+    """Blurred peaks all have one volume, which makes a falling ladder flat. So they serve only if the rest are few."""
+    is_known = (ridge.is_found & (logs < np.inf)).reshape(-1, len(_RUNGS))
+    is_sharp = is_known & ~(ridge.is_blurred & (np.abs(logs) < _DWARFS_ANY_VOLUME)).reshape(is_known.shape)
+    return np.where(is_sharp.sum(axis=1, keepdims=True) < _LEAST_RUNGS, is_known, is_sharp).ravel()
 
 
 def _around(level: Level, offsets: Floats, *, far: bool) -> tuple[Points, Floats, Indices]:

@@ -14,8 +14,9 @@ import numpy as np
 from flint import arb
 
 from validation.calculus.joint.distribution import Joint
+from validation.calculus.joint.grid import Grid
 from validation.calculus.joint.kernel import Kernel
-from validation.calculus.joint.points import Function, Points, flat
+from validation.calculus.joint.points import Function, Points, flat, some_of
 from validation.calculus.joint.space import Ridge, Space
 from validation.expressions.balls import within
 from validation.expressions.log_numbers import Floats
@@ -24,7 +25,8 @@ from validation.quadrature.panels import Divergent, Unsure
 
 _OUTWARDS = np.array([11.0, 14.5, 18])  # far enough for millions of failures, and near enough for rounding
 _RUNGS = np.append(-_OUTWARDS, _OUTWARDS)
-_HUGE, _WIDE = 1e3, 5.0  # in the logarithm
+_NEAR_RUNGS = np.array([10.0, 12, 14, 48])
+_HUGE, _WIDE, _ROUGHNESS = 1e3, 5.0, 1.5  # in the logarithm
 
 
 class _FarRows(NamedTuple):
@@ -42,11 +44,34 @@ class WaryJoint(Joint):
         """The total is tried on near rungs too, as delayed entry leaves the far ones to rounding."""
         super().__init__(kernel)
         for rows in self._far_rows:
-            logs = kernel.at(rows.ridge.points, len(rows.log_slope)) + rows.ridge.log_volume + rows.log_slope
-            # Only the ladders about the centre are sure to lead away from it.
-            ladders = np.where(rows.ridge.is_found, logs, np.nan)[-len(_RUNGS) :].reshape(2, -1)
-            if (np.diff(ladders) > np.diff(_OUTWARDS) / 2).all(axis=1).any():
-                raise Divergent
+            name, allowed = rows.order[0], kernel.ranges[rows.order[0]]
+            for way in (-1, 1):
+                positions = self._centre(name) + way * _NEAR_RUNGS
+                if np.array_equal(positions, np.clip(positions, *allowed.limits())):
+                    self._require_falling(Space(kernel, rows.order), positions)
+
+    def _require_falling(self, space: Space, positions: Floats) -> None:
+        """Along the outermost parameter, unless the last position shows that the other ladders can see further."""
+        name, count = space.order[0], len(positions) - 1
+        allowed = self.kernel.ranges[name]
+        far = {name: allowed.from_line(positions[:, None])}
+        try:
+            ridge, log_slope = space.ridge(far, len(positions)), allowed.log_slope(positions)
+            logs = self.kernel.at(ridge.points, len(positions)) + ridge.log_volume + log_slope
+            if ridge.is_found[-1] or not (ridge.is_found[:-1].all() and (np.diff(logs[:-1]) > -_ROUGHNESS).all()):
+                return
+            level = space.level(some_of(far, slice(count)), count)
+            logs = Grid(level, np.full(count, 1e-4)).log_totals + log_slope[:-1]
+        except Unsure:
+            return
+        slopes = np.diff(logs) / np.diff(_NEAR_RUNGS[:-1])
+        if (slopes > 0.1).all():
+            raise Divergent
+        if (np.abs(slopes) < 0.01).all():
+            raise Unsure(f"it hardly falls as {name} nears the end of its range")
+
+    def _centre(self, name: str) -> float:
+        return float(self.kernel.ranges[name].to_line(np.median(self.typical[name].value)))
 
     def enclose(self, function: Function, switches: Sequence[Node] = ()) -> arb:
         self.require_finite(function)
@@ -89,8 +114,7 @@ class WaryJoint(Joint):
         found = []
         for name, allowed in self.kernel.ranges.items():
             if len(self.kernel.ranges) > 1 and any(allowed.bounded):
-                centre = allowed.to_line(np.median(self.typical[name].value))
-                positions = np.clip(np.append(_RUNGS, centre + _RUNGS), *allowed.limits())
+                positions = np.clip(np.append(_RUNGS, self._centre(name) + _RUNGS), *allowed.limits())
                 far = {name: allowed.from_line(positions[:, None])}
                 with suppress(Unsure):
                     space = Space(self.kernel, self.kernel.order(name))

@@ -46,7 +46,7 @@ def misfit(posterior: StatedPosterior) -> str | None:
 def conflicts(posterior: StatedPosterior) -> Iterator[str]:
     """The peaks of prior and likelihood are set against that of their product, as if both were normal."""
     statement, likelihood = posterior.statement, posterior.likelihood
-    if statement.trees.prior_needs & {"n", "d", "x", "xc"} or statement.trees.prior is None:
+    if statement.trees.prior_needs & {"n", "d", "x", "xc"} or statement.trees.prior is None or not posterior.has_mle:
         return
     joint = {tuple(statement.labels): statement.trees.prior}
     for names, prior in ({(name,): one for name, one in statement.own_priors.items()} or joint).items():

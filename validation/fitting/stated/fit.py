@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
+import numpy as np
+
 from analytic import BayescheckError, InvalidInput, LifeData
 from validation.checking.case import CENSOR_PARAMETER, Case
 from validation.checking.quantities import B_LIFE_FRACTION
@@ -33,6 +35,7 @@ class StatedCase(Case):
         """The statement has seen to that."""
 
 
+@np.errstate(all="ignore")  # a scale may overflow in the tails, where only its logarithm is used
 def fit_stated(statement: Statement, case: StatedCase, plan: Plan | None) -> Fit:
     """`case` holds the rows as they were read."""
     data = (case.data if case.units is None else case.data.with_survivors(case.units, case.stop_time)).merged()

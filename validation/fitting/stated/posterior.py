@@ -75,6 +75,10 @@ class StatedPosterior:
     def predictive(self) -> Predictive:
         return Predictive([(self.joint, self.functions)], float(np.median(self.data.times)) or 1.0)
 
+    @property
+    def has_mle(self) -> bool:
+        return not isinstance(self._mle, DoesNotExist)
+
     def mle(self, label: str) -> float:
         if isinstance(self._mle, DoesNotExist):
             raise self._mle
@@ -116,6 +120,8 @@ class StatedPosterior:
                 try:
                     found = self.likelihood.summit().values
                 except NotTried:
+                    if len(np.unique(self.data.times[self.data.failed])) >= len(self.parameters):
+                        raise Unsure("no highest point was found, and the likelihood may have none") from None
                     return DoesNotExist("the likelihood has no single highest point on these data.")
         except DoesNotExist as reason:
             return reason

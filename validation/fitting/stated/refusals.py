@@ -14,16 +14,19 @@ _PROPER = {
 
 
 def improper(statement: Statement, data: LifeData) -> str:
-    return f"The posterior is improper: {_cause(statement, data)}. {_remedy(statement, data)}"
+    cause = _cause(statement, data) or "prior times likelihood has no finite integral on these data"
+    return f"The posterior is improper: {cause}. {_remedy(statement, data)}"
 
 
 def not_integrated(statement: Statement, data: LifeData, reason: str) -> str:
     if "too many" in reason:
         return f"The posterior could not be integrated: {reason}. Round the times, so that more of them tie."
-    return f"The posterior could not be integrated ({reason}), and may be improper. {_remedy(statement, data)}"
+    cause = _cause(statement, data) or reason.replace("the posterior could not be integrated accurately", "")
+    doubt = "The posterior could not be integrated, and may be improper"
+    return f"{doubt}{': ' * bool(cause)}{cause}. {_remedy(statement, data)}"
 
 
-def _cause(statement: Statement, data: LifeData) -> str:
+def _cause(statement: Statement, data: LifeData) -> str | None:
     is_timed = data.failed & (data.last_ok > 0)
     if not data.failures:
         return "no unit failed"
@@ -33,7 +36,7 @@ def _cause(statement: Statement, data: LifeData) -> str:
         return "it takes failures at two or more different times to tell the parameters apart"
     if data.entries.all():
         return "no unit was observed from new, so the data do not rule out that nearly all fail at once"
-    return "prior times likelihood has no finite integral on these data"
+    return None
 
 
 def _remedy(statement: Statement, data: LifeData) -> str:
