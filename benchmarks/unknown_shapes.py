@@ -66,14 +66,15 @@ def mle_gap(path: Path, family: str) -> float:
 
 
 def against_the_package(paths: list[Path]) -> Iterator[str]:
-    yield "| file | units, failures | `fit` | `reliability` | ratio | gap in the MLEs: Weibull | lognormal | with NUTS |"
+    yield "| file | units, failures | `fit` | `reliability` | ratio | MLE gap: Weibull | lognormal | with NUTS |"
     yield "|---" * 8 + "|"
     for path in paths:
         gaps = " | ".join(f"{mle_gap(path, family):.0e}" for family in FITTERS)
         ours, theirs = median_seconds(*commands(path, "weibull"))
         checked = fit(path, family="weibull")
         sizes = f"{checked.data.units:,}, {checked.data.failures:,}"
-        yield f"| {path.stem} | {sizes} | {ours:.2f} s | {theirs:.2f} s | {ours / theirs:.2f} | {gaps} | {checked.verdict} |"
+        times = f"{ours:.2f} s | {theirs:.2f} s | {ours / theirs:.2f}"
+        yield f"| {path.stem} | {sizes} | {times} | {gaps} | {checked.verdict} |"
 
 
 def at_ten_times_the_rows(folder: Path) -> Iterator[str]:

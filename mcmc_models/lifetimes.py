@@ -86,6 +86,8 @@ def lifetime(family: str, parameter: str | None) -> tuple[Weibull | BurrX, str]:
     """The distribution that a family and parameter name, and the parameter's name."""
     name, _, constant = family.partition(":")
     choices: dict[str, Weibull | BurrX]
+    if name in ("weibull", "burr-x") and not constant:
+        raise ValueError(f"These models have one unknown parameter: fix the other, as in {name}:2.")
     if name == "rayleigh":
         choices = {
             "sigma": Weibull(2.0, math.sqrt(2), 1.0),

@@ -63,7 +63,7 @@ def assert_offline_and_fits_a_phone(cli, folder, arguments, pictures, fractions)
         (["check"], 2, 0),
         (["fit", "-", "--at", "2"], 3, 0),
         (["fit", "-", "--no-mcmc", "--family", "burr-x:0.5"], 3, 0),
-        (["fit", "-", "--family", "weibull", "--resolution", "0.2"], 4, 0),
+        (["fit", "-", "--family", "weibull", "--resolution", "0.2"], 5, 0),
         (["verify", resources.files("validation") / "examples" / "salman.toml", "--no-mcmc"], 0, 2),
     ],
     ids=lambda value: value[0] if isinstance(value, list) else "",

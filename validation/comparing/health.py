@@ -19,7 +19,7 @@ def diagnose(draws: Any, divergences: int = 0) -> str | None:
     if not np.isfinite(draws).all():
         return "Some draws are NaN or infinite: check that the posterior is proper, and rescale the model."
     if divergences:
-        return f"NUTS diverged {divergences} times: reparameterise the model or raise target_accept."
+        return f"NUTS diverged {divergences} times: reparameterise the model; in your own runs, raise target_accept."
     if length < 50:
         return f"Each chain has only {length} draws: run 1,000 or more, and pass them as (chain, draw)."
     if chains == 1 and length < LEAST_SINGLE_CHAIN:

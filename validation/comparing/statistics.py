@@ -82,15 +82,17 @@ class Sample:
         return _normal(rule(means), combine(columns), under_law)
 
     def quantile(self, probability: float) -> Statistic:
+        return self._quantile(probability, self.law, self.law.ppf(probability))
+
+    def _quantile(self, probability: float, law: Quantiles, at: float) -> Statistic:
         self._require_spread()
         value = float(self._sorted[round(probability * (self.draws.size - 1))])
         size = effective_size(self.draws <= value)
         if size * min(probability, 1 - probability) < 5:
             raise CannotJudge("Too few draws reach this far into the tail: draw more.")
-        at = self.law.ppf(probability)
 
         def reach(z: float) -> float:
-            return abs(float(self.law.ppf(_order_statistic(probability, size, z)) - at))
+            return abs(float(law.ppf(_order_statistic(probability, size, z)) - at))
 
         return Statistic(value, reach, size)
 

@@ -1,12 +1,14 @@
 """Life data from whatever Python users hold them in."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from analytic import InvalidInput, LifeData
 from validation.reading.arrays import Arrays, read_arrays
+from validation.reading.column import GIVE_UNITS
 from validation.reading.layout.frames import is_frame, tabulate_frame
 from validation.reading.layout.table import NoRows
 from validation.reading.life_data import Reading, read_file, read_table
@@ -27,7 +29,9 @@ def gather(given: Arrays, options: ReadOptions, units: int | None, stop_time: fl
         raise InvalidInput(
             f"--units is {units}, but the data hold {reading.data.units} units: give all that were on test."
         )
-    return reading
+    if units is None:
+        return reading
+    return replace(reading, warnings=tuple(one for one in reading.warnings if not one.endswith(GIVE_UNITS)))
 
 
 def _read(given: Arrays, options: ReadOptions) -> Reading:

@@ -48,6 +48,9 @@ def listed(columns: Sequence[Column], most: int = 12) -> str:
     return ", ".join(repr(column.name[:60]) for column in columns[:most]) + more
 
 
+GIVE_UNITS = "If more were on test, give --units."
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 

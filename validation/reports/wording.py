@@ -164,6 +164,8 @@ def routes(fit: "Fit") -> str | None:
         return None
     if len(fit.routes) == 1:
         return "There is no closed form, so these figures come from quadrature alone."
+    if fit.verdict == "inconclusive":
+        return "There is no closed form, and NUTS could not check these figures, so they rest on quadrature alone."
     return "There is no closed form, so two routes stand behind these figures: quadrature gave them, and NUTS checked."
 
 
@@ -201,8 +203,10 @@ def life_rows(fit: "Fit") -> list[list[str]]:
 def prediction_lines(fit: "Fit") -> Iterator[str]:
     for label, one in (("Lifetime of a new unit", fit.predictive), ("Next observed time", fit.next_observation)):
         if one:
-            times = {p: _existing(value, one.reasons.get(str(p))) for p, value in one.quantiles.items()}
-            yield f"{label}: " + ", ".join(f"{100 * p:g}% by {time}" for p, time in times.items())
+            yield f"{label}: " + ", ".join(
+                f"{100 * p:g}% {'quantile' if time is None else 'by'} {_existing(time, one.reasons.get(str(p)))}"
+                for p, time in one.quantiles.items()
+            )
 
 
 def absences(fit: "Fit") -> Iterator[str]:

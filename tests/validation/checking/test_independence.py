@@ -19,7 +19,7 @@ from validation.checking.by_quadrature import Quadrature
 from validation.checking.by_sampling import life_model
 from validation.checking.quantities import further_quantities, quantities
 from validation.decisions import losses
-from validation.fitting import analysis
+from validation.fitting import conjugate
 from validation.quadrature import life_models
 
 ROOT = Path(analytic.__file__).parent.parent
@@ -110,7 +110,7 @@ IN_TRUNCATED = {
 IN_FIT = {
     "the sd reported": (GammaPower, "std", result_times(1.01)),
     "the median reported": (Distribution, "median", result_times(1.01)),
-    "the level reported": (analysis, "summarise_life", lambda right: lambda posterior, level: right(posterior, 0.95)),
+    "the level reported": (conjugate, "summarise_life", lambda right: lambda posterior, level: right(posterior, 0.95)),
     "a finite B10 life called infinite": (life_quantities, "b_life", not_finite),
 }
 

@@ -146,6 +146,10 @@ def test_two_readings_are_refused_with_the_option_that_settles_them(read, rows, 
     assert shown(read(rows, **{option: value}).data) == units
 
 
+def test_one_shot_tests_are_read_as_their_refusal_advises(read):
+    assert shown(read("Age,Count/<5,1/5+,49/<10,4/10+,46").data) == "0-5 5+x49 0-10x4 10+x46"
+
+
 @pytest.mark.parametrize(
     ("rows", "cause"),
     [
@@ -160,6 +164,7 @@ def test_two_readings_are_refused_with_the_option_that_settles_them(read, rows, 
         ("time/20-10/30", "ends before it starts"),
         ("time/03-2021/11-2021", "part of a date"),
         ("time,failures,suspensions,left censored/5,2,0,1/30,3,2,0/40,1,4,0", "rows of their own"),
+        ("Age,Tested,Failed/5,50,1/10,50,4/15,50,11", "<T for those found failed"),
         ("x,c,n,tr/5,0,1,50/30,0,2,50", "right truncation"),
     ],
 )

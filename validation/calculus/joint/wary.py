@@ -5,7 +5,7 @@ The mean of a lognormal quantile is infinite because of where mu is as large as 
 parameter outermost in turn. That takes as long as a new set of nodes, so it is for the few expectations of a report.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
@@ -17,11 +17,13 @@ from validation.calculus.joint.distribution import Joint
 from validation.calculus.joint.grid import Grid
 from validation.calculus.joint.kernel import Kernel
 from validation.calculus.joint.points import Function, Points, flat, some_of
+from validation.calculus.joint.search import FARTHEST_PEAK
 from validation.calculus.joint.space import Ridge, Space
 from validation.expressions.balls import within
 from validation.expressions.log_numbers import Floats
 from validation.expressions.tree import Node
 from validation.quadrature.panels import Divergent, Unsure
+from validation.quadrature.ranges import Range
 
 _OUTWARDS = np.array([11.0, 14.5, 18])  # far enough for millions of failures, and near enough for rounding
 _RUNGS = np.append(-_OUTWARDS, _OUTWARDS)
@@ -102,12 +104,20 @@ class WaryJoint(Joint):
             )
             if not ((np.abs(here) > _HUGE) | ((own.log_width > _WIDE) & (here != beside))).any():
                 continue  # such a function leaves the ridge where it is
-            with suppress(Unsure):
-                ridge = Space(self.kernel, order, tilt).ridge(outer, count)
-                parts = np.array([self.kernel.at(ridge.points, count), tilt(ridge.points, count), ridge.log_volume])
+            for points, log_volume in self._places_to_look(Space(self.kernel, order, tilt), outer, own, count):
+                parts = np.array([self.kernel.at(points, count), tilt(points, count), log_volume])
                 excess = parts.sum(axis=0) + log_slope - self.log_total - 1e-9 * np.abs(parts).sum(axis=0)
                 if (excess > _HUGE).any():
                     raise Divergent
+
+    def _places_to_look(self, space: Space, outer: Points, own: Ridge, count: int) -> Iterator[tuple[Points, Floats]]:
+        """With the logarithm of their volume. The integrand may rise again beyond a dip, where the search has ended."""
+        with suppress(Unsure):
+            ridge = space.ridge(outer, count)
+            yield ridge.points, ridge.log_volume
+        if (allowed := self.kernel.ranges[name := space.order[-1]]) == Range():
+            for position in np.outer([-FARTHEST_PEAK, FARTHEST_PEAK], np.ones(count)):
+                yield {**own.points, name: allowed.from_line(position[:, None])}, allowed.log_slope(position)
 
     @cached_property
     def _far_rows(self) -> list[_FarRows]:

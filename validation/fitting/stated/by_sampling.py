@@ -2,23 +2,27 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from validation.checking.case import Case
 from validation.checking.from_draws import FromDraws
-from validation.comparing.statistics import CannotJudge, Sample
+from validation.comparing.statistics import CannotJudge, Sample, Statistic
 from validation.expressions.log_numbers import Flags, Floats, LogNumber
+from validation.fitting.result import Fit
 from validation.fitting.stated.posterior import StatedPosterior
 from validation.fitting.stated.predictive import Predictive, first_of
-from validation.fitting.stated.quantity import Quantity
-from validation.fitting.summaries import NotComputed
+from validation.fitting.stated.quantity import Quantity, Tabled
+from validation.fitting.summaries import LifeSummary, NotComputed, ParameterSummary
 from validation.models.observations import Observations
 
 if TYPE_CHECKING:
     from validation.models.pymc_model import StatedProblem
+
+Quantiles = Mapping[float, float | None]
+"""By their probability."""
 
 
 def problem_of(posterior: StatedPosterior, case: Case, *, of_censoring: bool) -> "StatedProblem":
@@ -72,13 +76,13 @@ class Chains(NamedTuple):
         return {name: LogNumber(column(one.sign), column(one.log)) for name, one in self.values.items()}
 
     @np.errstate(all="ignore")
-    def sample(self, quantity: Quantity) -> Sample:
+    def sample(self, quantity: Quantity, reported: Quantiles) -> Sample:
         try:
             law = quantity.table
         except NotComputed:
             raise CannotJudge("It is the same in most draws.") from None
         values = np.broadcast_to(quantity.function.value(self.points).value, (math.prod(self.shape), 1))
-        return Sample(values.reshape(self.shape), law)
+        return _AboutReported(values.reshape(self.shape), law, reported)
 
     @np.errstate(all="ignore")
     def simulate(self, rng: np.random.Generator) -> Floats:
@@ -87,28 +91,35 @@ class Chains(NamedTuple):
 
 
 class SampledStated(FromDraws):
-    """The posteriors shape the error bars only."""
+    """The posteriors and the reported figures shape the error bars only."""
 
-    def __init__(self, chains: Sequence[Chains], level: float, seed: int) -> None:
-        super().__init__(level)
-        self._chains, self._seed = chains, seed
+    def __init__(self, chains: Sequence[Chains], result: Fit, seed: int) -> None:
+        super().__init__(result.case.level)
+        self._chains, self._result, self._seed = chains, result, seed
         self._owners = {label: one for one in chains for label in one.posterior.parameters}
 
     def parameter(self, name: str) -> Sample:
-        return self._owners[name].sample(self._owners[name].posterior.parameters[name])
+        owner = self._owners[name]
+        return owner.sample(owner.posterior.parameters[name], self._quantiles(self._result.parameters[name]))
 
     def expected_hpd(self, name: str, level: float) -> tuple[float, float]:
         return self._owners[name].posterior.parameters[name].hpd(level)
 
     def life(self, name: str, at: float) -> Sample:
-        return self._chains[0].sample(self._chains[0].posterior.life_quantity(name, at))
+        summary = self._result.b10 if name == "b_life" else getattr(self._result, name)[at]
+        return self._chains[0].sample(self._chains[0].posterior.life_quantity(name, at), self._quantiles(summary))
 
     def lifetimes(self) -> Sample:
-        return Sample(self._simulated[0], _Roughly(self._chains[0].posterior.predictive()))
+        law = _Roughly(self._chains[0].posterior.predictive())
+        return _AboutReported(self._simulated[0], law, self._result.predictive.quantiles)
 
     def observations(self) -> Sample:
-        law = first_of([one.posterior.predictive() for one in self._chains])
-        return Sample(np.minimum(*self._simulated), _Roughly(law))
+        assert self._result.next_observation
+        law = _Roughly(first_of([one.posterior.predictive() for one in self._chains]))
+        return _AboutReported(np.minimum(*self._simulated), law, self._result.next_observation.quantiles)
+
+    def _quantiles(self, summary: ParameterSummary | LifeSummary) -> Quantiles:
+        return {0.5: summary.median} | dict(zip(self._tails, summary.equal_tailed or (), strict=False))
 
     @cached_property
     def _simulated(self) -> list[Floats]:
@@ -117,5 +128,23 @@ class SampledStated(FromDraws):
 
 
 class _Roughly:
-    def __init__(self, predictive: Predictive) -> None:
-        self.ppf = cache(predictive.rough_ppf)
+    """A predictive distribution, on the nodes at hand."""
+
+    def __init__(self, predictive: Predictive, offset: float = 0.0) -> None:
+        self._predictive, self.ppf = predictive, cache(partial(predictive.rough_ppf, offset=offset))
+
+    def through(self, probability: float, value: float) -> "_Roughly":
+        return _Roughly(self._predictive, 1 - probability - float(self._predictive.sf(value)))
+
+
+class _AboutReported(Sample):
+    """An error bar that spans many decades ends just short of zero, so it must start at the very figure reported."""
+
+    def __init__(self, draws: Floats, law: Tabled | _Roughly, reported: Quantiles) -> None:
+        super().__init__(draws, law)
+        self._reported = reported
+
+    def quantile(self, probability: float) -> Statistic:
+        if (value := self._reported.get(probability)) is None:
+            return super().quantile(probability)
+        return self._quantile(probability, self.law.through(probability, value), value)

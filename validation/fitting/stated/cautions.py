@@ -24,12 +24,9 @@ _CLEARLY_BETTER = float(special.chdtri(1, adequacy.SIGNIFICANCE))  # in AIC: as 
 
 def misfit(posterior: StatedPosterior) -> str | None:
     statement, data = posterior.statement, posterior.data
-    if not adequacy.can_be_judged(data):
+    if not (adequacy.can_be_judged(data) and posterior.has_mle):
         return None
-    try:
-        peak, height = posterior.likelihood.peak()
-    except (NotTried, Unsure):
-        return None
+    peak, height = _at_mle(posterior)
     ranking, problem = Ranking(data), None
     family = statement.family if statement.is_built_in else ""
     if (free := with_shape_free(family)) and free in ranking.peaks:
@@ -55,13 +52,21 @@ def conflicts(posterior: StatedPosterior) -> Iterator[str]:
             if not (density := _on_logarithms(prior, ranges)):
                 continue
             expected, prior_top = nearest_summit(Kernel(apply("log", density), ranges, statement.constants))
-            (observed, top), (between, joint_top) = likelihood.peak(), likelihood.peak(density)
+            (observed, top), (between, joint_top) = _at_mle(posterior), likelihood.peak(density)
+            if joint_top < top + np.ravel(function_of(density, statement.constants)(_point(observed)).log)[0] - 1e-3:
+                continue  # that climb has lost its way
             chance = special.chdtrc(len(names), 2 * max(top + prior_top - joint_top, 0))
             moved = top - float(likelihood.function(_point(between)).value[0, 0]) > 0.5
             if chance < adequacy.SIGNIFICANCE and moved:
                 name = max(names, key=lambda one: abs(math.asinh(expected[one] / (observed[one] or 1) - 1)))
                 problem = adequacy.conflicting(chance, expected[name], observed[name])
                 yield f"The prior for {statement.labels[name]} {problem}"
+
+
+def _at_mle(posterior: StatedPosterior) -> tuple[dict[str, float], float]:
+    """With the log-likelihood there."""
+    peak = {name: posterior.mle(label) for name, label in posterior.statement.labels.items()}
+    return peak, float(posterior.likelihood.function(_point(peak)).value[0, 0])
 
 
 def _on_logarithms(prior: Node, ranges: dict[str, Range]) -> Node | None:

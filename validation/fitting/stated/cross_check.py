@@ -37,7 +37,7 @@ def cross_check(case: Case, posteriors: Sequence[StatedPosterior], result: Fit, 
     figures = as_reported(result).figures(asked)
     sampled = [one for one in asked if one.name in figures and one.kind != "mle"]
     problems = [problem_of(one, case, of_censoring=bool(index)) for index, one in enumerate(posteriors)]
-    runs = _Runs(case, list(zip(posteriors, problems, strict=True)), sampled, plan)
+    runs = _Runs(result, list(zip(posteriors, problems, strict=True)), sampled, plan)
     judged = judge_in_stages([Item(one.name, one.kind, figures[one.name]) for one in sampled], runs.sample, plan)
     comparisons = [replace(one, exact=None, quadrature=one.exact) for one in judged.comparisons]
     if judged.note:
@@ -59,14 +59,14 @@ class _Runs:
 
     def __init__(
         self,
-        case: Case,
+        result: Fit,
         pairs: Sequence[tuple[StatedPosterior, "StatedProblem"]],
         asked: Sequence[Quantity],
         plan: Plan,
     ) -> None:
         from mcmc_models.sampling import Sampler
 
-        self._level, self.pairs, self._asked, self._plan = case.level, pairs, asked, plan
+        self._result, self.pairs, self._asked, self._plan = result, pairs, asked, plan
         self._sampler = cache(lambda index: Sampler(pairs[index][1], sampler=plan.sampler, cores=plan.cores))
         self.shown: dict[str, Floats] = {}
 
@@ -82,7 +82,7 @@ class _Runs:
             on_line = {label: sample for one in chains for label, sample in _on_line(one)}
         except (SamplingFailed, NotComputed) as error:
             return Run(problem=str(error))
-        route = SampledStated(chains, self._level, seed("new"))
+        route = SampledStated(chains, self._result, seed("new"))
         with np.errstate(all="ignore"):
             run = summarise(on_line, {one.name: partial(one.ask, route) for one in self._asked}, divergences)
             self.shown = {

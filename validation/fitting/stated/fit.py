@@ -96,6 +96,6 @@ def _warnings(posteriors: Sequence[StatedPosterior]) -> Iterator[str]:
         for label, one in {**posterior.parameters, **lives}.items():
             if one.roughness > _NOTABLE:
                 yield (
-                    f"The posterior of {label} is irregular, so its median and intervals may be off by "
+                    f"The posterior of {label} is irregular, so its median and intervals may be off by about "
                     f"{one.roughness:.1g} of its spread."
                 )

@@ -36,10 +36,9 @@ def by_parameter(typed: Sequence[str], labels: Sequence[str]) -> dict[str, list[
     for text in typed:
         label, _, prior = (part.strip() for part in str(text).rpartition("="))
         if label and label not in labels:
-            raise InvalidInput(
-                f"The prior {text!r} names no parameter of this model.{suggest(label, labels)} "
-                f"It has {', '.join(labels)}."
-            )
+            is_fixed = len(labels) == 1 and label in ("shape", "lambda")
+            hint = f" To free {label}, name the family with no number." if is_fixed else suggest(label, labels)
+            raise InvalidInput(f"The prior {text!r} names no parameter. The model has {', '.join(labels)}.{hint}")
         if _checked(prior)[0] not in (DEFAULT, "uniform") and not label and len(labels) > 1:
             raise InvalidInput(f"Say which parameter the prior is for, as in --prior {labels[0]}={prior}.")
         for one in [label] if label else labels:

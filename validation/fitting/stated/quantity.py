@@ -1,8 +1,8 @@
 """The posterior of one function of the parameters, with the methods that the closed forms have."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -51,6 +51,14 @@ class Tabled:
         return self.scale.from_line(self.curve.at(-special.ndtri(probability))).value
 
     @np.errstate(all="ignore")
+    def through(self, probability: float, value: float) -> "Tabled":
+        """Moved along its line, so as to have that quantile."""
+        shift = float(self.scale.to_line(np.array(value)) - self.curve.at(special.ndtri(probability)))
+        return (
+            replace(self, curve=replace(self.curve, centre=self.curve.centre + shift)) if abs(shift) < np.inf else self
+        )
+
+    @np.errstate(all="ignore")
     def cdf(self, value: Floats | float) -> Floats:
         return special.ndtr(self.curve.score_of(self.scale.to_line(np.asarray(value))))
 
@@ -72,12 +80,12 @@ class Quantity:
     def mean(self) -> float:
         expect = self._joint.chance if self.function.is_probability else self._joint.enclose
         with explained():
-            try:
+            if self.function.has_sure_tails:
                 return float(expect(self.function.value, self.function.switches))
-            except Divergent:
-                if self.function.has_sure_tails:
-                    raise
-                raise Unsure("it may be infinite; state the cdf or survival to find out") from None
+            if len(self._joint.space.order) == 1:  # a second parameter may hide a heavy tail in a corner
+                with suppress(Divergent):
+                    return float(expect(self.function.value, self.function.switches))
+            raise Unsure("it may be infinite; state the cdf or survival to find out")
 
     def median(self) -> float:
         return self._quantiles(0.5)[0]

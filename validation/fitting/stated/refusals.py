@@ -8,7 +8,7 @@ from validation.fitting.stated.statement import Statement
 
 _PROPER = {
     "weibull": ("shape=gamma:2,1", "scale=lognormal:MU,SIGMA"),
-    "lognormal": ("sigma=inverse-gamma:3,2", "mu=normal:MEAN,SD"),
+    "lognormal": ("sigma=lognormal:0,1", "mu=normal:MEAN,SD"),
     "burr-x": ("shape=gamma:2,1", "lambda=lognormal:MU,SIGMA"),
 }
 
@@ -40,9 +40,12 @@ def _cause(statement: Statement, data: LifeData) -> str | None:
 
 
 def _remedy(statement: Statement, data: LifeData) -> str:
-    if statement.family not in FREE or not statement.is_built_in:
+    if not statement.is_built_in:
+        ranges = ", ".join(f"{name} from {one.lower:g} to {one.upper:g}" for name, one in statement.ranges.items())
+        return f"Give each parameter a proper prior, in the file or by --prior, and check parameter_range: {ranges}."
+    if statement.family not in FREE:
         return "Use a proper prior, or test until more units fail."
     shape, scale = _PROPER[statement.family]
-    if not data.failures or statement.prior != Statement.of_family(statement.family).prior:
+    if not (data.failures and data.last_ok.any()) or statement.prior != Statement.of_family(statement.family).prior:
         return f"Give both parameters proper priors, as in --prior {shape} --prior {scale}."
     return f"Give a proper prior, such as --prior {shape}, or fix the shape, as in --family weibull:2."

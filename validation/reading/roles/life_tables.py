@@ -7,7 +7,7 @@ import numpy as np
 
 from analytic import InvalidInput
 from validation.reading.cells.kinds import Kind
-from validation.reading.column import listed
+from validation.reading.column import GIVE_UNITS, listed
 from validation.reading.roles import doubts, statuses
 from validation.reading.roles.cast import Cast, Role
 from validation.reading.roles.profile import Profile
@@ -15,6 +15,7 @@ from validation.reading.roles.survivors import COUNTING, names_survivors
 from validation.reading.vocabulary import Meaning
 
 _MOST_COLUMNS = 15
+_TESTED = {"tested", "inspected", "examined", "sampled", "trials"}
 
 
 def find_life_table(cast: Cast) -> None:
@@ -47,6 +48,14 @@ def refuse_possible_survivors(cast: Cast) -> None:
         return
     if cast.has(Role.STATUS) or cast.has_open_ends or cast.has_survivors_column:
         return
+    for tested in cast.free(lambda one: one.is_whole and bool(one.heading.words & _TESTED)):
+        if np.all(tested.values >= count.values):
+            raise InvalidInput(
+                f"Column {count.name!r} counts failures, and {tested.name!r} may count the units tested at each age. "
+                "If each was tested once, give each age T two rows with their counts: <T for those found failed, and "
+                f"T+ for the rest. If it counts those still on test, give {cast.option(Role.AT_RISK, tested)}; "
+                f"if neither, {cast.option('ignore_column', tested)}."
+            )
     if cast.is_open(Role.SUSPENSIONS) and (others := doubts.suspected_of(cast, Role.SUSPENSIONS)):
         raise InvalidInput(
             f"Column {count.name!r} counts failures, and {others[0].name!r} may count survivors. If those that left at "
@@ -56,7 +65,7 @@ def refuse_possible_survivors(cast: Cast) -> None:
     if not cast.is_stated(Role.COUNT) and not count.heading.mentions(COUNTING):
         cast.warnings.append(
             f"Column {count.name!r} is taken to count the units that failed in each row, with no survivors. "
-            "If more were on test, give --units."
+            + GIVE_UNITS
         )
 
 

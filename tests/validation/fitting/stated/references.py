@@ -45,6 +45,7 @@ def log_likelihood(law, data):
 class OnAGrid:
     """A posterior by the trapezoid rule. Each axis is even in whatever the prior's density is given for."""
 
+    @np.errstate(over="ignore")
     def __init__(self, law, data, first, second, log_prior=lambda *_: 0):
         self.first, self.second = first[:, None, None], second[None, :, None]
         self.law = law(self.first, self.second)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from analytic import LifeData
 from tests.validation.fitting.stated.references import FLEET, PUMPS, inspected_sample
 from validation import fit
 from validation.fitting.stated import likelihood, posterior
@@ -25,6 +26,14 @@ def test_the_routes_agree_on_a_funnel_and_on_its_mle():
     compared = {one.quantity for one in result.check.comparisons}
     assert {"shape: MLE", "scale: MLE", "shape: mean", "reliability at 1000: mean"} <= compared
     assert "scale: mean" not in compared
+
+
+def test_a_quantile_whose_error_bar_spans_decades_is_not_accused():
+    data = LifeData([70, 138, 579, 640, 650, 666, 761, 768], [1, 1, 0, 0, 0, 0, 0, 0])
+    check = fit(data, family="weibull", level=0.98).check
+    (lower,) = (one for one in check.comparisons if one.quantity == "B10 life: 98%, lower")
+    assert (check.verdict, lower.quadrature < 1e-80) == ("agree", True)
+    assert lower.tolerance >= lower.quadrature * (1 - 1e-3)
 
 
 @pytest.mark.parametrize("family", ["lognormal", "burr-x"])

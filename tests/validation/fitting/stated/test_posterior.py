@@ -108,7 +108,7 @@ def test_one_inspection_that_finds_some_failed_gives_a_proper_lognormal_posterio
         lambda score, sigma: LAWS["lognormal"](np.log(200) + score * sigma, sigma),
         data,
         np.linspace(-4, 4, 100),
-        np.geomspace(1e-9, 170, 300),
+        np.geomspace(1e-9, 1e3, 300),
         lambda _, sigma: np.log(sigma),
     )
     found = fit(data, family="lognormal", mcmc=False).parameters["sigma"]
@@ -132,6 +132,18 @@ def test_the_mle_of_one_shot_tests_is_found_beside_the_likelihoods_plateau():
     data = LifeData([100, 100, 200, 200, 400, 400], [1, 0] * 3, [1, 19, 5, 15, 14, 6], last_ok=[0] * 6)
     result = fit(data, family="lognormal", prior=["sigma=inverse-gamma:3,2", "mu=normal:5,2"], mcmc=False)
     assert [one.mle for one in result.parameters.values()] == pytest.approx(mle(LAWS["lognormal"], data, [5, 1]))
+
+
+def test_a_tail_beyond_a_dip_makes_a_mean_infinite():
+    """For a shape below 1/(2·failures), the likelihood falls more slowly than lambda does as that nears 0."""
+    whole = censored_sample(60)
+    late = LifeData(whole.times, entries=whole.times / 4)
+    assert fit(late, family="burr-x", prior="shape=gamma:2,1", mcmc=False).b10.reasons == {"mean": INFINITE}
+
+
+def test_units_given_answer_the_doubt_about_survivors(write):
+    path = write("From,To,Failures\n0,100,2\n100,200,5\n200,300,9\n")
+    assert [len(fit(path, family="weibull", units=units, mcmc=False).warnings) for units in (None, 36)] == [1, 0]
 
 
 def test_what_overflows_is_not_said_not_to_exist(cli):

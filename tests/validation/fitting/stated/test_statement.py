@@ -46,7 +46,9 @@ def test_a_threshold_stays_below_the_first_failure():
         x_range=["mu", np.inf],
     )
     times = np.array([103.0, 107, 112, 118, 131, 150])
-    mu, sigma = fit(times, model=shifted, mcmc=False).parameters.values()
+    result = fit(times, model=shifted, at=98, mcmc=False)
+    mu, sigma = result.parameters.values()
+    assert "one and the same value" in result.hazard[98].reasons["median"]  # it is 0 wherever mu is above 98
     excess, size = (times - 103).sum(), len(times)
     assert sigma.equal_tailed == pytest.approx(stats.invgamma.ppf([0.025, 0.975], size - 1, scale=excess), rel=1e-4)
     assert mu.median == pytest.approx(103 - stats.lomax.median(size - 1, scale=excess / size), rel=1e-6)
@@ -65,6 +67,12 @@ def test_a_cdf_that_cannot_be_solved_for_the_time_still_gives_the_b10_life():
     assert mixture == pytest.approx(0.1, rel=1e-5)
 
 
+def test_censored_units_need_a_stated_tail_if_there_are_several_parameters():
+    gamma = Model(parameters=["k", "s"], pdf="x^(k - 1)*exp(-x/s)/(gamma(k)*s^k)")
+    with pytest.raises(InvalidInput, match="add the cdf or survival"):
+        fit([1, 2, 3], [1, 1, 0], model=gamma, mcmc=False)
+
+
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
@@ -72,9 +80,10 @@ def test_a_cdf_that_cannot_be_solved_for_the_time_still_gives_the_b10_life():
         (GOMPERTZ, {"constants": {"a": 2, "c": 1}}, "uses no constant c"),
         (GOMPERTZ, {"constants": {"a": 2}, "prior": "b=gamma:2,1"}, "give one for eta too"),
         (GOMPERTZ.replace('"b*eta*', '"2*b*eta*'), {"constants": {"a": 2}}, "fails its own check"),
+        (GOMPERTZ.replace('prior = "', 'prior = "-'), {"constants": {"a": 2}}, "prior is negative"),
         ('[model]\nparameter = "p"\npdf = "1/p"\nx_range = [0, 1]\n', {}, "check the range"),
     ],
-    ids=["several values", "unknown constant", "half a prior", "not a density", "data out of range"],
+    ids=["several values", "unknown constant", "half a prior", "not a density", "negative prior", "data out of range"],
 )
 def test_a_model_that_cannot_be_fitted_is_refused(write, text, options, message):
     with pytest.raises(InvalidInput, match=message):
