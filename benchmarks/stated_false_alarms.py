@@ -28,7 +28,7 @@ def drawn(family: str, rng: np.random.Generator) -> LifeData:
     return LifeData(unit * np.where(failed, visits * step, times), failed, last_ok=unit * step * (visits - 1))
 
 
-def main(fits: int = 50, seed: int = 1) -> None:
+def main(fits: int = 100, seed: int = 2) -> None:
     print("| family | agree | inconclusive | disagree | refused | comparisons | sd of scores |\n" + "|---" * 7 + "|")
     for index, family in enumerate(LAWS):
         outcomes, scores = Counter[str](), []
