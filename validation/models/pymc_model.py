@@ -16,6 +16,8 @@ from validation.models.observations import Observations
 from validation.models.trees import ModelTrees
 from validation.quadrature.ranges import Range
 
+_LOST_TO_ROUNDING = 1e14
+
 
 class Terms(NamedTuple):
     """The likelihood has the function of that `kind` at each time, to the power of its count."""
@@ -78,14 +80,17 @@ class StatedProblem(CurvedProblem):
         }
 
     def log_likelihood(self, xp: ModuleType, positions: Sequence[Array], inputs: Mapping[str, Floats]) -> Array:
-        total = xp.zeros_like(positions[0]).sum(axis=-1)
+        total = added = xp.zeros_like(positions[0]).sum(axis=-1)
         for index, one in enumerate(self._terms):
             rows = inputs[f"terms_{index}"]
             log = self._log_chance(xp, one.kind, rows[0], positions, inputs)
             if one.until is not None:
                 later = self._log_chance(xp, one.kind, rows[2], positions, inputs)
                 log = log + self._floats(xp, positions, inputs).log_gap(later - log)
-            total = total + (rows[1] * (log + xp.zeros_like(positions[0]))).sum(axis=-1)
+            term = (rows[1] * (log + xp.zeros_like(positions[0]))).sum(axis=-1)
+            total, added = total + term, term if (one.counts < 0).any() else added
+        if xp is np:  # far out, what late entry adds back leaves only rounding, which must not pass for a peak
+            total = np.where(added < _LOST_TO_ROUNDING, total, -np.inf)
         return total
 
     def log_prior(self, xp: ModuleType, positions: Sequence[Array], inputs: Mapping[str, Floats]) -> Array:

@@ -36,9 +36,13 @@ def test_a_quantile_whose_error_bar_spans_decades_is_not_accused():
     assert lower.tolerance >= lower.quadrature * (1 - 1e-3)
 
 
-@pytest.mark.parametrize("family", ["lognormal", "burr-x"])
-def test_the_routes_agree_on_inspection_data(family):
-    assert fit(inspected_sample(30), family=family, resolution=COARSE).verdict == "agree"
+def test_the_routes_agree_on_inspection_data():
+    assert fit(inspected_sample(30), family="burr-x", resolution=COARSE).verdict == "agree"
+
+
+def test_the_routes_agree_where_survivals_cancel_far_out():
+    late = LifeData([25, 31, 38, 44, 50, 36], [1, 1, 1, 1, 0, 1], entries=[10, 12, 20, 15, 22, 18])
+    assert fit(late, family="lognormal", prior="sigma=lognormal:-1,0.5", resolution=COARSE).verdict == "agree"
 
 
 def test_the_report_says_that_two_routes_stand_behind_it(cli):
