@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from analytic import DoesNotExist, LifeData, Posterior
 from analytic.special import Floats
 from validation.fitting.kaplan_meier import Stretch, kaplan_meier
+from validation.quadrature.ranges import Range
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -105,7 +106,7 @@ def joint(
         axes.plot([], [], label=f"{100 * share:g}% region", **style)
     ranges = dict(zip(posterior.parameters, posterior.statement.ranges.values(), strict=True))
     for label, name, outline in zip((x_label, y_label), "xy", np.vstack(outlines).T, strict=True):
-        is_positive = ranges[label].lower == 0 and ranges[label].upper == np.inf
+        is_positive = ranges[label] == Range()
         shown = np.append(outline, posterior.parameters[label].ppf(np.array([0.003, 0.997])))
         ends = _around(shown.clip(1e-100 if is_positive else -1e100, 1e100), in_logarithms=is_positive)
         axes.set(**{f"{name}scale": "log" if is_positive else "linear", f"{name}lim": ends})

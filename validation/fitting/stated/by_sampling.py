@@ -11,7 +11,7 @@ from validation.checking.case import Case
 from validation.checking.from_draws import FromDraws
 from validation.comparing.statistics import CannotJudge, Sample, Statistic
 from validation.expressions.log_numbers import Flags, Floats, LogNumber
-from validation.fitting.result import Fit
+from validation.fitting.result import Fit, as_reported
 from validation.fitting.stated.posterior import StatedPosterior
 from validation.fitting.stated.predictive import Predictive, first_of
 from validation.fitting.stated.quantity import Quantity, Tabled
@@ -95,28 +95,28 @@ class SampledStated(FromDraws):
 
     def __init__(self, chains: Sequence[Chains], result: Fit, seed: int) -> None:
         super().__init__(result.case.level)
-        self._chains, self._result, self._seed = chains, result, seed
+        self._chains, self._reported, self._seed = chains, as_reported(result), seed
         self._owners = {label: one for one in chains for label in one.posterior.parameters}
 
     def parameter(self, name: str) -> Sample:
         owner = self._owners[name]
-        return owner.sample(owner.posterior.parameters[name], self._quantiles(self._result.parameters[name]))
+        return owner.sample(owner.posterior.parameters[name], self._quantiles(self._reported.parameters[name]))
 
     def expected_hpd(self, name: str, level: float) -> tuple[float, float]:
         return self._owners[name].posterior.parameters[name].hpd(level)
 
     def life(self, name: str, at: float) -> Sample:
-        summary = self._result.b10 if name == "b_life" else getattr(self._result, name)[at]
+        summary = self._reported.lives[name][at]
         return self._chains[0].sample(self._chains[0].posterior.life_quantity(name, at), self._quantiles(summary))
 
     def lifetimes(self) -> Sample:
         law = _Roughly(self._chains[0].posterior.predictive())
-        return _AboutReported(self._simulated[0], law, self._result.predictive.quantiles)
+        return _AboutReported(self._simulated[0], law, self._reported.predictive.quantiles)
 
     def observations(self) -> Sample:
-        assert self._result.next_observation
+        assert self._reported.next_observation
         law = _Roughly(first_of([one.posterior.predictive() for one in self._chains]))
-        return _AboutReported(np.minimum(*self._simulated), law, self._result.next_observation.quantiles)
+        return _AboutReported(np.minimum(*self._simulated), law, self._reported.next_observation.quantiles)
 
     def _quantiles(self, summary: ParameterSummary | LifeSummary) -> Quantiles:
         return {0.5: summary.median} | dict(zip(self._tails, summary.equal_tailed or (), strict=False))

@@ -45,6 +45,7 @@ def conflicts(posterior: StatedPosterior) -> Iterator[str]:
     statement, likelihood = posterior.statement, posterior.likelihood
     if statement.trees.prior_needs & {"n", "d", "x", "xc"} or statement.trees.prior is None or not posterior.has_mle:
         return
+    observed, top = _at_mle(posterior)
     joint = {tuple(statement.labels): statement.trees.prior}
     for names, prior in ({(name,): one for name, one in statement.own_priors.items()} or joint).items():
         with suppress(NotTried, Unsure), np.errstate(all="ignore"):  # an improper prior has no peak
@@ -52,11 +53,11 @@ def conflicts(posterior: StatedPosterior) -> Iterator[str]:
             if not (density := _on_logarithms(prior, ranges)):
                 continue
             expected, prior_top = nearest_summit(Kernel(apply("log", density), ranges, statement.constants))
-            (observed, top), (between, joint_top) = _at_mle(posterior), likelihood.peak(density)
+            between, joint_top = likelihood.peak(density)
             if joint_top < top + np.ravel(function_of(density, statement.constants)(_point(observed)).log)[0] - 1e-3:
                 continue  # that climb has lost its way
             chance = special.chdtrc(len(names), 2 * max(top + prior_top - joint_top, 0))
-            moved = top - float(likelihood.function(_point(between)).value[0, 0]) > 0.5
+            moved = top - _log_likelihood(posterior, between) > 0.5
             if chance < adequacy.SIGNIFICANCE and moved:
                 name = max(names, key=lambda one: abs(math.asinh(expected[one] / (observed[one] or 1) - 1)))
                 problem = adequacy.conflicting(chance, expected[name], observed[name])
@@ -66,7 +67,11 @@ def conflicts(posterior: StatedPosterior) -> Iterator[str]:
 def _at_mle(posterior: StatedPosterior) -> tuple[dict[str, float], float]:
     """With the log-likelihood there."""
     peak = {name: posterior.mle(label) for name, label in posterior.statement.labels.items()}
-    return peak, float(posterior.likelihood.function(_point(peak)).value[0, 0])
+    return peak, _log_likelihood(posterior, peak)
+
+
+def _log_likelihood(posterior: StatedPosterior, values: dict[str, float]) -> float:
+    return float(posterior.likelihood.function(_point(values)).value[0, 0])
 
 
 def _on_logarithms(prior: Node, ranges: dict[str, Range]) -> Node | None:
