@@ -97,7 +97,7 @@ class Stated:
         """Of each parameter."""
         stated, default = self._model.parameter_range, Model.parameter_range
         if not isinstance(stated, Mapping):
-            if len(self.parameters) > 1 and stated is not default:
+            if len(self.parameters) > 1 and stated != default:
                 raise InvalidInput(
                     f"[model] parameter_range must name its parameter, as in {{ {self.parameters[0]} = [-inf, inf] }}."
                 )
