@@ -10,7 +10,9 @@ from validation.inert import one_line
 from validation.reading.printed.numbers import Printed
 from validation.studies.expecting import RERUN_STANDARD_ERRORS
 
-ClaimVerdict = Literal["holds", "refuted", "undecided"]
+ClaimVerdict = Literal["holds", "refuted", "undecided", "unreadable"]
+
+_WORST_FIRST: tuple[ClaimVerdict, ...] = ("unreadable", "refuted", "undecided")
 
 ANYTHING = (-math.inf, math.inf)
 _HAIR = 1e-6  # of the last digit
@@ -18,7 +20,7 @@ _HAIR = 1e-6  # of the last digit
 
 def worst(verdicts: Iterable[ClaimVerdict]) -> ClaimVerdict:
     seen = set(verdicts)
-    return "refuted" if "refuted" in seen else "undecided" if "undecided" in seen else "holds"
+    return next((verdict for verdict in _WORST_FIRST if verdict in seen), "holds")
 
 
 @dataclass(frozen=True, kw_only=True)

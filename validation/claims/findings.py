@@ -199,6 +199,21 @@ class StatedModel:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ModelFault:
+    """A density, cdf or survival function that cannot be right as it is stated."""
+
+    part: str
+    """One of pdf, cdf and survival."""
+    reason: str
+    """What is wrong, with the values that show it. It holds no advice, so that it can go to a paper's authors."""
+    model: str | None = None
+    """The name of its model, unless that is the main one."""
+    counterexample: Counterexample | None = None
+    repair: Repair | None = None
+    """The part after the one small change that makes the model sound. Its claims were then judged against that."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Verification(Displayed):
     """What `verify` found of a set of claims. A notebook shows it as tables.
 
@@ -223,6 +238,7 @@ class Verification(Displayed):
     nuts_note: str | None = None
     """Why NUTS could not check some posterior."""
     tables: tuple[Table, ...] = ()
+    model_faults: tuple[ModelFault, ...] = ()
     models: tuple[StatedModel, ...] = field(default=(), repr=False)
     data: Mapping[str, list[float]] = field(default_factory=dict, repr=False)
     """The file's own `x` and `xc`, which its printed numbers come from, unless they are too many to list."""
