@@ -2,6 +2,8 @@
 
 import re
 
+POINTER = re.compile(r"\n  ([^\n]*)\n  ( *)\^\Z")
+"""The only line breaks that are a message's own: an excerpt at its end, over a caret."""
 _BLANK = re.compile(
     r"[\s\x00-\x1f\x7f-\x9f"  # spaces, line breaks of every kind, and terminal controls
     r"\u061c\u200e\u200f\u202a-\u202e\u2066-\u206f"  # these reorder the text around them

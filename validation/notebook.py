@@ -14,6 +14,7 @@ from validation.checking.by_closed_form import ClosedFormValues
 from validation.checking.harness import CaseResults
 from validation.claims.cells import Cell, Table
 from validation.claims.findings import Finding, Verification
+from validation.claims.withholding import withheld
 from validation.comparing.results import Comparison, Result, worst
 from validation.fitting.result import Fit
 from validation.inert import one_line
@@ -26,7 +27,7 @@ _TONES: dict[str, Tone] = {"holds": "good", "agree": "good", "refuted": "bad", "
 
 
 def as_html(result: object) -> str:
-    return render(map(_inert_block, layout(result)))
+    return render(map(_inert_block, layout(withheld(result))))
 
 
 @singledispatch
@@ -37,6 +38,13 @@ def layout(result: object) -> Iterator[Block]:
 @layout.register
 def _verification(verification: Verification) -> Iterator[Block]:
     yield Text(verification.title, "title")
+    for fault in verification.model_faults:
+        yield Text(f"{fault.title} is wrong. {fault.reason}", "bad")
+        if repair := fault.repair:
+            yield f"Repair: {_quoting(wording.changes(repair))}. That gives {repair}"
+        yield from (f"A possible repair: {key} = {one}" for one in fault.rivals for key in one.formulas)
+    yield from (Text(one.warning or f"File for {one.named_by}: {one.path}", "aside") for one in verification.files_read)
+    yield from (Text(refusal, "doubtful") for refusal in verification.unreadable_sections)
     yield Text(" ".join(verification.reading), "aside")
     yield from (Text(_quoting(line), "aside") for line in wording.as_read(wording.pasted(verification)))
     yield _findings(verification.claims)
@@ -81,8 +89,10 @@ def _remarks(finding: Finding, in_audit: bool) -> Iterator[str | None]:
 
 @layout.register
 def _printed_table(table: Table) -> Iterator[Block]:
-    yield Text(f"{table.label}: {table.verdict}. {table_wording.table_tally(table)}", "title")
+    yield Text(f"{table.label}: {table.verdict}. {table.reason or table_wording.table_tally(table)}", "title")
     yield table.caption
+    if table.reason:
+        return
     yield Text(table.assumed, "aside")
     columns, rows = table_wording.laid_out(table)
     headings = [*(table.cells[0].row if table.cells else ()), *columns]
@@ -203,8 +213,9 @@ def _verdict(verdict: str, before: str = "") -> Text:
 
 def _tally(noun: str, judged: Sequence[Finding | Table]) -> str | None:
     counts = Counter(one.verdict for one in judged)
-    tally = f"{noun}: {counts['holds']} hold, {counts['refuted']} refuted, {counts['undecided']} undecided."
-    return tally if judged else None
+    unreadable = counts["unreadable"]
+    tally = f"{noun}: {counts['holds']} hold, {counts['refuted']} refuted, {counts['undecided']} undecided"
+    return f"{tally}{f', {unreadable} unreadable' * bool(unreadable)}." if judged else None
 
 
 def _quoting(words: str) -> str:

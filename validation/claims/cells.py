@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from validation.displayed import Displayed
@@ -197,6 +197,8 @@ class Table(Displayed):
         A `Cell` for each printed number.
     explanations, remarks
         What the pattern of the errors suggests, and what else a reader should know.
+    reason
+        Why it has no cells, as when it is unreadable.
     """
 
     label: str
@@ -207,9 +209,28 @@ class Table(Displayed):
     """Each one builds on those before it."""
     remarks: Sequence[str] = ()
     note: str | None = None
+    reason: str | None = None
+    verdict_without_cells: ClaimVerdict | None = field(default=None, repr=False)
+    rests_on_outside_file: bool = field(default=False, repr=False)
+    """Whether it or its data are in a file outside the claim file's folder."""
+
+    @staticmethod
+    def without_cells(
+        label: str, verdict: ClaimVerdict, reason: str, caption: str = "", note: str | None = None
+    ) -> "Table":
+        """Make a table of which only the verdict is known, or may be shown.
+
+        Parameters
+        ----------
+        label, verdict, reason, caption, note
+            As its attributes.
+        """
+        return Table(
+            label=label, caption=caption, assumed="", cells=(), note=note, reason=reason, verdict_without_cells=verdict
+        )
 
     def __str__(self) -> str:
-        lines = [f"{self.label}: {self.verdict}", f"{self.consistent} of {len(self.cells)} cells agree."]
+        lines = [f"{self.label}: {self.verdict}", self.reason or f"{self.consistent} of {len(self.cells)} cells agree."]
         lines += [one.text for one in self.explanations] + list(self.remarks)
         lines += [
             f"{one.place}: printed {one.printed}, reference {one.exact:.6g}" for one in self.having("refuted")[:5]
@@ -218,8 +239,8 @@ class Table(Displayed):
 
     @property
     def verdict(self) -> ClaimVerdict:
-        """The worst of its cells' verdicts: "refuted", else "undecided", else "holds"."""
-        return worst(cell.verdict for cell in self.cells)
+        """The worst of its cells' verdicts: "refuted", else "undecided", else "holds". It may be "unreadable" too."""
+        return self.verdict_without_cells or worst(cell.verdict for cell in self.cells)
 
     def having(self, verdict: ClaimVerdict) -> list[Cell]:
         """The cells with a given verdict.

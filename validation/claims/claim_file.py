@@ -7,8 +7,9 @@ from typing import Any
 
 from analytic import InvalidInput
 from validation.claims import claim_encoding, toml_text
+from validation.claims.refusals import Refusals, RefusedClaim, RefusedModel
 from validation.claims.sections import section
-from validation.files import read_bytes
+from validation.files import NamedFile, read_bytes
 from validation.inert import shortened
 from validation.models.spec import Claim, ClaimSet, Model
 from validation.run_defaults import FORMAT
@@ -23,14 +24,17 @@ _GOES_WITH = {
 }
 
 
-def load_claims(path: str | os.PathLike[str]) -> ClaimSet:
-    return read_claims(path)[0]
+def load_claims(path: str | os.PathLike[str], *, keep_going: bool = False) -> ClaimSet:
+    return read_claims(path, keep_going=keep_going)[0]
 
 
-def read_claims(path: str | os.PathLike[str]) -> tuple[ClaimSet, tuple[str, ...]]:
-    """The claims, and notes on anything that was assumed in reading them."""
+def read_claims(path: str | os.PathLike[str], *, keep_going: bool = False) -> tuple[ClaimSet, tuple[str, ...]]:
+    """Return the claims, and notes on anything that was assumed in reading them.
+
+    With `keep_going`, a claim or a further model whose keys cannot be read keeps its place, with its refusal.
+    """
     document, notes = _document(path)
-    return _claim_set(document, Path(path).parent), notes
+    return _claim_set(document, Path(path).parent, keep_going), notes
 
 
 def read_model(path: str | os.PathLike[str]) -> ClaimSet:
@@ -43,7 +47,7 @@ def _document(path: str | os.PathLike[str]) -> tuple[dict[str, Any], tuple[str, 
     return _plain(toml_text.parse(text)), notes
 
 
-def _claim_set(document: dict[str, Any], folder: Path) -> ClaimSet:
+def _claim_set(document: dict[str, Any], folder: Path, keep_going: bool = False) -> ClaimSet:
     sections = ("format", "title", "model", "constants", "define", "claim", "models", "data", "table")
     section(document, "The file", sections, ("model",) if "table" in document else ("model", "claim"))
     if document.get("format", FORMAT) != FORMAT:
@@ -53,37 +57,59 @@ def _claim_set(document: dict[str, Any], folder: Path) -> ClaimSet:
     for kind in ("claim", "table"):
         if not isinstance(document.setdefault(kind, []), list):
             raise InvalidInput(f"Start each {kind} with [[{kind}]], in double brackets.")
-    claims = []
-    for number, stated in enumerate(document["claim"], 1):
-        label = str(stated.get("label", f"Claim {number}")) if isinstance(stated, dict) else f"Claim {number}"
-        keys: dict[str, Any] = {**section(stated, f"Claim {label!r}", _keys(Claim)), "label": label}
-        claims.append(Claim(**keys))
-    model = section(document["model"], "[model]", _keys(Model))
-    for either in (("parameter", "parameters"), ("pdf", "pmf")):
-        if not model.keys() & set(either):
-            raise InvalidInput(f"[model] has no {either[0]}: add it. `bayescheck new` writes an example.")
+    claims = [_claim(one, number, keep_going) for number, one in enumerate(document["claim"], 1)]
+    try:
+        model = _main_model(document["model"])
+        variants, constants, define = (
+            section(document.get(name, {}), f"[{name}]") for name in ("models", "constants", "define")
+        )
+    except InvalidInput as error:
+        raise Refusals([str(error), *(one.refusal for one in claims if isinstance(one, RefusedClaim))]) from None
     return ClaimSet(
         title=str(document.get("title", "")),
         model=Model(**model),
-        models={
-            name: _variant(model, one, name) for name, one in section(document.get("models", {}), "[models]").items()
-        },
-        constants=section(document.get("constants", {}), "[constants]"),
-        define=section(document.get("define", {}), "[define]"),
+        models={name: _variant(model, one, name, keep_going) for name, one in variants.items()},
+        constants=constants,
+        define=define,
         claims=claims,
-        data=_beside(section(document["data"], "[data]"), folder) if "data" in document else None,
-        tables=[_beside(section(one, "[[table]]"), folder) for one in document["table"]],
+        data=_beside(document.get("data"), folder),
+        tables=[_beside(one, folder) for one in document["table"]],
     )
 
 
-def _beside(stated: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """Its file is sought beside the claim file, wherever the command is run."""
-    return stated | {"file": folder / stated["file"]} if isinstance(stated.get("file"), str) else stated
+def _claim(stated: object, number: int, keep_going: bool) -> Claim:
+    label = str(stated.get("label", f"Claim {number}")) if isinstance(stated, dict) else f"Claim {number}"
+    try:
+        return Claim(**section(stated, f"Claim {label!r}", _keys(Claim)) | {"label": label})
+    except InvalidInput as error:
+        if not keep_going:
+            raise
+        return RefusedClaim(label=label, refusal=str(error))
 
 
-def _variant(model: dict[str, Any], stated: object, name: str) -> Model:
+def _main_model(stated: object) -> dict[str, Any]:
+    model = section(stated, "[model]", _keys(Model))
+    for either in (("parameter", "parameters"), ("pdf", "pmf")):
+        if not model.keys() & set(either):
+            raise InvalidInput(f"[model] has no {either[0]}: add it. `bayescheck new` writes an example.")
+    return model
+
+
+def _beside(stated: Any, folder: Path) -> Any:
+    """Its file is sought beside the claim file, wherever the command is run. Its keys are checked when it is read."""
+    if isinstance(stated, dict) and isinstance(stated.get("file"), str):
+        return stated | {"file": NamedFile.beside(folder, stated["file"])}
+    return stated
+
+
+def _variant(model: dict[str, Any], stated: object, name: str, keep_going: bool) -> Model:
     """[model], with the keys that are given again replaced. What went with a replaced key goes too."""
-    changes = section(stated, f"[models.{shortened(name, 80)}]", _keys(Model))
+    try:
+        changes = section(stated, f"[models.{shortened(name, 80)}]", _keys(Model))
+    except InvalidInput as error:
+        if not keep_going:
+            raise
+        return RefusedModel(refusal=str(error))
     dropped = {key for changed in changes for key in _GOES_WITH.get(changed, ())}
     if "parameters" in changes or ("parameter" in changes and "parameters" in model):
         dropped |= {"parameter_range", "censoring_pdf", "censoring_survival"}

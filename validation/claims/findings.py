@@ -107,9 +107,10 @@ class Finding(Displayed):
     label, quantity, note
         The claim's label, what it is about, and its author's remark.
     verdict
-        "holds", "refuted" or "undecided". "holds" is numerical evidence at the settings tried, not a proof.
+        "holds", "refuted" or "undecided"; with `keep_going`, also "unreadable". "holds" is numerical evidence at the
+        settings tried, not a proof.
     reason
-        Why it is undecided, or what stayed untested.
+        Why it is undecided or unreadable, or what stayed untested.
     counterexample
         If it is refuted: the `inputs` at which it fails, with the `claimed` and the `reference` value there.
     hint
@@ -154,6 +155,8 @@ class Finding(Displayed):
     approximation: Approximation | None = None
     printed: tuple[Cell, ...] = ()
     """Of a claim about a number, or an interval's two."""
+    rests_on_outside_file: bool = field(default=False, repr=False)
+    """Whether its data are in a file outside the claim file's folder."""
 
     def __str__(self) -> str:
         lines = [f"{self.label}: {self.verdict}"]
@@ -211,6 +214,42 @@ class ModelFault:
     counterexample: Counterexample | None = None
     repair: Repair | None = None
     """The part after the one small change that makes the model sound. Its claims were then judged against that."""
+    rivals: tuple[Repair, ...] = ()
+    """If there is no `repair`: changes that would make the model sound, of which none can be told to be meant."""
+    is_discrete: bool = False
+
+    def __str__(self) -> str:
+        lines = [f"{self.title}: wrong", self.reason, *[f"Repair: {self.repair}"] * bool(self.repair)]
+        return "\n  ".join(map(one_line, lines))
+
+    @property
+    def noun(self) -> str:
+        """The part, in words."""
+        return {"pdf": "pmf" if self.is_discrete else "density", "survival": "survival function"}.get(self.part, "cdf")
+
+    @property
+    def title(self) -> str:
+        return f"The {self.noun} of the model{f' {self.model}' if self.model else ''}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class FileRead:
+    """A file that the claim file names."""
+
+    path: str
+    named_by: str
+    """The section that names it: [data], or a table's label."""
+    is_outside: bool
+    """Whether it lies outside the claim file's folder, once all links are followed."""
+
+    @property
+    def warning(self) -> str | None:
+        if not self.is_outside:
+            return None
+        return (
+            f"{self.path} lies outside the claim file's folder. Check that you meant to open it. "
+            "Its values are left out of the HTML report."
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -227,6 +266,13 @@ class Verification(Displayed):
         A `Result` for each setting at which NUTS checked the quadrature posterior.
     reading, nuts_note
         How your own data were read; and why NUTS could not check some posterior.
+    model_faults
+        With `keep_going`: each wrong density, cdf or survival function, with its `part`, `reason`, `counterexample`
+        and `repair`.
+    unreadable_sections
+        With `keep_going`: what is wrong with each definition, constant, further model or [data] that cannot be read.
+    files_read
+        Each file that the claim file names, with its `path`, and a `warning` if it lies outside that file's folder.
     """
 
     title: str
@@ -239,14 +285,20 @@ class Verification(Displayed):
     """Why NUTS could not check some posterior."""
     tables: tuple[Table, ...] = ()
     model_faults: tuple[ModelFault, ...] = ()
+    unreadable_sections: tuple[str, ...] = ()
+    files_read: tuple[FileRead, ...] = ()
+    refusals: tuple[str, ...] = field(default=(), repr=False)
+    """All that is unreadable or at fault, worded as for a file that is refused. With any, the command's status is 2."""
     models: tuple[StatedModel, ...] = field(default=(), repr=False)
     data: Mapping[str, list[float]] = field(default_factory=dict, repr=False)
     """The file's own `x` and `xc`, which its printed numbers come from, unless they are too many to list."""
 
     def __str__(self) -> str:
-        return "\n".join(map(str, (*self.claims, *self.tables)))
+        return "\n".join(map(str, (*self.model_faults, *self.unreadable_sections, *self.claims, *self.tables)))
 
     @property
     def verdict(self) -> ClaimVerdict:
-        """The worst of all verdicts: "refuted", else "undecided", else "holds"."""
-        return worst([*(one.verdict for one in self.claims), *(one.verdict for one in self.tables)])
+        """The worst of all verdicts: "unreadable", else "refuted", "undecided" or "holds". A wrong model is refuted."""
+        verdicts = [*(one.verdict for one in self.claims), *(one.verdict for one in self.tables)]
+        verdicts += ["refuted"] if self.model_faults else []
+        return "unreadable" if self.unreadable_sections else worst(verdicts)

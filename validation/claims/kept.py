@@ -6,19 +6,25 @@ the definitions stay as they are, so an edited formula is held to values that ar
 """
 
 import hashlib
+import os
 from collections.abc import Hashable, Iterator
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from analytic import InvalidInput
 from validation.claims.cells import Table
 from validation.claims.findings import Finding
 from validation.claims.readings import Case, Workings
 from validation.comparing.results import Result
 from validation.expressions.tree import names_in
+from validation.files import NamedFile, read_bytes
 from validation.models.scope import Scope
 from validation.models.spec import ClaimSet
+from validation.reading.life_data import LARGEST_FILE
+
+_MOST_TERMS = 2
 
 
 @dataclass
@@ -29,13 +35,14 @@ class Kept:
     checks: dict[Hashable, Future[list[Result]]] = field(default_factory=dict)
     """Of the posteriors against NUTS."""
     _findings: dict[Hashable, tuple[Finding, Hashable]] = field(default_factory=dict)
-    _workings: tuple[str, Workings] | None = None
+    _workings: dict[str, Workings] = field(default_factory=dict)
 
     def workings(self, stated: ClaimSet) -> Workings:
+        """Find what was computed under these terms. Those of a wrong model are kept beside those of its repair."""
         now = terms(stated)
-        if self._workings is None or self._workings[0] != now:
-            self._workings = now, {}
-        return self._workings[1]
+        found = self._workings.pop(now, {})
+        self._workings = dict([*self._workings.items(), (now, found)][-_MOST_TERMS:])
+        return found
 
     def finding(self, key: Hashable, scope: Scope) -> Finding | None:
         finding, meanings = self._findings.get(key, (None, None))
@@ -74,18 +81,16 @@ def of_the_data(stated: ClaimSet, *sections: object) -> Hashable:
 
 
 def files_of(stated: ClaimSet) -> list[Path]:
-    return list(_files_in(stated.data, *stated.tables))
+    return list(map(Path, _files_in(stated.data, *stated.tables)))
 
 
-def _files_in(*sections: object) -> Iterator[Path]:
+def _files_in(*sections: object) -> Iterator[str | os.PathLike[str]]:
     for section in sections:
-        if isinstance(section, dict) and isinstance(file := section.get("file"), str | Path):
-            yield Path(file)
+        if isinstance(section, dict) and isinstance(file := section.get("file"), str | os.PathLike):
+            yield file
 
 
-def digest(path: Path) -> bytes | None:
-    with suppress(OSError, ValueError):
-        if path.is_file():  # a pipe could be read only once
-            with path.open("rb") as file:
-                return hashlib.file_digest(file, "blake2b").digest()
+def digest(path: str | os.PathLike[str]) -> bytes | None:
+    with suppress(InvalidInput):  # it is read as a named file is, since a pipe could be read only once
+        return hashlib.blake2b(read_bytes(NamedFile(Path(path), is_outside=False), LARGEST_FILE)).digest()
     return None

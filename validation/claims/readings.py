@@ -4,8 +4,9 @@ What holds as typed is left at that. Otherwise each other reading is tried, for 
 """
 
 import time
-from collections.abc import Hashable, Iterator, Sequence
-from contextlib import contextmanager
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
@@ -19,6 +20,7 @@ from validation.claims.findings import Finding
 from validation.claims.judging import OnRefutation, judge
 from validation.claims.likenesses import reconsidered
 from validation.claims.printed.keys import stand_in
+from validation.claims.refusals import RefusedEntry, RefusedModel
 from validation.claims.remarks import OUT_OF_TIME
 from validation.claims.settings import listed_settings
 from validation.models.observations import Observations
@@ -30,7 +32,8 @@ from validation.references.probes import Reference
 from validation.spelling import suggest
 from validation.trials.design import Design
 
-_SECONDS_TO_READ, _SECONDS_FOR_THE_MODEL = 6.0, 6.0
+SECONDS_TO_READ, _SECONDS_FOR_THE_MODEL = 6.0, 6.0
+TOO_LONG_TO_READ = "The expressions are too many and too long to read: split the file, or nest fewer derivatives."
 
 
 class Case(NamedTuple):
@@ -40,6 +43,16 @@ class Case(NamedTuple):
     design: Design
     read: tuple[Read, ...] = ()
     """Its own expressions."""
+
+
+class Problem(NamedTuple):
+    """A failure of a model's own check."""
+
+    claim: int | None
+    """The index of the claim that it keeps from being judged; None for the tables."""
+    model: str | None
+    design: Design
+    error: Exception
 
 
 @dataclass
@@ -81,16 +94,23 @@ class Reading:
                 self.corrections[index] = len(self.cases)
                 self.cases.append(self.case(correction, f"Claim {claim.label!r}, its correction"))
 
-    def require_sound(self) -> None:
-        for design in dict.fromkeys([*(case.design for case in self.cases), *[self.main] * bool(self._stated.tables)]):
-            claims = [case.claim for case in self.cases if case.design is design]
+    def problems(self) -> Iterator[Problem]:
+        """Check the model of each claim and correction, and the main one for the tables. Yield each failure."""
+        owners = [*range(len(self._stated.claims)), *self.corrections]
+        wanted: dict[tuple[Design, bool], list[tuple[int | None, str | None]]] = defaultdict(list)
+        for owner, (claim, design, _) in zip(owners, self.cases, strict=True):
+            # Under a double integral, one posterior would take the whole time of the check.
+            with_posterior = design.trees.nesting < 2 and claim.reference.rests_on_total
+            wanted[design, with_posterior].append((owner, claim.stated.model))
+        if any(None in models_of(table) for table in self._stated.tables):
+            wanted[self.main, False].append((None, None))
+        for (design, with_posterior), users in wanted.items():
             try:
-                # Under a double integral, one posterior would take the whole time of the check.
-                design.require_sound(design.trees.nesting < 2 and any(one.reference.rests_on_total for one in claims))
-            except InvalidModel as fault:
-                if design is not self.main:
-                    fault.args = (f"{fault} This is with the model and values of claim {claims[0].stated.label!r}.",)
+                design.require_sound(with_posterior)
+            except time_limit.OutOfTime:
                 raise
+            except Exception as error:
+                yield from (Problem(owner, model, design, error) for owner, model in users)
 
     def decimals(self, case: Case | None = None) -> list[str]:
         """Those typed in the claim, or else in the models, and in the constants that it uses."""
@@ -133,15 +153,30 @@ class Reading:
         if claim.model is not None and claim.model not in models:
             raise InvalidInput(f"there is no section [models.{claim.model}].{suggest(claim.model, models)} Add it.")
         model = self._stated.model if claim.model is None else models[claim.model]
+        if isinstance(model, RefusedModel):
+            raise InvalidInput(f"its model, [models.{claim.model}], cannot be read.")
         return model if claim.prior is None else replace(model, prior=claim.prior)
 
     def _scope(self, model: Model, own: dict[str, list[float]]) -> Scope:
         with located("[model] parameter"):
             main, names = ({as_name(name) for name in one.names} for one in (self._stated.model, model))
         constants, absent = dict(self._stated.constants), main - names
+        absent |= {one for one in self._stated.define.values() if isinstance(one, RefusedEntry)}
         if names - main:
             constants = {name: one for name, one in constants.items() if as_name(name) not in names - main}
         return Scope(model, constants, self._stated.define, absent, self.unrounded, own)
+
+
+def models_of(table: object) -> set[str | None]:
+    """Find the names of the models that a table's keys ask for. None stands for the main one."""
+
+    def named(keys: object) -> Iterator[str]:
+        if isinstance(keys, Mapping) and isinstance(keys.get("model"), str):
+            yield keys["model"]
+        for inner in keys.values() if isinstance(keys, Mapping) else keys if isinstance(keys, list) else ():
+            yield from named(inner)
+
+    return {*named(table), *[None] * (not isinstance(table, Mapping) or "model" not in table)}
 
 
 def _decimals(literals: Sequence[str], uses: frozenset[str], design: Design) -> list[str]:
@@ -157,12 +192,10 @@ class Readings:
         self.seconds_spent = 0.0
         """On reading, and on the models' own check."""
         try:
-            with self._allowing(_SECONDS_TO_READ):
+            with self._allowing(SECONDS_TO_READ):
                 self.as_typed = self._read(frozenset())
         except time_limit.OutOfTime:
-            raise InvalidInput(
-                "The expressions are too many and too long to read: split the file, or nest fewer derivatives."
-            ) from None
+            raise InvalidInput(TOO_LONG_TO_READ) from None
 
     @contextmanager
     def _allowing(self, seconds: float) -> Iterator[None]:
@@ -174,22 +207,31 @@ class Readings:
             self.seconds_spent += time.thread_time() - start
 
     @cached_property
+    def checked(self) -> tuple[Reading, list[Problem]]:
+        """The reading with the fewest problems, and those: as typed, unless exact constants mend the model."""
+        found: list[tuple[Reading, list[Problem]]] = []
+        with suppress(time_limit.OutOfTime), self._allowing(_SECONDS_FOR_THE_MODEL):
+            for decimals in (frozenset[str](), *rounded.choices(self.as_typed.decimals())):
+                problems: list[Problem] = []
+                if not found:  # if time runs out, each claim goes on with the check in its own time
+                    found.append((self.as_typed, problems))
+                for problem in self._read(decimals).problems():
+                    problems.append(problem)
+                found.append((self._read(decimals), problems))
+                if not problems:
+                    break
+        return min(found, key=lambda one: len(one[1]), default=(self.as_typed, []))
+
+    @property
     def sound(self) -> Reading:
-        """As typed, unless the model is a distribution only with its rounded constants made exact."""
-        faults = []
-        try:
-            with self._allowing(_SECONDS_FOR_THE_MODEL):
-                for decimals in (frozenset[str](), *rounded.choices(self.as_typed.decimals())):
-                    try:
-                        self._read(decimals).require_sound()
-                    except InvalidModel as fault:
-                        faults.append(fault)
-                    else:
-                        return self._read(decimals)
-        except time_limit.OutOfTime:
-            if not faults:
-                return self.as_typed  # each claim goes on with the check, in its own time
-        raise faults[0]
+        """That reading, if it has no problem. Otherwise the first is raised."""
+        reading, problems = self.checked
+        for index, _, design, error in problems[:1]:
+            if isinstance(error, InvalidModel) and index is not None and design is not reading.main:
+                label = reading.cases[index].claim.stated.label
+                raise InvalidModel(f"{error.problem} This is with the model and values of claim {label!r}.")
+            raise error
+        return reading
 
     def judge(self, index: int, on_refutation: OnRefutation | None = None) -> Finding:
         reading = self.sound

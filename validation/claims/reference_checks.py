@@ -25,12 +25,16 @@ class ReferenceChecks:
         for index, case in enumerate(reading.cases):
             if _is_checked(case):
                 self._first.setdefault(case.design.trees, index)
+        for key in [key for key, future in earlier.items() if future.done() and future.exception()]:
+            del earlier[key]  # a check that failed is tried again at the next save
         for trees in self._first if nuts.worker else ():
             self._future(trees)
 
     @property
     def results(self) -> tuple[Result, ...]:
-        return tuple(result for trees in self._first for result in self._future(trees).result())
+        """Those of the checks that ran to their end. The claims that rest on any other say so."""
+        futures = map(self._future, self._first)
+        return tuple(result for future in futures if not future.exception() for result in future.result())
 
     def applied_to(self, finding: Finding, case: Case) -> Finding:
         trees = case.design.trees
@@ -39,27 +43,31 @@ class ReferenceChecks:
         results = self._future(trees).result() if _is_checked(case) else []
         if not (doubts := [one for one in results if one.verdict in doubtful]):
             return finding
-        found = {
-            "holds": "Quadrature alone finds that it holds.",
-            "refuted": "Quadrature alone finds that it is wrong.",
-        }
-        reason = (
-            f"{found.get(finding.verdict, finding.reason)} NUTS did not confirm the posterior at {doubts[0].name}. "
-            f"{doubts[0].note or 'The two differ.'} Use --no-mcmc to rest on quadrature."
-        )
-        refutation = dict.fromkeys(("counterexample", "hint", "impact", "correction", "repair"))
-        return replace(finding, verdict="undecided", reason=reason, **refutation)  # type: ignore[arg-type]
+        doubt = f"NUTS did not confirm the posterior at {doubts[0].name}. {doubts[0].note or 'The two differ.'}"
+        return unconfirmed(finding, doubt)
 
     def _future(self, trees: ModelTrees) -> Future[list[Result]]:
         index, nuts = self._first[trees], self._nuts
         case = self._reading.cases[index]
         if (key := kept.of_the_model(case)) not in self._futures:
-            if nuts.worker:
-                self._futures[key] = nuts.worker.submit(_check_anew, self._reading.arguments, index, nuts.plan)
-            else:
-                results, self._futures[key] = nuts.check_reference(case.design), Future()
-                self._futures[key].set_result(results)
+            future: Future[list[Result]] = Future()
+            try:
+                if nuts.worker:
+                    future = nuts.worker.submit(_check_anew, self._reading.arguments, index, nuts.plan)
+                else:
+                    future.set_result(nuts.check_reference(case.design))
+            except Exception as error:  # it is raised for each claim that asks for the result
+                future.set_exception(error)
+            self._futures[key] = future
         return self._futures[key]
+
+
+def unconfirmed(finding: Finding, doubt: str) -> Finding:
+    """Make a finding undecided, because NUTS did not bear it out."""
+    found = {"holds": "Quadrature alone finds that it holds.", "refuted": "Quadrature alone finds that it is wrong."}
+    reason = f"{found.get(finding.verdict, finding.reason)} {doubt} Use --no-mcmc to rest on quadrature."
+    refutation = dict.fromkeys(("counterexample", "hint", "impact", "correction", "repair"))
+    return replace(finding, verdict="undecided", reason=reason, **refutation)  # type: ignore[arg-type]
 
 
 def _is_checked(case: Case) -> bool:

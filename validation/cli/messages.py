@@ -1,19 +1,16 @@
 """Refusals and crashes on standard error. Either may quote a file's name or contents."""
 
-import re
 import shutil
 import sys
 import textwrap
 
-from validation.inert import one_line, shortened
+from validation.inert import POINTER, one_line, shortened
 
 _LONGEST = 2000
-# The only line breaks that are a message's own: an excerpt at its end, over a caret.
-_POINTER = re.compile(r"\n  ([^\n]*)\n  ( *)\^\Z")
 
 
 def refusal(message: str) -> str:
-    pointer = _POINTER.search(message)
+    pointer = POINTER.search(message)
     line = f"Error: {shortened(message[: pointer.start()] if pointer else message, _LONGEST)}"
     if sys.stderr.isatty():  # the terminal's own wrapping would start a line with the user's words
         line = textwrap.fill(line, shutil.get_terminal_size().columns, subsequent_indent="  ", break_on_hyphens=False)

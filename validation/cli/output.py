@@ -3,7 +3,7 @@
 import os
 import sys
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,10 +15,19 @@ from rich.console import Console
 from analytic import BayescheckError, InvalidInput
 from validation.cli import messages
 from validation.files import write_whole
-from validation.inert import one_line
 from validation.reports import as_json
 
-_EXIT_STATUS = {"disagree": 1, "refuted": 1, "inconclusive": 3, "undecided": 3}
+_EXIT_STATUS = {"disagree": 1, "refuted": 1, "inconclusive": 3, "undecided": 3, "unreadable": 2}
+
+
+def complain(refusals: Iterable[str]) -> None:
+    for refusal in refusals:
+        print(messages.refusal(refusal), file=sys.stderr)
+
+
+def messages_of(error: BayescheckError) -> Sequence[str]:
+    """Return each refusal that an error stands for: that of a claim file may list many."""
+    return getattr(error, "messages", [str(error)])
 
 
 @contextmanager
@@ -26,7 +35,7 @@ def reporting_errors() -> Iterator[None]:
     try:
         yield
     except BayescheckError as error:
-        print(messages.refusal(str(error)), file=sys.stderr)
+        complain(messages_of(error))
         raise typer.Exit(2) from None
     except (typer.Exit, BrokenPipeError):
         raise
@@ -34,17 +43,6 @@ def reporting_errors() -> Iterator[None]:
         # Python's own status for a crash is 1, which would accuse a formula.
         print(messages.crash(traceback.format_exc()), file=sys.stderr)
         raise typer.Exit(3) from None
-
-
-@contextmanager
-def naming(path: Path | None) -> Iterator[None]:
-    """Say which of several files a refusal is about, unless it does so itself."""
-    try:
-        yield
-    except BayescheckError as error:
-        if path is None or str(error).startswith((f"Cannot read {path}:", f"{path} is ")):
-            raise
-        raise InvalidInput(f"{one_line(path)}: {error}") from None
 
 
 @contextmanager
@@ -83,12 +81,15 @@ class Output:
         ):
             raise InvalidInput(f"{path} exists and is no HTML file, so it was left as it is: give --html another name.")
 
-    def finish(self, result: Any, verdict: str | None, show: Callable[[Console, Any, bool], None]) -> None:
+    def finish(
+        self, result: Any, verdict: str | None, show: Callable[[Console, Any, bool], None], for_html: Any = None
+    ) -> None:
+        """Write the reports and exit. `for_html` takes the result's place in the report that is passed on."""
         if self.html:
             from validation.reports import as_html
 
             with progress("Writing the report"):
-                write_whole(self.html, as_html.render(self.command, result, self.seed))
+                write_whole(self.html, as_html.render(self.command, for_html or result, self.seed))
         if self.json:
             print(as_json.render(getattr(as_json, self.command)(result), self.seed))
         else:

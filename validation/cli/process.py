@@ -62,7 +62,8 @@ def nuts_worker(*, wanted: bool) -> Iterator["Executor | None"]:
     from multiprocessing import active_children, get_context
 
     pool = ProcessPoolExecutor(1, get_context("spawn"), _prepare_worker)
-    pool.submit(_load_pymc)
+    with _without_sigpipe():  # its threads start now, and must outlive a worker that dies as they write to it
+        pool.submit(_load_pymc)
     try:
         yield pool
     finally:
@@ -72,6 +73,29 @@ def nuts_worker(*, wanted: bool) -> Iterator["Executor | None"]:
         for child in active_children():  # a refusal should not wait for PyMC
             child.terminate()
         pool.shutdown(cancel_futures=True)
+
+
+def if_alive(worker: "Executor | None") -> "Executor | None":
+    """Return the worker, or None if it has died: NUTS then runs in this process."""
+    from concurrent.futures import BrokenExecutor
+
+    try:
+        return worker if worker and worker.submit(int) else None
+    except BrokenExecutor:
+        return None
+
+
+@contextmanager
+def _without_sigpipe() -> Iterator[None]:
+    """Threads that start inside get an exception from a broken pipe, and not the signal that ends the process."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGPIPE})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _load_pymc() -> None:

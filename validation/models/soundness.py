@@ -13,6 +13,7 @@ from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Divergent, Unsure
 from validation.quadrature.ranges import Range
 
+NOTHING_JUDGED = "The model fails its own check, so no claim was judged."
 _TOLERANCE = 2e-7
 _VALUES_CHECKED = 5
 _COMPARED_AT = np.array([0.001, 0.05, 0.23, 0.47, 0.77, 0.95, 0.999])  # a right cdf may be 0/0 at its median
@@ -22,7 +23,7 @@ class InvalidModel(InvalidInput):
     """The model itself is at fault, so no formula was judged."""
 
     def __init__(self, problem: str) -> None:
-        super().__init__(f"The model fails its own check, so no claim was judged. {problem}")
+        super().__init__(f"{NOTHING_JUDGED} {problem}")
         self.problem = problem
 
 

@@ -35,7 +35,7 @@ class Reading:
 
 def read_file(path: str | os.PathLike[str], options: ReadOptions) -> Reading:
     """`-` is standard input."""
-    raw = sys.stdin.buffer.read() if str(path) == "-" else read_bytes(path, LARGEST_FILE)
+    raw = sys.stdin.buffer.read() if os.fspath(path) == "-" else read_bytes(path, LARGEST_FILE)
     with _collector_paused():
         if is_workbook(raw):
             grid, needless = read_workbook(raw, options.sheet, options.decimal), "encoding"

@@ -16,7 +16,7 @@ from validation.run_defaults import FORMAT
 if TYPE_CHECKING:
     from validation.checking.harness import CaseResult
     from validation.claims.cells import Cell, Table
-    from validation.claims.findings import Approximation, Counterexample, Finding, Repair, Verification
+    from validation.claims.findings import Approximation, Counterexample, Finding, ModelFault, Repair, Verification
     from validation.fitting.analysis import Fit
     from validation.papers.audit import PaperAudit
 
@@ -50,6 +50,9 @@ def verify(verification: "Verification") -> dict[str, Any]:
         "tables": list(map(_table, verification.tables)),
         "reference_checks": [{"name": one.name, **_result(one)} for one in verification.reference_checks],
         "nuts_note": verification.nuts_note,
+        "model_faults": list(map(_fault, verification.model_faults)),
+        "unreadable_sections": verification.unreadable_sections,
+        "files_read": [{**asdict(one), "warning": one.warning} for one in verification.files_read],
     }
 
 
@@ -116,6 +119,16 @@ def _finding(finding: "Finding") -> dict[str, Any]:
     }
 
 
+def _fault(fault: "ModelFault") -> dict[str, Any]:
+    return {
+        **{name: getattr(fault, name) for name in ("part", "model", "reason")},
+        "counterexample": _counterexample(fault.counterexample) if fault.counterexample else None,
+        "repair": _repair(fault.repair) if fault.repair else None,
+        "repair_changes": fault.repair.changes if fault.repair else None,
+        "rivals": [{key: as_text(node) for key, node in one.formulas.items()} for one in fault.rivals],
+    }
+
+
 def _repair(repair: "Repair") -> str | list[str]:
     """As a claim's `correction` is typed: one formula, or an interval's two ends."""
     texts = list(map(as_text, repair.formulas.values()))
@@ -141,6 +154,7 @@ def _table(table: "Table") -> dict[str, Any]:
     return {
         "label": table.label,
         "verdict": table.verdict,
+        "reason": table.reason,
         "cells": len(table.cells),
         "consistent": table.consistent,
         "unexplained": table.statuses.count("unexplained"),

@@ -12,7 +12,7 @@ from rich.text import Text
 from validation.inert import one_line, shortened
 
 _STYLES = {"agree": "green", "holds": "green", "disagree": "bold red", "refuted": "bold red"}
-_STYLES |= {"inconclusive": "yellow", "undecided": "yellow"}
+_STYLES |= {"inconclusive": "yellow", "undecided": "yellow", "unreadable": "magenta", "wrong": "bold red"}
 VERDICT_WIDTH = 11
 _LONGEST_NAME = 1000
 _CONTINUED = "... "

@@ -28,7 +28,7 @@ from validation.reports.wording import number
 if TYPE_CHECKING:
     from validation.checking.harness import CaseResult
     from validation.claims.cells import Table
-    from validation.claims.findings import Finding, Verification
+    from validation.claims.findings import Finding, ModelFault, Repair, Verification
     from validation.fitting.analysis import Fit
 
 _MOST_CASES_SHOWN = 3
@@ -89,9 +89,17 @@ def _comparisons(console: Console, result: Result, verbose: bool, has_exact: boo
 
 def verify(console: Console, verification: "Verification", verbose: bool) -> None:
     show_title(console, verification.title)
+    for fault in verification.model_faults:
+        _fault(console, fault)
+    for file in verification.files_read:
+        show_quoting(console, f"File for {file.named_by}: {file.path}", 0, "dim")
+        if file.warning:
+            show_quoting(console, f"Warning: {file.warning}", 0, "yellow")
     show(console, " ".join(verification.reading) or None, style="dim")
     for line in wording.as_read(wording.pasted(verification)):
         show_quoting(console, line, 0, "dim")
+    for refusal in verification.unreadable_sections:
+        show_verdict(console, "unreadable", refusal)
     for finding in verification.claims:
         show_verdict(console, finding.verdict, finding.label)
         _details(console, finding)
@@ -107,7 +115,7 @@ def verify(console: Console, verification: "Verification", verbose: bool) -> Non
     show(console, wording.confirmation(verification), style="dim")
     if verification.nuts_note:
         show_quoting(console, f"Note: {verification.nuts_note}", 0, "dim")
-    show(console, tally(verification.claims, verification.tables))
+    show(console, tally(verification.claims, verification.tables) + _other_troubles([verification]))
 
 
 def verify_several(console: Console, files: wording.Files, verbose: bool) -> None:
@@ -116,17 +124,41 @@ def verify_several(console: Console, files: wording.Files, verbose: bool) -> Non
         verify(console, verification, verbose)
         show(console, "")
     claims, tables = ([part for _, one in files for part in getattr(one, kind)] for kind in ("claims", "tables"))
-    show(console, f"{len(files)} files, {tally(claims, tables)}")
+    show(console, f"{len(files)} files, {tally(claims, tables)}{_other_troubles([one for _, one in files])}")
+
+
+def _fault(console: Console, fault: "ModelFault") -> None:
+    show_verdict(console, "wrong", fault.title)
+    show(console, fault.reason, indent=VERDICT_WIDTH)
+    if fault.repair:
+        _repair(console, "Repair, which makes the model sound", fault.repair)
+    for number, rival in enumerate(fault.rivals):
+        _repair(console, "Another possible repair" if number else "One possible repair", rival)
+    outcome = "are judged against the repaired model." if fault.repair else "are not judged: correct it, and run again."
+    show(console, f"Its claims {outcome}", indent=VERDICT_WIDTH)
+    show(console, "")
+
+
+def _repair(console: Console, heading: str, repair: "Repair") -> None:
+    show_quoting(console, f"{heading}: {wording.changes(repair)}.", VERDICT_WIDTH, "cyan")
+    for part, node in repair.formulas.items():
+        show_marked(console, f"{part} = {as_text(node, MARKS)}", VERDICT_WIDTH + 2)
+
+
+def _other_troubles(verifications: Sequence["Verification"]) -> str:
+    """Count what is wrong besides claims and tables, so that the last line never reads as if all were well."""
+    faults = sum(len(one.model_faults) for one in verifications)
+    sections = sum(len(one.unreadable_sections) for one in verifications)
+    of_models = f" {faults} fault{'s' * (faults > 1)} of the model."
+    return of_models * bool(faults) + f" {sections} other part{'s' * (sections > 1)} unreadable." * bool(sections)
 
 
 def _details(console: Console, finding: "Finding") -> None:
     for line in wording.as_read(finding.pasted):
         show_quoting(console, line, VERDICT_WIDTH, "dim")
     evidence(console, finding, VERDICT_WIDTH)
-    if repair := finding.repair:
-        show_quoting(console, f"Repair, which holds: {wording.changes(repair)}.", VERDICT_WIDTH, "cyan")
-        for part, node in repair.formulas.items():
-            show_marked(console, f"{part} = {as_text(node, MARKS)}", VERDICT_WIDTH + 2)
+    if finding.repair:
+        _repair(console, "Repair, which holds", finding.repair)
     if finding.note:
         show_quoting(console, f"Note: {finding.note}", VERDICT_WIDTH)
     if mended := finding.correction:
@@ -144,7 +176,10 @@ def evidence(console: Console, finding: "Finding", indent: int, in_audit: bool =
             show_quoting(console, f"{(table_wording if finding.printed else wording).difference(finding)},", indent)
         where = f"at {wording.setting(example.inputs)}." if example.inputs else "whatever the setting."
         show(console, where, wording.nuts(example), indent=indent)
-    show(console, finding.reason, indent=indent, style="dim" if finding.verdict == "holds" else "")
+    if finding.verdict == "unreadable":  # its reason quotes the claim
+        show_quoting(console, finding.reason or "", indent)
+    else:
+        show(console, finding.reason, indent=indent, style="dim" if finding.verdict == "holds" else "")
     show(console, finding.hint and f"Hint: {finding.hint}", indent=indent)
     show(console, finding.approximation.in_words() if finding.approximation else None, indent=indent, style="dim")
 
@@ -152,9 +187,10 @@ def evidence(console: Console, finding: "Finding", indent: int, in_audit: bool =
 def tally(findings: Sequence["Finding"], tables: Sequence["Table"] = ()) -> str:
     def line(noun: str, judged: Sequence["Finding | Table"]) -> str:
         counts = Counter(one.verdict for one in judged)
+        unreadable = f", {counts['unreadable']} unreadable" * bool(counts["unreadable"])
         return (
             f"{len(judged)} {noun}{'s' * (len(judged) != 1)}: {counts['holds']} hold, {counts['refuted']} "
-            f"refuted, {counts['undecided']} undecided."
+            f"refuted, {counts['undecided']} undecided{unreadable}."
         )
 
     return " ".join(line(noun, judged) for noun, judged in (("claim", findings), ("table", tables)) if judged)

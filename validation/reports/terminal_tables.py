@@ -20,6 +20,9 @@ _INDENT = 2
 
 def judged(console: Console, found: "Table", verbose: bool) -> None:
     show_verdict(console, found.verdict, found.label)
+    if found.reason:
+        show_quoting(console, found.reason, VERDICT_WIDTH)
+        return
     show(console, table_wording.table_tally(found), indent=VERDICT_WIDTH)
     if found.assumed:
         show_quoting(console, found.assumed, VERDICT_WIDTH, "dim")

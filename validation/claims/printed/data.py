@@ -9,7 +9,9 @@ import numpy as np
 
 from analytic import InvalidInput, LifeData
 from validation.claims.sections import section
+from validation.claims.withholding import REFUSED_DATA, outside_file, quoting_nothing, unquoted
 from validation.expressions.log_numbers import Floats
+from validation.files import NamedFile
 from validation.models.lifetime import Lifetime
 from validation.models.observations import Observations
 from validation.models.plans import Progressive
@@ -29,9 +31,17 @@ class StatedData:
     units: int
     """Those that are not listed outlasted the test."""
     notes: tuple[str, ...] = ()
+    is_refused: bool = False
+    """Whether they could not be read. Only what is computed from them is then refused too."""
+
+    @staticmethod
+    def refused() -> "StatedData":
+        return StatedData(Observations([]), 0, is_refused=True)
 
     def as_seen(self, lifetime: Lifetime, constants: Mapping[str, float]) -> Observations:
         """By the model's kind of test. A complete sample is censored if the setting says where."""
+        if self.is_refused:
+            raise InvalidInput(REFUSED_DATA)
         data, plan, stop = self.listed, lifetime.trees.plan, lifetime.stop
         x, unlisted = data.each(data.failed), self.units - data.units
         if plan.name.endswith("records") and not (np.diff(data.times) * (-1) ** plan.runs_downwards > 0).all():
@@ -89,14 +99,17 @@ def _listed(keys: Mapping[str, object]) -> tuple[Observations, tuple[str, ...]]:
     if "file" in keys:
         if keys.keys() & {"x", "xc", "xl"} or not isinstance(keys["file"], str | os.PathLike):
             raise InvalidInput('give either file = "lives.csv", or the times x.')
+        file, outside = keys["file"], outside_file(keys)
         try:
-            reading = read_file(os.path.abspath(keys["file"]), ReadOptions.from_keywords(options))
+            chosen = ReadOptions.from_keywords(options)
+            with quoting_nothing(outside, "its file cannot be read as life data."):
+                reading = read_file(file if isinstance(file, NamedFile) else os.path.abspath(file), chosen)
         except InvalidInput as error:
             raise InvalidInput(_with_keys(str(error))) from None
-        return _observations(reading.data), (
-            *reading.notes,
-            *(f"Warning: {_with_keys(one)}" for one in reading.warnings),
-        )
+        notes, warnings = reading.notes, tuple(map(_with_keys, reading.warnings))
+        if outside:
+            notes, warnings = (), (unquoted("the data could have been meant otherwise.", outside),) * bool(warnings)
+        return _observations(reading.data), (*notes, *(f"Warning: {one}" for one in warnings))
     if options or "x" not in keys:
         raise InvalidInput('give the failure times, as x = [0.19, 0.78], or file = "lives.csv" with its options.')
     x, xc, xl = (_times(keys, name) for name in ("x", "xc", "xl"))

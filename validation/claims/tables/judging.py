@@ -23,6 +23,7 @@ from validation.claims.tables.layout import FOR_ALL_CELLS
 from validation.claims.tables.measures import Asked
 from validation.claims.tables.patterns import with_impossible_errors, with_patterns
 from validation.claims.tables.tasks import Task, Tasks
+from validation.claims.withholding import outside_file, quoting_nothing, unquoted
 from validation.comparing.plan import FALSE_ALARM_BUDGET, threshold
 from validation.expressions.parser import parse_condition
 from validation.inert import shortened
@@ -37,18 +38,24 @@ _MOST_REPLICATIONS = 10_000_000
 _SOME_FAILURE = parse_condition("d >= 1")
 
 
+def label_and_place(stated: object, number: int) -> tuple[str, str]:
+    """Return what a report calls a table, and what a refusal does."""
+    label = str(stated.get("label", f"Table {number}")) if isinstance(stated, Mapping) else f"Table {number}"
+    return label, shortened(label, 80) if label.lower().startswith("table") else f"Table {label!r}"
+
+
 class StatedTable:
     def __init__(
         self, stated: Mapping[str, object], number: int, reading: Reading, data: StatedData | None, seed: int
     ) -> None:
-        self.label, self._seed = str(stated.get("label", f"Table {number}")), seed
-        where = shortened(self.label, 80) if self.label.lower().startswith("table") else f"Table {self.label!r}"
+        (self.label, where), self._seed = label_and_place(stated, number), seed
+        self.outside = outside_file(stated)
         self._stated = section(stated, where, (*_KEYS, "count_within", *FOR_ALL_CELLS), ("columns",))
         with located(where, always=True):
             self._replications = _replications(stated.get("replications"))
             self._count_within = positive(stated.get("count_within"), "count_within")
             try:
-                with time_limit.allowing(_SECONDS_TO_READ):
+                with time_limit.allowing(_SECONDS_TO_READ), quoting_nothing(self.outside, "it cannot be read."):
                     tasks = Tasks(self._stated, reading, data)
             except time_limit.OutOfTime:
                 raise InvalidInput("its expressions are too many and too long to read: split it.") from None
@@ -64,7 +71,9 @@ class StatedTable:
                 cells = again
                 remarks.append("It holds if tests with no failure were drawn again, and not otherwise.")
         if heading := self._layout.suspect:
-            cells = [_in_doubt(one, heading) if one.verdict == "refuted" else one for one in cells]
+            cells = [
+                _in_doubt(one, None if self.outside else heading) if one.verdict == "refuted" else one for one in cells
+            ]
         if cut := [one for one in cells if one.is_cut_off and one.high - one.low < one.last_digit / 10]:
             count = f"{len(cut)} numbers are" if len(cut) > 1 else "One number is"
             remarks.append(f"{count} cut off, not rounded: {cut[0].printed} stands for {cut[0].exact:.7g}.")
@@ -73,12 +82,23 @@ class StatedTable:
         return Table(
             label=self.label,
             caption=str(self._stated.get("caption", "")),
-            assumed=" ".join([*self._method(cells), *self._layout.notes]),
+            assumed=" ".join([*self._method(cells), *self._notes]),
             cells=cells,
             explanations=explanations,
             remarks=remarks,
             note=str(self._stated["note"]) if "note" in self._stated else None,
         )
+
+    @property
+    def uses_data(self) -> bool:
+        """Whether any of its numbers may be computed from the file's [data]."""
+        return any(task.question for task in self._tasks)
+
+    @property
+    def _notes(self) -> list[str]:
+        if self.outside and self._layout.notes:  # they quote headings and labels
+            return [unquoted("Parts of its file were left out, or could have been meant otherwise.", self.outside)]
+        return self._layout.notes
 
     def _cells(self, tasks: Sequence[Task], on_step: Callable[[], None]) -> tuple[list[Cell], list[str]]:
         """And what was assumed of the authors' MCMC."""
@@ -145,9 +165,10 @@ class StatedTable:
                 yield f"The ranges allow for the luck of {self._replications:,.0f} replications."
 
 
-def _in_doubt(cell: Cell, heading: str) -> Cell:
+def _in_doubt(cell: Cell, heading: str | None) -> Cell:
+    column = "A column" if heading is None else f"The column {shortened(heading, 40)!r}"
     reason = (
-        f"The column {shortened(heading, 40)!r} may be part of the setting, but was not understood. Head it with "
+        f"{column} may be part of the setting, but was not understood. Head it with "
         "the name of a constant, give its labels in [table.rows], or list it in ignore."
     )
     return replace(cell, possible=ANYTHING, reason=reason)
