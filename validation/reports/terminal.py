@@ -132,8 +132,8 @@ def _fault(console: Console, fault: "ModelFault") -> None:
     show(console, fault.reason, indent=VERDICT_WIDTH)
     if fault.repair:
         _repair(console, "Repair, which makes the model sound", fault.repair)
-    for number, rival in enumerate(fault.rivals):
-        _repair(console, "Another possible repair" if number else "One possible repair", rival)
+    for place, rival in enumerate(fault.rivals):
+        _repair(console, "Another possible repair" if place else "One possible repair", rival)
     outcome = "are judged against the repaired model." if fault.repair else "are not judged: correct it, and run again."
     show(console, f"Its claims {outcome}", indent=VERDICT_WIDTH)
     show(console, "")
