@@ -128,12 +128,19 @@ class InBalls:
         def real_term(node: Node, step: int) -> arb:
             return _real(term(step, node))
 
+        def sample(step: int) -> arb:
+            spent, self._terms = self._terms, 1
+            try:
+                return real_term(body, step)
+            finally:
+                self._terms = spent
+
         if count == math.inf:
             switches, bumps = breaks(body, form.variable)
             watched = (*switches, *(apply("abs", one) for one in bumps))
             marks = [mark for part in watched for mark in turns(partial(real_term, part))]
             if form.head == "sum":
-                return series(partial(real_term, body), marks, self._second)
+                return series(partial(real_term, body), marks, self._second, sample)
             head = math.prod(map(term, range(20)), start=arb(1))  # early factors may be negative
             return (
                 head

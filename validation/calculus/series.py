@@ -25,9 +25,13 @@ _ORDERS, _LEVIN_ORDERS = (18, 24), (10, 13)
 _FARTHEST = 200  # doublings of the index
 
 
-def series(term: Term, marks: Sequence[int] = (), second: bool = False) -> arb:
-    """Of term(0) + term(1) + …. At `marks` the terms may come back. The `second` way splits it elsewhere."""
+def series(term: Term, marks: Sequence[int] = (), second: bool = False, sample: Term | None = None) -> arb:
+    """Return term(0) + term(1) + …. At `marks` the terms may come back. The `second` way splits it elsewhere.
+
+    `sample` gives the same terms, for a look ahead that does not count as work on the sum.
+    """
     term, total, taken = cache(term), arb(0), 0
+    sample = cache(sample or term)
     for count in _CHECKED_AT:
         count += 7 * second
         total, taken = sum(map(term, range(taken, count)), total), count
@@ -43,7 +47,8 @@ def series(term: Term, marks: Sequence[int] = (), second: bool = False) -> arb:
                 return within(total, count * count * later)
             _refuse_if_endless(term)
         elif later >= earlier:
-            _refuse_if_endless(term)
+            if not _refuse_if_endless(term) and not ahead and _grows_for_ever(sample, 6 if second else 8):
+                raise Divergent
             if sum(_sizes(term, _CHECKED_AT[-1:]), arb(0)) > later > 0:
                 break  # its largest term is out of reach
         elif not ahead and (rest := _power_tail(term, count)) is not None and rest.rad() <= 1e-12 * abs(total + rest):
@@ -103,10 +108,28 @@ def _far(term: Term, index: int) -> arb:
         return term(index)
 
 
-def _refuse_if_endless(term: Term) -> None:
+def _grows_for_ever(term: Term, start: int) -> bool:
+    """Apply the ratio test to early terms, for a series whose far ones cannot be had.
+
+    The growth per step is taken between doublings of the index. It must be rising, or settling on a positive limit as
+    that of r^k times a power of k does: each change half the last. A factorial below would keep the changes large.
+    """
+    steps = [start << doubling for doubling in range(5)]
+    sizes = _sizes(term, steps)
+    if len(sizes) < len(steps) or not all(size > 0 for size in sizes):
+        return False
+    growth = [float((later / size).log()) / step for step, size, later in zip(steps, sizes, sizes[1:], strict=False)]
+    changes = [later - earlier for earlier, later in pairwise(growth)]
+    settles = all(later > min(0.7 * earlier, 0) - 1e-9 for earlier, later in pairwise(changes))
+    return settles and growth[-1] > max(-10 * changes[-1], 1e-3)
+
+
+def _refuse_if_endless(term: Term) -> bool:
+    """Raise `Divergent` if far terms do not fall. Return whether enough of them could be had to tell."""
     sizes = _sizes(term, [1 << doubling for doubling in (*range(24, 80, 11), 180, 240, 300)])[-3:]
     if len(sizes) > 2 and all(later > 0.999 * earlier > 0 for earlier, later in pairwise(sizes)):
         raise Divergent
+    return len(sizes) > 2
 
 
 def _rest(term: Term, start: int) -> arb | None:

@@ -98,7 +98,11 @@ def assertion(claim: Claim, where: str, scope: Scope, trees: ModelTrees, shared:
     if trees.prior is None and (written.needs_prior if written else reference and reference.from_posterior):
         raise InvalidInput(f'{where} is about the posterior, so [model] needs a prior; a flat one is prior = "1".')
     stated = {part: formula for part in ("formula", "lower", "upper") if (formula := getattr(claim, part)) is not None}
-    formulas = {part: scope.compile(formula, f"{where}, {part}", allowed) for part, formula in stated.items()}
+    formulas = {
+        part: scope.compile(formula, f"{where}, {part}", allowed, arguments=claim.arguments)
+        for part, formula in stated.items()
+    }
+    formulas = {part: replace(formula, rtol=claim.rtol) for part, formula in formulas.items()}
     when = None if claim.when is None else scope.condition(claim.when, f"{where}, when", allowed)
     definition = exact = None
     if reference is None:

@@ -64,9 +64,13 @@ def _densities(formulas: Mapping[str, Compiled]) -> set[Node]:
 def is_noticed(variant: Variant, matches: Sequence[Outcome]) -> bool:
     """Whether the edited formula differs, or has no value, somewhere that the formula itself matches."""
     edited = (
-        compare(variant.formulas[one.probe.part], one.trial, one.probe, one.answer)
+        compare(replace(variant.formulas[one.probe.part], rtol=one.formula.rtol), one.trial, one.probe, one.answer)
         for one in matches
-        if one.status is Status.MATCHES and one.probe and one.answer and one.probe.part in variant.formulas
+        if one.status is Status.MATCHES
+        and one.formula
+        and one.probe
+        and one.answer
+        and one.probe.part in variant.formulas
     )
     return any(
         one.status is Status.DIFFERS or (one.claimed is None and one.status is not Status.NO_QUANTITY) for one in edited

@@ -7,12 +7,14 @@ from analytic import InvalidInput
 from validation.claims.definitions import CRITERIA
 from validation.expressions.latex.readings import relations_in
 from validation.expressions.tokens import is_latex
+from validation.models.functions import Function, accepted
 from validation.models.spec import IMPACTS, Claim
 from validation.spelling import suggest
 
 KEYS = [field.name for field in fields(Claim)]
 _KINDS = ("quantity", "equals", "below")
 _ANYWHERE = (*_KINDS, "label", "when", "about", "model", "prior", "at", "correction", "note", "impact", "approximation")
+_FOR_TESTS = ("everywhere", "rtol", "arguments")
 _INTERVAL = ("lower", "upper"), ("level", "of")
 # For each quantity, the keys that it needs and those that it may have.
 QUANTITIES = {
@@ -63,7 +65,7 @@ def require_keys(claim: Claim) -> None:
         is_one_end = missing in (["lower"], ["upper"])
         one_sided = ' For a one-sided bound use quantity = "quantile", with level.' * is_one_end
         raise InvalidInput(f"{what} needs {' and '.join(missing)}: add it.{one_sided}")
-    if extra := [key for key in given if key not in (*needed, *optional, *_ANYWHERE)]:
+    if extra := [key for key in given if key not in (*needed, *optional, *_ANYWHERE, *_FOR_TESTS)]:
         raise InvalidInput(f"{what} takes no {extra[0]}: remove it, or change the quantity.")
     if claim.equals is not None and claim.of is not None and claim.up_to is None:
         raise InvalidInput(
@@ -75,10 +77,27 @@ def require_keys(claim: Claim) -> None:
         if key in given and getattr(claim, key) not in choices:
             raise InvalidInput(f"{key} cannot be {str(getattr(claim, key))[:40]!r}: choose from {', '.join(choices)}.")
     _require_relation(claim)
-    if not isinstance(claim.strictly, bool | None):
-        raise InvalidInput("strictly is true or false, without quotes.")
+    _require_test_keys(claim)
+    if flags := [key for key in ("strictly", "everywhere") if not isinstance(getattr(claim, key), bool | None)]:
+        raise InvalidInput(f"{flags[0]} is true or false, without quotes.")
     if texts := [key for key in ("about", "note", "model") if not isinstance(getattr(claim, key), str | None)]:
         raise InvalidInput(f"{texts[0]} is text: put it in quotes.")
+
+
+def _require_test_keys(claim: Claim) -> None:
+    if claim.rtol is not None and not (isinstance(claim.rtol, float) and 0 < claim.rtol < 1):
+        raise InvalidInput("rtol is a relative error between 0 and 1, without quotes, such as 1e-5.")
+    if claim.approximation == "large-n" and (claim.rtol is not None or claim.everywhere):
+        raise InvalidInput("large-n is judged by how its error falls, so it takes neither rtol nor everywhere.")
+    if claim.arguments is None:
+        return
+    if not (functions := _functions(claim)):
+        raise InvalidInput("arguments goes with a Python function, and this claim has none: remove it.")
+    if not isinstance(claim.arguments, Mapping):
+        raise InvalidInput('arguments says what each argument receives, as in {"x": "y", "shape": "alpha"}.')
+    taken = {name for function in functions for name in accepted(function, claim.arguments)}
+    if idle := [name for name in claim.arguments if name not in taken]:
+        raise InvalidInput(f"arguments names {str(idle[0])[:40]!r}, but the function has no such argument.")
 
 
 def _require_relation(claim: Claim) -> None:
@@ -96,6 +115,16 @@ def _require_relation(claim: Claim) -> None:
 
 
 def corrected(claim: Claim) -> Claim | None:
+    """Return the claim that its correction makes. Text in place of a Python function leaves `arguments` behind."""
+    mended = _with_correction(claim)
+    return replace(mended, arguments=None) if mended and not _functions(mended) else mended
+
+
+def _functions(claim: Claim) -> list[Function]:
+    return list(filter(callable, (claim.formula, claim.lower, claim.upper, claim.estimator)))
+
+
+def _with_correction(claim: Claim) -> Claim | None:
     stated, plain = claim.correction, replace(claim, correction=None, note=None, impact=None)
     if stated is None:
         return None

@@ -49,8 +49,8 @@ def probes_at_edges(claim: Assertion, trial: Trial, probes: Sequence[Probe]) -> 
         return trial.values.satisfies(condition, {name: value})
 
     points = {probe.point[name] for probe in probes} | set(claim.reference.extremes)
-    for inside, outside in _turns(sorted(points), is_true):
-        yield from probe_at(trial, _edge(inside, outside, is_true))
+    for inside, outside in turns(sorted(points), is_true):
+        yield from probe_at(trial, edge(inside, outside, is_true))
 
 
 def trials(claim: Assertion, design: Design, pinned: Constants | None = None) -> Iterator[Trial]:
@@ -114,7 +114,7 @@ def _blends(claim: Assertion, inside: Trial) -> Iterator[Trial]:
                 inside, data=Observations(blended, data.failed, data.counts, data.before), purpose=Purpose.SOUGHT
             )
 
-        yield blend(_edge(0.0, 1.0, lambda share: is_met(claim, blend(share))))
+        yield blend(edge(0.0, 1.0, lambda share: is_met(claim, blend(share))))
 
 
 def _is_alike(one: Observations, other: Observations) -> bool:
@@ -139,20 +139,21 @@ def _walk_along(claim: Assertion, like: Trial, name: str) -> Iterator[Trial]:
         trial = design.moved(like, position, name=name)
         return trial is not None and is_met(claim, trial)
 
-    for inside, outside in islice(_turns(design.positions(like, claim.uses, claim.numbers, name), is_true), 4):
+    for inside, outside in islice(turns(design.positions(like, claim.uses, claim.numbers, name), is_true), 4):
         if design.moved(like, outside, name=name) is not None:
-            edge = _edge(inside, outside, is_true)
-            yield from filter(None, (design.moved(like, at, name=name) for at in (edge, 0.8 * edge + 0.2 * inside)))
+            last = edge(inside, outside, is_true)
+            yield from filter(None, (design.moved(like, at, name=name) for at in (last, 0.8 * last + 0.2 * inside)))
 
 
-def _turns(points: Sequence[float], is_true: Callable[[float], bool]) -> Iterator[tuple[float, float]]:
+def turns(points: Sequence[float], is_true: Callable[[float], bool]) -> Iterator[tuple[float, float]]:
     """Neighbours on either side of a turn, the true one first."""
     for (left, was), (right, now) in pairwise((point, is_true(point)) for point in points):
         if was != now:
             yield (left, right) if was else (right, left)
 
 
-def _edge(inside: float, outside: float, is_true: Callable[[float], bool]) -> float:
+def edge(inside: float, outside: float, is_true: Callable[[float], bool]) -> float:
+    """Return the point between the two at which the condition is only just true."""
     for _ in range(_HALVINGS):
         middle = (inside + outside) / 2
         inside, outside = (middle, outside) if is_true(middle) else (inside, middle)

@@ -13,6 +13,8 @@ from validation.claims.outcomes import SHARP, Outcome, Status, claimed_value, ju
 from validation.expressions.ball_functions import NoValue
 from validation.expressions.balls import as_float
 from validation.quadrature.panels import Divergent, NotTried, Unsure
+from validation.references.probes import Undefined
+from validation.references.second import is_improper
 from validation.trials.scales import Purpose
 from validation.trials.trial import Improper
 
@@ -20,6 +22,7 @@ _VISIBLE_GAP = 1e-3
 _MOST_FAILED_ATTEMPTS = 6
 _AGREEMENT = 1e-5
 _FAILURES = (Divergent, Unsure, Improper, NotTried, NoValue)
+SECOND_FINDS_NONE = "the second reference finds no value"
 _FORMULA_IN_DOUBT = "two ways of computing the formula's own integral or series do not agree"
 
 
@@ -37,7 +40,8 @@ def second_look(outcome: Outcome) -> Outcome:
             return outcome
         value = probe.confirm(outcome.right, outcome.claimed.real)
     except _FAILURES as failure:
-        return _unconfirmed(outcome, str(failure) or "the second reference finds no value")
+        is_absent = isinstance(failure, Divergent) and not formula.nesting
+        return _unconfirmed(outcome, SECOND_FINDS_NONE if is_absent else str(failure) or "a second look finds no value")
     sharper = min(value, outcome.right, key=arb.rad) if value.overlaps(outcome.right) else value
     second = judged(replace(outcome, answer=replace(answer, value=value, ties=())))
     disagreement = abs(value - outcome.right)
@@ -84,15 +88,34 @@ def contradicts(match: Outcome) -> bool:
 
 def certainly_absent(outcome: Outcome) -> bool:
     """Whether the second reference also finds that the quantity is infinite."""
+    if isinstance(outcome.failure, Improper):
+        return is_improper(outcome.trial)
+    if outcome.answer and outcome.answer.exempt:  # a search that finds no peak has no second
+        return False
+    return outcome.probe is None or outcome.probe.confirm is None or seems_absent_again(outcome)
+
+
+def seems_absent_again(outcome: Outcome) -> bool:
+    """Ask the second reference, if there is one, and tell whether it finds the quantity infinite or undefined."""
     probe, claimed = outcome.probe, outcome.claimed
-    if probe is None or probe.confirm is None:
-        return True
-    assert claimed is not None
+    assert probe is not None and claimed is not None
     try:
-        probe.confirm(None, claimed.real)
+        if probe.confirm:
+            probe.confirm(outcome.answer.value if outcome.answer else None, claimed.real)
     except _FAILURES as failure:
-        return isinstance(failure, Divergent)
+        return isinstance(failure, Divergent | Undefined)
     return False
+
+
+def certainly_finite(outcome: Outcome) -> bool:
+    """Tell whether the second reference finds the value that the first did."""
+    probe, first = outcome.probe, outcome.right
+    assert probe is not None
+    try:
+        value = probe.confirm(first, first) if probe.confirm else first
+    except _FAILURES:
+        return False
+    return value.is_finite() and not abs(value - first) > _AGREEMENT * outcome.scale
 
 
 def certainly_undefined(outcome: Outcome) -> bool:

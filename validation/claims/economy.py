@@ -12,13 +12,19 @@ from validation.trials.trial import Trial
 _ALLOWANCE = {2: (30, 3), 3: (5, 12)}
 
 
+def is_dear(claim: Assertion) -> bool:
+    """Tell whether each trial takes a posterior, a peak, a simulation or integrals inside one another."""
+    return claim.definition is None or claim.cost > 1 or (claim.reference.from_data and claim.cost > 0)
+
+
 def affordable(claim: Assertion, trials: Iterable[Trial]) -> Iterator[Trial]:
     """Each kind of trial and each value of a constant still has its turn."""
+    trials = (one for one in trials if claim.reference.from_data or one.purpose is not Purpose.OUTLIER)
     if claim.cost < min(_ALLOWANCE):
         # An integral over the likelihood of a large test is the dearest of its trials, and two such will do.
-        is_dear = claim.definition is not None and claim.definition.cost and claim.reference.from_data
+        is_integral = claim.definition is not None and claim.definition.cost and claim.reference.from_data
         large = count()
-        yield from (one for one in trials if not (is_dear and _is_large(one)) or next(large) < 2)
+        yield from (one for one in trials if not (is_integral and _is_large(one)) or next(large) < 2)
         return
     most_units, stride = _ALLOWANCE[min(claim.cost, max(_ALLOWANCE))]
     seen: set[object] = set()

@@ -5,11 +5,13 @@ from collections.abc import Callable, Sequence
 
 from validation.claims.assertions import Assertion
 from validation.claims.confirming import certainly_absent, certainly_undefined
-from validation.claims.outcomes import DIVERGES, SHARP, Outcome, Status
-from validation.claims.remarks import where
+from validation.claims.outcomes import SHARP, Outcome, Status
+from validation.claims.remarks import settings, where
 from validation.trials.scales import Purpose
 from validation.trials.trial import Trial
 
+FEWEST_TRIALS = 4
+"""That must match, unless the claim lists its settings."""
 _ENOUGH_TRIALS = 6
 _KINDS_OF_UNIT: dict[str, Callable[[Trial], bool]] = {
     "censored": lambda trial: trial.data.censored > 0,
@@ -36,12 +38,11 @@ def require_evidence(claim: Assertion, outcomes: Sequence[Outcome]) -> None:
     unreached = [one for one in having(Status.OUT_OF_REACH) if one.trial.purpose is not Purpose.FAR]
     sharp = [one for one in right if one.error < SHARP or not claim.reference.from_data]
     if doubts := having(Status.IN_DOUBT) or ([] if _covers(sharp, unreached) else unreached):
-        reason = Counter(one.reason for one in doubts).most_common(1)[0][0]
-        raise Undecided(f"The reference is unsure{f' ({where(claim, doubts, sharp)})' if sharp else ''}: {reason}.")
+        raise Undecided(_unsure(claim, doubts, sharp))
     if right and not sharp:
         raise Undecided("The reference is unsure: its error bars are too wide at every setting.")
     if right:
-        _require_like_domains(claim, right, undefined, absent)
+        _require_fitting_condition(claim, right, absent)
     if right and len(_trials(right)) < len(_trials(undefined)):
         raise Undecided("The formula matches where it has a value, but at many settings it has none.")
     for kind, has in _KINDS_OF_UNIT.items():
@@ -73,20 +74,34 @@ def require_evidence(claim: Assertion, outcomes: Sequence[Outcome]) -> None:
     raise Undecided("The quantity seems not to exist at any setting tried, but that could not be confirmed.")
 
 
-def _require_like_domains(
-    claim: Assertion, right: Sequence[Outcome], undefined: Sequence[Outcome], absent: Sequence[Outcome]
-) -> None:
-    """Where one side is infinite and the other is not, the formula is wrong, or lacks a condition."""
-    endless = [one for one in undefined if one.reason == DIVERGES and one.trial.purpose is not Purpose.FAR]
-    if endless and not claim.is_inequality:
-        matched = {item for one in right for item in one.trial.constants.items()}
-        never_right = next((one for one in endless if not matched >= one.trial.constants.items()), None)
-        if never_right and certainly_undefined(never_right):
-            raise Refuted(never_right, f"With these constants {DIVERGES} wherever it was tried.")
+def require_enough(claim: Assertion, outcomes: Sequence[Outcome]) -> None:
+    """Raise `Undecided` unless the matches are enough to stand for the settings that were not compared."""
+    right = [one for one in outcomes if one.status is Status.MATCHES]
+    matched, ordinary = _trials(right), _trials([one for one in outcomes if one.trial.is_ordinary])
+    if len(matched) < FEWEST_TRIALS:
+        raise Undecided(f"It matches, but could be compared at only {settings(len(matched))}, which is too few.")
+    unsettled = [one for one in outcomes if one.status is Status.OUT_OF_REACH and one.trial in ordinary - matched]
+    if len(_trials(unsettled)) > len(ordinary & matched) and not any(one.answer is None for one in unsettled):
+        raise Undecided(_unsure(claim, unsettled, right))
+    is_absent = any(one.status is Status.NO_QUANTITY and one.answer is None for one in outcomes)
+    only_in_floats = right[0].trial.others and claim.reference.rests_on_total  # so both references may overlook it
+    if is_absent and only_in_floats and all(trial.purpose is Purpose.FAR for trial in matched):
         raise Undecided(
-            f"It matches where it has a value, but at some settings ({where(claim, endless, right)}) {DIVERGES} while "
-            "the quantity is finite. If it is not meant for those, say so with `when`."
+            "The quantity does not exist on ordinary data. It matches at extreme scales only, where an infinite "
+            "part may be too faint to be seen."
         )
+
+
+def _unsure(claim: Assertion, doubts: Sequence[Outcome], matches: Sequence[Outcome]) -> str:
+    """Say which side could not be computed, where, and why."""
+    reason = Counter(one.reason for one in doubts).most_common(1)[0][0]
+    is_formula = all(one.answer and one.claimed is None for one in doubts if one.reason == reason)
+    side = "The formula could not be computed" if is_formula else "The reference is unsure"
+    return f"{side}{f' ({where(claim, doubts, matches)})' if matches else ''}: {reason}."
+
+
+def _require_fitting_condition(claim: Assertion, right: Sequence[Outcome], absent: Sequence[Outcome]) -> None:
+    """A condition on the parameter says where the quantity exists, so it may not admit more."""
     numbers = [one for one in absent if one.claimed is not None and not one.reason]
     states_domain = claim.definition and claim.when and right[0].trial.truths.keys() & claim.when.needs
     if numbers and states_domain and not claim.is_inequality and certainly_absent(numbers[0]):

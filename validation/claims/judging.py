@@ -1,8 +1,9 @@
 """From a claim to its verdict.
 
 The claim is tried on the ordinary trials, then on the wide ones. Wherever it seems to differ, the second reference
-is asked: one confirmed difference refutes it. If none is found, the trials themselves are tested with small edits of
-the formula, and searched further where those go unnoticed. It holds only if nothing is left in doubt.
+is asked: one confirmed difference refutes it, and so does a setting at which only the quantity has a value. If neither
+is found, the trials themselves are tested with small edits of the formula, and searched further where those go
+unnoticed. It holds only if enough settings matched, and nothing is left in doubt.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -11,14 +12,14 @@ from itertools import chain, islice
 
 import numpy as np
 
-from validation.claims import blind_spots, conditions, margins, remarks
+from validation.claims import blind_spots, conditions, domains, margins, python_advice, remarks
 from validation.claims.assertions import Assertion
 from validation.claims.cells import ClaimVerdict
 from validation.claims.confirming import contradicts, is_printable, second_look, settled
 from validation.claims.convergence import convergence
 from validation.claims.counterexamples import counterexample
-from validation.claims.economy import affordable
-from validation.claims.evidence import Refuted, Undecided, require_evidence
+from validation.claims.economy import affordable, is_dear
+from validation.claims.evidence import FEWEST_TRIALS, Refuted, Undecided, require_enough, require_evidence
 from validation.claims.findings import Approximation, Finding
 from validation.claims.hints import hint, mistaken_constant
 from validation.claims.outcomes import SHARP, Outcome, Status, try_claim
@@ -60,6 +61,8 @@ def judge(
     try:
         if advice := mistaken_constant(claim, compared) or unfamiliar_decimal(claim, compared):
             return inquiry.finding("undecided", advice)
+        if inquiry.is_python and (advice := python_advice.rtol_hint(claim, compared)):
+            return replace(finding, hint=advice)
     except OutOfTime:
         return inquiry.finding("undecided", remarks.OUT_OF_TIME)
     return replace(finding, hint=hint(claim, compared))
@@ -69,6 +72,7 @@ class _Inquiry:
     def __init__(self, claim: Assertion, design: Design) -> None:
         self._claim, self._design = claim, design
         self.outcomes: list[Outcome] = []
+        self.is_python = python_advice.is_python(claim, design)
         self._order: float | None = None
 
     def run(self) -> str | None:
@@ -80,16 +84,10 @@ class _Inquiry:
         if is_listed := self._is_listed():
             self._try_each(design.listed(claim.names_in_play(design.trees)))
         else:
-            ordinary = design.ordinary(claim.uses)
-            small = [trial for trial in ordinary if trial.data.units < LARGE]
-            wide = design.wide(claim.uses, claim.numbers)
-            self._try(small, chain(ordinary[len(small) :], wide), design.own(claim.uses))
-            self._try(conditions.trials(claim, design))
-            if design.trees.is_joint and len({one.trial for one in self._having(Status.MATCHES)}) < _FEW_TRIALS:
-                self._try(design.larger(claim.uses) if claim.definition and claim.reference.from_data else ())
-            if claim.is_inequality:
-                self._seek_a_window()
-        require_evidence(claim, self.outcomes)
+            self._try_widely()
+        self._weigh()
+        if not is_listed:
+            require_enough(claim, self.outcomes)
         sharp = (one for one in self._having(Status.MATCHES) if one.error < SHARP and one.trial.data.units > 1)
         # A fault of the first reference might mirror the formula's. A model with an integral is too slow to ask.
         if not design.trees.nesting and any(map(contradicts, islice(sharp, 1))):
@@ -102,7 +100,7 @@ class _Inquiry:
             and not any(one.trial.purpose is Purpose.OWN for one in self.outcomes)
         ):
             notes.append("It does not apply to your own data: they fail its condition, or leave no proper posterior.")
-        return " ".join([*remarks.caveats(claim, self.outcomes, not is_listed), *notes]) or None
+        return " ".join([*remarks.caveats(claim, self.outcomes, self.is_python), *notes]) or None
 
     def finding(self, verdict: ClaimVerdict, reason: str | None) -> Finding:
         claim, compared = self._claim, self._having(Status.MATCHES, Status.DIFFERS)
@@ -142,9 +140,39 @@ class _Inquiry:
         }
         return not claim.reference.from_data and not claim.up_to and open_names <= fixed
 
+    def _try_widely(self) -> None:
+        claim, design = self._claim, self._design
+        ordinary = design.ordinary(claim.uses)
+        small = [trial for trial in ordinary if trial.data.units < LARGE]
+        wide = design.wide(claim.uses, claim.numbers)
+        together = design.together(claim.uses, is_dear=is_dear(claim))
+        self._try(small, chain(ordinary[len(small) :], wide, together), design.own(claim.uses))
+        self._try(conditions.trials(claim, design))
+        if design.trees.is_joint and len(self._matched()) < _FEW_TRIALS:
+            self._try(design.larger(claim.uses) if claim.definition and claim.reference.from_data else ())
+        if self.is_python or claim.stated.everywhere:
+            self._try(list(domains.trials_at_guards(claim, self.outcomes)))
+        if claim.is_inequality:
+            self._seek_a_window()
+        self.outcomes = domains.reconciled(self.outcomes)
+        for trial in (near for like in self._matched() for near in design.around(like)):
+            if len(self._matched()) >= FEWEST_TRIALS:
+                break
+            self._try([trial])
+
+    def _weigh(self) -> None:
+        """Raise `Refuted` or `Undecided`, unless the outcomes so far support the claim."""
+        self.outcomes = domains.reconciled(self.outcomes)
+        require_evidence(self._claim, self.outcomes)
+        domains.require_settled(self._claim, self.outcomes)
+
+    def _matched(self) -> list[Trial]:
+        return list(dict.fromkeys(one.trial for one in self._having(Status.MATCHES)))
+
     def _try_each(self, trials: Sequence[Trial]) -> None:
         """The first that fails is the counter-example, but a reversal says more than a tie."""
         outcomes = [outcome for trial in trials for outcome in try_claim(self._claim, trial)]
+        python_advice.require_fitting_arguments(self._claim, outcomes)
         differing = [one for one in outcomes if one.status is Status.DIFFERS]
         self.outcomes += [one for one in outcomes if one.status is not Status.DIFFERS]
         try:
@@ -155,6 +183,7 @@ class _Inquiry:
                 count = f"{least}{len(differing)} of {remarks.settings(len(outcomes))}"
                 refutation.reason = f"Fails at {count}."
             raise
+        domains.refute_one_sided(self._claim, outcomes)
         if unsure := self._having(Status.OUT_OF_REACH):
             raise Undecided(
                 f"It could not be judged at {len(unsure)} of {remarks.settings(len(outcomes))}: {unsure[0].reason}."
@@ -176,13 +205,14 @@ class _Inquiry:
         """A later batch is not needed once an earlier one gives a counter-example that can be printed."""
         differing: list[Outcome] = []
         for batch in batches:
-            for outcome in (
-                outcome for trial in affordable(self._claim, batch) for outcome in try_claim(self._claim, trial)
-            ):
+            outcomes = [one for trial in affordable(self._claim, batch) for one in try_claim(self._claim, trial)]
+            python_advice.require_fitting_arguments(self._claim, outcomes)
+            for outcome in outcomes:
                 (differing if outcome.status is Status.DIFFERS else self.outcomes).append(outcome)
             if any(map(is_printable, differing)):
                 self._settle(differing, settled(self._claim, differing))
                 differing = []
+            domains.refute_one_sided(self._claim, outcomes)
         self._settle(differing, settled(self._claim, differing) if differing else ())
 
     def _settle(self, differing: Sequence[Outcome], after_second_look: Iterable[Outcome]) -> None:
@@ -203,7 +233,7 @@ class _Inquiry:
         assert like is not None
         self._try(blind_spots.telling_trials(claim, [one for one in missed if one not in hidden], design, like))
         if len(self.outcomes) > before:
-            require_evidence(claim, self.outcomes)
+            self._weigh()
             missed = [one for one in missed if not blind_spots.is_noticed(one, self.outcomes[before:])]
         for variant in missed:
             if outcome := blind_spots.slips_through(claim, variant, self.outcomes):

@@ -18,17 +18,13 @@ def closing_in(outcomes: Callable[[], Sequence[Outcome]]) -> Iterator[list[Trial
         closest: dict[tuple[str, int], Outcome] = {}
         for one in sorted((one for one in outcomes() if one.status is Status.MATCHES), key=lambda one: one.gap):
             for name in one.trial.truths:
-                closest.setdefault((name, int(np.searchsorted(_BANDS, _position(one.trial, name)))), one)
+                closest.setdefault((name, int(np.searchsorted(_BANDS, one.trial.position(name)))), one)
         likes = [
             (one.trial, name) for (name, _), one in closest.items() if one.gap > 1e-6 and one.trial.data.units <= 30
         ]
         moved = (
-            like.design.moved(like, _position(like, name) + step, name=name)
+            like.design.moved(like, like.position(name) + step, name=name)
             for like, name in likes
             for step in reach * _STEPS
         )
         yield list(filter(None, moved))
-
-
-def _position(trial: Trial, name: str) -> float:
-    return float(trial.design.lifetime(trial.constants, about=name).parameter_range.to_line(trial.truths[name]))

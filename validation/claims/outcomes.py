@@ -10,13 +10,14 @@ from flint import acb, arb
 
 from validation.claims import conditions
 from validation.claims.assertions import Assertion
-from validation.expressions.ball_functions import NoValue
+from validation.expressions.ball_functions import NoValue, TooLarge
+from validation.expressions.ball_guards import DividesByZero
 from validation.expressions.balls import Ball, within
 from validation.models.lifetime import Impossible
 from validation.models.scope import Compiled
-from validation.models.values import Infinite, NotMeant, Unresolved
+from validation.models.values import Infinite, NotMeant, Unresolved, Values
 from validation.quadrature.panels import Ambiguous, Divergent, NotTried, Unsure
-from validation.references.probes import Answer, Probe
+from validation.references.probes import Answer, Probe, Undefined
 from validation.references.relative import relative
 from validation.trials.scales import Purpose
 from validation.trials.trial import Improper, Trial
@@ -26,6 +27,9 @@ TOLERANCE = 1e-7
 SHARP = 3e-7
 """With error bars below this, an error of 1e-6 cannot pass."""
 DIVERGES = "a series or an integral in the formula diverges"
+AS_A_LIMIT = "it has a value only as a limit"
+_POLE = 1e9  # a hair away from a pole, a formula is larger than the right value by more than this
+_AT_A_POLE = "the formula is at a pole"
 _USELESS = 0.1
 _TIE = 1e-8
 
@@ -54,6 +58,8 @@ class Outcome:
     reason: str | None = None
     formula: Compiled | None = None
     relation: Relation = "equal"
+    failure: Exception | None = None
+    """Why the formula or the quantity has no value."""
 
     @property
     def right(self) -> arb:
@@ -114,8 +120,7 @@ def compare(formula: Compiled, trial: Trial, probe: Probe, answer: Answer, relat
             return replace(outcome, reason=str(failure))
         if answer.exempt or isinstance(failure, NotMeant):
             return replace(outcome, status=Status.NO_QUANTITY)
-        reason = DIVERGES if isinstance(failure, Infinite) else str(failure) or None
-        return replace(outcome, status=Status.NO_FORMULA, reason=reason)
+        return _without_value(outcome, failure)
     except Unresolved as reason:
         return replace(outcome, reason=str(reason))
     outcome = judged(replace(outcome, claimed=claimed))
@@ -129,6 +134,28 @@ def compare(formula: Compiled, trial: Trial, probe: Probe, answer: Answer, relat
     return outcome
 
 
+def _without_value(outcome: Outcome, failure: NoValue) -> Outcome:
+    """Look a hair away from where the formula has no value: there 0/0 shows its limit, and a pole its size."""
+    formula, trial, probe = outcome.formula, outcome.trial, outcome.probe
+    assert formula is not None and probe is not None
+    causes = {Infinite: DIVERGES, DividesByZero: "the formula divides by zero"}
+    reason = causes.get(type(failure), str(failure) or None)
+    undefined = replace(outcome, status=Status.NO_FORMULA, reason=reason, failure=failure)
+    if isinstance(failure, Infinite | TooLarge) or trial.design.scope.calls_python(formula):
+        return undefined
+    try:
+        limit = _evaluated(formula, trial.values.nearby, probe, 1e-12 * outcome.scale)
+    except NoValue:
+        return undefined
+    except Unresolved:
+        return replace(undefined, failure=None)
+    if abs(limit) > _POLE * outcome.scale > 0:
+        return replace(undefined, reason=reason if reason in causes.values() else _AT_A_POLE, failure=Infinite())
+    beside = judged(replace(outcome, claimed=limit.real, reason=AS_A_LIMIT))
+    is_right = beside.status is Status.MATCHES and not abs(limit.imag) > TOLERANCE * outcome.scale
+    return beside if is_right else replace(undefined, failure=None)  # the limit may depend on the direction
+
+
 def judged(outcome: Outcome) -> Outcome:
     """With the status that its claimed value and its answer give it."""
     answer, claimed, scale = outcome.answer, outcome.claimed, outcome.scale
@@ -137,6 +164,8 @@ def judged(outcome: Outcome) -> Outcome:
     if answer.spread is not None:
         # In a posterior far narrower than its distance from zero, a small relative error is a large one.
         allowed = allowed.min(1e-3 * answer.spread + 1e-11 * scale) + 1e-9 * scale * answer.may_be_zero
+    if outcome.formula and (rtol := outcome.formula.rtol):
+        allowed = allowed.max(rtol * scale)
     if outcome.relation != "equal" and not answer.exempt:
         return _ordered(outcome, allowed)
     differs = abs(claimed - outcome.right) > allowed
@@ -169,7 +198,10 @@ def _ordered(outcome: Outcome, allowed: arb) -> Outcome:
 def claimed_value(
     formula: Compiled, trial: Trial, probe: Probe, negligible: arb | float = 0.0, *, second: bool = False
 ) -> Ball:
-    values = trial.values.second if second else trial.values
+    return _evaluated(formula, trial.values.second if second else trial.values, probe, negligible)
+
+
+def _evaluated(formula: Compiled, values: Values, probe: Probe, negligible: arb | float) -> Ball:
     if probe.claimed is None:
         return values(formula, probe.point, negligible)
     return probe.claimed(lambda point: values(formula, point))
@@ -183,8 +215,8 @@ def _probes(claim: Assertion, trial: Trial) -> list[Probe]:
 
 
 def _without_answer(claim: Assertion, trial: Trial, probe: Probe | None, failure: Exception) -> Iterator[Outcome]:
-    if isinstance(failure, Divergent):
-        yield Outcome(trial, Status.NO_QUANTITY, probe, claimed=_any_value(claim, trial, probe))
+    if isinstance(failure, Divergent) or (claim.stated.everywhere and isinstance(failure, Improper | Undefined)):
+        yield Outcome(trial, Status.NO_QUANTITY, probe, claimed=_any_value(claim, trial, probe), failure=failure)
     elif _was_asked_for(trial, failure) or not isinstance(failure, Improper | Impossible | NotTried):
         status = Status.IN_DOUBT if isinstance(failure, Ambiguous) else Status.OUT_OF_REACH
         yield Outcome(trial, status, probe, reason=str(failure))

@@ -93,7 +93,9 @@ class _Builder:
                 probes, probe_at, variables = self._quantiles(every, one)
             case "mse" | "bias":
                 allowed = {*self._scope.data, *self._scope.constants}
-                estimator = self._scope.compile(claim.estimator, f"{self._where}, estimator", allowed)
+                estimator = self._scope.compile(
+                    claim.estimator, f"{self._where}, estimator", allowed, arguments=claim.arguments
+                )
                 self._uses |= estimator.needs
                 self._literals += self._scope.literals(estimator)
                 self._nesting = max(self._nesting, estimator.nesting)

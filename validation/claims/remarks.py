@@ -8,7 +8,7 @@ import numpy as np
 from flint import acb
 
 from validation.claims.assertions import Assertion
-from validation.claims.outcomes import SHARP, Outcome, Status
+from validation.claims.outcomes import AS_A_LIMIT, SHARP, TOLERANCE, Outcome, Status
 from validation.expressions.balls import as_digits
 from validation.expressions.edits import Edit
 from validation.expressions.tree import VECTORS, names_in
@@ -73,7 +73,7 @@ def about_the_claim(claim: Assertion, outcomes: Sequence[Outcome]) -> Iterator[s
         yield f"It is slow to compute, so it was compared at only {_count(right)}, in small tests."
 
 
-def caveats(claim: Assertion, outcomes: Sequence[Outcome], is_open: bool) -> Iterator[str]:
+def caveats(claim: Assertion, outcomes: Sequence[Outcome], is_python: bool) -> Iterator[str]:
     def having(status: Status) -> list[Outcome]:
         return [one for one in outcomes if one.status is status]
 
@@ -94,15 +94,23 @@ def caveats(claim: Assertion, outcomes: Sequence[Outcome], is_open: bool) -> Ite
             )
         largest = f", and up to n = {max(sizes)}" if sizes and max(exact + sizes) < LARGE else ""
         yield f"{how} {'by simulation ' * bool(simulated)}only: at best to ±{100 * best.error:.2g}%{largest}."
-    if len({one.trial for one in right}) < min(_FEW, len({one.trial for one in outcomes}) + _FEW * is_open):
+    if len({one.trial for one in right}) < min(_FEW, len({one.trial for one in outcomes})):
         yield f"It could be compared at only {_count(right)}."
+    if rtol := claim.stated.rtol:
+        yield f"It was allowed a relative error of {max(rtol, TOLERANCE):g}."
+    if limits := [one for one in right if one.reason == AS_A_LIMIT]:
+        others = [one for one in right if one.reason != AS_A_LIMIT]
+        yield f"At {_count(limits)} ({where(claim, limits, others)}) {AS_A_LIMIT}, which is right."
     numbers = [one for one in having(Status.NO_QUANTITY) if one.claimed is not None]
     if any(one.reason == OFF_SUPPORT for one in numbers):
         yield f"It is not judged {OFF_SUPPORT}, and does not give 0 there."
     if numbers := [one for one in numbers if one.reason != OFF_SUPPORT]:
         yield f"It still gives a number where the quantity does not exist ({where(claim, numbers, right)})."
+        if is_python and not claim.stated.everywhere:
+            yield "To count that as a failure, add `everywhere`."
     if undefined := having(Status.NO_FORMULA):
-        yield f"It has no value at {_count(undefined)} ({where(claim, undefined, right)})."
+        cause = f": {undefined[0].reason}" if is_python and undefined[0].reason else ""
+        yield f"It has no value at {_count(undefined)} ({where(claim, undefined, right)}){cause}."
     if unreached := [one for one in having(Status.OUT_OF_REACH) if one.trial.purpose is not Purpose.FAR]:
         reason = Counter(one.reason for one in unreached).most_common(1)[0][0]
         yield f"Untested at {_count(unreached)} ({where(claim, unreached, right)}): {reason}."

@@ -13,6 +13,10 @@ class NoValue(ArithmeticError):
     """The formula is certainly undefined here: a division by zero, a pole, or an argument outside the domain."""
 
 
+class DividesByZero(NoValue):
+    """A divisor is exactly zero."""
+
+
 def capped(bits: int) -> Callable[[Callable[..., Number]], Callable[..., Number]]:
     """For what slows down steeply with precision. A tail needs few digits of its own, however small it is."""
 

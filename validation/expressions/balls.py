@@ -17,6 +17,7 @@ from flint import acb, arb, ctx
 from validation import time_limit
 from validation.expressions import ball_functions as special
 from validation.expressions.ball_functions import NoValue, TooLarge, capped
+from validation.expressions.ball_guards import DividesByZero
 from validation.expressions.evaluate import Arithmetic
 from validation.expressions.log_numbers import LogNumber
 from validation.expressions.tree import PI, Node
@@ -89,7 +90,7 @@ def _literal(text: str, _bits: int) -> arb:
 
 def _divide(top: Ball, bottom: Ball) -> Ball:
     if bottom == 0:
-        raise NoValue
+        raise DividesByZero
     return top / bottom
 
 
@@ -121,7 +122,7 @@ def _power_near_zero(base: arb, exponent: arb) -> arb:
     if exponent == 0:
         return arb(1)
     if base == 0 and exponent < 0:
-        raise NoValue
+        raise DividesByZero
     return within(0, base.abs_upper() ** exponent) if exponent > 0 else arb.nan()
 
 

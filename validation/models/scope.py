@@ -5,14 +5,13 @@ is shorthand: definitions, and the model's operators. Plain arithmetic is left a
 several formulas use is computed once.
 """
 
-import inspect
 import math
 import numbers
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from analytic import InvalidInput
 from validation.expressions import tree
@@ -24,7 +23,7 @@ from validation.expressions.tokens import ExpressionError, canonical, is_latex, 
 from validation.expressions.tree import REMOVALS, SHORTHANDS, VECTORS, Apply, Name, Node
 from validation.expressions.vocabulary import Values, Vocabulary
 from validation.inert import one_line
-from validation.models import naming
+from validation.models import functions, naming
 from validation.models.operators import LINDLEY_VARIANTS, OF_THE_MODEL, OVER_THE_PARAMETERS, Operators
 from validation.models.spec import Model
 from validation.models.stated import NO_PRIOR, Stated
@@ -37,7 +36,7 @@ DEEPEST_INTEGRALS = 3
 _LARGEST_EXPANSION, _MOST_REPEATED = 2000, 1_000_000
 
 Reader = Callable[[str, Vocabulary], Node]
-Source = Node | Callable[..., Any]
+Source = Node | functions.Function
 
 
 @dataclass(frozen=True)
@@ -52,6 +51,10 @@ class Compiled:
     vector: str | None = None
     written_out: Node | None = None
     """What is computed in place of `source`, if that is more than plain arithmetic."""
+    arguments: tuple[tuple[str, "Compiled"], ...] = ()
+    """Of a Python function: what each of them receives."""
+    rtol: float | None = None
+    """The relative error that its author allows it."""
 
     @property
     def nesting(self) -> int:
@@ -146,12 +149,18 @@ class Scope:
             self.constants[name if name in self.constants else self._declare(name)] = tuple(dict.fromkeys(listed))
         self._define(define, {*self.data, *self.constants, *self.parameters, *POINTS, *absent})
 
-    def compile(self, formula: object, where: str, allowed: Collection[str], read: Reader = parse) -> Compiled:
+    def compile(
+        self,
+        formula: object,
+        where: str,
+        allowed: Collection[str],
+        read: Reader = parse,
+        arguments: Mapping[str, object] | None = None,
+    ) -> Compiled:
         """One number. `allowed` are the names that have a value where this formula is used."""
         with located(where, formula):
             if callable(formula):
-                names = self._arguments(formula, allowed)
-                return Compiled(formula, names, self.needs(names))
+                return self._function(formula, where, allowed, arguments or {})
             node = self._parsed(formula, allowed, read)
             if is_pasted := is_latex(formula):
                 node = self._with_one_lifetime(node, allowed)
@@ -258,9 +267,9 @@ class Scope:
             place = partial(located, f"[define] {stated}", formula)
             with place():
                 if callable(formula):
-                    names = self._arguments(formula, allowed)
+                    function = self._function(formula, f"[define] {stated}", allowed, {})
                     name = self._declare(stated)
-                    self._sources[name], self.defined[name] = formula, Compiled(formula, names, self.needs(names))
+                    self._sources[name], self.defined[name] = formula, function
                     continue
                 node = self._parsed(formula, allowed)
                 self._sources[name := self._declare(stated)] = node
@@ -409,23 +418,28 @@ class Scope:
         python = [name for name, source in self._sources.items() if callable(source)]
         return naming.vector_of(node, vectors, python, self._vectors)
 
-    def _arguments(self, function: Callable[..., Any], allowed: Collection[str]) -> frozenset[str]:
+    def _function(
+        self, function: functions.Function, where: str, allowed: Collection[str], stated: Mapping[str, object]
+    ) -> Compiled:
+        """Compile a Python function. Each argument receives what is `stated`, or else what it is named after."""
         known = {*allowed, *self._sources}
         usable = {*allowed, *(name for name, one in self.defined.items() if one.needs <= known)}
-        names = set()
-        for name, argument in inspect.signature(function).parameters.items():
-            name = canonical(name).removesuffix("_")  # lambda_ stands for lambda
-            if argument.kind is argument.VAR_KEYWORD:
-                names |= usable
-            elif name in usable:
-                names.add(name)
-            elif argument.default is argument.empty:
-                is_declared = name in self._declared or name in DATA
-                absent = f"{name} has no value here. You can use: {naming.listed(usable)}."
-                raise InvalidInput(
-                    f"among the function's arguments, {absent if is_declared else naming.unknown(name, usable)}"
-                )
-        return frozenset(names)
+
+        def unknown(name: str) -> str:
+            if name in self._declared or name in DATA:
+                return f"{name} has no value here. You can use: {naming.listed(usable)}."
+            return naming.unknown(name, usable)
+
+        arguments = {
+            argument: Compiled(Name(name), frozenset([name]), self.needs(frozenset([name])))
+            for argument, name in functions.received(function, usable, stated, unknown).items()
+        }
+        for argument in functions.accepted(function, stated):
+            with located(f"{where}, argument {argument}", stated[argument]):
+                arguments[argument] = self.compiled(node := self._parsed(stated[argument], allowed))
+                self._require_values(node, arguments[argument].needs, allowed)
+        names = frozenset().union(*(one.names for one in arguments.values()))
+        return Compiled(function, names, self.needs(names), arguments=tuple(arguments.items()))
 
     def _declare(self, name: object) -> str:
         name = as_name(name)

@@ -140,6 +140,12 @@ class Claim:
         In place of `formula`: a number from the set's `data`, with its digits as printed, or an interval's two ends.
     mc_error, draws
         For a number that came from MCMC: its Monte Carlo error, or else how many draws it came from.
+    everywhere
+        If true, a finite number is wrong wherever the quantity is infinite or undefined. Otherwise it gets a remark.
+    rtol
+        The relative error allowed to a formula that is computed numerically, in place of 1e-7.
+    arguments
+        What each argument of a Python function receives, if it is not named after that: {"x": "y", "scale": "1/r"}.
     """
 
     label: str
@@ -167,6 +173,9 @@ class Claim:
     printed: str | float | Sequence[str | float] | None = None
     mc_error: float | str | None = None
     draws: int | None = None
+    everywhere: bool | None = None
+    rtol: float | None = None
+    arguments: Mapping[str, str | float] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

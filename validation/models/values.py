@@ -5,12 +5,12 @@ cancellation, overflow and underflow are never blamed on its author. A Python fu
 rounding error is measured instead.
 """
 
-import inspect
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 from flint import acb, arb
@@ -25,8 +25,8 @@ from validation.expressions.balls import BALLS, Ball, Value, precision, real_if_
 from validation.expressions.hoisting import nesting
 from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.measured import Measured
-from validation.expressions.tokens import canonical
 from validation.expressions.tree import Apply, Node, has_form, names_in
+from validation.models.functions import FunctionFailed, NotOneNumber, call
 from validation.models.scope import Compiled, Scope
 from validation.quadrature.panels import Divergent, NotTried, Unsure
 
@@ -38,7 +38,8 @@ _ENOUGH_BITS, _ENOUGH_BITS_OF_AN_ESTIMATE = 50, 30
 _MOST_BITS_FOR_SUMS = 2048
 _SIMULATION_ROWS, _ROWS_SAMPLED = 1000, 300
 _NODES_OF_AN_INTEGRAL, _MOST_NODES = 300, 4e6
-_COUNTS = ("n", "d")
+_COUNTS = frozenset({"n", "d"})
+_HAIR = 2.0**-70  # far below the tolerance, and below what keeps a sum's ends whole
 _SIGNS_ALLOWED = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": (-1, 1)}
 
 
@@ -70,10 +71,18 @@ class Values:
         self._is_second = second
         self._exact = {name: _as_ball(value) for name, value in given.items()}
         self._known: dict[int, dict[str, Value]] = {}
+        self._is_nearby = False
 
     @cached_property
     def second(self) -> "Values":
         return Values(self._scope, self._given, self._sampling, self._memory, second=True)
+
+    @cached_property
+    def nearby(self) -> "Values":
+        """With every input a hair higher. A formula that is 0/0 just here gives its limit there."""
+        values = Values(self._scope, self._given, self._sampling, self._memory, self._is_second)
+        values._exact, values._is_nearby = _nudged(self._exact, 0), True
+        return values
 
     def __call__(self, formula: Compiled, point: At, negligible: arb | float = 0.0) -> Ball:
         """A finite ball, which may be complex. It is narrow, or within `negligible`, if any precision makes it so."""
@@ -101,19 +110,24 @@ class Values:
 
     def as_float(self, formula: Compiled) -> float:
         """NaN if it has no real value."""
-        try:
-            result = self(formula, {})
-        except (NoValue, Unresolved):
-            return math.nan
+        result = self._if_any(formula, {})
         return float(result) if isinstance(result, arb) else math.nan
+
+    def _if_any(self, formula: Compiled, point: At) -> Ball | None:
+        """Return its value, if any. This serves what a claim rests on, so a function's bug is not passed over."""
+        try:
+            return self(formula, point)
+        except FunctionFailed as failure:
+            failure.raise_if_bug()
+        except (NoValue, Unresolved):
+            pass
+        return None
 
     def satisfies(self, condition: Compiled, point: At) -> bool:
         """A comparison with a side that has no real value is false."""
         if callable(condition.source):
-            try:
-                return bool(self(condition, point) != 0)
-            except (NoValue, Unresolved):
-                return False
+            value = self._if_any(condition, point)
+            return value is not None and bool(value != 0)
         return self._is_true(condition.written_out or condition.source, condition, point)
 
     def rounding_error(self, formula: Compiled, point: Given) -> float | None:
@@ -136,19 +150,17 @@ class Values:
         parts = (self._is_true(part, whole, point) for part in node.arguments)
         if node.head in ("and", "or", "not"):
             return all(parts) if node.head == "and" else any(parts) == (node.head == "or")
-        try:
-            sides = (replace(whole, source=side, written_out=whole.written_out and side) for side in node.arguments)
-            left, right = (self(side, point) for side in sides)
-        except (NoValue, Unresolved):
-            return False
-        if isinstance(left, acb) or isinstance(right, acb):
+        sides = (replace(whole, source=side, written_out=whole.written_out and side) for side in node.arguments)
+        left, right = (self._if_any(side, point) for side in sides)
+        if not (isinstance(left, arb) and isinstance(right, arb)):
             return False
         equal = within(left, 1e-15 * abs(left)).overlaps(right)  # a constant of 0.1 is not quite the decimal 0.1
         return (0 if equal else 1 if left > right else -1) in _SIGNS_ALLOWED[node.head]
 
     def _at_precision(self, formula: Compiled, point: At, bits: int) -> Ball:
         known = self._known.setdefault(bits, dict(self._exact))
-        values = known | {name: _as_ball(value) for name, value in point.items()}
+        at = {name: _as_ball(value) for name, value in point.items()}
+        values = known | (_nudged(at, -len(at)) if self._is_nearby else at)
         evaluate = InBalls(self._sampling, self._memory, self._is_second)
         try:
             for name, defined in self._scope.defined.items():
@@ -164,7 +176,7 @@ class Values:
         except Unsure as reason:
             raise Unresolved(str(reason)) from None
         if isinstance(result, list):
-            raise NoValue
+            raise NotOneNumber
         return result
 
 
@@ -222,20 +234,20 @@ def _evaluate(formula: Compiled, values: Mapping[str, Value], evaluate: InBalls)
         return evaluate(formula.written_out, values)
     if not callable(formula.source):
         return BALLS.evaluate(formula.source, values)
-    try:
-        result = np.asarray(_call(formula.source, {name: _plain(name, values[name]) for name in formula.names}))
-        result = result.astype(complex if np.iscomplexobj(result) else float)
-    except (ArithmeticError, ValueError, IndexError) as error:
-        raise NoValue from error
-    if not np.isfinite(result).all():
-        raise NoValue
-    return acb(complex(result)) if np.iscomplexobj(result) and not result.ndim else _as_ball(result.real)
+    given = {name: _plain(one, _evaluate(one, values, evaluate)) for name, one in formula.arguments}
+    result = call(formula.source, given)
+    return acb(result) if isinstance(result, complex) else _as_ball(result)
 
 
-@np.errstate(all="ignore")
-def _call(function: Callable[..., object], values: Given) -> object:
-    spelled = {canonical(name).removesuffix("_"): name for name in inspect.signature(function).parameters}
-    return function(**{spelled.get(name, name): value for name, value in values.items()})
+def _nudged(values: Mapping[str, Value], start: int) -> dict[str, Value]:
+    """Return each number raised by a hair, and no two by the same."""
+    turns = count(start)
+
+    def raised(one: Ball) -> Ball:
+        return one + (abs(one) if one != 0 else 1) * _HAIR * (1 + next(turns) * 0.618034 % 1)
+
+    with precision(_PRECISIONS[1]):
+        return {name: list(map(raised, one)) if isinstance(one, list) else raised(one) for name, one in values.items()}
 
 
 def _as_ball(value: Floats | float | arb) -> Value:
@@ -246,7 +258,8 @@ def _as_ball(value: Floats | float | arb) -> Value:
     return arb(float(value))
 
 
-def _plain(name: str, value: Value) -> Floats | float:
+def _plain(argument: Compiled, value: Value) -> Floats | float:
     if isinstance(value, list):
         return np.array([float(one.real) for one in value])
-    return int(float(value.real)) if name in _COUNTS else float(value.real)
+    number = float(value.real)
+    return int(number) if argument.names and argument.names <= _COUNTS and number.is_integer() else number

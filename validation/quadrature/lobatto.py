@@ -30,6 +30,7 @@ _TARGET = 2e-13
 _MOST_SPLITS = 300
 _NEGLIGIBLE = 1e-17
 _FARTHEST = 1e5
+_LEVEL_UNTIL = 1500.0  # on the line: beyond any scale that a float in the data or the constants can set
 
 
 @dataclass(frozen=True)
@@ -142,13 +143,19 @@ class BallIntegrals:
                 if step <= self._step:
                     raise Unsure("the second reference meets an undefined value")
                 step /= 4
-            # What has died away may yet come back, as exp(θ/1000) does against any power.
-            near, farther = (
-                self._height(function, way * min(way * here + more, self.line.reach(way))) for more in (100, 190)
-            )
-            if farther > near and farther > highest:
-                raise Divergent
+            self._refuse_if_endless(function, way, here, highest)
         return sorted(heights)
+
+    def _refuse_if_endless(self, function: BallFunction | None, way: int, here: float, highest: arb) -> None:
+        """What has died away may yet come back, as exp(θ/1000) does against any power, or level off for ever."""
+        reach = self.line.reach(way)
+        near, farther = (self._height(function, way * min(way * here + more, reach)) for more in (100, 190))
+        if farther > near and farther > highest:
+            raise Divergent
+        if farther >= 0.999999 * near > 0:
+            almost, last = (self._height(function, way * share * min(reach, _LEVEL_UNTIL)) for share in (0.9, 1))
+            if last >= 0.999999 * almost > 0:
+                raise Divergent
 
     def _height(self, function: BallFunction | None, position: float) -> arb:
         with precision(512):

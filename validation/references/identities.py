@@ -13,7 +13,7 @@ from itertools import cycle, islice
 import numpy as np
 from flint import arb
 
-from validation.expressions.ball_functions import NoValue
+from validation.expressions.ball_functions import NoValue, TooLarge
 from validation.expressions.balls import as_float, relative_error
 from validation.expressions.magnitude import magnitude
 from validation.expressions.tree import Apply, Node, applications, apply, names_in, vector_in
@@ -23,7 +23,7 @@ from validation.models.values import At, Infinite, NotMeant, Unresolved, Values
 from validation.quadrature.panels import NotTried, Unsure
 from validation.references import predictive
 from validation.references.parameter_values import Point, parameter_values
-from validation.references.probes import OFF_SUPPORT, Answer, Probe
+from validation.references.probes import OFF_SUPPORT, Answer, Probe, Undefined
 from validation.references.targets import Target
 from validation.trials.data_sets import plain_number
 from validation.trials.scales import Purpose
@@ -139,10 +139,12 @@ class Identity:
             value = values(of or self.definition, point)
         except (Infinite, NotMeant):
             raise
-        except NoValue:
+        except TooLarge:
             raise NotTried from None
+        except NoValue:
+            raise Undefined from None
         if not isinstance(value, arb):
-            raise NotTried
+            raise Undefined
         return value
 
     @staticmethod

@@ -26,6 +26,10 @@ EXTREME_PROBABILITIES = (1e-5, 1 - 1e-5)
 _PROBABILITIES = ((0.5, 0.025), (0.9, 0.001), (0.25, 0.999), (1e-5, 0.75), (0.1, 1 - 1e-5))
 
 
+class Undefined(NotTried):
+    """A typed definition has no real value here."""
+
+
 def probabilities(trial: Trial) -> tuple[float, ...]:
     """For a quantile. Trials take them in turn, so that the tails are reached at no extra cost."""
     return _PROBABILITIES[trial.data.units % len(_PROBABILITIES)]

@@ -17,9 +17,9 @@ from validation.expressions.tree import Node
 from validation.models.ball_model import BallModel
 from validation.quadrature.ball_search import hidden_spikes, highest_near, root_near
 from validation.quadrature.lobatto import BallFunction, BallIntegrals, Line
-from validation.quadrature.panels import Unsure
+from validation.quadrature.panels import Divergent, Unsure
 from validation.quadrature.peak import Top
-from validation.trials.trial import Trial
+from validation.trials.trial import Improper, Trial
 
 _STEP = 1e-10
 """How narrowly a root is bracketed, relative to its size or the posterior's width."""
@@ -213,6 +213,20 @@ class Second:
         if spikes := not is_estimate and hidden_spikes(self._model.prior, line, integrals.edges):
             return BallIntegrals(self._unnormalised, line, [*integrals.edges, *spikes], _width_on(line, quartiles))
         return integrals
+
+
+def is_improper(trial: Trial) -> bool:
+    """Tell whether prior times likelihood has no finite integral the second way either."""
+    try:
+        if trial.others:
+            return trial.second.joint is None
+        model = BallModel(trial.design.trees, trial.given, trial.data)
+        line = Line(*model.support([trial.truth]))
+        cuts = line.positions([trial.truth]) or [0.0]
+        BallIntegrals(lambda theta: model.likelihood(theta) * model.prior(theta), line, cuts, 1.0)
+    except (Divergent, Improper, Unsure) as failure:
+        return not isinstance(failure, Unsure)
+    return False
 
 
 def _width_on(line: Line, quartiles: Sequence[float]) -> float:

@@ -15,7 +15,7 @@ from validation.models.plans import Lives, Plan, Scheme
 from validation.quadrature.ranges import Range
 
 MOST_OWN_UNITS = 20_000
-_MOST_DISTINCT = 30
+_MOST_UNTALLIED = 30
 _DESIGNS = ((0.7, 0.5), (0.4, 0.85), (0.85, 0.2))  # the share of units that fail, and how early the rest leave
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -43,44 +43,53 @@ def plain_number(value: float, within: Range, digits: int = 2, room: float = mat
 
 
 @np.errstate(all="ignore")
-def simulate(lifetime: Lifetime, truth: float, size: Size, rng: np.random.Generator) -> Observations | None:
-    """None where the model gives no lifetimes that floating point can hold."""
+def simulate(
+    lifetime: Lifetime, truth: float, size: Size, rng: np.random.Generator, outlier: float = 0.0
+) -> Observations | None:
+    """Return a test's data, or None where the model gives no lifetimes that floating point can hold and tell apart.
+
+    With an `outlier`, the last failure has only that chance of being outlasted; if it is negative, the first failure
+    has only that chance of being preceded.
+    """
     ends, stop = lifetime.ends(truth), lifetime.stop
     if not ends[0] < ends[1] or size.units < (stop.failures or 0):
         return None
     support, failures = Range(*ends), _failures(lifetime, Range(*ends), size, rng)
-    # A large test repeats its times, which is as good for a formula and much quicker for the references.
-    chances = np.sort(rng.uniform(1e-6, 1 - 1e-6, min(size.units, _MOST_DISTINCT)))
+    chances = np.sort(rng.uniform(1e-6, 1 - 1e-6, size.units))
+    if outlier > 0:
+        late = chances[max(failures - 1, 0) :]
+        late[:] = 1 - outlier * (1 - late) / (1 - late[0])
+    elif outlier:
+        chances[0] = min(-outlier, chances[0])
     if stop.time is not None and failures:
         chances *= float(lifetime.cdf(truth, stop.time).value)
-    *exact, first, third = lifetime.quantile(truth, np.append(chances, [0.25, 0.75]), ROUGHLY).tolist()
     below_stop = Range(support.lower, min(support.upper, stop.time if stop.time and failures else math.inf))
-    times = np.array([plain_number(time, below_stop, 3, (third - first) / 10) for time in exact])
-    times = np.sort(np.where(np.isin(times, list(lifetime.possible_jumps)) | lifetime.trees.is_discrete, exact, times))
-    repeated = np.arange(size.units) * len(times) // size.units
-    if lifetime.trees.is_joint and lifetime.trees.support_moves and size.units > 1:
-        # A density may be infinite at its threshold, and a tie there would then leave no proper posterior.
-        times = np.array(exact) if times[0] == times[1] or times[-1] == times[-2] else times
-        repeated[1:-1] = repeated[1:-1].clip(1, len(times) - 2)
-    if not _are_possible(lifetime, truth, times):
+    if (times := _times_at(chances, lifetime, truth, below_stop)) is None:
         return None
-    data = lifetime.trees.plan.observe(times[repeated], failures, stop, rng)
-    if lifetime.trees.censoring_law:
-        data = _with_own_withdrawals(
-            data, Lifetime(lifetime.trees.of_censoring_times(), lifetime.constants), truth, rng
+    data = lifetime.trees.plan.observe(times, failures, stop, rng)
+    if lifetime.trees.censoring_law and data.censored:
+        # From their own distribution, whose scale may be far from the lifetimes'.
+        law, chances = (
+            Lifetime(lifetime.trees.of_censoring_times(), lifetime.constants),
+            rng.uniform(size=data.censored),
         )
-    return data if size.units <= _MOST_DISTINCT else data.tallied()
+        if (withdrawals := _times_at(np.sort(chances), law, truth, Range(*law.ends(truth)))) is not None:
+            times[~data.failed] = withdrawals
+            data = Observations(times, data.failed)
+    return data if size.units <= _MOST_UNTALLIED else data.tallied()
 
 
-def _with_own_withdrawals(data: Observations, law: Lifetime, truth: float, rng: np.random.Generator) -> Observations:
-    """From their own distribution, whose scale may be far from the lifetimes'."""
-    exact = law.quantile(truth, rng.uniform(1e-3, 1 - 1e-3, _MOST_DISTINCT // 3), ROUGHLY)
-    times = np.array(
-        [plain_number(time, Range(*law.ends(truth)), 3, float(np.ptp(exact)) / 20) for time in exact.tolist()]
-    )
-    if not _are_possible(law, truth, times):
-        return data
-    return Observations(np.where(data.failed, data.times, times[np.cumsum(~data.failed) % len(times)]), data.failed)
+def _times_at(chances: Floats, lifetime: Lifetime, truth: float, within: Range) -> Floats | None:
+    """Return the quantiles at these rising chances, with as few digits as leave a continuous model no ties."""
+    *exact, first, third = lifetime.quantile(truth, np.append(chances, [0.25, 0.75]), ROUGHLY).tolist()
+    times = np.sort(exact)
+    if not lifetime.trees.is_discrete:
+        gaps = np.diff(times, prepend=-np.inf, append=np.inf)
+        rooms = np.fmin(np.fmin(gaps[:-1], gaps[1:]), (third - first) / 10).tolist()
+        plain = [plain_number(time, within, 3, room) for time, room in zip(times.tolist(), rooms, strict=True)]
+        times = np.where(np.isin(plain, list(lifetime.possible_jumps)), times, plain)
+    are_apart = lifetime.trees.is_discrete or (np.diff(times) > 0).all()
+    return times if are_apart and _are_possible(lifetime, truth, times) else None
 
 
 def _are_possible(lifetime: Lifetime, truth: float, times: Floats) -> bool:

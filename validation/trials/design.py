@@ -26,7 +26,7 @@ from validation.quadrature.panels import Divergent, Unsure
 from validation.repeating.sampling_mean import SamplingMeans
 from validation.trials import scales
 from validation.trials.combinations import MOST_COMBINATIONS, Constants, combinations
-from validation.trials.data_sets import MOST_OWN_UNITS, Size, by_hand, require_possible, simulate, typical
+from validation.trials.data_sets import MOST_OWN_UNITS, Size, by_hand, plain_number, require_possible, simulate, typical
 from validation.trials.scales import Purpose, Spot
 from validation.trials.trial import Improper, Trial
 
@@ -37,6 +37,8 @@ _SMALL, _MEDIUM = (3, 2, 5, 4), (12, 8, 30, 20)
 _CORNERS = (Size(1, 1), Size(3, 0), Size(4, 4), Size(1, 0), Size(9, 1), Size(1, 1), Size(LARGE, 0), Size(2, 2))
 # Seven, so that the cycle does not keep step with the two directions of the decades.
 _WIDE_SIZES = (Size(3), Size(5, 5), Size(6), Size(2, 0), Size(10), Size(1, 1), Size(4))
+_OUTLIERS = ((Size(5), 1e-6), (Size(4), -1e-6), (Size(2), 1e-6), (Size(12), 1e-12), (Size(2), -1e-12))
+_STEPS_TOGETHER = (2.8, 1.6, 4.4, 9.5)  # on each parameter's line
 _MOST_NUMBERS = 32
 _NEAR_ONE = (2.0, 0.7, 1.5)
 
@@ -51,12 +53,13 @@ class _Allowance(NamedTuple):
     decades: tuple[int, ...]
     """Which of the steps outwards each parameter takes, in both directions."""
     implied: int
+    outliers: int
 
 
 _ALLOWANCES = {
-    1: _Allowance(MOST_COMBINATIONS, 8, 6, tuple(range(10)), 32),
-    2: _Allowance(6, 6, 1, (0, 3, 7), 10),
-    3: _Allowance(4, 4, 0, (1, 6), 4),
+    1: _Allowance(MOST_COMBINATIONS, 8, 6, tuple(range(10)), 32, 5),
+    2: _Allowance(6, 6, 1, (0, 3, 7), 10, 2),
+    3: _Allowance(4, 4, 0, (1, 6), 4, 1),
 }
 
 
@@ -165,6 +168,38 @@ class Design:
             if is_usual and spot.purpose is Purpose.BOUND and not self.trees.is_joint:
                 chosen = [Size(3), Size(1, 1), Size(9)]
             yield from filter(None, (self._simulated(constants, spot, size) for size in chosen))
+        for turn, (size, chance) in enumerate(_OUTLIERS[: self._allowance.outliers]):
+            constants = self._in_turn(combinations, turn)
+            truths = self._usual(constants, turn)
+            spot = Spot(truths[self.trees.parameter], Purpose.OUTLIER, outlier=chance)
+            if trial := self._simulated(constants, spot, size if is_usual else sizes[turn % len(sizes)], None, truths):
+                yield trial
+
+    def together(self, used: frozenset[str], *, is_dear: bool) -> Iterator[Trial]:
+        """With several parameters all large, all small, or some of each. A dear claim gets the first few."""
+        names, combinations = self.trees.parameters, self.combinations(used)
+        ways = sorted(product((1, -1), repeat=len(names)), key=lambda way: -abs(sum(way)))
+        corners = list(product(_STEPS_TOGETHER, ways)) * self.trees.is_joint
+        for turn, (step, way) in enumerate(corners[: 8 - 2 * len(names) if is_dear else None]):
+            constants = self._in_turn(combinations, turn)
+            truths = {
+                name: scales.at(self.lifetime(constants, about=name).parameter_range, sign * step)
+                for name, sign in zip(names, way, strict=True)
+            }
+            spot = Spot(truths[names[0]], Purpose.FAR if step > scales.ORDINARY_REACH or is_dear else Purpose.TOGETHER)
+            yield from filter(None, [self._simulated(constants, spot, Size(5 + turn % 3), None, truths)])
+
+    def around(self, like: Trial) -> Iterator[Trial]:
+        """Tests of the same size with other data, from parameters close by."""
+        steps = product((0.05, -0.05, 0.2, -0.2, 0.6, -0.6), like.truths)
+        return filter(None, (self.near(like, like.position(name) + step, name) for step, name in steps))
+
+    def near(self, like: Trial, position: float, name: str) -> Trial | None:
+        """A test of the same size, with that parameter at a plain number near this position on its line."""
+        within = self.lifetime(like.constants, about=name).parameter_range
+        value = plain_number(float(within.from_line(position).value), within, digits=3)
+        spot = Spot(value, Purpose.FAR if like.purpose is Purpose.FAR else Purpose.SOUGHT, name)
+        return self._simulated(like.constants, spot, Size(like.data.units, like.data.failures), None, like.truths)
 
     def of_every_size(
         self, used: frozenset[str], numbers: Sequence[float], pinned: Constants | None = None
@@ -308,7 +343,8 @@ class Design:
         lifetime = self.lifetime({**constants, **others}, with_prior=False)
         seed = derive_seed(self.seed, truth if stream is None else stream, size)
         data = self.remembered(
-            ("data", seed, lifetime, truth), lambda: simulate(lifetime, truth, size, np.random.default_rng(seed))
+            ("data", seed, lifetime, truth, spot.outlier),
+            lambda: simulate(lifetime, truth, size, np.random.default_rng(seed), spot.outlier),
         )
         return (
             Trial(self, constants, data, truth, spot.purpose, others) if data and _has_size(data, constants) else None

@@ -21,6 +21,8 @@ from validation.trials.data_sets import plain_number
 
 # On the line. None gives θ = 1, which hides wrong powers.
 _ORDINARY = (0.9, -0.6, 0.45, 1.6, -1.3)
+ORDINARY_REACH = 3.0
+"""On the line: a positive parameter from 0.05 to 20."""
 _DECADES = (2.8, 4.4, 6.5, 9.5, 13.5, 18.5, 25, 34, 46, 64)
 CLOSE_STEPS = [way * (0.2 + step / 3) for step in range(80) for way in (1, -1)]
 _BEYOND = (1.4, 6, 1e3)
@@ -35,6 +37,8 @@ class Purpose(Enum):
     PRIOR = "at the prior's scale"
     BOUND = "around a bound"
     CONSTANT = "at a constant's scale"
+    TOGETHER = "with all parameters large or small"
+    OUTLIER = "with an outlier"
     FAR = "at extreme scales"
     SOUGHT = "where the formula changes form"
     TYPICAL = "on typical data"
@@ -46,6 +50,8 @@ class Spot(NamedTuple):
     purpose: Purpose
     parameter: str | None = None
     """Which one has that value, if not the first."""
+    outlier: float = 0.0
+    """The chance of a time as extreme as one of the data's. It is negative for the lower tail, and 0 for none."""
 
 
 def ordinary(within: Range) -> list[float]:
@@ -89,6 +95,11 @@ def in_the_prior(lifetime: Lifetime) -> float | None:
     return (
         _on_line(within, [0.4 * places[0] + 0.6 * places[2]])[0] if len(places) == 3 and np.ptp(places) < 12 else None
     )
+
+
+def at(within: Range, position: float) -> float:
+    """Return a plain number at about that position on the line."""
+    return _on_line(within, [position])[0]
 
 
 def _on_line(within: Range, positions: Iterable[float]) -> list[float]:

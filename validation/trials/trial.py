@@ -17,7 +17,7 @@ from validation.models.values import Values
 from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Divergent
 from validation.trials.combinations import Constants
-from validation.trials.scales import Purpose
+from validation.trials.scales import ORDINARY_REACH, Purpose
 
 if TYPE_CHECKING:
     from validation.trials.design import Design
@@ -51,6 +51,17 @@ class Trial:
         """Data may come from beyond a parameter's bound, to pile the posterior against it."""
         ranges = {name: self.design.lifetime(self.constants, about=name).parameter_range for name in self.truths}
         return all(ranges[name].lower < value < ranges[name].upper for name, value in self.truths.items())
+
+    @property
+    def is_ordinary(self) -> bool:
+        """Whether any program should cope with it: the parameters are modest, and it is no degenerate test."""
+        if self.purpose not in (Purpose.CORNER, Purpose.SOUGHT):
+            return self.purpose in (Purpose.ORDINARY, Purpose.TYPICAL, Purpose.OWN)
+        return self.data.failures > 1 and all(abs(self.position(name)) < ORDINARY_REACH for name in self.truths)
+
+    def position(self, name: str) -> float:
+        """Return where that parameter lies, once its range is spread over the whole line."""
+        return float(self.design.lifetime(self.constants, about=name).parameter_range.to_line(self.truths[name]))
 
     @cached_property
     def lifetime(self) -> Lifetime:

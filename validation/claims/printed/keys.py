@@ -10,7 +10,7 @@ from validation.models.spec import Claim
 from validation.reading.printed.numbers import Printed, printed_numbers
 
 INTERVALS = ("equal-tailed", "hpd", "wald")
-_NOT_WITH_A_NUMBER = ("formula", "lower", "upper", "below", "when", "up_to", "correction")
+_NOT_WITH_A_NUMBER = ("formula", "lower", "upper", "below", "when", "up_to", "correction", "everywhere", "rtol")
 _SPELLINGS = {"se": "standard-error", "loglik": "log-likelihood", "AIC": "aic", "BIC": "bic", "MLE": "mle"}
 
 
