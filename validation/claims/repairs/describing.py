@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from validation.claims.repairs.sites import HERE, Edit, Sites
 from validation.expressions.edits import ROLES, quoted
-from validation.expressions.tree import Apply, Name, Node, size
+from validation.expressions.tidying import tidied
+from validation.expressions.tree import Apply, Name, Node, literals_in, size
 
 _DONE_TO = {"*": "multiply {} by {}", "/": "divide {} by {}", "+": "add {1} to {0}", "-": "subtract {1} from {0}"}
 _LONG = 8
@@ -16,8 +17,24 @@ def described(sites: Sites, edits: Sequence[Edit]) -> tuple[str, ...]:
     if len(edits) == 2 and {one.template for one in edits} == {site.node for site in sites.roots.values()}:
         return ("exchange the two ends",)
     if len(edits) == 2 and edits[0].sites == edits[1].sites and size(pairs[0][0]) <= _LONG:
-        return (f"write {quoted(pairs[1][1])} for {quoted(pairs[0][0])}{_where(edits[0])}",)
-    return tuple(_words(edit, *sites.changes([edit])[1][0]) + _where(edit) for edit in edits)
+        return (f"write {quoted(tidied(pairs[1][1]))} for {quoted(pairs[0][0])}{_where(edits[0])}",)
+    return tuple(_as_folded(sites, edit) or _words(edit, *sites.changes([edit])[1][0]) + _where(edit) for edit in edits)
+
+
+def _as_folded(sites: Sites, edit: Edit) -> str | None:
+    """Word an edit whose number merges with those around it, since the repair shows only what they come to."""
+    if len(sites.roots) > 1 or len(edit.sites) > 1 or edit.sites[0].within:
+        return None
+    (root,), (edited,) = sites.roots.values(), sites.edited([edit]).values()
+    before, after = root.node, tidied(edited)
+    if set(literals_in(after)) == set(literals_in(edited)):
+        return None
+    while isinstance(before, Apply) and isinstance(after, Apply) and before.head == after.head:
+        unlike = [pair for pair in zip(before.arguments, after.arguments, strict=False) if pair[0] != pair[1]]
+        if len(unlike) != 1:
+            break
+        before, after = unlike[0]
+    return f"write {quoted(after)} for {quoted(before)}" if size(before) <= 2 * _LONG else None
 
 
 def _words(edit: Edit, before: Node, after: Node) -> str:
@@ -30,13 +47,15 @@ def _words(edit: Edit, before: Node, after: Node) -> str:
             return f"remove the {ROLES[before.head]} {quoted(second if after == first else first)}{place}"
         if isinstance(after, Apply) and after.arguments == before.arguments and {before.head, after.head} == {"+", "-"}:
             return f"change the sign of {quoted(second)}"
-    if isinstance(template, Apply) and size(before) > _LONG and Name(HERE) in template.arguments:
+    if isinstance(before, Apply) and before.head == "neg" and after == before.arguments[0]:
+        return f"remove the minus from {quoted(before)}"
+    if isinstance(template, Apply) and max(size(before), size(template)) > _LONG and Name(HERE) in template.arguments:
         first, second = template.arguments[0], template.arguments[-1]
         if template.head in ("neg", "sqrt"):
             return f"{'change the sign' if template.head == 'neg' else 'take the square root'} of {subject}"
         if template.head in _DONE_TO and (first == Name(HERE) or template.head == "*"):
             return _DONE_TO[template.head].format(subject, quoted(second if first == Name(HERE) else first))
-    return f"write {quoted(after)} for {quoted(before)}"
+    return f"write {quoted(tidied(after))} for {quoted(before)}"
 
 
 def _where(edit: Edit) -> str:

@@ -3,20 +3,21 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
+from dataclasses import replace
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from analytic import InvalidInput
 from validation import time_limit
-from validation.claims.repairs.sites import HERE, Edit, Site, Sites, placeholders
+from validation.claims.repairs.sites import HERE, Edit, Site, Sites, is_operator, placeholders
 from validation.claims.repairs.witnesses import Point, Witness
 from validation.expressions.arrays import FLOATS
 from validation.expressions.ball_functions import NoValue
 from validation.expressions.evaluate import Arithmetic
 from validation.expressions.log_numbers import Floats
-from validation.expressions.tree import Apply, Name, Node, Number, names_in
+from validation.expressions.tree import Apply, Name, Node, Number, names_in, walk
 from validation.models.scope import Scope
 from validation.models.values import Unresolved
 
@@ -42,9 +43,13 @@ class Screen:
         self._sites, self._edits, self._scope, self._up_to = sites, edits, scope, up_to
 
     def survivors(self, choices: Choices, witnesses: Sequence[Witness]) -> Choices:
-        for witness in witnesses:
+        """Keep those that match at the first witness and at most others. Far in a tail, floats fail a right formula."""
+        misses = np.zeros(len(choices), int)
+        for place, witness in enumerate(witnesses):
             if len(choices):
-                choices = choices[np.abs(self.claimed(choices, witness) - witness.right) <= witness.tolerance]
+                misses += ~(np.abs(self.claimed(choices, witness) - witness.right) <= witness.tolerance)
+                alive = misses <= (len(witnesses) // 3 if place else 0)
+                choices, misses = choices[alive], misses[alive]
         return choices
 
     @np.errstate(all="ignore")
@@ -69,6 +74,20 @@ class Screen:
         return found
 
 
+@lru_cache(maxsize=4096)
+def _with_own_parts_named(template: Node) -> tuple[Node, dict[str, Node]]:
+    """Put a name in place of each largest part that has no placeholder, and say what the names stand for."""
+    parts: dict[str, Node] = {}
+
+    def named(node: Node) -> Node:
+        if not placeholders(node):
+            parts[name := f"#{len(parts)}"] = node
+            return Name(name)
+        return replace(node, arguments=tuple(map(named, node.arguments))) if isinstance(node, Apply) else node
+
+    return named(template), parts
+
+
 class _Pass:
     """At one point. A value has a row for each candidate, or one for all, and a column for each unit, or one."""
 
@@ -80,6 +99,7 @@ class _Pass:
         given = {**trial.constants, **trial.observed, **{name: float(value) for name, value in point.items()}}
         self._named = {name: np.atleast_2d(np.asarray(value, float)) for name, value in given.items()}
         self._known: dict[Site, Floats] = {}
+        self._parts: dict[Node, Floats] = {}
 
     def value(self, site: Site) -> Floats:
         if site not in self._known:
@@ -104,7 +124,8 @@ class _Pass:
         return np.asarray(operation(*map(self.value, site.children)), float)
 
     def _edited(self, template: Node, site: Site, current: Floats, rows: Choices) -> Floats:
-        values = {name: self._of_name(name) for name in names_in(template) if not name.startswith(HERE)}
+        template, own_parts = _with_own_parts_named(template)
+        values = {name: self._of_part(part) for name, part in own_parts.items()}
         for name in placeholders(template):
             part = current if name == HERE else self.value(site.at(name))
             values[name] = part[rows] if len(part) > 1 else part
@@ -112,6 +133,19 @@ class _Pass:
             if (found := np.atleast_2d(_ARITHMETIC.evaluate(template, values))).shape[1] in (1, current.shape[1]):
                 return found
         return _NO_VALUE
+
+    def _of_part(self, part: Node) -> Floats:
+        """Compute a part that a template brings with it, once for all the sites where it is tried."""
+        if part not in self._parts:
+            time_limit.check()
+            self._parts[part] = _NO_VALUE
+            if isinstance(part, Apply) and any(map(is_operator, walk(part))):
+                self._parts[part] = self._computed(part)
+            else:
+                with suppress(ValueError):  # times of unlike numbers
+                    values = {name: self._of_name(name) for name in names_in(part)}
+                    self._parts[part] = np.atleast_2d(_ARITHMETIC.evaluate(part, values))
+        return self._parts[part]
 
     def _of_name(self, name: str) -> Floats:
         if name not in self._named:

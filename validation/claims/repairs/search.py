@@ -1,10 +1,12 @@
 """From a refuted claim to its repair, if a small one exists."""
 
+import heapq
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from itertools import islice
+from functools import cached_property
+from itertools import islice, takewhile
 
 import numpy as np
 
@@ -14,33 +16,39 @@ from validation.claims.assertions import Assertion, assertion
 from validation.claims.findings import Repair
 from validation.claims.judging import judge
 from validation.claims.outcomes import Outcome, Status, compare
-from validation.claims.repairs import slips
+from validation.claims.repairs import borrowing, slips
 from validation.claims.repairs.describing import described
+from validation.claims.repairs.earning import Earning, subjects
 from validation.claims.repairs.screening import Choices, Screen
 from validation.claims.repairs.sites import HERE, Edit, Sites
-from validation.claims.repairs.witnesses import Witness, witnesses
+from validation.claims.repairs.witnesses import Witness, refutations, witnesses
+from validation.expressions.calls import LONGEST
 from validation.expressions.fingerprints import fingerprint
 from validation.expressions.printing import as_text
-from validation.expressions.tree import VECTORS, ZERO, Name, Node, applications, apply, names_in, size
-from validation.models.scope import POINTS
+from validation.expressions.tidying import tidied
+from validation.expressions.tree import ZERO, Name, Node, apply, names_in, size
 from validation.trials.design import Design
 
 Candidate = tuple[Edit, ...]
 
-_MOST_JUDGED, _FEW_VALUES = 4, 4
+_MOST_JUDGED, _FEW_VALUES, _FEW_CHECKS = 4, 4, 6
 _MOST_PAIRS, _MOST_VALUES_IN_PAIRS = 600_000, 40_000_000
-_MOST_INSIDE_FORMS = 300
+_MOST_INSIDE_FORMS, _DEARER_INSIDE_FORMS = 300, 0.15
 _MOST_RANKED = 200
+_NOT_AGAINST = (Status.MATCHES, Status.OUT_OF_REACH)
+_SECONDS_RESERVED = 3.0
 
 
 @np.errstate(all="ignore")
 def repair(claim: Assertion, design: Design) -> Repair | None:
+    """Find the smallest change that makes a refuted formula hold, or None if the time limit comes first."""
     scope = design.scope
     formulas = {part: one.source for part, one in claim.formulas.items() if not callable(one.source)}
     is_loose = claim.is_inequality or claim.stated.approximation == "large-n"  # too many formulas would do
     if is_loose or any(map(scope.calls_python, claim.formulas.values())):
         return None
-    with suppress(time_limit.OutOfTime):
+    # Definitions that build on one another may be too deep to write out.
+    with suppress(time_limit.OutOfTime, RecursionError, InvalidInput):
         found = witnesses(claim, design)
         # At a few listed settings, some edit or other would fit by chance.
         if found and not (design.fixed and len({one.right for one in found}) < _FEW_VALUES):
@@ -53,14 +61,18 @@ class _Search:
     def __init__(self, claim: Assertion, design: Design, sites: Sites, found: Sequence[Witness]) -> None:
         self._claim, self._design, self._sites, self._witnesses = claim, design, sites, found
         self._typed_names = frozenset().union(*(names_in(site.node) for site in sites.roots.values()))
-        self._typed_parts = {site.node for site in sites.every}
+        self._earning = Earning(claim, design.scope, sites, found)
         names = self._names()
         aliases = (name for name, one in design.scope.defined.items() if one.source == Name("d"))
         failures = next(aliases, "d") if "d" in names else None
+        with_values = {*names, *(design.scope.data if claim.reference.from_data else ())}
         names = [name for name in names if name != "d" or failures == "d"]
         every = slips.edits(sites, names, failures, design.scope) + self._constants_off()
+        every += borrowing.edits(sites, design.trees, subjects(claim, design.scope), with_values)
+        every.sort(key=lambda edit: edit.cost)
         self._edits = [one for one in every if not any(site.is_hidden for site in one.sites)]
         self._inside_forms = [one for one in every if any(site.is_hidden for site in one.sites)]
+        self._outcomes = [one.outcome for one in found]
         self._refutations: list[Outcome] = []
         """Of the candidates so far, which the next ones must pass."""
         self._screen = Screen(sites, self._edits, design.scope, claim.up_to)
@@ -72,14 +84,21 @@ class _Search:
             for candidate in stage():
                 formulas = self._sites.edited(candidate)
                 key = tuple(map(fingerprint, formulas.values()))
-                if key not in seen and not self._is_hollow(formulas):
+                if key in seen:
+                    continue
+                if not self._matches(formulas, [*self._outcomes, *self._refutations]):
                     seen.add(key)
-                    if self._matches(formulas, self._refutations):
+                elif self._earning.is_the_question(formulas):
+                    return  # any longer one would be the question in disguise
+                elif self._earning.is_earned(formulas):  # if not, a plainer one may have the same value
+                    seen.add(key)
+                    if self._has_a_value_where_refuted(formulas):
                         yield candidate
 
     def judged(self, candidate: Candidate) -> Repair | None:
         """As the user would type it in, on trials that the search has not seen."""
-        formulas, fresh = self._sites.edited(candidate), self._design.fresh
+        formulas = {part: tidied(node) for part, node in self._sites.edited(candidate).items()}
+        fresh = self._design.fresh
         stated = replace(self._claim.stated, **{part: as_text(node) for part, node in formulas.items()})  # type: ignore[arg-type]
         try:
             finding = judge(
@@ -87,7 +106,9 @@ class _Search:
             )
         except InvalidInput:  # it uses a name that has no value in this claim, or is too long
             return None
-        if finding.verdict != "holds":
+        reference = self._claim.reference
+        is_open = not fresh.fixed and (reference.from_data or reference.variables)  # if not, its settings are all tried
+        if finding.verdict != "holds" or (is_open and finding.checks < _FEW_CHECKS):
             return None
         return Repair(formulas, described(self._sites, candidate), finding.definitions)
 
@@ -107,7 +128,7 @@ class _Search:
 
     def _constants_off(self) -> list[Edit]:
         """Any simple fraction that the first witness suggests as a lost factor or term; and 0 for the whole."""
-        first, found = self._witnesses[0], [Edit(tuple(self._sites.roots.values()), ZERO, 1.0)]
+        first, found = self._witnesses[0], [Edit(tuple(self._sites.roots.values()), ZERO, 2 * slips.ALONE_COST)]
         if first.outcome.status is not Status.DIFFERS or first.outcome.claimed is None or self._design.fixed:
             return found
         claimed = float(first.outcome.claimed.real)
@@ -123,14 +144,13 @@ class _Search:
     def _with_one_edit(self) -> Iterator[Candidate]:
         """Inside a sum or an integral each must be computed anew, so only the cheapest are tried there."""
         screened = self._ranked(self._screen.survivors(np.arange(len(self._edits))[:, None], self._witnesses))
-        inside = [(one,) for one in self._inside_forms[: _MOST_INSIDE_FORMS // (1 + 4 * (self._claim.cost > 1))]]
-        outcomes = [one.outcome for one in self._witnesses]
-        yield from (
-            one for one in slips.exchanged_ends(self._sites) if self._matches(self._sites.edited(one), outcomes)
+        inside = self._inside_forms[: _MOST_INSIDE_FORMS // (1 + 4 * (self._claim.cost > 1))]
+        reserve = min(time_limit.left() / 3, _SECONDS_RESERVED)  # to judge what comes after them
+        in_time = takewhile(lambda _: time_limit.left() > reserve, ((one,) for one in inside if self._length((one,))))
+        yield from slips.exchanged_ends(self._sites)
+        yield from heapq.merge(
+            screened, in_time, key=lambda one: _cost(one) + _DEARER_INSIDE_FORMS * one[0].sites[0].is_hidden
         )
-        yield from (one for one in screened if _cost(one) < slips.PLAIN_COST)
-        yield from (one for one in inside if self._matches(self._sites.edited(one), outcomes))
-        yield from screened
 
     def _with_two_edits(self) -> list[Candidate]:
         """Any two of the cheap edits, and each of the dear ones with the cheapest, as far as the work allows."""
@@ -144,11 +164,12 @@ class _Search:
 
     def _distinct_edits(self) -> Choices:
         """Of those that alone give the same values, the cheapest. A plain one is kept at each of its sites."""
-        singles = np.arange(len(self._edits))[:, None]
+        edits = [one for one in self._edits if one.cost < slips.ALONE_COST]  # the first so many
+        singles = np.arange(len(edits))[:, None]
         values = np.stack([self._screen.claimed(singles, one) for one in self._telling()], axis=1)
         digits = np.round(np.arcsinh(values * 1e100), 9)
-        places = {sites: place for place, sites in enumerate(dict.fromkeys(one.sites for one in self._edits), 1)}
-        apart = [[places[one.sites] * (one.cost < slips.PLAIN_COST)] for one in self._edits]
+        places = {sites: place for place, sites in enumerate(dict.fromkeys(one.sites for one in edits), 1)}
+        apart = [[places[one.sites] * (one.cost < slips.PLAIN_COST)] for one in edits]
         return np.sort(np.unique(np.hstack([digits, apart]), axis=0, return_index=True)[1])
 
     def _telling(self) -> list[Witness]:
@@ -158,33 +179,40 @@ class _Search:
         return [self._witnesses[place] for place in sorted(places)]
 
     def _matches(self, formulas: Mapping[str, Node], outcomes: Sequence[Outcome]) -> bool:
+        """Tell whether it matches at the first, and at all others that its arithmetic can reach."""
+        statuses = self._statuses(formulas, outcomes)
+        return next(statuses) is Status.MATCHES and all(one in _NOT_AGAINST for one in statuses)
+
+    def _has_a_value_where_refuted(self, formulas: Mapping[str, Node]) -> bool:
+        return all(one in _NOT_AGAINST for one in self._statuses(formulas, self._refuted_at))
+
+    @cached_property
+    def _refuted_at(self) -> list[Outcome]:
+        return refutations(self._claim, self._design)
+
+    def _statuses(self, formulas: Mapping[str, Node], outcomes: Sequence[Outcome]) -> Iterator[Status]:
         try:
             compiled = {part: self._design.scope.compiled(node) for part, node in formulas.items()}
         except InvalidInput:
-            return False
-        return not any(one.vector for one in compiled.values()) and all(
-            compare(compiled[one.probe.part], one.trial, one.probe, one.answer).status is Status.MATCHES
-            for one in outcomes
-            if one.probe and one.answer
-        )
+            compiled = {}
+        if not compiled or any(one.vector for one in compiled.values()):
+            yield Status.NO_FORMULA
+            return
+        for one in outcomes:
+            assert one.probe and one.answer
+            yield compare(compiled[one.probe.part], one.trial, one.probe, one.answer).status
 
     def _ranked(self, choices: Choices) -> list[Candidate]:
-        found = sorted((tuple(self._edits[one] for one in row) for row in choices), key=_cost)[:_MOST_RANKED]
-        return sorted(found, key=lambda one: _cost(one) + sum(map(size, self._sites.edited(one).values())) / 50)
+        costs = np.array([one.cost for one in self._edits])[choices].sum(axis=1)
+        cheapest = choices[np.argsort(costs, kind="stable")[:_MOST_RANKED]]
+        lengths = {one: self._length(one) for one in (tuple(self._edits[edit] for edit in row) for row in cheapest)}
+        return sorted(filter(lengths.get, lengths), key=lambda one: _cost(one) + lengths[one] / 50)
 
-    def _is_hollow(self, formulas: Mapping[str, Node]) -> bool:
-        """With a new a - a or a/a. Or 0 as it should be, but only because it has lost the data or the parameter."""
-        scope, typed = self._design.scope, self._typed_parts
-        pairs = (one for node in formulas.values() for one in applications(node, "-", "/") if one not in typed)
-        if any(fingerprint(one.arguments[0]) == fingerprint(one.arguments[1]) for one in pairs):
-            return True
-        before = scope.needs(self._typed_names)
-        after = scope.needs(frozenset().union(*map(names_in, formulas.values())))
-        has_lost = bool((before - after) & {*VECTORS, *scope.parameters, *POINTS})
-        is_empty = any(fingerprint(node) == 0 for node in formulas.values())
-        is_zero = all(one.outcome.right.contains(0) for one in self._witnesses)
-        is_unbiased = self._claim.stated.quantity == "bias" and formulas["formula"] == ZERO
-        return is_zero and (has_lost or is_empty) and not is_unbiased
+    def _length(self, candidate: Candidate) -> int:
+        """Count its parts, or give 0 if it could not be typed: a changed definition is written out at every use."""
+        time_limit.check()
+        sizes = [size(node) for node in self._sites.edited(candidate).values()]
+        return sum(sizes) if max(sizes) <= LONGEST else 0
 
 
 def _cost(candidate: Candidate) -> float:

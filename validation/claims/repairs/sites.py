@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 
+from validation import time_limit
 from validation.expressions.calls import named_by
 from validation.expressions.tree import (
     ONE,
@@ -14,13 +15,14 @@ from validation.expressions.tree import (
     Number,
     is_infinite,
     names_in,
-    rewritten,
     unreduced,
 )
 from validation.models.scope import Scope
 
 HERE = "@"
 """In a template, the part that is edited. "@1" is its second argument, "@10" that one's first, and so on."""
+_MOST_SITES = 1000
+"""Beyond so many, further definitions are taken as they are."""
 
 
 @dataclass(eq=False)
@@ -36,6 +38,8 @@ class Site:
     is_hidden: bool = False
     """Whether it lies inside such a one."""
     bound: tuple[str, ...] = ()
+    is_plain: bool = True
+    """Whether nothing in it is opaque."""
 
     def at(self, placeholder: str) -> "Site":
         site = self
@@ -88,6 +92,7 @@ class Sites:
         return {part: rebuilt(site) for part, site in self.roots.items()}, [pairs[one] for one in sorted(pairs)]
 
     def _add(self, site: Site) -> Site:
+        time_limit.check()
         node = site.node
         if isinstance(node, Apply):
             site.is_opaque = self._is_opaque(node)
@@ -96,12 +101,13 @@ class Sites:
                 child = Site(argument, [], node, site.within, is_hidden=site.is_hidden or site.is_opaque, bound=bound)
                 is_fixed = any(argument is name for name in named_by(node)) or is_infinite(argument)
                 site.children.append(child if is_fixed else self._add(child))
-        elif isinstance(node, Name) and self._is_defined(node.name):
+        elif isinstance(node, Name) and self._is_defined(node.name) and len(self.every) < _MOST_SITES:
             if (key := (node.name, site.is_hidden)) not in self._definitions:
                 source = self._scope.defined[node.name].source
                 assert not callable(source)
                 self._definitions[key] = self._add(Site(source, within=node.name, is_hidden=site.is_hidden))
             site.children = [self._definitions[key]]
+        site.is_plain = not site.is_opaque and all(child.is_plain for child in site.children)
         self.every.append(site)
         return site
 
@@ -111,14 +117,23 @@ class Sites:
     def _is_opaque(self, node: Apply) -> bool:
         if node.reduces:  # an opaque part has one value, and this needs one for each unit
             return self._has_opaque_vector(self._scope.inlined(node.arguments[0]))
-        return node.is_form or node.head in SHORTHANDS
+        return is_operator(node)
 
     def _has_opaque_vector(self, node: Node) -> bool:
-        if not isinstance(node, Apply) or node.reduces:
-            return False
-        if node.is_form or node.head in SHORTHANDS:
-            return any(one.name in self._scope.data - {"n", "d"} for one in unreduced(node))
-        return any(map(self._has_opaque_vector, node.arguments))
+        vectors = self._scope.data - {"n", "d"}
+
+        @cache
+        def has_one(part: Node) -> bool:
+            if is_operator(part):
+                return any(one.name in vectors for one in unreduced(part))
+            return isinstance(part, Apply) and not part.reduces and any(map(has_one, part.arguments))
+
+        return has_one(node)
+
+
+def is_operator(node: Node) -> bool:
+    """Tell whether it is an integral, a call of the model or the like, and not arithmetic on its arguments."""
+    return isinstance(node, Apply) and not node.reduces and (node.is_form or node.head in SHORTHANDS)
 
 
 def placeholders(template: Node) -> list[str]:
@@ -132,12 +147,19 @@ def _filled(template: Node, parts: Mapping[str, Node]) -> Node:
     def fill(node: Node) -> Node:
         if isinstance(node, Name) and node.name in parts:
             return parts[node.name]
-        return node if names_in(node) & parts.keys() else replace(node, marked=True)
+        is_new = not names_in(node) & parts.keys()
+        if isinstance(node, Apply):
+            return replace(node, arguments=tuple(map(fill, node.arguments)), marked=is_new)
+        return replace(node, marked=True)
 
-    whole = rewritten(template, fill)
-    if isinstance(whole, Apply) and whole.head == "*" and whole.arguments[0].marked:
+    whole = fill(template)
+    if isinstance(whole, Apply) and whole.head == "*" and _is_a_factor_in_front(template):
         return _in_front(*whole.arguments)
     return whole if leaves else replace(whole, marked=True)
+
+
+def _is_a_factor_in_front(template: Node) -> bool:
+    return isinstance(template, Apply) and template.arguments[1:] == (Name(HERE),)
 
 
 def _in_front(factor: Node, product: Node) -> Node:

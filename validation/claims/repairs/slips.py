@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import product
 
+from validation import time_limit
 from validation.claims.repairs.sites import HERE, Edit, Site, Sites
 from validation.expressions.parser import parse
 from validation.expressions.tree import (
@@ -48,6 +49,7 @@ _BY_HEAD: dict[str, dict[str, float]] = {
     "chi2_ppf": {"chi2_ppf(@1, @0)": 1.2},
 }
 _OF_A_REDUCTION = {"sum": ("mean", "prod"), "mean": ("sum",), "prod": ("sum",), "min": ("max",), "max": ("min",)}
+_CALLS = ("exp", "log", "sqrt", "gamma")
 # Brackets that were lost or misplaced: by the head, and by the place and the head of one argument.
 _REGROUPED = {
     ("+", 0, "*"): "@00*(@01 + @1)",
@@ -64,12 +66,20 @@ _REGROUPED = {
     ("/", 1, "^"): "(@0/@10)^@11",
     ("^", 0, "*"): "@00*@01^@1",
     ("^", 0, "/"): "@00/@01^@1",
+    **{("^", 1, sign): f"@0^@10 {sign} @11" for sign in "+-"},
+    **{("*", 1, sign): f"@0*@10 {sign} @11" for sign in "+-"},
+    **{("/", 1, sign): f"@0/@10 {sign} @11" for sign in "+-"},
+    **{("/", 0, sign): f"@00 {sign} @01/@1" for sign in "+-"},
+    **{(call, 0, sign): f"{call}(@00) {sign} @01" for call in _CALLS for sign in "+-"},
+    **{(sign, 0, call): f"{call}(@00 {sign} @1)" for call in _CALLS for sign in "+-"},
 }
 _LOST_NUMBERS = ("3", "4", "pi", "sqrt(2)", "sqrt(pi)", "sqrt(pi)/2", "sqrt(pi/2)", "sqrt(2*pi)", "log(2)")
 _NORMAL_POINTS = ("0.9", "0.95", "0.975", "0.99", "0.995")
 _MOST_NAMES, _MOST_PARTS = 14, 12
 _MOST_SITES_IN_FULL, _MOST_EDITS = 200, 12_000
 PLAIN_COST = 1.25
+ALONE_COST = 2.0
+"""An edit that costs this much is not tried together with another."""
 _REPEATED = 0.1
 
 
@@ -82,6 +92,7 @@ def edits(sites: Sites, names: Sequence[str], failures: str | None, scope: Scope
     alike: dict[tuple[Node, Node], list[Edit]] = defaultdict(list)
     is_long = len(sites.every) > _MOST_SITES_IN_FULL
     for site in sites.every:
+        time_limit.check()
         usable = [name for name in names if site.within not in scope.needs(frozenset([name]))]  # none is circular
         for template, cost in _slips(site, [*site.bound, *usable], failures):
             if cost < PLAIN_COST or not is_long:
@@ -131,14 +142,22 @@ def _slips(site: Site, names: Sequence[str], failures: str | None) -> Iterator[S
             yield from [(apply("^", Name(HERE), Name(name)), 1.5)] * isinstance(node, Name)
     if isinstance(node, Apply) and head == "/" and node.arguments[0] == ONE and "@0*@1" in texts:
         texts["@1"] = texts.pop("@0*@1")
-    if around in ("+", "-"):
-        del texts["-@"]  # the sign before it is changed instead
+    if not _has_a_sign_of_its_own(site):
+        del texts["-@"]
     if isinstance(site.parent, Apply) and site.parent.head == "sum" and site.parent.arguments[0] is node:
         lost = f"(-1)^{site.bound[-1]}" if site.parent.is_binder else "log(x)"
         yield apply("*", template(lost), Name(HERE)), 1.2
     if isinstance(node, Apply):
         yield from _of_an_application(site, node, failures is not None)
     yield from ((template(text), cost) for text, cost in texts.items())
+
+
+def _has_a_sign_of_its_own(site: Site) -> bool:
+    """A factor's sign is that of its product, and a later term's is changed with the operator before it."""
+    parent = site.parent
+    if isinstance(parent, Apply) and parent.head in ("+", "-"):
+        return parent.arguments[0] is site.node and _head(site.node) not in ("+", "-")
+    return _head(parent) not in ("*", "/", "neg")
 
 
 def _other_numbers(node: Number) -> Iterator[Slip]:
@@ -201,7 +220,7 @@ def _lost_factors(sites: Sites, names: Sequence[str]) -> Iterator[Edit]:
     yield from scaled(sites, TWO, 1.08)
     for text in _LOST_NUMBERS:
         yield from scaled(sites, template(text), 1.5)
-    plain = [one for one in sites.every if not one.is_hidden and not one.within and _is_plain(one)]
+    plain = [one for one in sites.every if not one.is_hidden and not one.within and one.is_plain]
     sums = _scalars(one.node for one in plain if _head(one.node) in ("+", "-"))
     orders = _scalars(one.children[-1].node for one in plain if _head(one.node) in ("^", "gamma"))
     shapes = [
@@ -217,10 +236,6 @@ def _lost_factors(sites: Sites, names: Sequence[str]) -> Iterator[Edit]:
     bases: list[Node] = [TWO, *sums, *map(Name, names)]
     for base, order in product(bases, orders):
         yield from scaled(sites, apply("^", base, order), 1.8) if base != order else ()
-
-
-def _is_plain(site: Site) -> bool:
-    return not site.is_opaque and all(map(_is_plain, site.children))
 
 
 def _head(node: Node | None) -> str:

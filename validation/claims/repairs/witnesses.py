@@ -77,11 +77,19 @@ def witnesses(claim: Assertion, design: Design) -> list[Witness]:
     return sorted(found, key=lambda one: not one.is_against)
 
 
+def refutations(claim: Assertion, design: Design) -> list[Outcome]:
+    """List where the formula differs among the ordinary trials, whose right values are known from judging it."""
+    small = (one for one in design.ordinary(claim.uses) if one.data.units <= _MOST_UNITS)
+    outcomes = (one for trial in affordable(claim, small) for one in try_claim(claim, trial))
+    return [one for one in outcomes if one.status is Status.DIFFERS]
+
+
 def _by_trial(claim: Assertion, trials: Iterable[Trial]) -> Iterator[list[Witness]]:
     for trial in trials:
         usable = [Witness(one) for one in try_claim(claim, trial) if _is_usable(one)]
         if usable and trial.data.units <= _MOST_UNITS:
-            yield usable if len(usable) <= 2 else [usable[len(usable) // 2], usable[-1]]
+            # The first point of a trial is a central one, where floats are at their best.
+            yield [usable[place] for place in sorted({0, len(usable) // 2, len(usable) - 1})]
 
 
 def _is_usable(outcome: Outcome) -> bool:

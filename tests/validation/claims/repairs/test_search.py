@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from tests.validation.claims.exponential import EXPONENTIAL
-from validation import Claim, verify
+from tests.validation.claims.repairs.asking import repair_in
 from validation.expressions.fingerprints import fingerprint
 from validation.expressions.parser import parse
 from validation.expressions.printing import as_text
@@ -20,6 +20,7 @@ SLIPS = {
     "a sign": (MEAN, "(d - a)/(T + b)", "(d + a)/(T + b)", "change the sign of `a`"),
     "a power": ({"quantity": "variance"}, "(d + a)/(T + b)", "(d + a)/(T + b)^2", "`(T + b)^2` for `T + b`"),
     "lost brackets": (MEAN, "(d + a)/T + b", "(d + a)/(T + b)", "write"),
+    "a bracket closed late": ({"equals": "1/survival(y) - 1"}, "exp(theta*y - 1)", "exp(theta*y) - 1", "write"),
     "the survivors": (MEAN, "(d + a)/(sum(x) + b)", "(d + a)/(T + b)", "sum(xc)"),
     "an odd factor": (MEAN, "7*(d + a)/(3*(T + b))/5", "(d + a)/(T + b)", ""),
     "a normalising constant": ({"quantity": "posterior-pdf"}, DENSITY.replace("/gamma(d + a)", ""), DENSITY, "gamma"),
@@ -54,9 +55,7 @@ SLIPS = {
 
 
 def repair_of(given=GIVEN, **fields):
-    (finding,) = verify(replace(given, claims=[Claim(label="it", **fields)]), mcmc=False).claims
-    assert finding.verdict == "refuted"
-    return finding.repair
+    return repair_in(given, **fields)
 
 
 def value(text):
@@ -118,3 +117,24 @@ def test_none_is_offered_where_no_small_change_holds():
 def test_a_change_that_is_right_only_in_small_tests_is_not_offered():
     repair = repair_of(quantity="mean", formula="(min(d, 100) + a + 1)/(T + b)")
     assert value(str(repair)) == value("(d + a)/(T + b)")
+
+
+def test_the_repair_and_its_wording_are_tidied():
+    repair = repair_of(quantity="mode", formula="(d - 1 + a + 1/2)/(T + b)", when="d >= 1")
+    assert str(repair) == "(d - 1 + a)/(T + b)"
+    repair = repair_of(equals="13*theta^2/36", formula="6*theta^2/18")
+    assert (str(repair), repair.changes) == ("13*theta^2/36", ("write `13*theta^2/36` for `6*theta^2/18`",))
+
+
+@pytest.mark.parametrize(
+    ("first", "formula", "right"),
+    [
+        ("d + a", "D27/(T + 2*b)", "D27/(T + b)"),
+        ("x", "(d + a)/(sum(D27) + sum(xc) - b)", "(d + a)/(sum(D27) + sum(xc) + b)"),
+        ("d - a", "D27/(T + b)", "None"),
+    ],
+)
+def test_definitions_that_double_are_never_written_out(first, formula, right):
+    doubling = {f"D{step + 1}": f"(D{step} + D{step}*1)/2" for step in range(27)}
+    given = replace(GIVEN, define={**GIVEN.define, "D0": first, **doubling})
+    assert str(repair_of(given, quantity="mean", formula=formula)) == right
