@@ -20,6 +20,7 @@ from validation.claims.repairs.sites import HERE, Edit, Sites
 from validation.expressions.arrays import FLOATS
 from validation.expressions.derivative import derivative
 from validation.expressions.log_numbers import Floats
+from validation.expressions.tidying import tidied
 from validation.expressions.tree import (
     ONE,
     Apply,
@@ -89,12 +90,18 @@ class Mender:
         grids, seen = list(map(_grid, self._specimens)), list[Floats]()
         for edit in self._edits:
             node = self._edited((edit,))
-            if all(abs(_masses(node, *grid).sum() - 1) < _ROUGHLY_ONE for grid in grids):
+            if all(abs(_masses(node, *grid).sum() - 1) < _ROUGHLY_ONE for grid in grids) and self._has_all(node, grids[0]):
                 masses = np.concatenate([_masses(node, *grid) for grid in grids])
                 if not any(np.allclose(masses, other, _CLOSE, 1e-12) for other in seen):
                     seen.append(masses)
                     shapes = ([_shape(one, *grid) for one in (node, self._typed)] for grid in grids)
                     yield self._repair((edit,)), all(np.allclose(*pair, _CLOSE, 1e-12) for pair in shapes)
+
+    def _has_all(self, node: Node, grid: tuple[Values, Floats]) -> bool:
+        """Tell whether each parameter still matters, which one in a - a does not."""
+        values, weights = grid
+        moved = (_masses(node, values | {name: values[name] * 0.9}, weights) for name in self._trees.parameters)
+        return not any(np.allclose(one, _masses(node, *grid), _CLOSE, 1e-12) for one in moved)
 
     @cached_property
     def _edits(self) -> list[Edit]:
@@ -162,16 +169,14 @@ class Mender:
         return map(self._repair, sorted(candidates, key=cost))
 
     def _repair(self, candidate: Candidate) -> Repair:
-        return Repair(self._sites.edited(candidate), described(self._sites, candidate), {})
+        return Repair({self._key: tidied(self._edited(candidate))}, described(self._sites, candidate), {})
 
 
 def _only_scales(edit: Edit, whole: Node) -> bool:
     template, here = edit.template, Name(HERE)
     if not (edit.sites[0].node is whole and isinstance(template, Apply)):
         return False
-    return (template.head == "*" and here in template.arguments) or (
-        template.arguments[0] == here and template.head == "/"
-    )
+    return here in template.arguments[: {"*": 2, "/": 1}.get(template.head, 0)]
 
 
 def _value(node: Node, values: Values) -> Floats:
