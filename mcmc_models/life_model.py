@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple, fields
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -136,6 +137,21 @@ class LifeModel(Problem):
         priors = inputs["priors"]
         theta = values[0] if len(values) == 1 else xp.where(priors[3] > 0, values[1], values[0])
         return stated_priors.log_density(xp, theta, priors).sum(axis=-1)
+
+    def parameter_at(
+        self, xp: ModuleType, index: int, standardised: Any, inputs: Mapping[str, Any]
+    ) -> tuple[Any, Any]:
+        """Return one parameter and its log-Jacobian, as `parameters_at` does for all of them.
+
+        Parameters
+        ----------
+        xp, index
+            NumPy or `pytensor.tensor`; and the parameter's place in `parameters`.
+        standardised, inputs
+            A number that is near 0 at the density's peak and near 1 at its shoulder; and `inputs_with_start()`.
+        """
+        centre, width = inputs["start"][index][0], inputs["start"][index][1]
+        return self.constrain(xp, centre + width * standardised, inputs)
 
     def survival(self, draws: Mapping[str, Any], time: float) -> Any:
         """The probability of outliving `time`, for each draw.

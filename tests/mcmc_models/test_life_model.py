@@ -108,3 +108,16 @@ def test_the_seed_alone_fixes_the_draws():
 def test_bad_options_are_refused(options):
     with pytest.raises(ValueError, match=r"Unknown|no parameter|constants|flags"):
         LifeModel(TIMES, **options)
+
+
+@pytest.mark.parametrize(("index", "expected"), [(0, 2.0 + 0.5 * 3), (1, -1.0 + 0.25 * 3)])
+def test_one_parameter_is_found_from_its_standardised_value(index, expected):
+    model = LifeModel([410, 655, 980], failed=[1, 1, 0], censor_prior="jeffreys")
+    inputs = model.inputs_with_start() | {"start": np.array([[2.0, 0.5], [-1.0, 0.25]])}
+    assert model.parameter_at(np, index, 3.0, inputs) == pytest.approx((np.exp(expected), expected))
+
+
+def test_the_standardised_value_zero_is_the_peak():
+    """Under the prior 1/rate, the density of an exponential rate's logarithm peaks at failures over total time."""
+    model = LifeModel([1, 2, 5], family="exponential", parameter="rate")
+    assert model.parameter_at(np, 0, 0.0, model.inputs_with_start())[0] == pytest.approx(3 / 8, rel=0.02)

@@ -1,10 +1,11 @@
-"""What has been released keeps working: stored claim files open, and no JSON key goes away."""
+"""What has been released keeps working: stored claim files open, and no name, argument or JSON key goes away."""
 
 import json
 from pathlib import Path
 
 import pytest
 
+from tests.validation.public_names import accepts, broken, interface
 from validation import suite, verify
 
 RELEASED = Path(__file__).parent / "released"
@@ -59,3 +60,29 @@ def test_printed_numbers_and_tables_of_format_1_give_the_same_verdicts_and_keys(
     found = cli("verify", RELEASED / "numbers-and-tables-format-1.toml", "--no-mcmc", "--json").json
     assert [one["verdict"] for one in (*found["claims"], *found["tables"])] == ["holds", "holds", "refuted", "holds"]
     assert set(json.loads((RELEASED / "json-keys-of-tables-format-1.json").read_text("utf-8"))) <= keys(found)
+
+
+@pytest.mark.parametrize("release", ["dcb8b36", "67490d3"])
+def test_no_public_name_or_argument_of_a_release_is_lost(release):
+    assert broken((RELEASED / f"names-{release}.txt").read_text("utf-8"), interface()) == []
+
+
+@pytest.mark.parametrize(
+    ("now", "is_kept"),
+    [
+        ("(a, b=, *, c=)", True),
+        ("(a=, b=, d=, *, e=, c=)", True),
+        ("(a, b=, c=)", True),
+        ("(a, b, *, c=)", False),
+        ("(a, d=, b=, *, c=)", False),
+        ("(a, *, b=, c=)", False),
+        ("(a, /, b=, *, c=)", False),
+        ("(z, b=, *, c=)", False),
+        ("(a, b=)", False),
+        ("(a, b=, *, c=, d)", False),
+        ("attribute", False),
+        ("gone", False),
+    ],
+)
+def test_a_change_of_arguments_is_a_break_if_some_old_call_would_fail(now, is_kept):
+    assert accepts(now, "(a, b=, *, c=)") == is_kept
