@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
+from analytic.caller_state import shielded
 from analytic.errors import require_probability
 
 
@@ -21,6 +22,7 @@ class Interval(NamedTuple):
     upper: float
 
 
+@shielded
 class Distribution(ABC):
     """Methods are named as in SciPy, and take a number or an array."""
 

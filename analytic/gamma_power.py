@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from analytic import unit_gamma
+from analytic.caller_state import shielded
 from analytic.distribution import Distribution, Interval
 from analytic.errors import DoesNotExist, InvalidInput, require_finite, require_positive, require_probability
 from analytic.special import as_floats, as_probabilities, finite_exp, log_moment_excess
@@ -25,6 +26,7 @@ class BayesRule(Protocol):
 
 
 @dataclass(frozen=True, kw_only=True)
+@shielded
 class GammaPower(Distribution):
     """The distribution of θ = scale · G^power, where G is Gamma(shape) with rate 1.
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from analytic import unit_gamma
+from analytic.caller_state import shielded
 from analytic.distribution import Distribution
 from analytic.errors import BeyondFloatingPoint, require_positive, require_probability
 from analytic.gamma_power import GammaPower
@@ -17,6 +18,7 @@ from analytic.predictive import Predictive
 
 
 @dataclass(frozen=True)
+@shielded
 class FunctionOfRate(Distribution):
     """The posterior of a reliability, a hazard or a B-life, as a monotone function of the family's rate.
 

@@ -1,10 +1,12 @@
 """Maximum likelihood."""
 
+from analytic.caller_state import shielded
 from analytic.data import LifeData
 from analytic.errors import DoesNotExist
 from analytic.families import Family
 
 
+@shielded
 def mle(data: LifeData, family: Family) -> float:
     """The maximum-likelihood estimate of a family's parameter.
 
@@ -37,6 +39,7 @@ def mle(data: LifeData, family: Family) -> float:
     return float(family.value_of(data.failures / family.total_exposure(data)))
 
 
+@shielded
 def mle_variance(data: LifeData, family: Family) -> float:
     """The large-sample variance of `mle`: the inverse of the observed information.
 

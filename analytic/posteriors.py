@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from analytic import life_quantities, priors
+from analytic.caller_state import shielded
 from analytic.data import LifeData
 from analytic.errors import BeyondFloatingPoint, DoesNotExist, ImproperPosterior, InvalidInput
 from analytic.families import Family
@@ -14,6 +15,7 @@ from analytic.predictive import Predictive
 
 
 @dataclass(frozen=True, kw_only=True)
+@shielded
 class Posterior(GammaPower):
     """What is known of a family's parameter θ after a life test. `posterior` makes one.
 
@@ -89,6 +91,7 @@ def _in_figures(summary: Callable[[], float | tuple[float, float]]) -> str:
     return " to ".join(f"{end:.5g}" for end in (value if isinstance(value, tuple) else [value]))
 
 
+@shielded
 def posterior(data: LifeData, family: Family, prior: priors.Prior | None = None) -> Posterior:
     """The exact posterior of a family's parameter, given life data and a prior.
 

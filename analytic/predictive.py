@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
+from analytic.caller_state import shielded
 from analytic.distribution import Distribution
 from analytic.families import Family
 from analytic.special import as_floats, as_probabilities
 
 
 @dataclass(frozen=True)
+@shielded
 class Predictive(Distribution):
     """The distribution of a new unit's lifetime, with the doubt about the parameter averaged in.
 
@@ -93,6 +95,7 @@ class Predictive(Distribution):
 
 
 @dataclass(frozen=True)
+@shielded
 class NextObservation(Distribution):
     """The next time observed under random censoring: the earlier of a lifetime and a censoring time.
 

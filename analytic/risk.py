@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from analytic import priors
+from analytic.caller_state import shielded
 from analytic.errors import DoesNotExist, ImproperPosterior
 from analytic.families import Family
 from analytic.likelihood import inverse_information
@@ -97,6 +98,7 @@ class Bayes:
 Estimator = MaximumLikelihood | Bayes
 
 
+@shielded
 class SamplingDistribution:
     """How an estimator varies over repeated tests: what a simulation study estimates, computed without simulating.
 
@@ -167,6 +169,7 @@ class SamplingDistribution:
         return float(self._weights @ (self._estimates - about) ** order)
 
 
+@shielded
 def risk_ratio(estimator: Estimator, family: Family, value: float, scheme: TypeII) -> float:
     """What stopping early costs: the MSE of a type-II test over that of running the same units to failure.
 
@@ -189,6 +192,7 @@ def risk_ratio(estimator: Estimator, family: Family, value: float, scheme: TypeI
     return censored.mse() / complete.mse()
 
 
+@shielded
 def relative_efficiency(
     estimator: Estimator, baseline: Estimator, family: Family, value: float, scheme: Scheme
 ) -> float:
@@ -211,6 +215,7 @@ def relative_efficiency(
     return theirs.var() / ours.var()
 
 
+@shielded
 def asymptotic_variance(family: Family, value: float, scheme: Scheme) -> float:
     """The MLE's large-sample variance: the inverse of the expected information.
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic import DoesNotExist, LifeData, Posterior
+from analytic.caller_state import shielded
 from analytic.special import Floats
 from validation.fitting.kaplan_meier import Stretch, kaplan_meier
 from validation.quadrature.ranges import Range
@@ -51,6 +52,7 @@ def curves(x: Any, lines: Mapping[str, Any], *, xlabel: str, ylabel: str, ax: An
     return _finish(ax, xlabel, ylabel)
 
 
+@shielded
 def densities(distributions: Mapping[str, Any], *, xlabel: str, ax: Any = None) -> Any:
     """Draw several densities, over the range that holds them all.
 
@@ -72,6 +74,7 @@ def densities(distributions: Mapping[str, Any], *, xlabel: str, ax: Any = None) 
     return ax
 
 
+@shielded
 def intervals(posterior: "Posterior | Quantity", *, xlabel: str, level: float = 0.95, ax: Any = None) -> Any:
     """Draw a posterior density, with its HPD interval shaded and its equal-tailed interval marked.
 
@@ -106,6 +109,7 @@ def intervals(posterior: "Posterior | Quantity", *, xlabel: str, level: float = 
     return _finish(ax, xlabel, "density")
 
 
+@shielded
 def draws(samples: Any, exact: Any, *, xlabel: str, ax: Any = None) -> Any:
     """Draw the exact density over a histogram of draws.
 
@@ -137,6 +141,7 @@ def overlaid(overlay: Any, ax: Any = None, label: str = "exact") -> Any:
     return _finish(ax, overlay.parameter, "density")
 
 
+@shielded
 def joint(
     posterior: "StatedPosterior",
     draws: Mapping[str, Floats] | None = None,
@@ -191,6 +196,7 @@ def _around(values: Floats, *, in_logarithms: bool) -> Floats:
     return np.array([values.min(), values.max()]) + np.ptp(values) * np.array([-0.06, 0.06])
 
 
+@shielded
 def survival(data: LifeData, posterior: Fitted, *, xlabel: str = "time", level: float = 0.95, ax: Any = None) -> Any:
     """The posterior's band for the reliability, over the Kaplan-Meier curve, or Turnbull's for inspection data.
 
@@ -227,6 +233,7 @@ def survival(data: LifeData, posterior: Fitted, *, xlabel: str = "time", level: 
     return _finish(ax, xlabel, "reliability")
 
 
+@shielded
 def probability(data: LifeData, posterior: Fitted, *, xlabel: str = "time", ax: Any = None) -> Any:
     """Weibull paper: failures that follow the family lie along its line.
 

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 import analytic
+from analytic.caller_state import shielded
 from analytic.errors import BeyondFloatingPoint
 from validation import catalogue
 from validation.checking.case import CENSOR_PARAMETER, Case
@@ -88,6 +89,7 @@ class ClosedFormValues(dict[str, float | None], Displayed):
     """A dict of values by the quantity's name, which a notebook shows as a table."""
 
 
+@shielded
 def closed_form(case: Case) -> dict[str, float | None]:
     """The exact value of every quantity that `check` compares for a case.
 

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from analytic import InvalidInput
+from analytic.caller_state import shielded
 from validation.checking.by_closed_form import ClosedForm
 from validation.checking.by_quadrature import Quadrature
 from validation.checking.by_sampling import Sampled, life_model, textbook_model
@@ -49,6 +50,7 @@ class CaseResults(list[CaseResult], Displayed):
     """A list with a `CaseResult` for each case, which a notebook shows as a table."""
 
 
+@shielded
 def check(
     cases: Sequence[Case],
     *,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 from analytic import LifeData
+from analytic.caller_state import shielded
 from validation.claims.cells import Table
 from validation.claims.findings import Finding
 from validation.claims.verification import Claims, Verifier
@@ -13,6 +14,7 @@ from validation.run_defaults import SEED
 
 
 @dataclass(frozen=True)
+@shielded
 class ClaimTest:
     """One claim or table as a test, from `claim_tests`.
 
@@ -37,6 +39,7 @@ class ClaimTest:
             raise AssertionError(str(self.finding()))
 
 
+@shielded
 def claim_tests(
     claims: Claims, *, seed: int = SEED, mcmc: bool = False, data: LifeData | None = None
 ) -> list[ClaimTest]:

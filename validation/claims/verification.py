@@ -15,6 +15,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from analytic import InvalidInput, LifeData
+from analytic.caller_state import shielded
 from validation import time_limit
 from validation.claims import as_read
 from validation.claims import kept as keys
@@ -45,6 +46,7 @@ _SECONDS_A_REPAIR = 8.0
 Claims = ClaimSet | str | os.PathLike[str]
 
 
+@shielded
 class Verifier:
     """Reads every expression at once, and computes nothing until asked."""
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from analytic import BayescheckError, InvalidInput
+from analytic.caller_state import shielded
 from validation.comparing.judge import Item, Run, judge_once
 from validation.comparing.layout import as_chains
 from validation.comparing.nuts_runs import sample_and_judge
@@ -30,6 +31,7 @@ _QUANTILES = {
 }
 
 
+@shielded
 def compare_draws(draws: Any, exact: Any, *, divergences: int = 0, moments: bool = True) -> Result:
     """Say whether draws from any sampler follow an exact distribution, within their Monte Carlo error.
 
@@ -72,6 +74,7 @@ def compare_draws(draws: Any, exact: Any, *, divergences: int = 0, moments: bool
     return laws.qualify(judge_once(laws.items, laws.summarise({"draws": draws}, divergences)))
 
 
+@shielded
 def crosscheck(
     model: Any,
     exact: Mapping[str, Any],

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic import InvalidInput, LifeData, NoClosedForm
+from analytic.caller_state import shielded
 from validation import catalogue
 from validation.checking.by_closed_form import ClosedForm
 from validation.checking.case import Case
@@ -38,6 +39,7 @@ class _Asked(TypedDict):
     at: Sequence[float]
 
 
+@shielded
 def fit(
     data: object,
     failed: ArrayLike | None = None,

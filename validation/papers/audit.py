@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from analytic.caller_state import shielded
 from validation import papers as shelf
 from validation.claims.cells import Table
 from validation.claims.findings import Finding
@@ -79,6 +80,7 @@ class PaperAudits(list[PaperAudit], Displayed):
     """A list with a `PaperAudit` for each paper, which a notebook shows as a table."""
 
 
+@shielded
 def audit(
     papers: Sequence[str] | str = (),
     *,

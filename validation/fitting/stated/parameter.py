@@ -4,6 +4,7 @@ import math
 from functools import cache, partial
 
 from analytic import DoesNotExist
+from analytic.caller_state import shielded
 from validation.calculus.joint.lattice import Lattices
 from validation.calculus.joint.marginal import marginal
 from validation.calculus.joint.wary import WaryJoint
@@ -16,6 +17,7 @@ from validation.quadrature import summaries
 from validation.references.joint_law import JointLaw
 
 
+@shielded
 class Parameter(Quantity):
     """The marginal posterior of one parameter: a `Quantity` that has Bayes estimates too."""
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from analytic import DoesNotExist, ImproperPosterior, InvalidInput, LifeData
+from analytic.caller_state import shielded
 from validation.calculus.joint.grid import Grid
 from validation.calculus.joint.lattice import Lattices
 from validation.calculus.joint.points import some_of
@@ -45,6 +46,7 @@ class Surface(NamedTuple):
     weights: Floats
 
 
+@shielded
 class StatedPosterior:
     """The posterior of a fit with no closed form. Its methods are named as those of `analytic.Posterior`.
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analytic.caller_state import shielded
 from validation.calculus.joint.wary import WaryJoint
 from validation.expressions.log_numbers import Floats
 from validation.fitting.stated.life_functions import LifeFunctions
@@ -17,6 +18,7 @@ _CLOSE_ENOUGH = 2e-7  # of the smaller tail
 
 
 @dataclass(frozen=True)
+@shielded
 class Predictive:
     """The distribution of a new unit's lifetime, or of the first of several independent such times, by quadrature.
 

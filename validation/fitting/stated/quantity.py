@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from analytic import DoesNotExist
+from analytic.caller_state import shielded
 from validation.calculus.joint.lattice import Lattice, Lattices
 from validation.calculus.joint.level_sets import ScoreCurve, axes_by_steepness
 from validation.calculus.joint.wary import WaryJoint
@@ -68,6 +69,7 @@ class Tabled:
         return -(score**2 + np.log(2 * np.pi)) / 2 - np.log(self.curve.slope(score)) - self.scale.log_slope(line)
 
 
+@shielded
 class Quantity:
     """The posterior of one function of the parameters, such as a reliability, by quadrature.
 
