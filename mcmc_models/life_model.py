@@ -138,9 +138,7 @@ class LifeModel(Problem):
         theta = values[0] if len(values) == 1 else xp.where(priors[3] > 0, values[1], values[0])
         return stated_priors.log_density(xp, theta, priors).sum(axis=-1)
 
-    def parameter_at(
-        self, xp: ModuleType, index: int, standardised: Any, inputs: Mapping[str, Any]
-    ) -> tuple[Any, Any]:
+    def parameter_at(self, xp: ModuleType, index: int, standardised: Any, inputs: Mapping[str, Any]) -> tuple[Any, Any]:
         """Return one parameter and its log-Jacobian, as `parameters_at` does for all of them.
 
         Parameters

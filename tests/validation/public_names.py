@@ -90,7 +90,7 @@ def python_names():
 
     def reach(types, seen_from):
         for cls in (one for named in classes_named(types, seen_from) for one in (named, *named.__subclasses__())):
-            if cls not in seen and is_ours(cls) and not cls.__module__.startswith(ENGINE) and cls.__name__[0] != '_':
+            if cls not in seen and is_ours(cls) and not cls.__module__.startswith(ENGINE) and cls.__name__[0] != "_":
                 seen.add(cls)
                 waiting.append((f"{cls.__module__.partition('.')[0]}:{cls.__name__}", cls))
 

@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from validation.claims.definitions import is_written_out
 from validation.claims.findings import Finding, StatedModel
 from validation.claims.printed.data import StatedData
 from validation.claims.readings import Case, Reading
 from validation.expressions.printing import as_text
-from validation.expressions.tree import ZERO, Node, Number, names_in
+from validation.expressions.tree import Node, Number, names_in
 from validation.models.scope import Scope
 from validation.models.spec import Claim
 from validation.trials.design import Design
@@ -25,7 +26,10 @@ def with_terms(finding: Finding, case: Case) -> Finding:
     scope, quantity = case.design.scope, finding.quantity
     used = {**_definitions(scope, (one.node for one in read.values())), **finding.definitions}
     for key, node in pasted.items():
-        quantity = quantity.replace(getattr(stated, key), as_text(node))
+        typed = getattr(stated, key)
+        if key == "loss" and not is_written_out(typed):
+            typed = typed.partition(":")[2]
+        quantity = quantity.replace(typed, as_text(node))
     return replace(
         finding,
         quantity=quantity,
@@ -60,6 +64,10 @@ def models(reading: Reading) -> tuple[StatedModel, ...]:
     return tuple(_model(name, design) for name, design in designs.items())
 
 
+def _without_point(end: Node) -> Node:
+    return Number(end.text.removesuffix(".0")) if isinstance(end, Number) else end
+
+
 def _model(name: str | None, design: Design) -> StatedModel:
     scope = design.scope
     parts = {one.where: one for one in scope.read if one.where.startswith(("[model] ", "[define] "))}
@@ -70,7 +78,7 @@ def _model(name: str | None, design: Design) -> StatedModel:
         name=name,
         parts={key: one.node for key, one in of_model.items()},
         definitions=_definitions(scope, (one.node for one in of_model.values())),
-        ranges={name: tuple(ZERO if end == Number("0.0") else end for end in ends) for name, ends in ranges.items()},
+        ranges={name: tuple(map(_without_point, ends)) for name, ends in ranges.items()},
         censoring=design.trees.plan.name,
         constants=scope.constants,
         pasted={

@@ -48,7 +48,7 @@ def require_evidence(claim: Assertion, outcomes: Sequence[Outcome]) -> None:
         if right and not any(map(has, _trials(right))) and sum(map(has, _trials(undefined))) > 2:
             raise Undecided(
                 f"It matches only tests with no {kind} unit, and has no value in the others. "
-                "x[j] counts just the d failures that were seen."
+                "`x[j]` counts just the d failures that were seen."
             )
     if right:
         return

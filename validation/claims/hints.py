@@ -85,7 +85,7 @@ class _Patterns:
                 yield "Wrong only if no unit fails."
             return
         if special := list(self._special_cases()):
-            yield f"Right only at {' or at '.join(special)}, of the values tried."
+            yield f"Right in the special case {', and also at '.join(special)}."
         if complete := self._design.trees.plan.censors and self.holds_after(_uncensored):
             advice = ": check n against d, and that the survivors' times are counted"
             yield f"Right only without censoring{advice * (not self._design.trees.plan.vectors)}."

@@ -35,7 +35,7 @@ def reconsidered(claim: Assertion, design: Design, refuted: Finding) -> tuple[As
                 and judge(other, design, hints=False).verdict == "holds"
             ):
                 reason = (
-                    f"It is not the marginal posterior's mode, but {stated.of} at the joint posterior's peak. "
+                    f"It is not the marginal posterior's mode, but `{stated.of}` at the joint posterior's peak. "
                     'If that is meant, write quantity = "joint-mode".'
                 )
                 return claim, replace(refuted, verdict="undecided", reason=reason, counterexample=None, hint=None)

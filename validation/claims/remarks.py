@@ -45,8 +45,9 @@ def coverage(claim: Assertion, compared: Sequence[Outcome]) -> str | None:
         if name in claim.reference.variables and not from_data:
             parts.append(f"{name} {_span([trial.truths[name] for trial in trials], '.1g')}")
     if from_data and trees.plan.censors:
-        parts += ["d = 0"] * any(not trial.data.failures for trial in trials)
-        parts += ["d = n"] * any(not trial.data.censored for trial in trials)
+        edges = ["d = 0"] * any(not trial.data.failures for trial in trials)
+        edges += ["d = n"] * any(not trial.data.censored for trial in trials)
+        parts += [f"including {' and '.join(edges)}"] * bool(edges)
     return f"{settings(len(trials))}{': ' * bool(parts)}{', '.join(parts)}"
 
 

@@ -29,7 +29,8 @@ def within_tolerance(literals: Sequence[str]) -> frozenset[str]:
 
 
 def note(literals: frozenset[str]) -> str:
-    meanings = [f"{text} as {as_text(node)}" for text in sorted(literals) if (node := familiar.meaning(text))]
+    meant = {text: as_text(node) for text in sorted(literals) if (node := familiar.meaning(text))}
+    meanings = [f"{text} as {exact if exact.isalpha() else f'`{exact}`'}" for text, exact in meant.items()]
     return f"Allowing for rounding: read {' and '.join(meanings)}."
 
 

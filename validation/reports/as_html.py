@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import jinja2
 import matplotlib
-from markupsafe import Markup, escape
+from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from analytic import DoesNotExist
@@ -18,8 +18,9 @@ from validation.expressions.tree import Name
 from validation.inert import one_line
 from validation.models.spec import IMPACTS
 from validation.quadrature.panels import Unsure
-from validation.reports import report_wording, table_wording, wording
-from validation.reports.mathml import typeset
+from validation.reports import prose, report_wording, table_wording, wording
+from validation.reports.mathml import LETTERS, typeset
+from validation.reports.subjects import subject
 
 if TYPE_CHECKING:
     from validation.papers.figures import Panel
@@ -36,10 +37,12 @@ def render(command: str, result: Any, seed: int) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": wording.number, "typeset": typeset, "with_code": _with_code}
+    environment.filters |= {"number": wording.number, "typeset": typeset, "subject": subject}
+    environment.filters |= {"in_print": prose.in_print, "for_authors": prose.for_authors, "in_bold": _in_bold}
     environment.globals |= {
         "wording": wording,
         "report_wording": report_wording,
+        "prose": prose,
         "plots": plots,
         "picture": _picture,
         "panel": _panel,
@@ -53,14 +56,8 @@ def _inert(value: object) -> str:
     return value if isinstance(value, Markup) else one_line(value)
 
 
-def _with_code(words: str) -> Markup:
-    """What stands between backticks is a piece of a formula."""
-    parts = one_line(words).split("`")
-    if len(parts) % 2 == 0:
-        return escape("`".join(parts))
-    return Markup("").join(
-        Markup("<code>{}</code>").format(one) if place % 2 else one for place, one in enumerate(parts)
-    )
+def _in_bold(value: str | None) -> Markup:
+    return Markup("<b>{}</b>").format(prose.in_print(value))
 
 
 def _picture(
@@ -86,9 +83,10 @@ def _drawn(
 ) -> Markup:
     figure = Figure(figsize=(3.6, 2.4) if small else (4.4, 3.1), layout="constrained")
     try:
-        draw(*arguments, ax=figure.subplots(), **options)
+        draw(*arguments, ax=(axes := figure.subplots()), **options)
     except (DoesNotExist, Unsure) as reason:
         return Markup('<p class="quiet">{}: not drawn ({})</p>').format(one_line(description), one_line(reason))
+    axes.set_xlabel(LETTERS.get(axes.get_xlabel(), axes.get_xlabel()))
     svg = io.BytesIO()
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "bayescheck"}):
         figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})

@@ -15,7 +15,7 @@ from validation.expressions.tokens import GREEK
 from validation.expressions.tree import Apply, Name, Node, Number, walk
 
 # The other Greek capitals look like Latin ones, so they stay spelled out.
-_LETTERS = {word: letter for letter, word in GREEK.items() if letter.islower() or letter in "ΓΔΘΛΞΠΣΦΨΩ"}
+LETTERS = {word: letter for letter, word in GREEK.items() if letter.islower() or letter in "ΓΔΘΛΞΠΣΦΨΩ"}
 _FUNCTIONS = {
     "gamma": "Γ",
     "digamma": "ψ",
@@ -29,7 +29,26 @@ _FUNCTIONS = {
     "besselk": "K",
     "normal_cdf": "Φ",
     "normal_ppf": "Φ⁻¹",
+    "betainc": "I",
+    "hyp1f1": "₁F₁",
+    "hyp2f1": "₂F₁",
+    "lambertw": "W",
+    "sign": "sgn",
+    "count": "#",
+    "pdf": "f",
+    "pmf": "Pr",
+    "cdf": "F",
+    "survival": "S",
+    "censoring_pdf": "g",
+    "censoring_survival": "Ḡ",
+    "standard_error": "SE",
+    "expected_standard_error": "SE",
 }
+_QUANTILES = {"gamma_ppf": "Gamma", "beta_ppf": "Beta", "t_ppf": "t", "f_ppf": "F"}
+_ALONE = {"loglik": "ℓ", "prior": "prior"}
+_POSTERIOR_MEANS = {"posterior_mean": "", "lindley": "Lindley", "tierney_kadane": "TK"}
+_RELATIONS = {"<": "&lt;", "<=": "≤", ">": "&gt;", ">=": "≥", "==": "=", "!=": "≠"}
+_CENSORED = {"xc": "c", "xl": "l"}
 _BIG = {"sum": "∑", "prod": "∏"}
 _PREFIXES = (*_BIG, "integral", "diff")
 _SIGNS = {"+": "+", "-": "−", "*": "·"}
@@ -68,7 +87,7 @@ def _element(node: Node) -> str:
     if isinstance(node, Name):
         return _name(node.name)
     if not node.arguments:
-        return _call(node)
+        return _upright(_ALONE.get(node.head, node.head))
     first, last = node.arguments[0], node.arguments[-1]
     match node.head:
         case "+" | "-" | "*":
@@ -98,13 +117,56 @@ def _element(node: Node) -> str:
         case "at":
             # An evaluation bar would not show where it starts, and looks like the bar of abs.
             settings = "<mo>,</mo>".join(map(_setting, node.arguments[1::2], node.arguments[2::2]))
-            return f"<msub><mrow><mo>[</mo>{_element(first)}<mo>]</mo></mrow><mrow>{settings}</mrow></msub>"
+            return _taken_at(first, settings)
         case "index":
             return f"<msub>{_grouped(first, isinstance(first, Apply))}{_bracketed(last)}</msub>"
         case "binom":
             pair = "".join(_grouped(one, _is(one, "/")) for one in node.arguments)
             return f'<mrow><mo>(</mo><mfrac linethickness="0">{pair}</mfrac><mo>)</mo></mrow>'
-    return _call(node)
+    return _statistical(node) or _condition(node) or _call(node)
+
+
+def _statistical(node: Apply) -> str | None:
+    """Return an expectation, an average or a value at a peak as a paper would print it, and None for anything else."""
+    first, last = node.arguments[0], node.arguments[-1]
+    match "lindley" if node.head.startswith("lindley") else node.head:
+        case head if head in _POSTERIOR_MEANS:
+            given = f'{_element(first)}<mo stretchy="false" lspace="0.3em" rspace="0.3em">∣</mo>{_upright("data")}'
+            return f"<mrow>{_subscripted('E', _POSTERIOR_MEANS[head])}{_in_square_brackets(given)}</mrow>"
+        case "sampling_mean":
+            return f"<mrow>{_upright('E')}{_in_square_brackets(_element(first))}</mrow>"
+        case "mean":
+            return f"<mrow><mo>⟨</mo>{_element(first)}<mo>⟩</mo></mrow>"
+        case "mle":
+            return _taken_at(first, _upright("MLE"))
+        case "at_max" | "at_smooth_max":
+            return _taken_at(first, _upright("argmax") + _bracketed(last))
+    return None
+
+
+def _condition(node: Apply) -> str | None:
+    if node.head in _RELATIONS:
+        return f"<mrow>{f'<mo>{_RELATIONS[node.head]}</mo>'.join(map(_element, node.arguments))}</mrow>"
+    if node.head not in ("and", "or"):
+        return None
+    sides = (_grouped(one, _is(one, "and", "or") and not _is(one, node.head)) for one in node.arguments)
+    return f"<mrow>{f'<mtext>&#160;{node.head}&#160;</mtext>'.join(sides)}</mrow>"
+
+
+def _taken_at(node: Node, place: str) -> str:
+    return f"<msub>{_in_square_brackets(_element(node))}<mrow>{place}</mrow></msub>"
+
+
+def _in_square_brackets(elements: str) -> str:
+    return f"<mrow><mo>[</mo>{elements}<mo>]</mo></mrow>"
+
+
+def _upright(word: str) -> str:
+    return f'<mi mathvariant="normal">{escape(word)}</mi>'
+
+
+def _subscripted(word: str, subscript: str) -> str:
+    return f"<msub>{_upright(word)}{_upright(subscript)}</msub>" if subscript else _upright(word)
 
 
 def _setting(name: Node, value: Node) -> str:
@@ -136,7 +198,9 @@ def _derivative(function: Node, variables: Sequence[Node]) -> str:
 
 def _call(node: Apply) -> str:
     arguments = "<mo>,</mo>".join(map(_element, node.arguments))
-    name = f'<mi mathvariant="normal">{_FUNCTIONS.get(node.head, node.head)}</mi>'
+    name = _upright(_FUNCTIONS.get(node.head, node.head.replace("_", " ")))
+    if node.head in _QUANTILES:
+        name = _subscripted("q", _QUANTILES[node.head])
     return f"<mrow>{name}<mrow><mo>(</mo>{arguments}<mo>)</mo></mrow></mrow>"
 
 
@@ -183,6 +247,8 @@ def _is_scientific(node: Node) -> bool:
 
 
 def _number(node: Number) -> str:
+    if node.text.startswith("-"):  # the end of a range, or a printed number
+        return f"<mrow><mo>−</mo>{_number(Number(node.text[1:]))}</mrow>"
     if node.text == "inf":
         return '<mi mathvariant="normal">∞</mi>'
     digits, _, exponent = node.text.lower().partition("e")
@@ -197,11 +263,13 @@ def _number(node: Number) -> str:
 
 
 def _name(name: str) -> str:
-    """a1 gets a subscript. a_1 is another name, so it stays as typed."""
+    """a1 gets a subscript. a_1 is another name, so it keeps its underscore."""
+    if name in _CENSORED:
+        return f"<msub><mi>x</mi>{_upright(_CENSORED[name])}</msub>"
     bare = name.removesuffix("_hat") or name
     parts = re.fullmatch(r"([^\W\d_]+)(\d+)", bare)
     stem = parts[1] if parts else bare
-    drawn = f"<mi>{escape(_LETTERS.get(stem, stem))}</mi>"
+    drawn = f"<mi>{escape('_'.join(LETTERS.get(word, word) for word in stem.split('_')))}</mi>"
     if parts:
         drawn = f"<msub>{drawn}<mn>{escape(parts[2])}</mn></msub>"
     return drawn if bare == name else f'<mover accent="true">{drawn}<mo>^</mo></mover>'

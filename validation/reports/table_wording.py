@@ -1,7 +1,7 @@
 """Phrases about printed numbers and tables that the reports share."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from validation.reports.wording import number, setting
@@ -22,13 +22,14 @@ def difference(finding: "Finding") -> str:
     return f"{what} printed as {cell.printed}, and {right}"
 
 
-def table_findings(table: "Table") -> Iterator[str]:
-    yield from (one.text for one in table.explanations)
+def table_findings(table: "Table", reworded: Callable[[str], str] = str) -> Iterator[str]:
+    """Yield a line for each pattern, misprint and remark. `reworded` may change a message, or empty it."""
+    yield from filter(None, (reworded(one.text) for one in table.explanations))
     for cell in table.misprints[:_MOST_MISPRINTS]:
         guess = f"; {cell.slip}" if cell.slip else ""
         expected = as_it_should_read(cell)
         yield f"Likely misprint at {cell.place}: {cell.printed} is printed, and we expect about {expected}{guess}."
-    yield from table_remarks(table)
+    yield from table_remarks(table, reworded)
 
 
 def table_summary(table: "Table") -> Iterator[str]:
@@ -70,13 +71,13 @@ def table_tally(table: "Table") -> str:
     return f"{len(table.having('holds'))} of {len(table.cells)} cells hold{''.join(f', {one}' for one in counts)}."
 
 
-def table_remarks(table: "Table") -> Iterator[str]:
+def table_remarks(table: "Table", reworded: Callable[[str], str] = str) -> Iterator[str]:
     """Each reason once, with where it applies."""
     places: dict[str, list[str]] = {}
     for cell in table.cells:
-        if cell.reason:
-            places.setdefault(cell.reason, []).append(cell.place)
-    yield from table.remarks
+        if reason := reworded(cell.reason or ""):
+            places.setdefault(reason, []).append(cell.place)
+    yield from filter(None, map(reworded, table.remarks))
     for reason, (first, *others) in list(places.items())[:_MOST_REASONS]:
         more = f", and in {len(others)} more cell{'s' * (len(others) > 1)}" * bool(others)
         yield f"At {first}{more}: {reason}"

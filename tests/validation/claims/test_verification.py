@@ -58,7 +58,7 @@ def test_the_worked_examples_hold(name):
     ("formula", "hint"),
     [
         ("2*(d + a)/(T + b)", "2 times the right value"),
-        ("(d + 1/2)/(T + b)", "only at a = 1/2"),
+        ("(d + 1/2)/(T + b)", "special case a = 1/2"),
         ("(n + a)/(T + b)", "only without censoring"),
         ("(d + a - 1)/(T + b)", "vanishes as n grows"),
     ],

@@ -191,10 +191,13 @@ def test_the_picture_reads_as_the_tree_by_the_rules_of_print(text, expected):
         (apply("integral", parse("1 + x"), X, Number("0"), N), "∫_{0}^{n}(1+x) dx"),
         (apply("^", apply("index", X, parse("j - 1")), N), "x_{(j−1)}^{n}"),
         (apply("binom", N, J), "(⟦n¦j⟧)"),
-        (apply("diff", apply("loglik"), THETA, THETA), "⟦∂^{2}/∂θ^{2}⟧(loglik())"),
+        (apply("diff", apply("loglik"), THETA, THETA), "⟦∂^{2}/∂θ^{2}⟧(ℓ)"),
         (apply("*", apply("diff", X, THETA, X), N), "(⟦∂^{2}/∂θ∂x⟧(x))·n"),
         (apply("at", parse("a + n"), N, parse("n + 1"), THETA, X), "[a+n]_{n=n+1,θ=x}"),
-        (apply("posterior_mean", apply("prior")), "posterior_mean(prior())"),
+        (apply("posterior_mean", apply("prior")), "E[prior∣data]"),
+        (parse("sampling_mean(mle(theta_0))"), "E[[θ_0]_{MLE}]"),
+        (parse("sum(xc)/gamma_ppf(p, n)"), "⟦∑x_{c}/q_{Gamma}(p,n)⟧"),
+        (Number("-inf"), "−∞"),
     ],
 )
 def test_limits_and_bound_names_are_drawn_as_in_print(tree, expected):
