@@ -1,7 +1,7 @@
 """Turn a message that was written for the referee into words and mathematics for a paper's authors.
 
 Messages are plain strings, and follow two conventions. An expression stands in backticks, and is typeset by parsing it.
-Advice is a sentence, or a clause after a colon or semicolon, that starts with "if" or with a command. This fails
+Advice is a sentence, or a clause after a colon or semicolon, that starts with "if", "to" or a command. This fails
 closed: a clause is kept only if it starts as a statement does, and shows none of our syntax. What stands in single
 quotes is the paper's own text, such as a column's heading.
 """
@@ -46,7 +46,8 @@ _CODE = re.compile(
 )
 _ADVICE = re.compile(
     r""" .*(--\w|\ =\ ") | ( if | add | check | choose | compare | correct | do | draw | give | head | leave | list
-    | look | move | pass | put | remove | run | say | set | split | state | take | try | use | write ) \s""",
+    | look | move | pass | put | remove | return | run | say | set | split | state | take | to | try | use | write
+    ) \s""",
     re.VERBOSE | re.IGNORECASE,
 )
 _STATEMENT = re.compile(

@@ -1,7 +1,7 @@
 """The prose of `verify`'s HTML report, which is read by authors and editors who have never seen the program."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from validation.expressions.tree import Apply, Name, Node, size, walk
@@ -37,7 +37,7 @@ _SYMBOLS = {
     "digamma": "ψ is the digamma function.",
     "besselk": "K(ν, z) is the modified Bessel function of the second kind.",
     "lambertw": "W is Lambert's function.",
-    "index": "A subscript in brackets counts from the smallest value.",
+    "index": "A subscript in brackets gives a value's place in order.",
     "mean": "⟨…⟩ is the average over the observations.",
     "count": "#(…) is the number of values.",
     "pdf": "f(·) is the model's density.",
@@ -83,13 +83,15 @@ def summary(result: "Verification") -> str:
 
 
 def faulty_part(fault: "ModelFault") -> str:
-    part = MODEL_PARTS.get(fault.part, fault.part) if fault.part != "pmf" else "probability function"
+    part = "probability function" if getattr(fault, "is_discrete", False) and fault.part == "pdf" else None
+    part = part or MODEL_PARTS[fault.part]
     return f"{part} of the model {fault.model}" if fault.model else f"model's {part}"
 
 
 def as_stated(fault: "ModelFault", result: "Verification") -> Node | None:
     """Return the faulty part, unless the report has only its repaired form."""
-    node = next((one.parts.get(fault.part) for one in result.models if one.name == fault.model), None)
+    parts = next((one.parts for one in result.models if one.name == fault.model), {})
+    node = parts.get("pmf" if fault.part == "pdf" and "pmf" in parts else fault.part)
     return None if fault.repair and node in fault.repair.formulas.values() else node
 
 
@@ -161,11 +163,9 @@ def data_from(name: str) -> str:
 
 
 def notation(result: "Verification") -> str:
-    trees = [node for finding in result.claims for node in _formulas(finding)]
-    trees += [node for one in result.models for node in (*one.parts.values(), *one.definitions.values())]
-    if not trees:
+    if not result.models:
         return ""
-    heads = {one.head for tree in trees for one in walk(tree) if isinstance(one, Apply)}
+    trees = [node for one in result.models for node in (*one.parts.values(), *one.definitions.values())]
     plans = {one.censoring for one in result.models}
     data = "`x` is the failure times, `xc` the censoring times, `n` the units and `d` the failures"
     return " ".join(
@@ -174,9 +174,16 @@ def notation(result: "Verification") -> str:
             *["`xl` is the left-censoring times."] * ("doubly" in plans),
             *["`R` is the numbers removed at each failure."] * ("progressive" in plans),
             "A ∑ or ∏ without limits runs over all of them, and `y` is a single lifetime.",
-            *dict.fromkeys(sentence for head, sentence in _SYMBOLS.items() if head in heads),
+            symbols(result.claims, trees),
         ]
     )
+
+
+def symbols(findings: Iterable["Finding"], others: Iterable[Node] = ()) -> str:
+    """Return a sentence on each symbol that these findings, or the other formulas, are drawn with."""
+    trees = [*others, *(node for finding in findings for node in _formulas(finding))]
+    heads = {one.head for tree in trees for one in walk(tree) if isinstance(one, Apply)}
+    return " ".join(dict.fromkeys(sentence for head, sentence in _SYMBOLS.items() if head in heads))
 
 
 def _formulas(finding: "Finding") -> Iterator[Node]:

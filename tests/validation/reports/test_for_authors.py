@@ -28,7 +28,7 @@ FILES = [
     TESTS / "released" / "numbers-and-tables-format-1.toml",
 ]
 OURS = re.compile(
-    r"""[`*"{] | --\w | [a-z]:[a-z\d] | [a-z]\[ | \[(constants|define|model|data|table) | \de[-+]\d
+    r"""[`"{] | (?<!\d)\* | --\w | [a-z]:[a-z\d] | [a-z]\[ | \[(constants|define|model|data|table) | \de[-+]\d
     | \b(inf|nan|None|theta|alpha|lambda|mu|xc|loglik|up_to|[Yy]our?|say\ so|list\ a\ few|If\ (it|that)\ is\ meant)\b
     | \b(sum|prod|mean|diff|integral|pdf|cdf|mle|survival|prior|count)\( | _(mean|ppf|cdf|pdf|range|error|time)\b""",
     re.VERBOSE,
@@ -149,9 +149,19 @@ def test_a_fault_of_the_model_comes_first_with_its_repair(sound):
         "Claims The model's density cannot be right as it is stated. Of 1 claim checked, 1 holds. "
         "A fault in the model refuted The model's density As stated exp(−θ·x) Repaired θ ·exp(−θ·x) "
         "At θ = 2 the density integrates to 0.5, not 1. "
-        "At θ = 2: the model as stated gives 0.5; the right value is 1. "
         "Repair: multiply the whole by θ. The claims about this model were judged against the repaired model."
     )
+
+
+def test_a_faults_counter_example_is_shown_if_its_reason_lacks_it(sound):
+    found = with_fault(sound, None)
+    found = replace(found, model_faults=(replace(found.model_faults[0], reason="It is no density."),))
+    assert "It is no density. At θ = 2: the model as stated gives 0.5; the right value is 1." in visible(found)
+
+
+def test_a_table_may_have_a_verdict_and_no_cells(sound):
+    text = visible(replace(sound, tables=(Table(label="Table 2", caption="", assumed="", cells=()),)))
+    assert ("Tables holds Table 2" in text, "cells" in text) == (True, False)
 
 
 def test_a_fault_with_no_repair_leaves_the_claims_undecided(sound):
