@@ -16,6 +16,7 @@ from functools import cached_property, partial
 from typing import TypeVar
 
 from analytic import BayescheckError, InvalidInput, LifeData
+from analytic.caller_state import shielded
 from validation import time_limit
 from validation.claims import as_read, withholding
 from validation.claims import kept as keys
@@ -49,6 +50,7 @@ Claims = ClaimSet | str | os.PathLike[str]
 Read = TypeVar("Read")
 
 
+@shielded
 class Verifier:
     """Reads every expression at once, and computes nothing until asked."""
 

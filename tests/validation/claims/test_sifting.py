@@ -66,7 +66,12 @@ def test_every_unreadable_claim_is_listed_at_once_and_the_rest_are_judged(going_
     assert [one.verdict for one in found.claims] == ["unreadable"] * len(UNREADABLE) + ["holds", "refuted"]
     for finding, cause in zip(found.claims, UNREADABLE.values(), strict=False):
         assert cause in finding.reason
-    assert [one.split("]")[0] for one in found.unreadable_sections] == ["[models.misspelt", "[constants", "[define", "[data"]
+    assert [one.split("]")[0] for one in found.unreadable_sections] == [
+        "[models.misspelt",
+        "[constants",
+        "[define",
+        "[data",
+    ]
     assert found.verdict == "unreadable"
     assert "unreadable_entry" not in str(found)
 
@@ -109,7 +114,9 @@ def test_a_model_that_cannot_be_read_is_refused_with_all_else_that_is_wrong(goin
 def test_claims_and_tables_are_judged_against_the_one_repair(going_on):
     variants = '[models.censored]\ncensoring = "type-II"\n[models.own]\npdf = "2*theta*exp(-theta*x)"\n'
     claims = RIGHT + RIGHT + 'model = "censored"\n' + RIGHT + 'model = "own"\n' + RIGHT.replace("1/", "2/")
-    found = going_on(MODEL.replace('"theta*exp', '"exp') + variants + claims + TABLE + TABLE.replace("text", 'model = "own"\ntext'))
+    found = going_on(
+        MODEL.replace('"theta*exp', '"exp') + variants + claims + TABLE + TABLE.replace("text", 'model = "own"\ntext')
+    )
     assert [(one.model, one.part, one.repair and str(one.repair)) for one in found.model_faults] == [
         (None, "pdf", "theta*exp(-theta*x)"),
         ("own", "pdf", None),
@@ -128,9 +135,14 @@ def test_a_wrong_model_is_never_a_verdict_of_holds(going_on):
 
 @pytest.mark.parametrize(
     ("error", "verdict", "words"),
-    [(KeyError("planted"), "undecided", "bayescheck itself failed"), (InvalidInput("planted."), "unreadable", "planted")],
+    [
+        (KeyError("planted"), "undecided", "bayescheck itself failed"),
+        (InvalidInput("planted."), "unreadable", "planted"),
+    ],
 )
-def test_what_is_raised_over_one_claim_or_table_costs_only_that_one(going_on, write, monkeypatch, error, verdict, words):
+def test_what_is_raised_over_one_claim_or_table_costs_only_that_one(
+    going_on, write, monkeypatch, error, verdict, words
+):
     from validation.claims import readings
     from validation.claims.tables.judging import StatedTable
 
@@ -138,7 +150,9 @@ def test_what_is_raised_over_one_claim_or_table_costs_only_that_one(going_on, wr
         raise error
 
     judge = readings.judge
-    monkeypatch.setattr(readings, "judge", lambda one, *rest: (fail if one.stated.label == "mean" else judge)(one, *rest))
+    monkeypatch.setattr(
+        readings, "judge", lambda one, *rest: (fail if one.stated.label == "mean" else judge)(one, *rest)
+    )
     monkeypatch.setattr(StatedTable, "judged", fail)
     found = going_on(MODEL + MEAN + RIGHT + TABLE)
     assert [one.verdict for one in (*found.claims, *found.tables)] == [verdict, "holds", verdict]

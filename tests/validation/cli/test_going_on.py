@@ -61,5 +61,7 @@ def test_several_files_each_go_on_and_their_refusals_name_them(cli, write, tmp_p
     ran = cli("verify", *paths, "--no-mcmc", "--json", "--html", tmp_path / "report.html")
     assert (ran.status, [one["verdict"] for one in ran.json["files"]]) == (2, ["unreadable", "holds"])
     assert (ran.err.count("a.toml: "), "b.toml" in ran.err) == (2, False)
-    refused = cli("verify", write("[model", "c.toml"), paths[1], write(MODEL + "pmf = 1\n" + RIGHT, "d.toml"), "--no-mcmc")
+    refused = cli(
+        "verify", write("[model", "c.toml"), paths[1], write(MODEL + "pmf = 1\n" + RIGHT, "d.toml"), "--no-mcmc"
+    )
     assert ["c.toml" in refused.refusal(), "d.toml" in refused.err] == [True, True]

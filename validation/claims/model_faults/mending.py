@@ -90,7 +90,9 @@ class Mender:
         grids, seen = list(map(_grid, self._specimens)), list[Floats]()
         for edit in self._edits:
             node = self._edited((edit,))
-            if all(abs(_masses(node, *grid).sum() - 1) < _ROUGHLY_ONE for grid in grids) and self._has_all(node, grids[0]):
+            if all(abs(_masses(node, *grid).sum() - 1) < _ROUGHLY_ONE for grid in grids) and self._has_all(
+                node, grids[0]
+            ):
                 masses = np.concatenate([_masses(node, *grid) for grid in grids])
                 if not any(np.allclose(masses, other, _CLOSE, 1e-12) for other in seen):
                     seen.append(masses)
