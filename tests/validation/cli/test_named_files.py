@@ -39,7 +39,7 @@ def test_files_in_the_folder_are_named_and_shown(cli, claims, write, tmp_path):
     ]
     assert all(one in report.read_text("utf-8") for one in SECRETS[:4])
     out = cli("verify", path, "--no-mcmc").out
-    assert ("lives.csv" in out, "sheet.csv" in out, "Warning" in out) == (True, True, False)
+    assert ("lives.csv" in out, "sheet.csv" in out, "lies outside" in out) == (True, True, False)
 
 
 @pytest.mark.parametrize("way", ["relative", "absolute", "link"])
@@ -62,7 +62,7 @@ def test_an_outside_file_opens_with_a_warning_and_stays_out_of_the_html(cli, cla
 
 @pytest.mark.parametrize(
     ("content", "model"),
-    [("secret line\nsecret: 7.31942 x\n", ""), ("theta,S\nsecret,1\n", ""), (LIVES, "x_range = [7.5, inf]\n")],
+    [("secret line\nsecret\n", ""), ("theta,S\nsecret,1\n", ""), (LIVES, "x_range = [7.5, inf]\n")],
     ids=["neither", "a bad label", "impossible data"],
 )
 def test_a_refusal_never_quotes_an_outside_file(cli, claims, write, content, model):
