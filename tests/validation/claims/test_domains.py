@@ -1,0 +1,80 @@
+"""Settings at which only the formula, or only the quantity, has a value."""
+
+import math
+
+import pytest
+
+from tests.validation.claims.exponential import identity, stated, with_model
+from validation import ClaimSet, Model
+
+PARETO = ClaimSet(model=Model(parameter="k", pdf="k/x^(k + 1)", survival="x^(-k)", x_range=[1, math.inf]))
+MEAN_LIFE = "integral(u*pdf(u), u, 1, inf)"
+
+
+def test_a_series_that_diverges_where_the_quantity_is_finite_is_refuted_there():
+    finding = identity("sum((-theta)^j, j, 0, inf)", "1/(1 + theta)")
+    example = finding.counterexample
+    assert (finding.verdict, example.claimed) == ("refuted", None)
+    assert example.inputs["theta"] > 1
+    assert example.reference == pytest.approx(1 / (1 + example.inputs["theta"]))
+    assert "diverges" in finding.reason
+    assert identity("sum((-theta)^j, j, 0, inf)", "1/(1 + theta)", when="theta < 0.9").verdict == "holds"
+
+
+def test_a_pole_at_one_size_is_refuted_there():
+    finding = stated(quantity="mean", formula="(d + a)/(T + b) + max(0, 1 - abs(n - 4))/(n - 4)")
+    assert (finding.verdict, finding.counterexample.inputs["n"]) == ("refuted", 4)
+    assert "divides by zero" in finding.reason
+
+
+@pytest.mark.parametrize(
+    ("formula", "equals"),
+    [
+        ("(1 - exp(-k*theta))/k", "integral(exp(-k*u), u, 0, theta)"),
+        ("sum(gamma(k + 1)/gamma(k + 1 - j)/factorial(j)*theta^j, j, 0, 4)", "(1 + theta)^k"),
+    ],
+)
+def test_a_formula_that_is_right_as_a_limit_holds(formula, equals):
+    finding = identity(formula, equals, constants={"k": [0, 2]})
+    assert finding.verdict == "holds"
+    assert "only as a limit" in finding.reason
+
+
+def test_the_mean_of_no_times_is_no_division_by_zero():
+    finding = stated(with_model(censoring="random"), quantity="mean", formula="(d + a)/(d*mean(x) + sum(xc) + b)")
+    assert finding.verdict == "holds"
+    assert "no value" in finding.reason
+
+
+def test_a_number_where_the_quantity_is_infinite_is_wrong_only_if_it_is_claimed_everywhere():
+    assert "does not exist" in identity("k/(k - 1)", MEAN_LIFE, PARETO).reason
+    finding = identity("k/(k - 1)", MEAN_LIFE, PARETO, everywhere=True)
+    assert (finding.verdict, finding.counterexample.reference) == ("refuted", None)
+    assert finding.counterexample.inputs["k"] < 1
+    assert identity("k/(k - 1)", MEAN_LIFE, PARETO, everywhere=True, when="k > 1").verdict == "holds"
+
+
+def test_everywhere_covers_an_improper_posterior_and_an_undefined_definition():
+    vague = with_model(prior="1/theta", censoring="random")
+    assert stated(vague, quantity="mean", formula="d/T").verdict == "holds"
+    finding = stated(vague, quantity="mean", formula="d/T", everywhere=True)
+    assert (finding.verdict, finding.counterexample.inputs["d"]) == ("refuted", 0)
+    assert identity("sqrt(abs(theta - 1))", "sqrt(theta - 1)", everywhere=True).verdict == "refuted"
+
+
+def test_a_moment_that_exists_only_at_large_values_still_holds():
+    assert identity("k/(k - 40)", "integral(u^40*pdf(u), u, 1, inf)", PARETO).verdict == "holds"
+
+
+def test_too_few_comparisons_are_no_match():
+    at_one_size = "(d + a)/(T + b) + 0*sum(j, j, 1, 1e6*abs(n - 30))"  # elsewhere the sum is too long to compute
+    finding = stated(quantity="mean", formula=at_one_size, at={"a": 2, "b": 3})
+    assert finding.verdict == "undecided"
+    assert finding.reason.startswith("The formula could not be computed")
+
+
+def test_a_match_at_one_setting_is_too_few():
+    only_at_five = "sqrt(-abs(theta - 5) - abs(n - 2))"
+    finding = identity("0", only_at_five, at={"a": 2, "b": 3})
+    assert finding.verdict == "undecided"
+    assert "too few" in finding.reason
