@@ -71,6 +71,12 @@ class Ran:
         assert "Traceback" not in self.err
         return self.err
 
+    def complaint(self):
+        """Of input that is bad in part, so that there may be a report too."""
+        assert self.status == 2
+        assert "Traceback" not in self.err
+        return self.err
+
 
 @pytest.fixture
 def cli():

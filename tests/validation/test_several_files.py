@@ -46,12 +46,10 @@ def test_each_file_is_reported_as_it_is_alone(cli, write, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "text",
-    [None, "[model", HOLDS.replace("n/sum", "q/sum"), HOLDS.replace('"theta*exp', '"2*theta*exp')],
-    ids=["missing", "not TOML", "unknown name", "not a density"],
+    "text", [None, "[model", HOLDS.replace("*x)", "*q)", 1)], ids=["missing", "not TOML", "no model"]
 )
 def test_bad_input_is_named_before_anything_is_judged(cli, write, tmp_path, monkeypatch, text):
-    monkeypatch.setattr(Verifier, "finding", lambda *_: pytest.fail("a claim was judged"))
+    monkeypatch.setattr(Verifier, "findings", lambda *_: pytest.fail("a claim was judged"))
     bad = write(text, "bad.toml") if text else tmp_path / "bad.toml"
     message = cli("verify", write(HOLDS, "good.toml"), bad, "--no-mcmc").refusal()
     assert (message.count("bad.toml"), "good.toml" in message) == (1, False)

@@ -80,7 +80,8 @@ def _claim_set(document: dict[str, Any], folder: Path, keep_going: bool = False)
 def _claim(stated: object, number: int, keep_going: bool) -> Claim:
     label = str(stated.get("label", f"Claim {number}")) if isinstance(stated, dict) else f"Claim {number}"
     try:
-        return Claim(**section(stated, f"Claim {label!r}", _keys(Claim)) | {"label": label})
+        keys: dict[str, Any] = {**section(stated, f"Claim {label!r}", _keys(Claim)), "label": label}
+        return Claim(**keys)
     except InvalidInput as error:
         if not keep_going:
             raise

@@ -59,11 +59,16 @@ class Unreadable:
             try:
                 return self._read(replace(self.stated, claims=(), tables=()))
             except InvalidInput as error:
-                where = re.split("[,:]", str(error))[0]
-                if not any(one.startswith((f"{where},", f"{where}:")) for one in self.sections):
-                    is_indirect = _NO_VALUE in str(error)
-                    self.sections.append(self.setback(error, where).message if is_indirect else str(error))
-                if (mended := next(self._with_stand_ins(str(error)), None)) is None:
+                refusal, define = str(error), self.stated.define
+                if any(
+                    isinstance(one, RefusedEntry) and _is_about(refusal, "define", key) for key, one in define.items()
+                ):
+                    return None  # its very name cannot be declared, which was said already
+                is_indirect = _NO_VALUE in refusal
+                self.sections.append(
+                    self.setback(error, re.split("[,:]", refusal)[0]).message if is_indirect else refusal
+                )
+                if (mended := next(self._with_stand_ins(refusal), None)) is None:
                     return None
                 self._has_model &= mended.model is self.stated.model
                 self.stated = mended
@@ -71,23 +76,19 @@ class Unreadable:
     def _with_stand_ins(self, refusal: str) -> Iterator[ClaimSet]:
         """Yield the set with a stand-in for the entry that the refusal is about, if one can stand there."""
         stated = self.stated
-
-        def is_about(section: str, key: object) -> bool:
-            return refusal.startswith(tuple(one_line(f"[{section}] {key}") + mark for mark in ",:"))
-
-        for key, value in stated.define.items():
-            if is_about("define", key) and not isinstance(value, RefusedEntry):
-                name = re.split(r"\(", str(key))[0].strip()  # of a function, as in G(x)
+        for key in stated.define:
+            if _is_about(refusal, "define", key):
+                name = str(key).partition("(")[0].strip()  # of a function, as in G(x)
                 if name == key or name not in stated.define:
                     refused = {key: (name, self._stand_in(f"[define] {key}"))}
                     yield replace(stated, define=dict(refused.get(one[0], one) for one in stated.define.items()))
         for key in stated.constants:
-            if is_about("constants", key) and key not in (*_IMPLICIT, *stated.define):
+            if _is_about(refusal, "constants", key) and key not in (*_IMPLICIT, *stated.define):
                 constants = {name: one for name, one in stated.constants.items() if name != key}
                 define = {key: self._stand_in(f"[constants] {key}"), **stated.define}
                 yield replace(stated, constants=constants, define=define)
         for key in ("pdf", "pmf", "cdf", "survival", "censoring_pdf", "censoring_survival", "prior", "stop_time"):
-            if is_about("model", key) and (model := _with_any(stated.model, key)) != stated.model:
+            if _is_about(refusal, "model", key) and (model := _with_any(stated.model, key)) != stated.model:
                 yield replace(stated, model=model)
 
     def _stand_in(self, where: str) -> RefusedEntry:
@@ -109,6 +110,10 @@ class Unreadable:
         except Exception as error:
             return Setback("unreadable", f"{where}: it could not be read. {crash(error)} Try another spelling.")
         return None
+
+
+def _is_about(refusal: str, section: str, key: object) -> bool:
+    return refusal.startswith(tuple(one_line(f"[{section}] {key}") + mark for mark in ",:"))
 
 
 def _read_claim(claim: Claim, where: str, reading: Reading | None) -> None:
@@ -133,4 +138,4 @@ def _read_case(claim: Claim, where: str, reading: Reading) -> None:
 def _with_any(model: Model, key: str) -> Model:
     """Return the model with some expression that can be read in place of that key's."""
     text = "1" if key in ("prior", "stop_time") else "*".join(["x", *map(str, model.names)])
-    return replace(model, **{key: text})  # type: ignore[arg-type]
+    return replace(model, **{key: text})

@@ -83,7 +83,7 @@ def withheld(result: Result) -> Result:
     """Return a result without the values of outside files, and with a note in their place. Any other is unchanged."""
     if isinstance(result, Verification):
         has_outside_data = any(one.is_outside and one.named_by == "[data]" for one in result.files_read)
-        return replace(  # type: ignore[return-value]
+        return replace(
             result,
             claims=tuple(map(withheld, result.claims)),
             tables=tuple(map(withheld, result.tables)),

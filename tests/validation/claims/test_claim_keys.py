@@ -126,4 +126,4 @@ def test_nuts_checks_a_prior_that_uses_the_data_and_says_what_it_cannot_sample(w
     ],
 )
 def test_a_slip_gets_one_message_with_the_remedy(cli, write, claim, message):
-    assert message in " ".join(cli("verify", write(HEAD + claim), "--no-mcmc").refusal().split())
+    assert message in " ".join(cli("verify", write(HEAD + claim), "--no-mcmc").complaint().split())

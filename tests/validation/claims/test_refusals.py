@@ -5,6 +5,8 @@ import pytest
 from analytic import InvalidInput, LifeData
 from tests.validation.claims.exponential import EXPONENTIAL
 from validation import claim_tests, verify
+from validation.claims.findings import Finding
+from validation.claims.readings import Readings
 
 STARTER = (resources.files("validation") / "examples" / "starter.toml").read_text("utf-8")
 MEAN = '"(d + a) / (T + b)"'
@@ -75,9 +77,11 @@ def test_files_as_people_save_them_are_read(cli, write, content):
         ("# x_range = [0, inf]", "x_range = [3, 1]", "lower end first"),
     ],
 )
-def test_a_slip_gets_one_message_with_the_remedy(cli, write, old, new, message):
+def test_a_slip_gets_one_message_with_the_remedy(cli, write, monkeypatch, old, new, message):
+    if "level" not in old:  # that one shows only as it is judged. The other claims' verdicts would only take time
+        monkeypatch.setattr(Readings, "judge", lambda *_: Finding(label="", quantity="", verdict="undecided"))
     assert old in STARTER
-    assert message in cli("verify", write(STARTER.replace(old, new)), "--no-mcmc").refusal()
+    assert message in cli("verify", write(STARTER.replace(old, new)), "--no-mcmc").complaint()
 
 
 def test_a_power_that_explodes_on_the_data_does_not_hang(cli, write):

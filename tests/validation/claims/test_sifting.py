@@ -4,7 +4,9 @@ import pytest
 
 from analytic import InvalidInput
 from validation import verify
+from validation.claims import readings
 from validation.claims.nuts import Nuts
+from validation.claims.tables.judging import StatedTable
 
 MODEL = """
 [model]
@@ -143,9 +145,6 @@ def test_a_wrong_model_is_never_a_verdict_of_holds(going_on):
 def test_what_is_raised_over_one_claim_or_table_costs_only_that_one(
     going_on, write, monkeypatch, error, verdict, words
 ):
-    from validation.claims import readings
-    from validation.claims.tables.judging import StatedTable
-
     def fail(*_):
         raise error
 

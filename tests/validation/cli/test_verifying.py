@@ -69,7 +69,7 @@ def test_a_manuscripts_own_names_for_the_data(cli, write):
 )
 def test_a_slip_in_pasting_gets_its_remedy(cli, write, formula, said):
     path = write(f'{MODEL}quantity = "mean"\nformula = {formula}', "a.toml")
-    assert said in cli("verify", path, "--no-mcmc").refusal()
+    assert said in cli("verify", path, "--no-mcmc").complaint()
 
 
 def test_nuts_in_a_worker_finds_what_nuts_in_the_same_process_does(cli, shell):
@@ -89,7 +89,7 @@ def test_under_double_censoring_a_papers_index_is_not_taken_for_ours(cli, write)
         cli("verify", write(f'{model}quantity = "mle"\nformula = {one}', "a.toml"), "--no-mcmc")
         for one in (pasted, typed)
     ]
-    assert "first one seen" in runs[0].refusal()
+    assert "first one seen" in runs[0].complaint()
     assert runs[1].status == 3 and "no left-censored unit" in " ".join(runs[1].out.split())
 
 

@@ -80,7 +80,7 @@ def test_a_heading_in_a_data_file_is_inert(cli, write, tmp_path):
 
 def test_the_caret_still_points_at_the_slip(cli, write):
     path = write(FILE.format(text='""').replace("1 + n", "1    +\\t\\t n +   q"))
-    *_, excerpt, caret = cli("verify", path).refusal().splitlines()
+    *_, excerpt, caret = cli("verify", path).complaint().splitlines()
     assert excerpt[caret.index("^")] == "q"
 
 

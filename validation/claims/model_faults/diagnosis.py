@@ -164,7 +164,7 @@ class _Examination:
         return None
 
     def _with(self, repair: Repair) -> Model:
-        return replace(self.model, **{key: as_text(node) for key, node in repair.formulas.items()})  # type: ignore[arg-type]
+        return replace(self.model, **{key: as_text(node) for key, node in repair.formulas.items()})
 
     def _is_sound(self, model: Model) -> bool:
         """Tell whether it passes the whole check, read from its text as a user would type it."""

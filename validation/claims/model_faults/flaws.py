@@ -217,6 +217,8 @@ class Specimen:
         values = {name: arb(float(one)) for name, one in (self.values | {"x": x}).items()}
         try:
             with precision(_BITS):
-                return acb(InBalls(second=True)(node, values))
+                value = InBalls(second=True)(node, values)
+                assert not isinstance(value, list)
+                return acb(value)
         except (NoValue, Divergent, Unsure, NotTried):
             return acb(arb.nan())

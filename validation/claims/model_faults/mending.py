@@ -19,7 +19,7 @@ from validation.claims.repairs.describing import described
 from validation.claims.repairs.sites import HERE, Edit, Sites
 from validation.expressions.arrays import FLOATS
 from validation.expressions.derivative import derivative
-from validation.expressions.log_numbers import Floats
+from validation.expressions.log_numbers import Flags, Floats
 from validation.expressions.tidying import tidied
 from validation.expressions.tree import (
     ONE,
@@ -63,8 +63,8 @@ class Mender:
         if has_form(self._typed) or not len(right):
             return
 
-        def matches(found: Floats) -> Floats:
-            return (np.abs(found - right) <= _CLOSE * np.abs(right) + 1e-12).all(axis=-1)
+        def matches(found: Floats) -> Flags:
+            return np.asarray(np.isclose(found, right, _CLOSE, 1e-12).all(axis=-1))
 
         if not self._is_density and matches(1 - _value(self._typed, values)):
             swap = f"subtract it from 1: as it stands, it is the {'survival function' if self._key == 'cdf' else 'cdf'}"
@@ -90,14 +90,13 @@ class Mender:
         grids, seen = list(map(_grid, self._specimens)), list[Floats]()
         for edit in self._edits:
             node = self._edited((edit,))
-            if all(abs(_masses(node, *grid).sum() - 1) < _ROUGHLY_ONE for grid in grids) and self._has_all(
-                node, grids[0]
-            ):
+            totals = (_masses(node, *grid).sum() for grid in grids)
+            if all(abs(total - 1) < _ROUGHLY_ONE for total in totals) and self._has_all(node, grids[0]):
                 masses = np.concatenate([_masses(node, *grid) for grid in grids])
                 if not any(np.allclose(masses, other, _CLOSE, 1e-12) for other in seen):
                     seen.append(masses)
                     shapes = ([_shape(one, *grid) for one in (node, self._typed)] for grid in grids)
-                    yield self._repair((edit,)), all(np.allclose(*pair, _CLOSE, 1e-12) for pair in shapes)
+                    yield self._repair((edit,)), all(np.allclose(new, old, _CLOSE, 1e-12) for new, old in shapes)
 
     def _has_all(self, node: Node, grid: tuple[Values, Floats]) -> bool:
         """Tell whether each parameter still matters, which one in a - a does not."""
