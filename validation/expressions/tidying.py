@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from validation.expressions.chains import PRODUCT, SUM, Chain, Operand, operands, product_of
-from validation.expressions.tree import ONE, TWO, ZERO, Apply, Node, Number, apply, rewritten, walk
+from validation.expressions.chains import PRODUCT, SUM, Chain, Operand, is_chain, operands, product_of
+from validation.expressions.tree import ONE, TWO, ZERO, Apply, Node, Number, applications, apply, rewritten, walk
 
 _INVERSES = {("log", "exp"), ("exp", "log")}
 _MOST_DIGITS, _HIGHEST_POWER = 6, 4
@@ -62,11 +62,13 @@ def _sum(node: Apply) -> Node:
     terms = list(operands(node, SUM))
     split = [_coefficient(term.node) for term in terms]
     kept: list[Node] = [term.node for term in terms]
+    # In 1 - (n - 1/2), the bracket is likely to be a quantity of its own.
+    is_flat = not any(is_chain(one.arguments[1], SUM) for one in applications(node, "-"))
     for rest in dict.fromkeys(rest for _, rest in split):
         alike = [place for place, (_, other) in enumerate(split) if other == rest]
-        if len(alike) > 1 and (rest == ONE or any(_has_mark(kept[place]) for place in alike)):
+        if len(alike) > 1 and ((rest == ONE and is_flat) or any(_has_mark(kept[place]) for place in alike)):
             total = sum((split[place][0] * terms[place].way for place in alike), Fraction())
-            home = alike[-1] if rest == ONE else alike[0]
+            home = alike[-1] if rest == ONE and is_flat else alike[0]
             kept = [ZERO if place in alike else one for place, one in enumerate(kept)]
             kept[home] = _marked(_scaled(rest, total * terms[home].way)) if total else ZERO
     return _refilled(node, SUM, iter(kept))

@@ -25,6 +25,8 @@ def edited(text):
         ("n - 1 + (a - new(1))", "n + a - 2"),
         ("(n - 1 + a - new(1))/T", "(n + a - 2)/T"),
         ("new(6.5)*theta^2/18", "13*theta^2/36"),
+        ("new(n - 1 + a - 1)", "n + a - 2"),
+        ("1 - (n + a - new(1/2))", "3/2 - (n + a)"),
         ("new(1)*a*b", "a*b"),
         ("new(-(-a))", "a"),
         ("a - new(-b)*c", "a + b*c"),
@@ -52,7 +54,14 @@ def test_only_what_was_merged_is_marked():
 
 
 @pytest.mark.parametrize(
-    "text", ["(1*a + 2 - 1)/gamma(n + new(1))", "1/2*new(a)/(b*c)", "gamma(n)*new(a)/gamma(n)", "0.5*new(a)*pi"]
+    "text",
+    [
+        "(1*a + 2 - 1)/gamma(n + new(1))",
+        "1/2*new(a)/(b*c)",
+        "gamma(n)*new(a)/gamma(n)",
+        "0.5*new(a)*pi",
+        "new(1 - (n - 1/2))",
+    ],
 )
 def test_the_authors_own_form_stays(text):
     assert tidied(edited(text)) == edited(text)

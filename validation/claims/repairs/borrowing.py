@@ -128,7 +128,8 @@ class _Source:
 
     def _of_the_likelihood(self) -> Iterator[tuple[Node, Node]]:
         """Yield each of its factors with its logarithm."""
-        counts = {"x": Name("d" if self._trees.plan.censors else "n"), "xc": apply("-", Name("n"), Name("d"))}
+        failures = Name("d" if self._trees.plan.censors else "n")
+        counts: dict[str, Node] = {"x": failures, "xc": apply("-", Name("n"), Name("d"))}
         for kind, times, _ in self._trees.plan.factors:
             if times in counts and not has_form(function := self._trees.function(kind)):
                 for factor in _factors(function):

@@ -34,6 +34,7 @@ from validation.expressions.tree import (
     apply,
     is_infinite,
     names_in,
+    size,
     walk,
 )
 from validation.models.scope import POINTS, Scope
@@ -46,6 +47,8 @@ _NUDGE, _NUDGED_ZERO = Number("1.03"), Number("0.03")
 _NOTICED = 3e-6
 """Relative: thirty times what counts as a match, so that nothing which merely hides within that is noticed."""
 _MOST_WITNESSES = 4
+_LARGEST_SWAP = 3
+"""A formula may be replaced outright only by so few parts, as `n` is by `n - d`."""
 
 
 def subjects(claim: Assertion, scope: Scope) -> list[Node]:
@@ -82,7 +85,7 @@ class Earning:
 
     def _has_the_question_pasted_on(self, node: Node) -> bool:
         pasted = (one for chain in (SUM, PRODUCT) for one, _ in operands(node, chain) if _is_all_new(one))
-        return self._question in map(self._inlined, pasted)
+        return any(self._inlined(one) == self._question for one in pasted)
 
     def _inlined(self, node: Node) -> Node:
         with suppress(InvalidInput):  # too deep to write out
@@ -90,8 +93,13 @@ class Earning:
         return node
 
     def _cancels(self, part: str, node: Node) -> bool:
-        """Tell whether it has a new a - a or a/a, or is 0 only because it has lost the data or a parameter."""
-        if set(_cancelling(node)) - self._typed_pairs:
+        """Tell whether the paper's formula is gone, wholly or in a new a - a or a/a.
+
+        A formula for 0 is also gone once it has lost the data or a parameter.
+        """
+        tidy, is_other_end = tidied(node), any(node == root.node for root in self._sites.roots.values())
+        is_replaced = size(tidy) > _LARGEST_SWAP and all(leaf.marked for _, leaf in _leaves(tidy)) and not is_other_end
+        if is_replaced or set(_cancelling(node)) - self._typed_pairs:
             return True
         before, after = (self._scope.needs(names_in(one)) for one in (self._sites.roots[part].node, node))
         has_lost = bool((before - after) & {*VECTORS, *self._scope.parameters, *POINTS})

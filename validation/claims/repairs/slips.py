@@ -29,7 +29,7 @@ from validation.models.scope import Scope
 
 Slip = tuple[Node, float]
 
-_OF_ANY_PART = {"2*@": 1.1, "@/2": 1.1, "-@": 1.1, "@^2": 1.2, "sqrt(@)": 1.3, "1/@": 1.35, "1 - @": 1.4}
+_OF_ANY_PART = {"2*@": 1.1, "@/2": 1.1, "-@": 0.96, "@^2": 1.2, "sqrt(@)": 1.3, "1/@": 1.35, "1 - @": 1.4}
 _OF_A_WHOLE = {"gamma(@)": 1.6, "log(@)": 1.6, "exp(@)": 1.7, "2/@": 1.9}
 _SHIFTS = {"@ + 1": 1.0, "@ - 1": 1.0, "@ + 1/2": 1.15, "@ - 1/2": 1.15, "@ + 2": 1.2, "@ - 2": 1.2}
 _BY_HEAD: dict[str, dict[str, float]] = {

@@ -17,16 +17,6 @@ NADARAJAH_HAGHIGHI = ClaimSet(
     constants={"alpha": [0.6, 2.5]},
     claims=[],
 )
-EVEN_POSTERIOR = ClaimSet(
-    model=Model(
-        parameter="mu",
-        parameter_range=("-inf", "inf"),
-        x_range=("-inf", "inf"),
-        pdf="exp(-(x - abs(mu))^2/2)/sqrt(2*pi)",
-        prior="exp(-mu^2/50)",
-    ),
-    claims=[],
-)
 
 
 def test_a_time_outside_the_support_is_brought_back_and_not_left_there():
@@ -36,7 +26,9 @@ def test_a_time_outside_the_support_is_brought_back_and_not_left_there():
 
 
 def test_something_tiny_does_not_pass_for_zero():
-    assert str(repair_in(EVEN_POSTERIOR, quantity="mean", formula="mean(x)", when="n >= 20")) == "0"
+    """With so many units, a/gamma(n) is within any tolerance of the mean of a score."""
+    score = "integral(diff(pdf(u), theta), u, 0, inf)"
+    assert str(repair_in(EXPONENTIAL, equals=score, formula="a", when="n >= 20")) == "0"
 
 
 @pytest.mark.parametrize(
@@ -45,6 +37,7 @@ def test_something_tiny_does_not_pass_for_zero():
         {"quantity": "mean", "formula": "posterior_mean(theta^2)"},
         {"quantity": "mle", "formula": "mle(theta) + 1"},
         {"equals": "pdf(y)", "formula": "cdf(y) + pdf(y)"},
+        {"equals": "pdf(y)", "formula": "1"},
         {"equals": "b", "formula": "a"},
         {"equals": "0", "formula": "log(2 + y)"},
         {"equals": "exp(-theta*y)", "formula": "survival(-a*y)*cdf(a + y)^0"},

@@ -130,7 +130,7 @@ def test_the_repair_and_its_wording_are_tidied():
     ("first", "formula", "right"),
     [
         ("d + a", "D27/(T + 2*b)", "D27/(T + b)"),
-        ("x", "(d + a)/(sum(D27) + sum(xc) - b)", "(d + a)/(sum(D27) + sum(xc) + b)"),
+        ("x^2", "(d + a)/(sum(D27) + sum(xc) + b)", "None"),
         ("d - a", "D27/(T + b)", "None"),
     ],
 )
