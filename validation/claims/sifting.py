@@ -42,8 +42,10 @@ class Sifting:
         self._end = time.thread_time() + _SECONDS_FOR_FAULTS
         self._read_the_rest()
         self._models = as_read.models(self.readings.as_typed)  # as they were stated, before any repair
-        # A table checks a further model only as it is read, which is too late for a repair.
-        for name in sorted({name for table in whole.tables for name in models_of(table) if name}):
+        # Nothing below checks the model of an unreadable claim, nor a table's further one in time for a repair.
+        unchecked = [whole.claims[index].model for index in self._claims_aside]
+        unchecked += [name for table in whole.tables for name in models_of(table) if name]
+        for name in (name for name in (None, *whole.models) if name in unchecked):
             self._diagnose(name)
         self._read_the_rest()
         while problems := self.readings.checked[1]:

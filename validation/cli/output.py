@@ -85,14 +85,15 @@ class Output:
         self, result: Any, verdict: str | None, show: Callable[[Console, Any, bool], None], for_html: Any = None
     ) -> None:
         """Write the reports and exit. `for_html` takes the result's place in the report that is passed on."""
-        if self.html:
-            from validation.reports import as_html
+        try:
+            if self.html:
+                from validation.reports import as_html
 
-            with progress("Writing the report"):
-                write_whole(self.html, as_html.render(self.command, for_html or result, self.seed))
-        if self.json:
-            print(as_json.render(getattr(as_json, self.command)(result), self.seed))
-        else:
-            console = Console(highlight=False, width=None if sys.stdout.isatty() else 100)
-            show(console, result, self.verbose)
+                with progress("Writing the report"):
+                    write_whole(self.html, as_html.render(self.command, for_html or result, self.seed))
+        finally:  # a file that cannot be written should not cost the verdicts
+            if self.json:
+                print(as_json.render(getattr(as_json, self.command)(result), self.seed))
+            else:
+                show(Console(highlight=False, width=None if sys.stdout.isatty() else 100), result, self.verbose)
         raise typer.Exit(_EXIT_STATUS.get(verdict or "", 0))

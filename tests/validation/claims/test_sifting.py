@@ -130,6 +130,11 @@ def test_claims_and_tables_are_judged_against_the_one_repair(going_on):
     assert "more than one change" in found.tables[1].reason
 
 
+def test_a_wrong_model_is_reported_even_if_no_claim_can_be_read(going_on):
+    found = going_on(MODEL.replace("1 - exp", "exp") + MEAN.replace("n/", "q/"))
+    assert [str(one.repair) for one in found.model_faults] == ["1 - exp(-theta*x)"]
+
+
 def test_a_wrong_model_is_never_a_verdict_of_holds(going_on):
     found = going_on(MODEL.replace("1 - exp", "exp") + RIGHT)
     assert (found.claims[0].verdict, found.verdict) == ("holds", "refuted")

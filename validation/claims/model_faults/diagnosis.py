@@ -12,7 +12,8 @@
 A right formula on a wrong range looks like a wrong formula, so where a range would explain it, nothing is blamed.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice, permutations
@@ -101,11 +102,13 @@ class _Examination:
     def _with_nothing_to_go_by(self, of_density: Flaw, of_tail: Flaw | None) -> Diagnosis:
         """Deal with a wrong density that has no sound cdf beside it."""
         if ends := next((one for one in self._ranges() if self._is_sound(replace(self.model, x_range=one))), None):
-            remark = f"It is a distribution for x from {ends[0]} to {ends[1]}".replace(" inf", " infinity")
             if self.model.x_range == Model.x_range:
                 typed = ", ".join(one if one.lstrip("-") in ("0", "1", "inf") else f'"{one}"' for one in ends)
-                return Diagnosis(advice=f"The model fails its own check. {of_density.reason} Add x_range = [{typed}].")
-            of_density = of_density._replace(reason=f"{of_density.reason} {remark.replace('-inf', '-infinity')}.")
+                remedy = f"If its range was left out, add x_range = [{typed}], on which it is sound."
+                return Diagnosis(advice=f"The model fails its own check. {of_density.reason} {remedy}")
+            lower, upper = (re.sub(r"\binf\b", "infinity", one) for one in ends)
+            remark = f"Its range may be what is wrong: it is a distribution for x from {lower} to {upper}."
+            of_density = of_density._replace(reason=f"{of_density.reason} {remark}")
         if of_tail:
             return Diagnosis((*self._found("pdf", of_density).faults, *self._found(self._tail, of_tail).faults))
         found, is_whole = [], False
@@ -134,7 +137,7 @@ class _Examination:
 
     def _flaw(self, find: Callable[[Specimen], Flaw | None]) -> Flaw | None:
         """Return the plainest flaw of a part, unless it is sound for some values and others may be out of range."""
-        found = list(self._looking(find))
+        found = self._looking(find)
         flaws = sorted(filter(None, found), key=lambda flaw: flaw.may_be_out_of_range)
         if not flaws or (None in found and any(flaw.may_be_out_of_range for flaw in flaws)):
             return None
@@ -143,7 +146,7 @@ class _Examination:
     def _first(self, find: Callable[[Specimen], Flaw | None]) -> Flaw | None:
         return next(filter(None, self._looking(find)), None)
 
-    def _looking(self, find: Callable[[Specimen], Flaw | None]) -> Iterable[Flaw | None]:
+    def _looking(self, find: Callable[[Specimen], Flaw | None]) -> list[Flaw | None]:
         """List what is found at each setting at which anything can be told."""
         found = []
         with suppress(time_limit.OutOfTime), time_limit.allowing(_SECONDS_FOR_EVIDENCE):
