@@ -188,7 +188,7 @@ class Specimen:
         """Yield ever longer finite parts of the range."""
         for reach in (0.7, 1.6, 2.3, 4.6, 6.9, 14.0, 28.0)[: 5 if self._trees.is_discrete else None]:
             if self._trees.is_discrete:
-                yield self.times[0], min(self.times[0] + round(math.exp(reach)), math.floor(self.support.upper))
+                yield self.times[0], min(self.times[0] + round(math.exp(reach)), float(np.floor(self.support.upper)))
             else:
                 lower, upper = (float(f"{one:.2g}") for one in self.support.from_line(np.array([-reach, reach])).value)
                 yield max(lower, self.support.lower), min(upper, self.support.upper)

@@ -59,6 +59,7 @@ REPAIRED = {
     ),
     "a proper cdf with a slip": ({"pdf": "a^2*x*exp(-a*x)", "cdf": "1 - (1 + x)*exp(-a*x)"}, "cdf", GAMMA_2.cdf),
     "a pmf": ({"pmf": "a*(1 - a)^(x + 1)", "cdf": "1 - (1 - a)^(x + 1)", **COUNTS}, "pdf", GEOMETRIC.pmf),
+    "a pmf with no finite sum": ({"pmf": "a*(1 + a)^x", "survival": "(1 - a)^(x + 1)", **COUNTS}, "pdf", GEOMETRIC.pmf),
     "a cdf of counts": ({"pmf": "a*(1 - a)^x", "cdf": "1 - (1 - a)^x", **COUNTS}, "cdf", GEOMETRIC.cdf),
     "a lone pmf": ({"pmf": "exp(a)*a^x/factorial(x)"}, "pdf", stats.poisson(A).pmf),
     "a lone density's sign": ({"pdf": "a*exp(a*x)"}, "pdf", EXPONENTIAL.pdf),
