@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
-from validation.expressions import calls
+from validation.expressions import calls, characters
 from validation.expressions.calls import ALIASES, DEEPEST_NESTING, LONGEST, TOO_DEEP
 from validation.expressions.function_advice import advice
 from validation.expressions.latex import readings
-from validation.expressions.tokens import ExpressionError, Token, refuse_lost_backslash, tokenise
+from validation.expressions.tokens import ExpressionError, Token, TwoReadings, refuse_lost_backslash, tokenise
 from validation.expressions.tree import COMPARISONS, CONNECTIVES, FUNCTIONS, Apply, Name, Node, is_condition
-from validation.expressions.vocabulary import Vocabulary
+from validation.expressions.vocabulary import Vocabulary, spelled_as
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _OPERANDS = ("name", "number", "latex", *_CLOSING)
@@ -98,6 +98,11 @@ class _Parser:
             if self._peek().kind == "^":
                 position = self._take().position
                 node = Apply("^", (node, self._signed()), position)
+            elif self._peek().kind == "raised":
+                position = self._peek().position
+                node = Apply("^", (node, self._raised(self._take())), position)
+                if self._peek().kind in ("raised", "^"):
+                    raise ExpressionError("a power of a power needs brackets.", self._peek().position)
         self._nesting -= 1
         return node
 
@@ -111,14 +116,35 @@ class _Parser:
             is_call = self._peek().kind == "(" or (self._peek().kind in _CLOSING and token.text in FUNCTIONS)
             if is_call:
                 return self._call(token)
-            name = Name(token.text, token.position)
-            return self._indexed(name) if self._peek().kind == "[" else name
+            name = self._named(token)
+            return self._indexed(name) if self._peek().kind == "[" and isinstance(name, Name) else name
         if token.kind in _CLOSING:
             inner = self.whole()
             self.expect(_CLOSING[token.kind])
             return inner
         found = token.text if token.kind == "end" else repr(token.text)
         raise ExpressionError(f"expected a number, a name or a bracket, but found {found}.", token.position)
+
+    def _named(self, token: Token) -> Node:
+        """Return the declared name that a token spells. Of the data, x̄ is the mean and x₁ the smallest."""
+        stem, accents, subscript = characters.name_parts(token.typed)
+        at, names = token.position, self._vocabulary.names
+        if token.text in names or not (accents or subscript) or len(accents) > 2:
+            return Name(token.text, at)
+        declared = spelled_as([stem, *accents, *filter(None, [subscript])], names)
+        if not declared and stem in self._vocabulary.vectors:
+            if accents == ["bar"] and not subscript:
+                return Apply("mean", (Name(stem, at),), at)
+            if subscript.isdigit() and not accents and not self._vocabulary.misses_the_first:
+                return calls.indexed(Name(stem, at), calls.number(subscript, at), at)
+        return Name(declared[0] if len(declared) == 1 else token.text, at)
+
+    def _raised(self, token: Token) -> Node:
+        """Return the exponent that raised characters spell. They have no sign for a product, and so are read as print."""
+        text = characters.on_the_line(token.text)
+        if text[0] + text[-1] == "()" and text[1:-1].isalnum():
+            raise TwoReadings("a power", "a label or a derivative", "For the power write ^.", token.position)
+        return readings.exponent(" " * token.position + text, token.position, self._vocabulary)
 
     def _indexed(self, vector: Name) -> Node:
         opening, index = self._take(), self.sum()

@@ -1,41 +1,35 @@
 """From typed or pasted text to tokens."""
 
 import re
-import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from analytic import InvalidInput
+from validation.expressions import characters
+from validation.expressions.characters import FRACTION, LOWERED, RAISED, SPACE
+from validation.expressions.characters import GREEK as GREEK  # noqa: PLC0414
+from validation.expressions.characters import canonical as canonical  # noqa: PLC0414
 from validation.expressions.tree import COMPARISONS
 
-GREEK = dict(
-    zip(
-        "αβγδεζηθικλμνξπρστυφχψω",
-        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon "  # noqa: SIM905
-        "phi chi psi omega".split(),
-        strict=True,
-    )
-)
-GREEK |= {letter.upper(): word.title() for letter, word in GREEK.items()}
-
-SYMBOLS = {
-    **dict.fromkeys("−–—‐‑", "-"),
-    **dict.fromkeys("×·⋅∗•", "*"),
-    **dict.fromkeys("÷∕⁄", "/"),
-    "**": "^",
-    **{symbol: symbol for symbol in "+-*/^,()[]{}"},
-}
+_SYMBOLS = {**characters.OPERATORS, "**": "^", **{symbol: symbol for symbol in "+-*/^,()[]{}"}}
 _COMPARISONS = {"=": "==", "≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!="} | {sign: sign for sign in COMPARISONS}
-SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _TOKEN = re.compile(
-    r"(?P<space>[\s\u200b\ufeff]+)"
+    rf"(?P<space>{SPACE}+)"
     r"|(?P<latex>\$\$[^$]*\$\$|\$[^$]*\$|\\\[.*\\\]|\\\(.*\\\)|\\begin\{.*)"
-    r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)"
-    rf"|(?P<superscript>⁻?[{SUPERSCRIPTS}]+)"
-    rf"|(?P<name>[^\W\d_{SUPERSCRIPTS}¼½¾][^\W{SUPERSCRIPTS}¼½¾]*)"
+    rf"|(?P<fraction>{FRACTION})"
+    r"|(?P<number>(?:0[·⋅∙•][0-9]+|[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)"
+    rf"|(?P<raised>[{RAISED}]+)"
+    rf"|(?P<name>[^\W\d_{RAISED}](?:[^\W{RAISED}]|[\u0300-\u036f])*)"
     r"|(?P<symbol>\*\*|[<>=!]=|.)",
     re.DOTALL,
 )
+# A typographic sign is an operator, except in these places, where print also uses it for something else.
+_SECOND_MEANINGS = {
+    rf"(?<![\w.^])[1-9][0-9]*[·⋅∙•][0-9]+(?![0-9.^{RAISED}])": ("a product", "a decimal", "Write * or a point."),
+    r"[0-9]{2}⁄[0-9]": ("a fraction", "a mixed number", "Write it with / and +."),
+    r"∗\s*[-+−–]": ("a product", "a starred name", "Write * for a product, and a_star for a name."),
+    r"[–—‐‑]\s*[-−–—‐‑]|[−–—‐‑]\s*\([0-9.]+\)\s*$": ("a minus", "a dash", "Write - for a minus, or delete it."),
+}
 _ESCAPES = {"\a": "a", "\b": "b", "\f": "f", "\n": "n", "\r": "r", "\t": "t", "\v": "v"}
 _LOST_BACKSLASH = re.compile(
     r"[\a\b\f\v\r][a-zA-Z]+"
@@ -74,12 +68,8 @@ class Token(NamedTuple):
     kind: str
     text: str
     position: int
-
-
-def canonical(name: str) -> str:
-    """One spelling for a name, so that θ is theta and α₁ is alpha1."""
-    plain = unicodedata.normalize("NFKC", name)
-    return "".join(GREEK.get(letter, letter) for letter in plain)
+    typed: str = ""
+    """Of a name, its spelling in the text."""
 
 
 def is_latex(stated: object) -> bool:
@@ -100,27 +90,53 @@ def refuse_lost_backslash(text: str, declared: Collection[str]) -> None:
             raise ExpressionError(problem, found.start())
 
 
+def require_one_style(letters: Iterable[tuple[str, str, int]]) -> None:
+    """Refuse a formula that has one letter in two styles. Each letter comes with its style and its position."""
+    styles: dict[str, str] = {}
+    for letter, style, position in letters:
+        if styles.setdefault(letter, style) != style:
+            problem = f"{letter} stands here in two fonts or shapes, which may be two symbols: rename one of them."
+            raise ExpressionError(problem, position)
+
+
 def tokenise(text: str, *, comparisons: bool = False) -> list[Token]:
-    tokens = []
-    for match in _TOKEN.finditer(text):
-        found, at = match.group(), match.start()
-        if match.lastgroup == "number":
-            tokens.append(Token("number", found.replace("−", "-"), at))
-        elif match.lastgroup == "latex":
-            tokens.append(Token("latex", found, at))
-        elif match.lastgroup == "name":
-            tokens.append(Token("name", canonical(found), at))
-        elif match.lastgroup == "superscript":
-            digits = unicodedata.normalize("NFKC", found).replace("−", "-")
-            tokens += [Token("^", "^", at), *[Token("-", "-", at)] * digits.startswith("-")]
-            tokens.append(Token("number", digits.lstrip("-"), at))
-        elif found == "∞":
-            tokens.append(Token("name", "inf", at))
-        elif found in SYMBOLS:
-            tokens.append(Token(SYMBOLS[found], SYMBOLS[found], at))
-        elif comparisons and found in _COMPARISONS:
-            tokens.append(Token(_COMPARISONS[found], found, at))
-        elif match.lastgroup != "space":
-            advice = _ADVICE.get(found, "use numbers, names, + - * / ^ and brackets")
-            raise ExpressionError(f"{found!r} has no meaning here; {advice}.", at)
+    """Return the tokens of the plain syntax. LaTeX and a run of raised characters are one token each."""
+    tokens = [token for match in _TOKEN.finditer(text) for token in _meant_by(match, comparisons)]
+    plain = _TOKEN.sub(lambda match: "$" * len(match[0]) if match["latex"] else match[0], text)
+    for pattern, readings in _SECOND_MEANINGS.items():
+        if found := re.search(pattern, plain):
+            raise TwoReadings(*readings, found.start())
+    names = (one for one in tokens if one.kind == "name" and one.typed)
+    require_one_style((one.text, characters.style_of(one.typed[0]), one.position) for one in names)
     return [*tokens, Token("end", "the end", len(text))]
+
+
+def _meant_by(match: re.Match[str], comparisons: bool) -> Iterator[Token]:
+    found, at = match.group(), match.start()
+    if match["number"]:
+        yield Token("number", re.sub("[·⋅∙•]", ".", found).replace("−", "-"), at)
+    elif match["fraction"]:
+        whole, above, below = characters.fraction_parts(found)
+        for text in ("(", *([whole, "+"] if whole else []), above, "/", below, ")"):
+            yield Token("number" if text.isdigit() else text, text, at)
+    elif match["latex"] or match["raised"]:
+        yield Token("latex" if match["latex"] else "raised", found, at)
+    elif match["name"]:
+        for place, one in enumerate(found):
+            is_mark = one in characters.ACCENTS or one in "_0123456789" or one in LOWERED
+            if not (characters.is_letter(one) or (place and is_mark)):
+                raise _meaningless(one, at + place)
+        yield Token("name", canonical(found), at, found)
+    elif found == "∞":
+        yield Token("name", "inf", at)
+    elif found in _SYMBOLS:
+        yield Token(_SYMBOLS[found], _SYMBOLS[found], at)
+    elif comparisons and found in _COMPARISONS:
+        yield Token(_COMPARISONS[found], found, at)
+    elif not match["space"]:
+        raise _meaningless(found, at)
+
+
+def _meaningless(typed: str, position: int) -> ExpressionError:
+    advice = _ADVICE.get(typed, "use numbers, names, + - * / ^ and brackets")
+    return ExpressionError(f"{characters.described(typed)} has no meaning here; {advice}.", position)

@@ -1,7 +1,11 @@
 """What the names mean where an expression stands. In LaTeX that decides how it is read."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import permutations
 from typing import NamedTuple
+
+from validation.expressions.characters import GREEK
 
 
 class Values(NamedTuple):
@@ -26,3 +30,10 @@ class Vocabulary:
     """The vectors that are times, so that their order statistics are known."""
     misses_the_first: bool = False
     """Whether the test leaves its first failures unseen."""
+
+
+def spelled_as(parts: Sequence[str], names: Collection[str]) -> list[str]:
+    """Return the names that are the first part and then the others in any order, with underscores or without."""
+    spellings = {(parts[0] + "".join(order)).replace("_", "") for order in permutations(parts[1:])}
+    lookalikes = GREEK.values() if len(parts) > 1 else ()  # x with the subscript i is not ξ
+    return sorted(name for name in names if name.replace("_", "") in spellings and name not in lookalikes)

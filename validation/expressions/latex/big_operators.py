@@ -25,6 +25,7 @@ from validation.expressions.tree import (
 if TYPE_CHECKING:
     from validation.expressions.latex.grammar import Reader
 
+_USUAL_INDICES = {"i", "j", "k"}
 _REACH = "Put brackets around what the {} takes in, or put the other factors before it."
 
 
@@ -103,7 +104,10 @@ def _implied_index(factors: list[Factor], context: Context, at: int) -> Name | N
     """The i of a bare sum over `x_i`."""
     entries = (entry for one in factors for entry in applications(one.node, "index"))
     free = frozenset().union(*(names_in(one.node) for one in factors))
-    found = {name for entry in entries for name in names_in(entry.arguments[1]) & free} - context.vocabulary.names
+    indices = {name for entry in entries for name in names_in(entry.arguments[1]) & free}
+    found = indices - context.vocabulary.names
+    if not found and not any(_has_bare_vector(one.node, context) for one in factors):
+        found = indices & _USUAL_INDICES  # the sum must run over something, so here it is not the constant
     found = found - set(context.bound) or found
     if len(found) > 1:
         raise ExpressionError(f"it might run over {' or '.join(sorted(found))}: give it limits.", at)

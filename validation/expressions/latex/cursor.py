@@ -29,6 +29,8 @@ class Context:
     bound: tuple[str, ...] = ()
     """The names that the sums and integrals around this place run over."""
     nesting: int = 0
+    estimated: str = ""
+    """In a loss, the symbol whose hat was read as the estimate."""
 
     def choose(self, position: int, remedy: str, ways: int = 2) -> int:
         self.forks.append(Fork(position, ways, remedy))
@@ -65,13 +67,16 @@ class Cursor:
         """`position` is pointed at if there are no pieces."""
         self.context = context
         self._ahead = list(reversed(pieces))
+        self.taken = Piece("end", "", position)
+        """The last piece that was taken."""
         self._end = Piece("end", "the end", pieces[-1].position if pieces else position)
 
     def peek(self, skip: int = 0) -> Piece:
         return self._ahead[-1 - skip] if skip < len(self._ahead) else self._end
 
     def take(self) -> Piece:
-        return self._ahead.pop() if self._ahead else self._end
+        self.taken = self._ahead.pop() if self._ahead else self._end
+        return self.taken
 
     def take_many(self, count: int) -> list[Piece]:
         return [self.take() for _ in range(count)]

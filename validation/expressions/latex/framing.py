@@ -1,14 +1,28 @@
-"""What stands around a formula in a manuscript: a left-hand side, conditions, a number and a full stop."""
+"""What stands after a formula in a manuscript: conditions, a number and a full stop. Only the listed forms are cut."""
 
 import re
 from itertools import pairwise
 
 from validation.expressions.latex import side_conditions
-from validation.expressions.latex.pieces import COMPARISONS, EQUALITIES, WIDE, Piece, Pieces, spelled, split
+from validation.expressions.latex.pieces import (
+    COMPARISONS,
+    EQUALITIES,
+    QUAD,
+    THIN,
+    WIDE,
+    Piece,
+    Pieces,
+    spelled,
+    split,
+)
 from validation.expressions.tokens import ExpressionError, TwoReadings
+from validation.expressions.tree import FUNCTIONS
 from validation.expressions.vocabulary import Vocabulary
 
 _RELATIONS = (*COMPARISONS, *EQUALITIES)
+_NUMERAL = re.compile(r"[1-9][0-9]*(\.[0-9]+)*")
+_LABEL = re.compile(r"[A-Z]?\.?[0-9][0-9.]*(-[0-9]+)?[a-z]?(prime)?")
+_FUNCTION_LETTERS = ("Gamma", "psi", "Psi", "Phi", "W")
 _CONDITION = (
     "a condition or a remark follows the formula. Delete it from here on; if it limits where the formula holds, "
     "say so in the claim's `when` or in the model's ranges."
@@ -16,7 +30,7 @@ _CONDITION = (
 
 
 def sides(pieces: Pieces, vocabulary: Vocabulary) -> list[list[Piece]]:
-    """Of an equation, or the one of a bare formula."""
+    """Return the members of an equation, or the one of a bare formula."""
     pieces = trimmed(pieces)
     if pieces and pieces[0].is_braces and any(one.is_sign(*EQUALITIES) for one in pieces[0].inside):  # \lefteqn
         pieces = [*pieces[0].inside, *pieces[1:]]
@@ -31,79 +45,87 @@ def sides(pieces: Pieces, vocabulary: Vocabulary) -> list[list[Piece]]:
         problem = "this is an inequality. Give its smaller side as formula, and its larger side as below."
         raise ExpressionError(problem, sign.position)
     parts = [trimmed(part) for part in split(formula, *EQUALITIES)]
-    changes_the_subject = len(parts) > 1 and _changes_the_subject(parts[0], vocabulary)
-    if spelled(parts[-1]) == "0" and (changes_the_subject or len(parts) > 2):
-        problem = "this is an equation to solve. Delete the = 0, and hold the other side to its definition."
-        raise ExpressionError(problem, parts[-1][0].position)
-    if changes_the_subject:
-        problem = (
-            "the left-hand side is more than a name, so it cannot simply be dropped. Delete it, and make sure that "
-            "the claim is about what the right-hand side gives."
-        )
-        raise ExpressionError(problem, parts[0][0].position)
-    if len(last := parts[-1]) > 1 and _may_be_a_number(last[-1], last[-2]):
-        remedy = "Delete it if it is a number, or put \\times before it."
-        raise TwoReadings(f"times {spelled(last[-1:])}", "the equation's number", remedy, last[-1].position)
+    if mark := _possible_mark(parts[-1]):
+        remedy = "Delete it if it is a number. If it is part of the formula, join it with a sign and no brackets."
+        raise TwoReadings(f"times {spelled([mark])}", "the equation's number", remedy, mark.position)
     return [part for part in parts[:-1] if part] + parts[-1:]
 
 
 def _name_before_a_list(pieces: Pieces, cut: int) -> Piece | None:
     r"""The a of `f \; a, b > 0`, which is not set far enough apart to be sure."""
+    if cut + 1 < len(pieces) and pieces[cut].kind == "letter" and not pieces[cut - 1].is_sign(",", ";"):
+        is_listed = not any(one.is_sign(*_RELATIONS) for one in split(pieces[cut:], ",")[0])
+        return pieces[cut] if is_listed and pieces[cut].gap < QUAD else None
     if cut + 1 >= len(pieces) or not pieces[cut].is_sign(",") or pieces[cut + 1].gap >= WIDE:
         return None
     at = cut - 3 if cut > 2 and pieces[cut - 2].is_sign("_") else cut - 1
     if at < 1 or pieces[at].kind != "letter":
         return None
-    is_apart = pieces[at].gap >= 2 and _ends_a_factor(pieces[at - 1])
+    is_apart = pieces[at].gap >= THIN and pieces[at - 1].ends_a_factor
     return pieces[at] if is_apart or pieces[at - 1].is_sign("\\\\") else None
 
 
-def _changes_the_subject(side: Pieces, vocabulary: Vocabulary) -> bool:
-    """As 1 - F(t), 1/θ and θ² do."""
-    stem = next((one.text for one in side if one.kind == "letter"), "")
-    for before, piece in pairwise([Piece("end", "", 0), *side]):
-        is_derivative = before.is_command("frac") and spelled([piece]).startswith(("partial", "d"))
-        if piece.is_sign("+", "-", "/") and not before.is_sign("^", "_"):
-            return True
-        if before.is_command("frac", "sqrt") and not is_derivative:
-            return True
-        power = spelled([piece]) if before.is_sign("^") and not any(one.is_bracket for one in side) else ""
-        if power.startswith("-") or (power.isdigit() and stem in vocabulary.names):
-            return True
-    return False
+def _possible_mark(formula: Pieces) -> Piece | None:
+    """Return the last piece if it may be the equation's number, in a form that is not sure enough to be cut."""
+    if len(formula) < 2:
+        return None
+    *_, before, last = formula
+    while last.is_braces and len(last.inside) == 1:
+        last = last.inside[0]
+    gap = formula[-1].gap
+    if not last.is_bracket:
+        return last if gap >= WIDE and before.ends_a_factor and last.kind in ("number", "letter") else None
+    label = spelled(last.inside)
+    if _LABEL.fullmatch(label):
+        is_plain = label.replace(".", "").isdigit()
+        is_argument = gap < THIN and _takes_an_argument(formula[:-1])
+        return last if not is_argument and (gap >= THIN or (is_plain and not label.startswith("0"))) else None
+    is_apart = (gap >= WIDE or (last.upright and len(label) == 1)) and before.ends_a_factor
+    return last if is_apart and label.isalnum() else None
 
 
-def _may_be_a_number(piece: Piece, before: Piece) -> bool:
-    """A last bracket such as (3a) after a space, unless it holds a function's argument."""
-    is_function = before.kind in ("command", "sign") or (before.kind in ("letter", "word") and not before.braced)
-    is_numeral = re.fullmatch(r"[1-9][0-9.]*(-[0-9]+)?[a-z]?|[A-Z]\.?[0-9.]+", spelled(piece.inside)) is not None
-    is_plain = spelled(piece.inside).replace(".", "").isdigit()
-    is_apart = piece.gap >= 2 or (piece.gap and is_plain and not is_function)
-    return piece.is_bracket and is_numeral and bool(is_apart) and _ends_a_factor(before)
+def _takes_an_argument(pieces: Pieces) -> bool:
+    r"""Tell whether they end in something that a bracket belongs to: a function's name, `\frac{a}` or a `^`."""
+    while len(pieces) > 2 and (pieces[-1].is_sign("'") or pieces[-2].is_sign("^", "_")):
+        pieces = pieces[: -1 if pieces[-1].is_sign("'") else -2]
+    last = pieces[-1]
+    is_spelled_out = spelled(pieces[-3:]).endswith(("ln", *FUNCTIONS))
+    return last.kind == "command" or last.is_sign("^", "_") or last.text in _FUNCTION_LETTERS or is_spelled_out
 
 
 def trimmed(pieces: Pieces) -> list[Piece]:
-    """Without final punctuation, line breaks, an equation's number, or braces around it all."""
+    """Return them without final punctuation, line breaks, an equation's number, or braces around it all."""
     left = list(pieces)
     while left:
-        if left[-1].is_sign(".", ",", ";", "\\\\") or (len(left) > 1 and _is_equation_number(left[-1], left[-2])):
-            if left.pop().is_bracket and left[-1].is_sign("…"):
-                left.pop()
-        elif len(left) == 1 and left[0].kind == "group" and left[0].text in ("{", "matrix"):
+        if left[-1].is_sign(".", ",", ";", "\\\\"):
+            left.pop()
+        elif count := _length_of_the_number(left):
+            del left[-count:]
+        elif len(left) == 1 and left[0].is_braces:
             left = list(left[0].inside)
         else:
             break
     return left
 
 
-def _is_equation_number(piece: Piece, before: Piece) -> bool:
-    is_apart = (piece.gap >= WIDE and _ends_a_factor(before)) or before.is_sign(".", ",", "…")
-    is_numeral = all(one.kind == "number" for one in piece.inside)
-    return is_apart and piece.kind == "group" and piece.text == "(" and bool(piece.inside) and is_numeral
-
-
-def _ends_a_factor(piece: Piece) -> bool:
-    return piece.kind not in ("sign", "command") or piece.is_sign("!", "|") or piece.is_command("infty")
+def _length_of_the_number(pieces: Pieces) -> int:
+    """Return how many of the last pieces are surely an equation's number, with the dots or dashes that lead to it."""
+    *rest, number = pieces
+    if not (rest and number.is_bracket and number.text == "(" and _NUMERAL.fullmatch(spelled(number.inside))):
+        return 0
+    leader: list[Piece] = []
+    while len(rest) > 1 and rest[-1].is_sign("…", "-"):
+        leader.insert(0, rest.pop())
+    before = rest[-1]
+    is_punctuated = before.is_sign(",", ";") or (before.is_sign(".") and bool(leader or number.gap))
+    if not leader:
+        is_apart = number.gap >= QUAD and before.ends_a_factor
+    elif leader[0].is_sign("-"):
+        is_apart = len(leader) > 2 and before.ends_a_factor
+    else:  # n(n - 1)…(1) is a product
+        is_set_off = leader[0].gap >= WIDE or len(leader) > 1 or before.is_braces or before.braced
+        is_apart = is_set_off and before.ends_a_factor
+    return len(leader) + 1 if is_apart or (is_punctuated and spelled(leader) != "-") else 0
 
 
 def _start_of_remarks(pieces: Pieces) -> int:
@@ -118,7 +140,7 @@ def _start_of_remarks(pieces: Pieces) -> int:
             before = pieces[max(index - 2, 0)]
         elif piece.gap < WIDE:
             continue
-        if _ends_a_factor(before) and piece.kind != "sign" and _is_short_side(pieces[index:last]):
+        if before.ends_a_factor and piece.kind != "sign" and _is_short_side(pieces[index:last]):
             return index
     return end
 

@@ -50,9 +50,9 @@ def starts_with_a_script(reader: "Reader") -> bool:
 
 
 def _with_left_script(reader: "Reader") -> Node:
-    at = reader.take().position
-    left, letter, right = reader.argument(), reader.take().text, reader.script("_")
-    assert right is not None
+    mark, left, name_piece = reader.take_many(3)
+    at, letter, right = mark.position, name_piece.text, reader.script("_")
+    assert right is not None  # `starts_with_a_script` saw its _
     if letter == "C":
         return Apply("binom", (reader.read_argument(left), reader.read_argument(right)), at)
     if (name := f"hyp{spelled([left])}f{spelled([right])}") not in FUNCTIONS or not reader.peek().is_bracket:
@@ -111,7 +111,8 @@ def _applied(reader: "Reader", name: str, at: int) -> list[Factor]:
         ranges = (f"1<=[a-z]<={end}|[a-z]=1…{end}" for _, end in reader.context.vocabulary.lengths)
         if lower and not re.fullmatch("|".join(["[a-z]", *ranges]), spelled([lower])):
             raise ExpressionError(f"{name} can only run over all of the data.", lower.position)
-        arguments = [symbols.over_the_data(arguments[0], reader.context)]
+        index = next((one.text for one in contents(lower) if one.kind == "letter"), "") if lower else ""
+        arguments = [symbols.over_the_data(arguments[0], reader.context, index)]
     node: Node = calls.call(name, arguments, at)
     if lower and name == "log" and spelled(contents(lower)) != "e":
         node = Apply("/", (node, Apply("log", (reader.read_argument(lower),), at)), at)
@@ -129,11 +130,13 @@ def _operands(reader: "Reader", name: str) -> tuple[list[Node], list[Factor] | N
     if piece.is_bracket or is_held or (piece.braced and piece.kind != "group"):
         reader.take()
         arguments = _arguments(reader, piece) if piece.kind == "group" else [reader.read([piece], piece.position)]
-        is_loose = name in _LOOSE.values() and name != "exp" and reader.peek().is_sign("^", "!") and len(arguments) == 1
+        may_go_on = name in _LOOSE.values() and len(arguments) == 1
+        is_loose = may_go_on and reader.peek().is_sign("^", "!") and (name != "exp" or piece.is_bracket)
+        is_followed = may_go_on and name != "exp" and piece.is_bracket and reader.peek().is_bracket
         if not piece.is_bracket and reader.peek().is_sign("_"):
             reader.put_back(contents(piece))
-        elif name == "log" and not (piece.is_bracket or is_loose) and len(arguments) == 1:
-            held = [Factor(arguments[0], piece.position)]  # in print, nothing shows where the braces end
+        elif is_followed or (name == "log" and not (piece.is_bracket or is_loose) and len(arguments) == 1):
+            held = [Factor(arguments[0], piece.position)]  # in print, nothing shows where the argument ends
         else:
             return [reader.raised(arguments[0])] if is_loose and choose(piece.position, _BRACKETS) else arguments, None
     if name not in (*_LOOSE.values(), "gamma", "min", "max"):

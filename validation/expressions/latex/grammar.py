@@ -7,8 +7,19 @@ from validation.expressions import calls
 from validation.expressions.latex import big_operators, functions, symbols
 from validation.expressions.latex.cursor import Context, Cursor
 from validation.expressions.latex.factors import Factor, multiplied
-from validation.expressions.latex.pieces import COMPARISONS, EVALUATION_BAR, Piece, Pieces, contents, spelled
-from validation.expressions.tokens import ExpressionError
+from validation.expressions.latex.pieces import (
+    ACCENTS,
+    COMPARISONS,
+    EVALUATION_BAR,
+    FAR,
+    Piece,
+    Pieces,
+    contents,
+    in_print,
+    spelled,
+    unbroken,
+)
+from validation.expressions.tokens import ExpressionError, TwoReadings
 from validation.expressions.tree import ONE, Apply, Name, Node
 
 _STRAY = {
@@ -27,7 +38,7 @@ class Reader(Cursor):
     """Reads one list of pieces. The inside of each group gets a reader of its own."""
 
     def __init__(self, pieces: Pieces, context: Context, position: int) -> None:
-        super().__init__(_unbroken(pieces), context, position)
+        super().__init__(unbroken(pieces), context, position)
         self._open_bars = 0
 
     def read(self, pieces: Pieces, position: int) -> Node:
@@ -61,6 +72,7 @@ class Reader(Cursor):
             if self.upcoming().is_sign("*", "/") or self._is_dot_product():
                 sign = "/" if self.take().text == "/" else "*"
             elif self._starts_a_factor():
+                self._require_adjacent()
                 sign = ""
             else:
                 return found
@@ -72,6 +84,7 @@ class Reader(Cursor):
         piece = self.upcoming()
         with self.context.deeper(piece.position):
             if piece.is_sign("+", "-"):
+                self._require_sign_in_place()
                 self.take()
                 first, *rest = self.signed()
                 negated = Apply("neg", (first.node,), piece.position) if piece.text == "-" else first.node
@@ -86,9 +99,40 @@ class Reader(Cursor):
             is_double_power = self.peek(1).is_sign("^") and any(one.is_sign("^") for one in piece.inside)
             remedy = "Braces do not show in print: put brackets there, or remove them."
             if is_double_power or (may_group and self.context.choose(piece.position, remedy)):
-                return replace(piece, text="(")
-            self.put_back(_unbroken(self.take().inside))
+                self._replace_next([replace(piece, text="(")])
+            else:
+                self._replace_next(unbroken(piece.inside))
         return piece
+
+    def _replace_next(self, pieces: Pieces) -> None:
+        """Put other pieces in the place of the next one, whose gap they keep."""
+        gap = self._ahead.pop().gap
+        self.put_back(pieces)
+        if self._ahead:
+            self._ahead[-1] = replace(self.peek(), gap=max(gap, self.peek().gap))
+
+    def _require_adjacent(self) -> None:
+        """Refuse a factor with no sign before it, unless it stands where print means a product by that."""
+        before, piece = self.taken, self.peek()
+        if piece.gap >= FAR:
+            problem = (
+                "only a line break or a wide space joins this to what stands before it. Put \\times there for a "
+                "product, write \\binom for a binomial coefficient, or delete what is no part of the formula."
+            )
+            raise ExpressionError(problem, piece.position)
+        is_tight = piece.kind == "number" and not piece.gap and not self.peek(1).is_sign("^", "!")
+        if is_tight and not before.braced and (before.kind == "letter" or before.is_bracket):
+            remedy = "Put \\times, ^ or _ before the number."
+            raise TwoReadings(f"times {piece.text}", "a power or a subscript that was lost", remedy, piece.position)
+
+    def _require_sign_in_place(self) -> None:
+        """Refuse a sign that follows another, but for the minus of a + -b or a × -b."""
+        before, piece = self.taken, self.peek()
+        if before.is_sign("+", "-", "*", "/") and (before.text == "-" or piece.text == "+"):
+            problem = "two signs in a row may be a dash or a slip: keep one, or put brackets around the second term."
+            if piece.gap >= FAR and before.text == piece.text:
+                problem = "a minus on both sides of a line break may be one minus, or two: keep one."
+            raise ExpressionError(problem, piece.position)
 
     def raised(self, node: Node) -> Node:
         """With the powers and factorials that follow."""
@@ -97,6 +141,7 @@ class Reader(Cursor):
             if piece.text == "^" and has_power:
                 raise ExpressionError("a power of a power needs brackets or braces.", piece.position)
             if exponent := self.script("^"):
+                _refuse_bracketed_order(node, exponent)
                 node, has_power = Apply("^", (node, self.read_argument(exponent)), piece.position), True
             elif self.take() and self.peek().is_sign("!"):
                 raise ExpressionError("!! may be a double factorial: write it with \\Gamma.", piece.position)
@@ -119,14 +164,12 @@ class Reader(Cursor):
 
     def _primary(self) -> Node:
         piece = self.peek()
-        if piece.kind in ("letter", "word") or piece.is_command(*symbols.ACCENTS):
+        if piece.kind in ("letter", "word") or piece.is_command(*ACCENTS):
             return symbols.read(self)
         self.take()
         if piece.kind == "number":
             return self._number(piece)
         if piece.kind == "group":
-            if piece.text == "matrix":
-                raise _stray(replace(piece, kind="command", text="begin"))
             inner = self.read(piece.inside, piece.position)
             return Apply("abs", (inner,), piece.position) if piece.text == "|" else inner
         if piece.is_sign("|"):
@@ -156,7 +199,8 @@ class Reader(Cursor):
 
     def _number(self, piece: Piece) -> Node:
         following, choose = self.peek(), self.context.choose
-        if following.kind == "number":
+        shown = Cursor(in_print(self.rest), self.context, piece.position)
+        if shown.peek().kind == "number":
             problem = "two numbers stand side by side: join their digits, or put \\times between them."
             raise ExpressionError(problem, following.position)
         exponent = [self.peek(1), self.peek(2)][: 1 + self.peek(1).is_sign("+", "-")]
@@ -164,30 +208,44 @@ class Reader(Cursor):
         is_scientific = following.kind == "letter" and following.text in ("e", "E") and is_tight
         if is_scientific and not choose(piece.position, "Write a power of ten as \\times 10^{…}."):
             return calls.number(piece.text + spelled(self.take_many(1 + len(exponent))), piece.position)
+        if piece.text.isdigit() and self._is_decimal_point(piece):
+            return calls.number(f"{piece.text}.{self.take_many(2)[1].text}", piece.position)
         number = calls.number(piece.text, piece.position)
-        digits = following.is_command("frac") and spelled([self.peek(1), self.peek(2)]).isdigit()
-        is_mixed = digits and piece.text.isdigit() and not self.peek(3).is_sign("^")
+        is_mixed = piece.text.isdigit() and _starts_with_a_common_fraction(shown)
         if is_mixed and choose(piece.position, "Put + or \\times before the fraction."):
+            self.upcoming()
             return Apply("+", (number, self._primary()), piece.position)
         return number
 
+    def _is_decimal_point(self, whole: Piece) -> bool:
+        """Tell whether a dot after a whole number is its decimal point, as in 0·5."""
+        dot, digits = self.peek(), self.peek(1)
+        if not (dot.is_sign(".") or dot.style == "dot") or not (digits.kind == "number" and digits.text.isdigit()):
+            return False
+        remedy = "Write \\times for a product, or a point with no space for a decimal."
+        is_factor = self.peek(2).is_sign("^", "!")
+        return whole.text == "0" or (not is_factor and bool(self.context.choose(dot.position, remedy)))
 
-def _unbroken(pieces: Pieces) -> list[Piece]:
-    """Without line breaks. A sign may be repeated after one."""
-    kept: list[Piece] = []
-    after_break = False
-    for piece in pieces:
-        is_repeated = after_break and kept and piece.is_sign("*", "-") and kept[-1].is_sign(piece.text)
-        if is_repeated and piece.text == "-":
-            problem = "a minus on both sides of a line break may be one minus, or two: keep one."
-            raise ExpressionError(problem, piece.position)
-        after_break = piece.is_sign("\\\\")
-        kept += [piece] * (not after_break and not is_repeated)
-    return kept
+
+def _starts_with_a_common_fraction(ahead: Cursor) -> bool:
+    """Tell whether a fraction of two whole numbers comes next, with no power."""
+    if not ahead.take().is_command("frac"):
+        return False
+    return all(spelled([ahead.argument()]).isdigit() for _ in range(2)) and not ahead.peek().is_sign("^")
+
+
+def _refuse_bracketed_order(base: Node, exponent: Piece) -> None:
+    """Refuse a superscript such as (3), since no power needs brackets around one symbol."""
+    bracket, *others = contents(exponent) or [exponent]
+    if base != Name("e") and not others and bracket.is_bracket and len(bracket.inside) == 1:
+        remedy = "For the power remove the brackets; write a rising or falling factorial with \\Gamma."
+        raise TwoReadings("a power", "a factorial power or a derivative", remedy, exponent.position)
 
 
 def _stray(piece: Piece) -> ExpressionError:
-    if piece.kind == "command":
+    if piece.is_command("overset", "underset", "stackrel", "limits", "atop"):
+        problem = "what is set above or below here cannot be read. Write a power with ^, or a coefficient with \\binom."
+    elif piece.kind == "command":
         problem = (
             f"\\{piece.text} is not understood. Write out what it stands for; or if it is a symbol, declare that name."
             if piece.text not in ("begin", "end")

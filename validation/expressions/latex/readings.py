@@ -3,39 +3,95 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache, reduce
+from itertools import pairwise
 
 from validation.expressions.calls import require_shallow
 from validation.expressions.fingerprints import fingerprint
-from validation.expressions.latex import framing
+from validation.expressions.latex import framing, functions, steps, titles
 from validation.expressions.latex.cursor import Context
 from validation.expressions.latex.grammar import Reader
-from validation.expressions.latex.pieces import COMPARISONS, EQUALITIES, Piece, Pieces, pieces_of, split
+from validation.expressions.latex.grouping import pieces_of
+from validation.expressions.latex.pieces import COMPARISONS, EQUALITIES, Piece, Pieces, spelled, split, walk
 from validation.expressions.printing import as_text
-from validation.expressions.tokens import ExpressionError, TwoReadings
-from validation.expressions.tree import Apply, Name, Node, Number, apply, names_in
+from validation.expressions.tokens import ExpressionError, TwoReadings, require_one_style
+from validation.expressions.tree import Apply, Node, apply, names_in
 from validation.expressions.vocabulary import Vocabulary
 
 _NUMBERS = {"pi", "e", "inf"}
 _LONGEST_SHOWN = 300
+_KEEP_ONE = "Both sides are formulas: keep one, and put the other in `equals` or in a claim of its own."
 
 
 @lru_cache(maxsize=1024)
 def formula(text: str, start: int, end: int, vocabulary: Vocabulary) -> Node:
-    """That stretch of the text. Of an equation it is the last side, unless another is a formula too."""
+    """Return the tree of that stretch of the text. Of an equation it is the last member, if the others can be dropped."""
     *earlier, last = framing.sides(pieces_of(text, start, end, vocabulary.names), vocabulary)
+    is_to_solve = spelled(last) == "0" and any(one.is_sign("+", "-") for side in earlier for one in side)
+    if is_to_solve or (spelled(last) == "0" and len(earlier) > 1):
+        problem = "this is an equation to solve. Delete the = 0, and hold the other side to its definition."
+        raise ExpressionError(problem, last[0].position)
     node = _only_reading(last, vocabulary, start)
-    for place, side in enumerate(earlier):
-        try:
-            other = require_shallow(Reader(side, Context(vocabulary), start).whole())
-        except ExpressionError:  # such as E(θ | x)
-            continue
-        is_title, is_declared = _is_a_title(other), not _unknown(other, vocabulary)
-        # The left-hand side is presumed to be a name, and a middle step to be a formula.
-        is_formula = (is_declared or not is_title) if place else (is_declared and not is_title)
-        if is_formula and fingerprint(other) != fingerprint(node):
-            remedy = "Both sides are formulas: keep one, and put the other in `equals` or in a claim of its own."
-            raise TwoReadings(_shown(other), _shown(node), remedy, side[0].position)
+    if earlier and not _only_names_it(earlier[0], vocabulary):
+        _require_no_left_side(earlier[0], node, vocabulary)
+    for step in earlier[1:]:
+        _require_idle_step(step, node, vocabulary)
     return node
+
+
+def exponent(text: str, start: int, vocabulary: Vocabulary) -> Node:
+    """Return the tree of the rest of the text, which has no left-hand side and nothing after it."""
+    return _only_reading(pieces_of(text, start, len(text), vocabulary.names), vocabulary, start)
+
+
+def _only_names_it(side: Pieces, vocabulary: Vocabulary) -> bool:
+    """Tell whether it is a title, and no function that has a value of its own, as Γ(a) has."""
+    if not titles.is_title(side, vocabulary):
+        return False
+    try:
+        return side[0].kind != "letter" or len(side) != 2 or not functions.read(Reader(side, Context(vocabulary), 0))
+    except ExpressionError:
+        return True
+
+
+def _require_no_left_side(side: Pieces, node: Node, vocabulary: Vocabulary) -> None:
+    """Refuse a left-hand side that is no title, unless it is the formula itself, rearranged."""
+    other = _reading_if_any(side, vocabulary)
+    if other is not None and fingerprint(other) == fingerprint(node):
+        return
+    has_estimate = any(one.is_command("hat", "tilde") for one in walk(side))
+    if other is not None and not _unknown(other, vocabulary) and not has_estimate:
+        raise TwoReadings(_shown(other), _shown(node), _KEEP_ONE, side[0].position)
+    problem = (
+        "the left-hand side may be more than a name, so it cannot simply be dropped. Delete it, and make sure that "
+        "the claim is about what the right-hand side gives."
+    )
+    raise ExpressionError(problem, side[0].position)
+
+
+def _require_idle_step(step: Pieces, node: Node, vocabulary: Vocabulary) -> None:
+    """Refuse a middle member of a chain, unless it is the formula rearranged, a title or a definition."""
+    other = _reading_if_any(step, vocabulary)
+    if other is not None and fingerprint(other) == fingerprint(node):
+        return
+    is_derivative = isinstance(other, Apply) and other.head == "diff"
+    has_value = other is not None and not _unknown(other, vocabulary) and not is_derivative
+    if titles.is_log_likelihood(step, vocabulary) or (not has_value and titles.is_title(step, vocabulary)):
+        return
+    if other is not None:
+        raise TwoReadings(_shown(other), _shown(node), _KEEP_ONE, step[0].position)
+    if not steps.is_definition(step, vocabulary):
+        problem = (
+            "this step cannot be read, and it may be a formula of its own or the start of another equation. "
+            "Keep only the member that is to be judged."
+        )
+        raise ExpressionError(problem, step[0].position)
+
+
+def _reading_if_any(side: Pieces, vocabulary: Vocabulary) -> Node | None:
+    try:
+        return require_shallow(Reader(side, Context(vocabulary), side[0].position).whole())
+    except ExpressionError:  # such as E(θ | x)
+        return None
 
 
 @lru_cache(maxsize=1024)
@@ -58,21 +114,24 @@ def compares(text: str, start: int, end: int, vocabulary: Vocabulary) -> bool:
 
 def relations_in(text: str) -> set[str]:
     """Which of ∝ and ≈ lead to the formula, as they change what is claimed."""
-    return {
-        sign for sign, typed in (("∝", r"propto|∝"), ("≈", r"\\(approx|simeq|cong)|[≈≃]")) if re.search(typed, text)
-    }
+    spellings = {"∝": r"propto|∝", "≈": r"\\(approx|simeq|cong|doteq)|[≈≃]"}
+    return {sign for sign, typed in spellings.items() if re.search(typed, text)}
 
 
 def _comparisons(pieces: Pieces, vocabulary: Vocabulary, start: int) -> Iterator[Node]:
     signs = [one for one in pieces if one.is_sign(*COMPARISONS, "=")]
     if not signs or any(one.is_sign(*EQUALITIES[1:]) for one in pieces):
         raise ExpressionError("expected a comparison, such as d \\geq 2.", pieces[0].position if pieces else start)
+    for before, sign in pairwise(pieces):
+        if before.is_sign("!") and sign.is_sign("=") and not sign.gap:
+            raise TwoReadings("a factorial that equals", "not equal", "Write \\neq, or ! = apart.", before.position)
     sides = [_only_reading(side, vocabulary, signs[0].position) for side in split(pieces, *COMPARISONS, "=")]
     for sign, left, right in zip(signs, sides, sides[1:], strict=False):
         yield Apply("==" if sign.text == "=" else sign.text, (left, right), sign.position)
 
 
 def _only_reading(pieces: Pieces, vocabulary: Vocabulary, start: int) -> Node:
+    require_one_style((one.text, one.style, one.position) for one in walk(pieces) if one.kind == "letter")
     first = Context(vocabulary)
     node = require_shallow(Reader(pieces, first, start).whole(), start)
     unknown, value = _unknown(node, vocabulary), fingerprint(node)
@@ -90,13 +149,6 @@ def _only_reading(pieces: Pieces, vocabulary: Vocabulary, start: int) -> Node:
 
 def _unknown(node: Node, vocabulary: Vocabulary) -> frozenset[str]:
     return names_in(node) - vocabulary.names - _NUMBERS
-
-
-def _is_a_title(node: Node) -> bool:
-    """A left-hand side such as θ or σ², which names the formula and is none."""
-    if isinstance(node, Apply) and node.head == "^" and isinstance(node.arguments[1], Number):
-        node = node.arguments[0]
-    return isinstance(node, Name) or (isinstance(node, Apply) and node.head in ("mean", "index", "diff"))
 
 
 def _where_they_differ(one: Node, other: Node) -> tuple[Node, Node]:

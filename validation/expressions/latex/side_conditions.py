@@ -23,6 +23,8 @@ def are_met(remarks: Pieces, vocabulary: Vocabulary) -> bool:
         is_met = one and one.are_listed and all(value >= int(found[2]) and value % 1 == 0 for value in one.extremes)
         return "" if is_met else found[0]
 
+    if _opens_with_a_stray_name(remarks):
+        return False
     waiting: list[str] = []  # the a of "a, b > 0"
     for clause in filter(None, _COUNTING.sub(settled, ";".join(_clauses(remarks))).split(";")):
         if not (found := _BOUNDS.fullmatch(clause)) or found[3] not in values:
@@ -33,6 +35,12 @@ def are_met(remarks: Pieces, vocabulary: Vocabulary) -> bool:
                 return False
             waiting = []
     return not waiting
+
+
+def _opens_with_a_stray_name(remarks: Pieces) -> bool:
+    r"""Tell whether a first name is set apart from the list after it. In `a, \quad x > 0` it may be the last factor."""
+    apart = next((place for place, one in enumerate(remarks) if place and one.gap >= WIDE), len(remarks))
+    return remarks[0].kind == "letter" and not any(one.is_sign(*_COMPARED, "=") for one in remarks[:apart])
 
 
 def _is_met(values: Values, bounds: re.Match[str]) -> bool:

@@ -1,21 +1,20 @@
 r"""Names as they are printed: `c_1`, `\hat\theta`, `x_{(i)}`, `\bar x`. The declared names say what each is."""
 
 from collections.abc import Iterator
-from itertools import permutations
 from typing import TYPE_CHECKING
 
 from validation.expressions import calls
 from validation.expressions.function_advice import advice
 from validation.expressions.latex.cursor import Context, Cursor
-from validation.expressions.latex.pieces import Piece, Pieces, braces, contents, spelled, split
+from validation.expressions.latex.pieces import ACCENTS, THIN, Piece, Pieces, braces, contents, spelled, split
 from validation.expressions.printing import as_text
 from validation.expressions.tokens import ExpressionError, TwoReadings
 from validation.expressions.tree import ONE, Apply, Name, Node, Number, apply
+from validation.expressions.vocabulary import spelled_as
 
 if TYPE_CHECKING:
     from validation.expressions.latex.grammar import Reader
 
-ACCENTS = ("hat", "bar", "tilde")
 COUNTED_FROM_THE_FIRST_SEEN = (
     "papers count the unseen first failures in the index, and x holds only those that were seen. Write x_1 for the "
     "first one seen, x_d for the last, and \\sum without limits for all of them."
@@ -33,7 +32,9 @@ def read(reader: "Reader") -> Node:
             return calls.call("mean", [over_the_data(reader.read(under, at), reader.context)], at)
         if not _is_one_symbol(under) or len(marks) > 2:
             raise ExpressionError("an accent can stand on one name only: give the whole a name in [define].", at)
-        reader.put_back(under)
+        is_word = len(under) > 1 and all(one.kind == "letter" for one in under)  # the accent covers all of it
+        reader.put_back([Piece("word", spelled(under), at)] if is_word else under)
+    _refuse_differential(reader)
     stem = _stem(reader)
     marks += _raised_marks(reader)
     upper = reader.script("^") if reader.peek(2).is_sign("_") else None
@@ -44,6 +45,9 @@ def read(reader: "Reader") -> Node:
     if upper:
         reader.put_back([Piece("sign", "^", upper.position), braces(contents(upper), upper.position)])
     node = _meant(reader, stem, marks, lower, at)
+    is_starred = reader.peek().is_sign("*") and reader.peek(1).is_sign("-")
+    if is_starred and _declared_as([stem, "star"], reader.context):
+        raise TwoReadings(f"{stem}*(-…)", f"{stem}_star - …", "Write ^* for a star, or brackets for a product.", at)
     if isinstance(node, Name) and reader.peek().is_bracket:
         _require_product(reader, node)
     return node
@@ -74,14 +78,15 @@ def words_ahead(reader: Cursor) -> Iterator[tuple[str, int]]:
         yield word, count
 
 
-def over_the_data(node: Node, context: Context) -> Node:
-    """With x for `x_i`, where i is no declared name."""
+def over_the_data(node: Node, context: Context, running: str = "") -> Node:
+    """Return it with x for `x_i`, where i is no declared name, or is the one that is said to be `running`."""
     if not isinstance(node, Apply) or node.reduces:
         return node
-    if node.head == "index" and isinstance(index := node.arguments[1], Name) and not context.knows(index.name):
+    index = node.arguments[1] if node.head == "index" else None
+    if isinstance(index, Name) and (index.name == running or not context.knows(index.name)):
         return node.arguments[0]
     with context.binding(*[node.variable] if node.is_binder else []):
-        return Apply(node.head, tuple(over_the_data(one, context) for one in node.arguments), node.position)
+        return Apply(node.head, tuple(over_the_data(one, context, running) for one in node.arguments), node.position)
 
 
 def refuse_integer_part(index: Pieces) -> None:
@@ -97,6 +102,12 @@ def _is_one_symbol(pieces: Pieces) -> bool:
     is_named = bool(rest) and rest[0].kind in ("letter", "word")
     is_word = all(one.kind == "letter" and len(one.text) == 1 and not one.gap for one in rest[1:])
     return is_named and (is_word or (len(rest) == 3 and rest[1].is_sign("_")))
+
+
+def _refuse_differential(reader: Cursor) -> None:
+    d, name = reader.peek(), reader.peek(1)
+    if d.text == "d" and d.upright and name.kind == "letter" and name.gap < THIN:
+        raise ExpressionError("this differential has no integral: delete it, or write d in italics.", d.position)
 
 
 def _stem(reader: Cursor) -> str:
@@ -148,9 +159,7 @@ def _raised_label(reader: Cursor, parts: list[str]) -> str | None:
 
 
 def _declared_as(parts: list[str], context: Context) -> list[str]:
-    """The names spelled as the first part and then the others in any order, with underscores or without."""
-    spellings = {(parts[0] + "".join(order)).replace("_", "") for order in permutations(parts[1:])}
-    return sorted(name for name in {*context.vocabulary.names, *context.bound} if name.replace("_", "") in spellings)
+    return spelled_as(parts, {*context.vocabulary.names, *context.bound})
 
 
 def _meant(reader: "Reader", stem: str, marks: list[str], lower: Piece | None, at: int) -> Node:
@@ -164,7 +173,7 @@ def _meant(reader: "Reader", stem: str, marks: list[str], lower: Piece | None, a
         return Name(_vector(stem, context) or stem, at)
     ways: list[Node] = [Name(name, at) for name in _declared_as([stem, *marks, *[script] * bool(script)], context)]
     if vector := _vector(stem, context):
-        if marks == ["bar"] and script in ("", "n", "d") and not ways:
+        if marks == ["bar"] and (not script or (vector, script) in context.vocabulary.lengths) and not ways:
             return Apply("mean", (Name(vector, at),), at)
         if lower and not marks and script in ("min", "max") and not ways:
             return Apply(script, (Name(vector, at),), at)
@@ -173,6 +182,9 @@ def _meant(reader: "Reader", stem: str, marks: list[str], lower: Piece | None, a
     if ways:
         return ways[context.choose(at, _RENAME, len(ways)) if len(ways) > 1 else 0]
     if marks == ["hat"] and context.knows("estimate") and context.knows(stem):  # in a loss
+        if context.estimated not in ("", stem + script):
+            raise ExpressionError("a loss has one estimate, and this is a second: define it in [define].", at)
+        context.estimated = stem + script
         return Name("estimate", at)
     if script in context.bound or script in ("i", "j", "(i)", "(j)"):
         known = ", ".join(sorted(name for name in context.vocabulary.vectors if "′" not in name))
