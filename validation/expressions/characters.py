@@ -24,6 +24,7 @@ SPACE = r"[\s\u200b\ufeff\u2061\u2062]"
 """The last two are the invisible marks that Word puts after a function's name and between factors."""
 FRACTION = r"(?:[0-9]+ ?)?[¼½¾⅐-⅞]"
 """Such as ½, or the mixed number 1½."""
+_ACCENTED = re.compile(rf"(.|{'|'.join(GREEK.values())})([{''.join(ACCENTS)}]+)(_.*|[0-9]*)")
 _SECOND_SHAPES = "ϑϕϵϱϰ"
 
 
@@ -37,6 +38,7 @@ def _scripts(kind: str) -> dict[str, str]:
 
 _RAISED, _LOWERED = _scripts("<super>"), _scripts("<sub>") | {"₌": "="}
 RAISED, LOWERED = "".join(_RAISED), "".join(_LOWERED)
+NAME = rf"[^\W\d_{RAISED}](?:[^\W{RAISED}]|[{''.join(ACCENTS)}])*"
 _ON_THE_LINE = str.maketrans(_RAISED | _LOWERED)
 
 
@@ -63,19 +65,24 @@ def style_of(letter: str) -> str:
 def name_parts(name: str) -> tuple[str, list[str], str]:
     """Split a name such as θ̂₁ into its stem, its accents and its subscript: theta, [hat] and 1."""
     on_line = name.rstrip(LOWERED)
-    apart = unicodedata.normalize("NFD", on_line)
-    bare = apart.rstrip("".join(ACCENTS))
-    if len(bare) != 1:  # the accents of a word, such as irmã, are its spelling
-        bare = apart
-    accents = [ACCENTS[one] for one in apart[len(bare) :]]
-    return _spelled_out(bare), accents, _spelled_out(on_the_line(name[len(on_line) :]))
+    subscript = on_the_line(name[len(on_line) :])
+    found = _ACCENTED.fullmatch(unicodedata.normalize("NFD", on_line))
+    if not found:  # the accents of a word, such as irmã, are its spelling
+        return _spelled_out(on_line), [], _spelled_out(subscript)
+    stem, accents, ending = found.groups()
+    return _spelled_out(stem), [ACCENTS[one] for one in accents], _spelled_out(ending.lstrip("_") + subscript)
 
 
 def canonical(name: str) -> str:
     """Return the one spelling of a name, so that θ is theta, α₁ is alpha1 and θ̂ is theta_hat."""
     stem, accents, subscript = name_parts(name)
     is_lookalike = subscript and stem + subscript in GREEK.values()  # pᵢ is not π
-    return "_".join([stem, subscript, *accents] if is_lookalike else [stem + subscript, *accents])
+    return "_".join(filter(None, [stem, *accents, subscript])) if accents or is_lookalike else stem + subscript
+
+
+def words_in(text: str) -> set[str]:
+    """Return all that may be a name in the text, without parsing it. Each raised letter is one."""
+    return {canonical(word) for word in re.findall(NAME, text) + [_RAISED[one] for one in text if one in _RAISED]}
 
 
 def fraction_parts(typed: str) -> tuple[str, str, str]:
@@ -93,4 +100,5 @@ def described(character: str) -> str:
 
 
 def _spelled_out(letters: str) -> str:
-    return "".join(GREEK.get(letter, letter) for letter in unicodedata.normalize("NFKC", letters))
+    spelled = "".join(GREEK.get(letter, letter) for letter in unicodedata.normalize("NFKC", letters))
+    return unicodedata.normalize("NFC", spelled)

@@ -135,12 +135,14 @@ class _Parser:
         if not declared and stem in self._vocabulary.vectors:
             if accents == ["bar"] and not subscript:
                 return Apply("mean", (Name(stem, at),), at)
-            if subscript.isdigit() and not accents and not self._vocabulary.misses_the_first:
-                return calls.indexed(Name(stem, at), calls.number(subscript, at), at)
+            is_index = subscript.isdigit() or subscript in names
+            if is_index and not accents and not self._vocabulary.misses_the_first:
+                index = Name(subscript, at) if subscript in names else calls.number(subscript, at)
+                return calls.indexed(Name(stem, at), index, at)
         return Name(declared[0] if len(declared) == 1 else token.text, at)
 
     def _raised(self, token: Token) -> Node:
-        """Return the exponent that raised characters spell. They have no sign for a product, and so are read as print."""
+        """Return the exponent that raised characters spell. They have no sign for a product, so are read as print."""
         text = characters.on_the_line(token.text)
         if text[0] + text[-1] == "()" and text[1:-1].isalnum():
             raise TwoReadings("a power", "a label or a derivative", "For the power write ^.", token.position)

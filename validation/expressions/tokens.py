@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from analytic import InvalidInput
 from validation.expressions import characters
-from validation.expressions.characters import FRACTION, LOWERED, RAISED, SPACE
-from validation.expressions.characters import GREEK as GREEK  # noqa: PLC0414
-from validation.expressions.characters import canonical as canonical  # noqa: PLC0414
+from validation.expressions.characters import FRACTION, LOWERED, NAME, RAISED, SPACE
+from validation.expressions.characters import GREEK as GREEK
+from validation.expressions.characters import canonical as canonical
 from validation.expressions.tree import COMPARISONS
 
 _SYMBOLS = {**characters.OPERATORS, "**": "^", **{symbol: symbol for symbol in "+-*/^,()[]{}"}}
@@ -19,13 +19,13 @@ _TOKEN = re.compile(
     rf"|(?P<fraction>{FRACTION})"
     r"|(?P<number>(?:0[·⋅∙•][0-9]+|[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)"
     rf"|(?P<raised>[{RAISED}]+)"
-    rf"|(?P<name>[^\W\d_{RAISED}](?:[^\W{RAISED}]|[\u0300-\u036f])*)"
+    rf"|(?P<name>{NAME})"
     r"|(?P<symbol>\*\*|[<>=!]=|.)",
     re.DOTALL,
 )
 # A typographic sign is an operator, except in these places, where print also uses it for something else.
 _SECOND_MEANINGS = {
-    rf"(?<![\w.^])[1-9][0-9]*[·⋅∙•][0-9]+(?![0-9.^{RAISED}])": ("a product", "a decimal", "Write * or a point."),
+    rf"(?<![\w.])[1-9][0-9]*[·⋅∙•](?!10[{RAISED}^])[0-9]+(?![0-9.])": ("a product", "a decimal", "Write * or a point."),
     r"[0-9]{2}⁄[0-9]": ("a fraction", "a mixed number", "Write it with / and +."),
     r"∗\s*[-+−–]": ("a product", "a starred name", "Write * for a product, and a_star for a name."),
     r"[–—‐‑]\s*[-−–—‐‑]|[−–—‐‑]\s*\([0-9.]+\)\s*$": ("a minus", "a dash", "Write - for a minus, or delete it."),

@@ -106,7 +106,7 @@ class Cursor:
         piece, remedy = self.peek(), "Put the whole script in braces."
         if piece.kind == "number" and len(piece.text) > 1 and not self.context.choose(piece.position, remedy):
             return self.take()
-        if piece.is_sign("-", "+"):
+        if piece.is_sign("-", "+") or (piece.text == "0" and self.peek(1).style == "dot"):
             raise ExpressionError(f"TeX takes only the {piece.text} as the script. {remedy}", piece.position)
         if piece.is_command("frac", "sqrt", "hat", "bar", "tilde"):
             self.take()

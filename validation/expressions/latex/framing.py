@@ -72,12 +72,15 @@ def _possible_mark(formula: Pieces) -> Piece | None:
     *_, before, last = formula
     while last.is_braces and len(last.inside) == 1:
         last = last.inside[0]
-    gap = formula[-1].gap
+    gap = max(formula[-1].gap, before.gap if before.is_sign("-") and before.gap >= WIDE else 0)
+    if before.is_sign(".") and last.kind == "number":  # a footnote's mark
+        return last
     if not last.is_bracket:
-        return last if gap >= WIDE and before.ends_a_factor and last.kind in ("number", "letter") else None
+        is_apart = before.ends_a_factor and gap >= (THIN if last.kind == "number" else WIDE)
+        return last if is_apart and last.kind in ("number", "letter") else None
     label = spelled(last.inside)
     if _LABEL.fullmatch(label):
-        is_plain = label.replace(".", "").isdigit()
+        is_plain = label.replace(".", "").replace("-", "" if gap else "-").isdigit()
         is_argument = gap < THIN and _takes_an_argument(formula[:-1])
         return last if not is_argument and (gap >= THIN or (is_plain and not label.startswith("0"))) else None
     is_apart = (gap >= WIDE or (last.upright and len(label) == 1)) and before.ends_a_factor
@@ -86,6 +89,8 @@ def _possible_mark(formula: Pieces) -> Piece | None:
 
 def _takes_an_argument(pieces: Pieces) -> bool:
     r"""Tell whether they end in something that a bracket belongs to: a function's name, `\frac{a}` or a `^`."""
+    if len(pieces) > 1 and pieces[-2].is_command("frac", "binom"):
+        return True
     while len(pieces) > 2 and (pieces[-1].is_sign("'") or pieces[-2].is_sign("^", "_")):
         pieces = pieces[: -1 if pieces[-1].is_sign("'") else -2]
     last = pieces[-1]
@@ -129,7 +134,7 @@ def _length_of_the_number(pieces: Pieces) -> int:
 
 
 def _start_of_remarks(pieces: Pieces) -> int:
-    marks = (index for index, one in enumerate(pieces) if one.kind == "prose" or one.is_sign(",", ";"))
+    marks = (index for index, one in enumerate(pieces) if (index and one.kind == "prose") or one.is_sign(",", ";"))
     end = next(marks, len(pieces))
     relations = [index for index, one in enumerate(pieces) if one.is_sign(*_RELATIONS) or one.is_command("in")]
     last = max((index for index in relations if index < end), default=0)

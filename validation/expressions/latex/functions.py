@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from validation.expressions import calls
 from validation.expressions.latex import symbols
 from validation.expressions.latex.factors import Factor, multiplied
-from validation.expressions.latex.pieces import Piece, contents, spelled, split
+from validation.expressions.latex.pieces import Piece, contents, in_print, spelled, split
 from validation.expressions.printing import as_text
 from validation.expressions.tokens import ExpressionError, TwoReadings
 from validation.expressions.tree import FUNCTIONS, ONE, TRIGONOMETRIC, Apply, Name, Node, apply
@@ -132,7 +132,12 @@ def _operands(reader: "Reader", name: str) -> tuple[list[Node], list[Factor] | N
         arguments = _arguments(reader, piece) if piece.kind == "group" else [reader.read([piece], piece.position)]
         may_go_on = name in _LOOSE.values() and len(arguments) == 1
         is_loose = may_go_on and reader.peek().is_sign("^", "!") and (name != "exp" or piece.is_bracket)
-        is_followed = may_go_on and name != "exp" and piece.is_bracket and reader.peek().is_bracket
+        is_followed = (
+            may_go_on
+            and name != "exp"
+            and piece.is_bracket
+            and any(one.is_bracket for one in in_print(reader.rest)[:1])
+        )
         if not piece.is_bracket and reader.peek().is_sign("_"):
             reader.put_back(contents(piece))
         elif is_followed or (name == "log" and not (piece.is_bracket or is_loose) and len(arguments) == 1):

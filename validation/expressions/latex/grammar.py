@@ -1,5 +1,6 @@
 """Sums, products and powers, as they are printed."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from validation.expressions.latex.pieces import (
     COMPARISONS,
     EVALUATION_BAR,
     FAR,
+    QUAD,
     Piece,
     Pieces,
     contents,
@@ -106,24 +108,31 @@ class Reader(Cursor):
 
     def _replace_next(self, pieces: Pieces) -> None:
         """Put other pieces in the place of the next one, whose gap they keep."""
-        gap = self._ahead.pop().gap
+        old = self._ahead.pop()
         self.put_back(pieces)
         if self._ahead:
-            self._ahead[-1] = replace(self.peek(), gap=max(gap, self.peek().gap))
+            self._ahead[-1] = replace(
+                self.peek(), gap=max(old.gap, self.peek().gap), tabbed=old.tabbed or self.peek().tabbed
+            )
 
     def _require_adjacent(self) -> None:
         """Refuse a factor with no sign before it, unless it stands where print means a product by that."""
         before, piece = self.taken, self.peek()
-        if piece.gap >= FAR:
+        is_exponential = piece.text == "exp" or (piece.text == "e" and self.peek(1).is_sign("^"))
+        if piece.tabbed or piece.gap >= (FAR if is_exponential else QUAD):
             problem = (
-                "only a line break or a wide space joins this to what stands before it. Put \\times there for a "
+                "only a line break, an & or a wide space joins this to what stands before it. Put \\times there for a "
                 "product, write \\binom for a binomial coefficient, or delete what is no part of the formula."
             )
             raise ExpressionError(problem, piece.position)
-        is_tight = piece.kind == "number" and not piece.gap and not self.peek(1).is_sign("^", "!")
-        if is_tight and not before.braced and (before.kind == "letter" or before.is_bracket):
+        is_number = piece.kind == "number" or piece.style == "vulgar"
+        is_base = self.peek(1).is_sign("^", "!")
+        follows_a_base = not before.braced and (before.kind == "letter" or before.is_bracket)
+        if is_number and follows_a_base and not (piece.gap or is_base):
             remedy = "Put \\times, ^ or _ before the number."
-            raise TwoReadings(f"times {piece.text}", "a power or a subscript that was lost", remedy, piece.position)
+            raise TwoReadings("a factor", "a power or a subscript that was lost", remedy, piece.position)
+        if (before.text, piece.text) == ("x", "10") and is_base:
+            raise TwoReadings("times x", "x for ×", "Write \\times before the 10.", before.position)
 
     def _require_sign_in_place(self) -> None:
         """Refuse a sign that follows another, but for the minus of a + -b or a × -b."""
@@ -208,11 +217,13 @@ class Reader(Cursor):
         is_scientific = following.kind == "letter" and following.text in ("e", "E") and is_tight
         if is_scientific and not choose(piece.position, "Write a power of ten as \\times 10^{…}."):
             return calls.number(piece.text + spelled(self.take_many(1 + len(exponent))), piece.position)
+        if re.match("0[0-9]", piece.text):
+            raise ExpressionError("a number starts with 0 here: write it with no comma in it.", piece.position)
         if piece.text.isdigit() and self._is_decimal_point(piece):
             return calls.number(f"{piece.text}.{self.take_many(2)[1].text}", piece.position)
         number = calls.number(piece.text, piece.position)
-        is_mixed = piece.text.isdigit() and _starts_with_a_common_fraction(shown)
-        if is_mixed and choose(piece.position, "Put + or \\times before the fraction."):
+        is_mixed = piece.text.isdigit() and following.gap < QUAD and _starts_with_a_common_fraction(shown)
+        if is_mixed and (piece.text == "1" or choose(piece.position, "Put + or \\times before the fraction.")):
             self.upcoming()
             return Apply("+", (number, self._primary()), piece.position)
         return number
@@ -223,7 +234,7 @@ class Reader(Cursor):
         if not (dot.is_sign(".") or dot.style == "dot") or not (digits.kind == "number" and digits.text.isdigit()):
             return False
         remedy = "Write \\times for a product, or a point with no space for a decimal."
-        is_factor = self.peek(2).is_sign("^", "!")
+        is_factor = self.peek(2).is_sign("^", "!") and (digits.text == "10" or bool(dot.gap and digits.gap))
         return whole.text == "0" or (not is_factor and bool(self.context.choose(dot.position, remedy)))
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from itertools import pairwise
 
 from validation.expressions.calls import DEEPEST_NESTING, TOO_DEEP
 from validation.expressions.characters import GREEK
@@ -10,7 +9,6 @@ from validation.expressions.latex.pieces import (
     ACCENTS,
     EQUALITIES,
     EVALUATION_BAR,
-    FAR,
     Piece,
     Pieces,
     braces,
@@ -90,26 +88,32 @@ def _group(opening: Piece, inside: list[Piece]) -> list[Piece]:
 
 
 def _binomial(opening: Piece, stack: Piece) -> list[Piece]:
-    """Return the pieces of a binomial coefficient if rows in brackets are one, and none if they are a broken formula."""
+    """Return the pieces of a binomial coefficient, or none if these rows in brackets are one broken formula."""
     rows = [row for row in split(stack.inside, "\\\\") if row]
-    if column := next((one for row in rows for one in row[1:] if one.tabbed), None):
-        raise ExpressionError("a matrix cannot be read: make a claim of each entry.", column.position)
-    if opening.text != "(" or len(rows) != 2 or max(map(len, rows)) > _LONGEST_ROW:
-        return []
-    above, below = rows
-    is_count = all(one.kind in ("letter", "number") or one.is_sign("+", "-", "_") or one.is_braces for one in below)
-    if not is_count or above[-1].kind == "sign" or below[0].is_sign("+"):
-        return []
-    if below[0].is_sign("-"):
-        remedy = "Write \\binom, or put it on one line."
-        raise TwoReadings("a difference", "a binomial coefficient", remedy, below[0].position)
-    command = Piece("command", "binom", opening.position, gap=opening.gap)
-    return [command, *(braces(row, opening.position) for row in rows)]
+    has_columns = any(one.tabbed for row in rows for one in row[1:])
+    is_short_pair = opening.text == "(" and len(rows) == 2 and max(map(len, rows)) <= _LONGEST_ROW
+    counts = rows[1:] if stack.style == "matrix" else rows  # other environments also hold broken formulas
+    if is_short_pair and not has_columns and rows[0][-1].kind != "sign" and all(map(_is_a_count, counts)):
+        if rows[1][0].is_sign("-") or (rows[0][0].is_sign("-") and stack.style != "matrix"):
+            remedy = "Write \\binom, or put it on one line."
+            raise TwoReadings("one formula in two rows", "a binomial coefficient", remedy, rows[1][0].position)
+        command = Piece("command", "binom", opening.position, gap=opening.gap)
+        return [command, *(braces(row, opening.position) for row in rows)]
+    if has_columns or (stack.style == "matrix" and len(rows) > 1):
+        problem = "a matrix cannot be read. Make a claim of each entry, write \\binom, or put it on one line."
+        raise ExpressionError(problem, stack.position)
+    return []
+
+
+def _is_a_count(row: Pieces) -> bool:
+    """Tell whether it is as plain as the lower row of a binomial coefficient, such as k or n - 1."""
+    is_plain = all(one.kind in ("letter", "number") or one.is_sign("+", "-", "_") or one.is_braces for one in row)
+    return is_plain and not row[0].is_sign("+")
 
 
 def _in_plain_order(pieces: list[Piece]) -> list[Piece]:
     r"""Return them with `a \over b` as `\frac{a}{b}`, `\choose` likewise, and nothing stacked that can be read."""
-    pieces = [_as_braces(one) if one.kind == "group" and one.text == "rows" else one for one in pieces]
+    pieces = [replace(one, text="{") if one.kind == "group" and one.text == "rows" else one for one in pieces]
     for index in reversed(range(len(pieces))):
         piece, following = pieces[index], pieces[index + 1 : index + 4]
         if piece.is_command("underset", "overset", "stackrel") and len(following) > 1:
@@ -127,14 +131,6 @@ def _in_plain_order(pieces: list[Piece]) -> list[Piece]:
             halves = (braces(half, piece.position) for half in (pieces[:index], pieces[index + 1 :]))
             return [replace(piece, text="frac" if piece.text == "over" else "binom"), *halves]
     return pieces
-
-
-def _as_braces(stack: Piece) -> Piece:
-    """Return the rows of an environment as a plain group, in which no product reaches across an &."""
-    inside = list(stack.inside[:1])
-    for before, piece in pairwise(stack.inside):
-        inside.append(replace(piece, gap=FAR) if piece.tabbed and before.ends_a_factor else piece)
-    return replace(stack, text="{", inside=tuple(inside))
 
 
 def _unstacked(sign: str, script: Piece, base: Pieces) -> list[Piece]:

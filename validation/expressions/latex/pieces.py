@@ -23,7 +23,7 @@ class Piece:
     tabbed: bool = False
     """Whether an & stands before it."""
     style: str = ""
-    """What sets a letter apart from its plain form, such as a calligraphic font. A sign for a product may be a "dot"."""
+    """What sets it apart from its plain form: a letter's font, a "dot" for ×, a "vulgar" ½, or rows of a "matrix"."""
 
     def is_sign(self, *signs: str) -> bool:
         return self.kind == "sign" and self.text in signs

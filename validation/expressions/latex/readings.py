@@ -24,7 +24,7 @@ _KEEP_ONE = "Both sides are formulas: keep one, and put the other in `equals` or
 
 @lru_cache(maxsize=1024)
 def formula(text: str, start: int, end: int, vocabulary: Vocabulary) -> Node:
-    """Return the tree of that stretch of the text. Of an equation it is the last member, if the others can be dropped."""
+    """Return the tree of that stretch of the text. Of an equation that is the last member, if the others may go."""
     *earlier, last = framing.sides(pieces_of(text, start, end, vocabulary.names), vocabulary)
     is_to_solve = spelled(last) == "0" and any(one.is_sign("+", "-") for side in earlier for one in side)
     if is_to_solve or (spelled(last) == "0" and len(earlier) > 1):
@@ -48,7 +48,7 @@ def _only_names_it(side: Pieces, vocabulary: Vocabulary) -> bool:
     if not titles.is_title(side, vocabulary):
         return False
     try:
-        return side[0].kind != "letter" or len(side) != 2 or not functions.read(Reader(side, Context(vocabulary), 0))
+        return titles.is_log_likelihood(side, vocabulary) or not functions.read(Reader(side, Context(vocabulary), 0))
     except ExpressionError:
         return True
 

@@ -15,7 +15,7 @@ _SIGNS = {
     **characters.OPERATORS,
     **{rf"\{name}": "*" for name in ("cdot", "times", "ast", "star", "centerdot", "bullet", "cdotp")},
     **dict.fromkeys((r"\div", r"\slash", r"\diagup"), "/"),
-    **dict.fromkeys((r"\mid", r"\vert"), "|"),
+    **dict.fromkeys((r"\mid", r"\vert", "∣"), "|"),
     **dict.fromkeys((r"\equiv", r"\coloneqq", r"\triangleq", ":=", "≡"), "="),
     **dict.fromkeys((r"\propto", r"\varpropto", "∝"), "∝"),
     **dict.fromkeys((r"\approx", r"\simeq", r"\cong", r"\doteq", "≈", "≃"), "≈"),
@@ -40,7 +40,7 @@ _POINTS = {"pt": 1, "mu": 0.55, "mm": 2.85, "ex": 4.3, "em": 10, "cm": 28.5, "in
 _LENGTH = rf"(-?(?:[0-9]{{1,4}}\.?[0-9]*|\.[0-9]+))\s*({'|'.join(_POINTS)})"
 _IDLE = "displaystyle textstyle scriptstyle nolimits nonumber notag allowbreak mathop mathbin mathstrut boxed"
 _IDLE += " ensuremath small footnotesize scriptsize normalsize large Large it bf sf mathit mathbf boldsymbol bm pmb"
-_IDLE += " mathsf mathnormal textit textbf emph lefteqn mathopen mathclose"
+_IDLE += " mathsf mathnormal lefteqn mathopen mathclose"
 _STYLES = {"mathcal": "SCRIPT", "mathscr": "SCRIPT", "cal": "SCRIPT", "mathbb": "DOUBLE-STRUCK"}
 _MATH_FONTS = ("mathrm", "mathtt")
 _SIZE = r"\\(?:left|right|middle|[bB]igg?[lrm]?)(?![a-zA-Z])"
@@ -51,7 +51,7 @@ _TOKEN = re.compile(
     rf"|(?P<idle>\\(?:{_IDLE.replace(' ', '|')})(?![a-zA-Z])"
     rf"|\\(?:label|tag\*?|vphantom|vspace\*?|color|textcolor)\s*{_PLAIN_ARGUMENT}"
     r"|\\(?:begin|end)\s*\{(?:equation|align|eqnarray|gather|multline|multlined|split|displaymath"
-    r"|math|flalign|dmath)\*?\})"
+    r"|math|flalign|dmath)\*?\}|(?<=\\cfrac)\[[lr]\])"
     rf"|(?P<begin>\\begin\s*\{{(?:(?:{_STACK})\}}|array\}}\s*\{{(?:[lcr @*]|\{{[0-9lcr]*\}})*\}}))"
     rf"|(?P<end>\\end\s*\{{(?:{_STACK}|array)\}})"
     r"|(?P<slash>\\mathord\s*\{\s*\\left/.*?\\kern-\\nulldelimiterspace\s*\})"  # MathType's
@@ -59,8 +59,8 @@ _TOKEN = re.compile(
     rf"|(?P<newline>\\\\\*?(?:\[\s*{_LENGTH}\s*\])?)"
     rf"|(?P<size>{_SIZE})\s*(?:\{{\s*(?P<braced>[][()|/]|\\[{{}}])\s*\}}|(?P<nothing>\.)|(?P<bar>\||\\vert(?![a-zA-Z])))?"
     rf"|\\(?P<style>{'|'.join(_STYLES)})(?![a-zA-Z])\s*(?P<styled>\{{\s*[a-zA-Z]\s*\}}|[a-zA-Z])"
-    r"|\\(?P<font>mathrm|text|textrm|textnormal|mbox|hbox|operatorname\*?|texttt|mathtt|func|limfunc)(?![a-zA-Z])\s*"
-    r"(?:\{(?P<words>(?:[^{}\\]|\\[_ ,;])*)\})?"
+    r"|\\(?P<font>mathrm|text|textrm|textnormal|textit|textbf|emph|mbox|hbox|operatorname\*?|texttt|mathtt|func|limfunc)(?![a-zA-Z])\s*"
+    r"(?:\{(?P<words>(?:[^{}\\]|\\[_ ,;a-zA-Z])*)\})?"
     r"|\\rm(?![a-zA-Z])\s*(?P<roman>[a-zA-Z]*)"
     rf"|(?P<fraction>{FRACTION}|[0-9]{{2,}}⁄(?=[0-9]))"
     r"|(?P<dots>\.(?:\s*\.)+)"
@@ -109,11 +109,13 @@ def _meant_by(match: re.Match[str]) -> Iterator[Piece]:
         is_text = bool(match["font"]) and match["font"] not in _MATH_FONTS
         words = match["words"] or match["roman"] or ""
         yield from _upright(words, match.start("words") if match["words"] else at, is_text)
-    elif match["begin"] or match["end"]:
-        marks = ["(", "rows"] if "pmatrix" in match[0] else ["rows"]
-        yield from (
-            Piece("open" if match["begin"] else "close", one, at) for one in marks[:: 1 if match["begin"] else -1]
-        )
+    elif match["begin"]:
+        is_matrix = re.search(r"matrix|\{[^lr{]*c[^lr]*\}$", match[0])  # a broken formula is not centred
+        yield from [Piece("open", "(", at)] * ("pmatrix" in match[0])
+        yield Piece("open", "rows", at, style="matrix" if is_matrix else "")
+    elif match["end"]:
+        yield Piece("close", "rows", at)
+        yield from [Piece("close", "(", at)] * ("pmatrix" in match[0])
     elif match["slash"]:
         yield Piece("command", "over", at)
     elif match["newline"]:
@@ -125,6 +127,8 @@ def _meant_by(match: re.Match[str]) -> Iterator[Piece]:
     elif match["fraction"]:
         yield from _fraction(match[0], at)
     elif match["script"]:
+        if match[0] in tuple("³⁴ⁿ") and match.string.startswith("√", match.end()):
+            raise TwoReadings("a power", "the degree of the root", "Write ^{…}, or \\sqrt[…]{…}.", at)
         flat = " " * at + characters.on_the_line(match[0])
         yield from (Piece("sign", "^" if match[0][0] in RAISED else "_", at), Piece("open", "{", at))
         yield from (*scanned(flat, at, len(flat)), Piece("close", "{", at))
@@ -138,14 +142,15 @@ def _fraction(typed: str, at: int) -> Iterator[Piece]:
     whole, above, below = characters.fraction_parts(typed)
     latex = rf"\frac{{{above}}}{{{below}}}"
     latex = f"({whole}+{latex})" if whole else latex
-    return (replace(one, position=at) for one in scanned(latex, 0, len(latex)))
+    return (replace(one, position=at, style="vulgar") for one in scanned(latex, 0, len(latex)))
 
 
 def _upright(words: str, at: int, is_text: bool) -> Iterator[Piece]:
     """Yield what upright letters stand for: a name, symbols that only happen to be upright, or else prose."""
     bare = re.sub(r"\\[ ,;]|~", " ", words).replace(r"\_", "_").strip()
-    runs = re.findall(r"[^\W\d_]+(?:[ .]+[^\W\d_]+)*", bare)
+    runs = re.findall(r"[^\W\d_]+(?:[ .]+[^\W\d_]+)*", re.sub(r"\\[a-zA-Z]+", ",", bare))
     are_symbols = all(len(run) == 1 or run in (*FUNCTIONS, "ln") or re.fullmatch("d[a-z]", run) for run in runs)
+    are_symbols &= bare != "x" or words == "x"  # between spaces it is typed for ×
     is_name = re.fullmatch(r"[A-Za-z][A-Za-z0-9_]+", bare) and not re.fullmatch("d[a-z]", bare)
     if _LINKS.search(bare) or (is_text and not (is_name or are_symbols)):
         yield Piece("prose", bare, at)

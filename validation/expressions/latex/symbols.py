@@ -168,6 +168,8 @@ def _meant(reader: "Reader", stem: str, marks: list[str], lower: Piece | None, a
         is_eulers = stem == "e" and not context.knows("e") and not reader.peek().is_sign("^")
         if is_eulers and reader.peek().is_bracket:
             raise TwoReadings("exp(1)*(…)", "exp(…)", "Write e^{…}, or put \\times before the bracket.", at)
+        if is_eulers and reader.peek().is_sign("-") and reader.peek(1).kind != "number":
+            raise TwoReadings("exp(1) - …", "exp(-…)", "Write e^{-…}, or e^1 for the number.", at)
         if is_eulers:
             return Apply("exp", (ONE,), at)
         return Name(_vector(stem, context) or stem, at)

@@ -12,17 +12,21 @@ from validation.expressions.latex.pieces import ACCENTS, Piece, Pieces, contents
 from validation.expressions.tree import FUNCTIONS
 from validation.expressions.vocabulary import Vocabulary
 
-_OPERATORS = {"E", "P", "Pr", "V", "var", "variance", "cov", "corr", "mse", "rmse", "bias", "se", "sd", "cv", "risk"}
-_OPERATORS |= {"mean", "median", "mode", "prob", "mle", "eff"}
+_OPERATORS = {"E", "P", "V", "var", "variance", "cov", "corr", "mse", "rmse", "bias", "se", "sd", "cv", "risk"}
+_OPERATORS |= {"mean", "median", "mode", "prob", "mle", "eff", "pr", "br"}
 """These name a quantity whatever stands in their brackets. Words are in lower case here."""
-_WORDS = {*_OPERATORS, "pdf", "cdf", "pmf", "mgf", "mttf", "mtbf", "mrl", "aic", "bic", "dic", "loglik", "likelihood"}
+_WORDS = {*_OPERATORS, "pdf", "cdf", "pmf", "mgf", "mttf", "mtbf", "mrl", "aic", "bic", "dic", "ll", "logl", "loglik"}
 _WORDS |= {"prior", "posterior", "predictive", "density", "distribution", "function", "survival", "reliability"}
-_WORDS |= {"hazard", "rate", "bayes", "estimate", "estimator", "loss", "square", "squared", "error", "standard"}
+_WORDS |= {"hazard", "rate", "bayes", "estimate", "estimator", "loss", "error", "standard", "likelihood"}
 _WORDS |= {"deviation", "skewness", "kurtosis", "entropy", "quantile", "lower", "upper", "probability"}
 _OPENINGS = {"hence", "thus", "therefore", "so", "then", "where", "and", "with", "let", "rightarrow", "implies"}
 _OF_AN_ESTIMATE = {*"RrLlIJB", "ell", "rho"}
 """The usual letters for the risk, loss, likelihood, information and bias, which may take an estimate as argument."""
+_ALSO_FUNCTIONS = {*"fFgGhHSRLlpPmrqQ", "pi", "lambda", "mu"}
+"""Where one of these is declared as a number, λ(t) is still a function and no product."""
 _USUALLY_SQUARED = ("sigma", "tau", "chi", "s", "S", "R")
+_NO_SYMBOLS = ("e", "Sigma", "Pi")
+"""With a script or a bracket, these are an exponential, a sum and a product."""
 _ANY_ACCENT = (*ACCENTS, "check", "breve", "dot", "ddot", "vec", "underline")
 
 
@@ -43,6 +47,8 @@ def is_log_likelihood(side: Pieces, vocabulary: Vocabulary) -> bool:
 def has_a_function(pieces: Pieces, vocabulary: Vocabulary) -> bool:
     """Tell whether a title with arguments, such as F(t), stands anywhere among them."""
     for end, piece in enumerate(pieces):
+        if piece.is_bracket and end and pieces[end - 1].kind == "word":
+            return True
         starts = range(max(end - 6, 0), end) if piece.is_bracket else ()  # a letter, two scripts and an accent
         if any(_is_named(pieces[start : end + 1], vocabulary) for start in starts):
             return True
@@ -51,7 +57,7 @@ def has_a_function(pieces: Pieces, vocabulary: Vocabulary) -> bool:
 
 def is_known_word(piece: Piece) -> bool:
     """Tell whether it is an upright word that names a quantity or a function, and so is no prose."""
-    return piece.kind == "word" and piece.text.lower() in (*_WORDS, *FUNCTIONS, "ln", "pr", "argmax", "argmin")
+    return piece.kind == "word" and piece.text.lower() in (*_WORDS, *FUNCTIONS, "ln", "argmax", "argmin")
 
 
 def _stem(pieces: Pieces) -> tuple[str, list[Piece]]:
@@ -71,8 +77,10 @@ def _symbol(pieces: Pieces, names: Collection[str]) -> tuple[str, str, list[Piec
         pieces = in_print(pieces[1:])
     stem, rest = _stem(pieces)
     is_letter = bool(pieces) and pieces[0].kind == "letter" and stem == pieces[0].text
+    is_letter &= stem not in _NO_SYMBOLS or not rest or stem in names
     is_acronym = stem.isupper() and stem.isalpha() and (pieces[0].kind == "word" or not set(stem) & set(names))
-    is_words = stem == "Pr" or all(word in _WORDS for word in stem.lower().split())
+    is_acronym &= not any(one.is_bracket for one in rest)  # LOG(p) is a function
+    is_words = all(word in _WORDS for word in re.sub("squared? error", "error", stem.lower()).split())
     if not stem or not (is_letter or is_acronym or is_words or stem in names):
         return "", "", rest
     power = ""
@@ -101,16 +109,20 @@ def _is_named(side: Pieces, vocabulary: Vocabulary) -> bool:
     names = vocabulary.names
     stem, power, rest = _symbol(side, names)
     is_square = power == "2" and stem not in names and (stem in _USUALLY_SQUARED or f"{stem}2" in names)
-    if not stem or (power and not is_square):
-        return False
+    is_quantile = power == "-1" and stem in ("F", "G")
     rest = in_print(rest)
+    if not stem or (power and not (is_quantile if rest else is_square)):
+        return False
     if len(rest) != 1 or not rest[0].is_bracket:
         return not rest
     is_number = stem in names and stem not in vocabulary.vectors
-    if (stem in _OPERATORS or stem.lower() in _OPERATORS - {"p", "v"}) and not is_number:
+    if (stem in _OPERATORS or stem.lower() in _OPERATORS) and not is_number:
         return True
     before_the_bar = split(in_print(rest[0].inside), "|", ";")[0]
     arguments = [one for one in split(before_the_bar, ",") if one]
+    is_product = is_number and len(side) == 2 and len(rest[0].inside) == 1 and stem not in vocabulary.defined
+    if is_product and stem not in _ALSO_FUNCTIONS:
+        return False
     is_of_an_estimate = bool(arguments) and any(one.is_command("hat", "tilde") for one in walk(arguments[0]))
     if is_of_an_estimate and (is_number or stem not in _OF_AN_ESTIMATE):
         return False

@@ -1,7 +1,6 @@
 """The model to be fitted: a built-in family with named priors, or the [model] of a claim file."""
 
 import os
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
 
@@ -9,8 +8,8 @@ import numpy as np
 
 from analytic import InvalidInput
 from validation.expressions.arrays import FLOATS
+from validation.expressions.characters import canonical, words_in
 from validation.expressions.printing import as_text
-from validation.expressions.tokens import canonical
 from validation.expressions.tree import Name, Node, assign, names_in
 from validation.fitting.stated import families, priors
 from validation.models.scope import Scope, as_name, located
@@ -116,7 +115,7 @@ def _for_fitting(whole: ClaimSet, overrides: Mapping[str, float | str]) -> Claim
 
 
 def _words(stated: object) -> set[str]:
-    return set(map(canonical, re.findall(r"[^\W\d]\w*", str(stated).replace("\\n", " "))))
+    return words_in(str(stated).replace("\\n", " "))
 
 
 def _single_values(scope: Scope) -> dict[str, float]:
