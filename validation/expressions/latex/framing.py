@@ -76,8 +76,9 @@ def _possible_mark(formula: Pieces) -> Piece | None:
     if before.is_sign(".") and last.kind == "number":  # a footnote's mark
         return last
     if not last.is_bracket:
-        is_apart = before.ends_a_factor and gap >= (THIN if last.kind == "number" else WIDE)
-        return last if is_apart and last.kind in ("number", "letter") else None
+        is_lone_number = last.kind == "number" and before.kind != "number"
+        is_apart = (is_lone_number and gap >= THIN) or (last.kind == "letter" and gap >= WIDE)
+        return last if is_apart and before.ends_a_factor else None
     label = spelled(last.inside)
     if _LABEL.fullmatch(label):
         is_plain = label.replace(".", "").replace("-", "" if gap else "-").isdigit()

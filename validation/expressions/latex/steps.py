@@ -20,9 +20,8 @@ def is_definition(step: Pieces, vocabulary: Vocabulary) -> bool:
 
 
 def _is_one_expression(pieces: Pieces) -> bool:
-    for before, piece, after in zip(
-        [Piece("sign", "+", 0), *pieces], pieces, [*pieces[1:], *pieces[-1:]], strict=False
-    ):
+    padded = [Piece("sign", "+", 0), *pieces, Piece("end", "", 0)]
+    for before, piece, after in zip(padded, pieces, padded[2:], strict=False):
         is_joined = before.is_sign(*_JOINING) or piece.is_sign("+", "*", "/")
         may_end = before.is_bracket and piece.text not in ("d", "-")
         if piece.gap >= (THIN if may_end else WIDE) and not is_joined:

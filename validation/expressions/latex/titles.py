@@ -25,8 +25,8 @@ _OF_AN_ESTIMATE = {*"RrLlIJB", "ell", "rho"}
 _ALSO_FUNCTIONS = {*"fFgGhHSRLlpPmrqQ", "pi", "lambda", "mu"}
 """Where one of these is declared as a number, λ(t) is still a function and no product."""
 _USUALLY_SQUARED = ("sigma", "tau", "chi", "s", "S", "R")
-_NO_SYMBOLS = ("e", "Sigma", "Pi")
-"""With a script or a bracket, these are an exponential, a sum and a product."""
+_NO_SYMBOLS = ("e", "Sigma")
+"""With a script or a bracket, these are an exponential and a sum."""
 _ANY_ACCENT = (*ACCENTS, "check", "breve", "dot", "ddot", "vec", "underline")
 
 

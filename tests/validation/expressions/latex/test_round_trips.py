@@ -7,6 +7,7 @@ from contextlib import suppress
 import pytest
 import sympy
 
+from tests.validation.expressions.latex import test_known_forms as known
 from tests.validation.expressions.latex.reading import read, vocabulary
 from tests.validation.expressions.latex.test_readings import ONE_READING, REFUSED, TWO_READINGS
 from validation import time_limit
@@ -95,6 +96,8 @@ def garbled(rng, texts):
 def fuzz(seed, count):
     rng = random.Random(seed)
     latex, plain = [row[0] for row in (*ONE_READING, *TWO_READINGS, *REFUSED)], [row[1] for row in ONE_READING]
+    latex += [*known.TITLES, *known.STEPS, *(row[0] for row in (*known.READ, *known.REFUSED))]
+    plain += [row[0] for row in (*known.PLAIN_READ, *known.PLAIN_REFUSED)]
     for _ in range(count):
         for text in (f"${garbled(rng, latex)}$", garbled(rng, plain), garbled(rng, latex + plain)):
             with suppress(ExpressionError):
