@@ -43,14 +43,14 @@ def require_evidence(claim: Assertion, outcomes: Sequence[Outcome]) -> None:
         raise Undecided("The reference is unsure: its error bars are too wide at every setting.")
     if right:
         _require_fitting_condition(claim, right, absent)
-    if right and len(_trials(right)) < len(_trials(undefined)):
-        raise Undecided("The formula matches where it has a value, but at many settings it has none.")
     for kind, has in _KINDS_OF_UNIT.items():
         if right and not any(map(has, _trials(right))) and sum(map(has, _trials(undefined))) > 2:
             raise Undecided(
                 f"It matches only tests with no {kind} unit, and has no value in the others. "
                 "x[j] counts just the d failures that were seen."
             )
+    if right and len(_trials(right)) < len(_trials(undefined)):
+        raise Undecided("The formula matches where it has a value, but at many settings it has none.")
     if right:
         return
     if undefined and not certainly_undefined(undefined[0]):

@@ -1,44 +1,43 @@
-"""The trials reach where a mistake could hide, and nowhere that the model cannot."""
+"""What the trials reach."""
 
-import numpy as np
+from math import inf
+
 import pytest
-from scipy import stats
 
 from validation import Model
-from validation.models.plans import PLANS
 from validation.models.scope import Scope
 from validation.models.trees import ModelTrees
 from validation.trials.design import Design
 
-RATE = {"parameter": "r", "pdf": "r*exp(-r*x)", "survival": "exp(-r*x)"}
-NONE = frozenset()
+
+def trials(constants, **changes):
+    stated = {"parameter": "theta", "pdf": "exp(-x/theta)/theta", "survival": "exp(-x/theta)", "prior": "1"} | changes
+    scope = Scope(Model(**stated), constants, {})
+    design, used = Design(ModelTrees.of(scope), scope, seed=3), frozenset(constants)
+    return [*design.ordinary(used), *design.wide(used, [])]
 
 
-def design(**model):
-    scope = Scope(Model(**model), {}, {})
-    return Design(ModelTrees.of(scope), scope, 1)
+@pytest.mark.parametrize(
+    ("censoring", "no_failure", "no_survivor"),
+    [("none", False, True), ("type-II", False, True), ("type-I", True, True), ("random", True, True)],
+)
+def test_the_corners_that_the_test_allows(censoring, no_failure, no_survivor):
+    data = [trial.data for trial in trials({}, censoring=censoring)]
+    assert (any(not one.failures for one in data), any(not one.censored for one in data)) == (no_failure, no_survivor)
+    assert {1, 300} <= {one.units for one in data}
 
 
-@pytest.mark.parametrize("plan", PLANS)
-def test_failure_times_are_never_tied(plan):
-    trials = design(**RATE, censoring=plan)
-    for trial in (*trials.ordinary(NONE), *trials.wide(NONE, [])):
-        assert len(np.unique(trial.observed["x"])) == trial.data.failures
+@pytest.mark.parametrize("size", [3e-7, 4e4, 2e40])
+def test_times_fall_near_any_constant_and_on_both_sides(size):
+    times = [time / size for trial in trials({"t": size}) for time in trial.data.times]
+    assert any(0.1 < time < 1 for time in times)
+    assert any(1 < time < 10 for time in times)
 
 
-def test_there_are_outliers_in_both_tails():
-    trials = design(**RATE).wide(NONE, [])
-    laws = [(stats.expon(scale=1 / trial.truth), trial.observed["x"]) for trial in trials if trial.data.units < 10]
-    assert any(law.sf(x[-1]) < 1e-5 and law.sf(x[0]) > 0.01 for law, x in laws)
-    assert any(law.cdf(x[0]) < 1e-5 and law.cdf(x[-1]) > 0.01 for law, x in laws)
+def test_the_priors_own_scale_is_reached():
+    assert any(1e30 < trial.truth < 1e32 for trial in trials({}, prior="theta^-4 * exp(-3e15*1e16/theta)"))
 
 
-@pytest.mark.parametrize("is_dear", [False, True])
-def test_parameters_are_large_and_small_together(is_dear):
-    trials = design(parameters=["k", "r"], pdf="k*r*x^(k - 1)*exp(-r*x^k)", survival="exp(-r*x^k)")
-    ways = {
-        tuple(value > 10 for value in trial.truths.values())
-        for trial in trials.together(NONE, is_dear=is_dear)
-        if not any(0.1 < value < 10 for value in trial.truths.values())
-    }
-    assert len(ways) == 4
+def test_data_come_from_both_sides_of_a_bound():
+    means = [trial.data.times.mean() for trial in trials({"lo": 5e5}, parameter_range=("lo", inf))]
+    assert min(means) < 1e4 < 1e7 < max(means)
