@@ -125,7 +125,7 @@ class Mender:
         names = list(map(Name, self._specimens[0].values))
         powers = [apply("^", Name("x"), apply(sign, name, ONE)) for name in names for sign in "-+"]
         usual = [*(apply("beta", *pair) for pair in combinations(names, 2)), *(apply("exp", one) for one in names)]
-        usual += [apply("+", one, Name("x")) for one in (ONE, *names)]
+        usual += [apply("+", ONE, Name("x")), *(apply("+", one, Name("x")) for one in names)]
         usual += [apply("factorial", Name("x"))] * trees.is_discrete
         return [
             *sorted(dict.fromkeys(one for one in pieces if names_in(one)), key=size)[:_MOST_FACTORS],
