@@ -29,8 +29,7 @@ def within_tolerance(literals: Sequence[str]) -> frozenset[str]:
 
 
 def note(literals: frozenset[str]) -> str:
-    meant = {text: as_text(node) for text in sorted(literals) if (node := familiar.meaning(text))}
-    meanings = [f"{text} as {exact if exact.isalpha() else f'`{exact}`'}" for text, exact in meant.items()]
+    meanings = [f"{text} as {as_text(node)}" for text in sorted(literals) if (node := familiar.meaning(text))]
     return f"Allowing for rounding: read {' and '.join(meanings)}."
 
 

@@ -30,6 +30,7 @@ _IN_WORDS = {
     r"^\[data\]": "The data",
     r"\bare not in \[table\.rows\]": "were not described",
     r"(?<=rounding): read": ", we read",
+    r"(\d\.\d+ as )([^`]+?)(?= and \d|\.(?: |$))": r"\1`\2`",  # what a rounded constant was read as
     r"\byour (own )?data": "the data supplied",
     r"\bposterior_mean\b(?!\()": "posterior mean",
     r"\bsampling_mean\b(?!\()": "mean over repeated tests",

@@ -20,6 +20,10 @@ from validation.reports.prose import LEFT_OUT, for_authors, in_print
         ("Untested at 3 settings: a kink works only through `of`.", "Untested at 3 settings."),
         ("Its condition `when` is never true on your own data.", "Its condition is never true on the data supplied."),
         ("[data]: 3 failed, 2 censored.", "The data: 3 failed, 2 censored."),
+        (
+            "Allowing for rounding: read 0.693 as log(2) and 2.507 as sqrt(2*pi). It holds.",
+            "Allowing for rounding, we read 0.693 as `log(2)` and 2.507 as `sqrt(2*pi)`. It holds.",
+        ),
         (None, ""),
     ],
 )
