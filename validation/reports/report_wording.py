@@ -83,7 +83,7 @@ def summary(result: "Verification") -> str:
 
 
 def faulty_part(fault: "ModelFault") -> str:
-    part = "probability function" if getattr(fault, "is_discrete", False) and fault.part == "pdf" else None
+    part = "probability function" if fault.is_discrete and fault.part == "pdf" else None
     part = part or MODEL_PARTS[fault.part]
     return f"{part} of the model {fault.model}" if fault.model else f"model's {part}"
 

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from analytic import InvalidInput
+from analytic.caller_state import shielded
 from validation import time_limit
 from validation.claims.cells import ANYTHING, Cell, Table
 from validation.claims.printed.claim import STANDARD_ERRORS
@@ -63,6 +64,7 @@ class StatedTable:
         self._settings = len({one.setting for task in self._tasks for one in task.asked})
         self.steps = self._settings + sum(task.question is not None for task in self._tasks)
 
+    @shielded
     def judged(self, on_step: Callable[[], None] = lambda: None) -> Table:
         cells, remarks = self._cells(self._tasks, on_step)
         if any(one.verdict != "holds" for one in cells) and (tasks := self._with_some_failure()):
