@@ -151,12 +151,8 @@ def _joined(head: str, left: Node, right: Node, *, rebracket: bool) -> Node:
         return _negated(right) if head == "-" else right
     if chain == SUM and (unsigned := _unsigned(right))[0] < 0:
         return _joined(SUM[head == "+"], left, unsigned[1], rebracket=rebracket)
-    if (
-        rebracket
-        and isinstance(right, Apply)
-        and right.head in chain
-        and (head == chain[0] or right.head == head == "/")
-    ):
+    turns_over = head == "/" and isinstance(right, Apply) and right.head == "/" and (left == ONE or right.marked)
+    if rebracket and isinstance(right, Apply) and right.head in chain and (head == chain[0] or turns_over):
         first, second = (_marked(one) if right.marked else one for one in right.arguments)
         if head == "/":
             return _joined("/", _joined("*", left, second, rebracket=True), first, rebracket=False)
