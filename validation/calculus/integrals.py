@@ -17,6 +17,7 @@ from validation.calculus.lines import Function, Height, Lines, on_grid, summits,
 from validation.calculus.trapezoid import REACH, trapezoid
 from validation.expressions.log_numbers import Flags, Floats
 from validation.expressions.measured import Indices, Measured
+from validation.quadrature.peak import lies_in_a_valley
 
 _NEGLIGIBLE = 36.0  # in the logarithm
 _SETTLED, _SETTLED_IF_COSTLY = 1e-7, 5e-6
@@ -70,6 +71,7 @@ def integrate(
     grid = with_cuts(lines.scan(32), cuts)
     scan = _Scan(grid, *_scanned(partial(_height, on_line), grid, wanted))
     marks = [cuts]
+    marks += _around_rivals(partial(_height, on_line), scan, lines)
     for bump in bumps:
         _, around, _ = _scanned(partial(_height, partial(_on_line, bump, lines)), grid, wanted)
         is_apart = np.abs(around[:, 1:2] - scan.places[:, 1:2]) + _width(scan.places) / 4 > 3 * _width(around)
@@ -105,6 +107,20 @@ def _height(on_line: OnLine, position: Floats, owner: Indices) -> Floats:
 def _scanned(height: Height, grid: Floats, wanted: Flags) -> tuple[Floats, Floats, Floats]:
     heights = on_grid(height, grid, np.broadcast_to(wanted, grid.shape))
     return heights, *summits(height, grid, heights)
+
+
+def _around_rivals(height: Height, scan: _Scan, lines: Lines) -> list[Floats]:
+    """Return edges around the highest summit on each side of a valley, where both are narrow and both count."""
+    valleys = lies_in_a_valley(scan.heights)
+    if not valleys.any():
+        return []
+    bottom = np.where(valleys, scan.heights, np.inf).argmin(axis=1)[:, None]
+    columns = np.arange(scan.grid.shape[1])
+    sides = [(columns <= bottom) & valleys.any(axis=1)[:, None], (columns >= bottom) & valleys.any(axis=1)[:, None]]
+    found = [summits(height, scan.grid, np.where(side, scan.heights, np.nan)) for side in sides]
+    do_count = np.minimum(found[0][1], found[1][1]) > scan.floor
+    narrow = [(places, do_count[:, None] & (_width(places) < 0.05)) for places, _ in found]
+    return [np.where(is_narrow, _graded(places, lines), np.nan) for places, is_narrow in narrow if is_narrow.any()]
 
 
 def _around_peak(on_line: OnLine, scan: _Scan, wanted: Flags, settled: float, second: bool) -> Measured:

@@ -36,7 +36,7 @@ Change = Callable[[Trial], Trial]
 def hint(claim: Assertion, compared: Sequence[Outcome]) -> str | None:
     found: list[str] = []
     if not any(isinstance(one.claimed, acb) for one in compared):
-        with suppress(time_limit.OutOfTime), time_limit.allowing(min(_SECONDS, time_limit.left() / 4)):
+        with suppress(time_limit.OutOfTime, InvalidInput), time_limit.allowing(min(_SECONDS, time_limit.left() / 4)):
             for text in _Patterns(claim, compared):
                 found.append(text)
     return " ".join(found) or None
@@ -134,9 +134,11 @@ class _Patterns:
 
     def _removals_as_constant(self) -> str | None:
         scope = self._design.scope
+        if "R" not in self._claim.uses & scope.constants.keys():
+            return None
         trees = [scope.whole(one) for one in self._claim.formulas.values() if not scope.calls_python(one)]
         totals = (one for tree in trees for one in applications(tree, "sum", "prod") if one.reduces)
-        if "R" in scope.constants and any({"R", "x"} <= one.names for one in totals):
+        if any({"R", "x"} <= one.names for one in totals):
             return (
                 "R is a constant here: one number at a time, for all failures alike. If it holds the removals, write "
                 'censoring = "progressive" in [model], and take R out of [constants].'

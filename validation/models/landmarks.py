@@ -33,7 +33,7 @@ def landmarks(density: Node, parameter: str, support: Range, evaluate: Evaluate,
         found += _roots(part, evaluate, support, grid, times if "x" in names_in(part) else times[:1]).tolist()
     for term in list(dict.fromkeys(_terms(density, parameter)))[:_MOST_PARTS]:
         try:
-            peak, width = bracket_peak(_height(term, evaluate, support), support, np.array(found))
+            peak, width, _ = bracket_peak(_height(term, evaluate, support), support, np.array(found))
         except Unsure:
             continue
         if width < 1:

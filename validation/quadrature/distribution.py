@@ -27,7 +27,8 @@ class NumericDistribution:
 
     The range is spread over the whole line and cut into panels, which double in width away from the peak and are
     split until each is resolved. The same panels then serve every question. A panel cannot see a spike between its
-    nodes, so `landmarks` names the values at which the density may have one, or a kink or a jump.
+    nodes, so `landmarks` names the values at which the density may have one, or a kink or a jump. Any second peak
+    that the search comes upon is added to them.
 
     `log_density` takes a one-dimensional `LogNumber`. An infinite total raises `Divergent`.
     """
@@ -177,8 +178,9 @@ class NumericDistribution:
     def _edges(self) -> Any:
         """Panels that double in width from the peak out to the limits of floating point."""
         first, last = self.support.limits()
+        peak, width, rivals = bracket_peak(self._on_line, self.support, self.support.positions(self.landmarks))
+        self.landmarks = [*self.landmarks, *self.support.from_line(np.array(rivals)).value.tolist()]
         marks = self.support.positions(self.landmarks)
-        peak, width = bracket_peak(self._on_line, self.support, marks)
         steps = width * 2.0 ** np.arange(52)
         inner = np.concatenate([peak - steps[::-1], [peak], peak + steps])
         slivers = np.outer(1e-14 * (1 + np.abs(marks)), [-1, 1]) + marks[:, None]

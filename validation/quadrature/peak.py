@@ -8,10 +8,11 @@ That stretch is the answer's error bar, unless it is a true plateau. A smooth to
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from validation.expressions.log_numbers import Floats, LogNumber
+from validation.expressions.log_numbers import Flags, Floats, LogNumber
 from validation.quadrature.crossings import crossing
 from validation.quadrature.panels import Ambiguous, Unsure
 from validation.quadrature.ranges import Range
@@ -19,6 +20,7 @@ from validation.quadrature.ranges import Range
 Height = Callable[[Floats], Floats]
 
 _MOST_SUMMITS = 6
+_NEGLIGIBLE = 100.0  # a summit that is lower by this, in logarithms, holds no mass that counts
 _OFFSETS = 2.0 ** np.arange(-52, 11)
 _STENCIL = np.arange(-3.0, 4)
 _SLOPE = np.array([-1.0, 9, -45, 0, 45, -9, 1]) / 60
@@ -38,20 +40,42 @@ class Top:
     """False at an end of the range towards which the function grows without bound, or that is infinite."""
 
 
-def bracket_peak(height: Height, support: Range, marks: Floats | tuple[()] = ()) -> tuple[float, float]:
-    """The highest point on the line, roughly, and the width over which the height falls by 1."""
+class Bracket(NamedTuple):
+    """Positions on the line."""
+
+    peak: float
+    width: float
+    """Over which the height falls by 1."""
+    rivals: list[float]
+    """All the summits that are about as high, if there are several."""
+
+
+def bracket_peak(height: Height, support: Range, marks: Floats | tuple[()] = ()) -> Bracket:
+    """Find the highest point on the line, roughly, and any other summits that are about as high."""
     grid = np.union1d(support.scan(97), marks)
-    for _ in range(14):
+    rivals: list[float] = []
+    for turn in range(14):
         heights = _defined(height(grid))
         if heights.max() == -np.inf:
             raise Unsure("the density is zero or undefined wherever it was tried")
+        if not turn and lies_in_a_valley(heights).any():
+            places, tops = _summits(lambda u: _defined(height(u.ravel())).reshape(u.shape), grid)
+            rivals = places[tops > tops[0] - _NEGLIGIBLE].tolist()
         near = np.flatnonzero(heights >= heights.max() - 1)
         peak = grid[heights.argmax()]
         left, right = grid[max(near[0] - 1, 0)], grid[min(near[-1] + 1, len(grid) - 1)]
         if len(near) > 3:
             break
         grid = np.linspace(left, right, 17)
-    return float(peak), min(max(right - left, 1e-12), 2.0)
+    return Bracket(float(peak), min(max(right - left, 1e-12), 2.0), rivals if len(rivals) > 1 else [])
+
+
+@np.errstate(all="ignore")
+def lies_in_a_valley(heights: Floats) -> Flags:
+    """Tell of each point of a scan whether it rises on both sides, by more than rounding could make it."""
+    from_left, from_right = (np.fmax.accumulate(heights[..., ::way], axis=-1)[..., ::way] for way in (1, -1))
+    depths = np.minimum(from_left, from_right) - heights
+    return (depths > 1 + 1e-6 * np.abs(heights)) & (from_left[..., -1:] < np.inf)
 
 
 @np.errstate(all="ignore")

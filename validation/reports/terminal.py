@@ -176,10 +176,7 @@ def evidence(console: Console, finding: "Finding", indent: int, in_audit: bool =
             show_quoting(console, f"{(table_wording if finding.printed else wording).difference(finding)},", indent)
         where = f"at {wording.setting(example.inputs)}." if example.inputs else "whatever the setting."
         show(console, where, wording.nuts(example), indent=indent)
-    if finding.verdict == "unreadable":  # its reason quotes the claim
-        show_quoting(console, finding.reason or "", indent)
-    else:
-        show(console, finding.reason, indent=indent, style="dim" if finding.verdict == "holds" else "")
+    show(console, finding.reason, indent=indent, style="dim" if finding.verdict == "holds" else "")
     show(console, finding.hint and f"Hint: {finding.hint}", indent=indent)
     show(console, finding.approximation.in_words() if finding.approximation else None, indent=indent, style="dim")
 

@@ -13,7 +13,8 @@ CASES = Path(__file__).parent / "cases"
 LABELLED = """data-scale prior-bound no-failures predictive-piece underflow mode-at-bound unsure-hidden
     pdf-of-reliability degroot-reliability tiny-reliability one-minus-betainc one-minus-gammainc spike-and-slab
     flat-peak rare-event rounded-constant rounded-pdf balanced-loss empirical-bayes infinite-mean-inverse-gaussian
-    infinite-mean-normal infinite-mean-printed divergent-double-series broken-series jointly-extreme rare-data ties"""
+    infinite-mean-normal infinite-mean-printed divergent-double-series broken-series jointly-extreme rare-data ties
+    mirror-peak"""
 
 pytestmark = pytest.mark.no_pymc
 
