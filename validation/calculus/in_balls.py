@@ -166,7 +166,7 @@ class InBalls:
                 raise Divergent
             if not value.is_finite():
                 is_peak = form.head == "argmax"
-                raise Unsure("the likelihood has no single peak" if is_peak else "an integral could not be computed")
+                raise Unsure("no single peak was found" if is_peak else "an integral could not be computed")
             return value
 
         return self._remembered(

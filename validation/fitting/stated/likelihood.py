@@ -130,7 +130,7 @@ class Likelihood:
 
     @np.errstate(all="ignore")
     def summit(self) -> Summit:
-        """The MLE. `NotTried` where there is none."""
+        """Return the MLE. Raise `NoPeak` if there is seen to be none, and `Unsure` if none was found."""
         from validation.calculus.in_balls import InBalls
 
         balls: dict[str, Value] = {name: arb(value) for name, value in self.statement.constants.items()}

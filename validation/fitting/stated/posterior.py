@@ -12,6 +12,7 @@ from validation.calculus.joint.grid import Grid
 from validation.calculus.joint.lattice import Lattices
 from validation.calculus.joint.points import some_of
 from validation.calculus.joint.space import Space
+from validation.calculus.joint.summit import NoPeak
 from validation.calculus.joint.wary import WaryJoint
 from validation.expressions.log_numbers import Floats
 from validation.fitting.stated import refusals
@@ -21,7 +22,7 @@ from validation.fitting.stated.parameter import Parameter
 from validation.fitting.stated.predictive import Predictive
 from validation.fitting.stated.quantity import Quantity, explained
 from validation.fitting.stated.statement import Statement
-from validation.quadrature.panels import Divergent, NotTried, Unsure
+from validation.quadrature.panels import Divergent, Unsure
 
 _MOST_DISTORTION = 1e-7
 _MOST_UNITS_FOR_STATISTICS = 20_000
@@ -183,9 +184,7 @@ class StatedPosterior:
             with explained():
                 try:
                     found = self.likelihood.summit().values
-                except NotTried:
-                    if len(np.unique(self.data.times[self.data.failed])) >= len(self.parameters):
-                        raise Unsure("no highest point was found, and the likelihood may have none") from None
+                except NoPeak:
                     return DoesNotExist("the likelihood has no single highest point on these data.")
         except DoesNotExist as reason:
             return reason
