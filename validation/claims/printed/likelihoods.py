@@ -1,14 +1,16 @@
 """What is particular to printed MLEs, standard errors and log-likelihoods."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from analytic import InvalidInput
+from validation.calculus.joint.summit import NoPeak
 from validation.claims.definitions import CRITERIA, target_of
 from validation.claims.printed.asking import Question, level_of
 from validation.expressions.ball_functions import NoValue
@@ -74,14 +76,31 @@ def _of_an_interval(question: Question, way: int, last_digit: float) -> Iterator
 
 
 def _of_a_criterion(question: Question, rule: Node) -> Iterator[Convention]:
-    data, top = question.trial.data, question.value_of(parse("mle(loglik())"))
+    """A model with over three parameters is stated with the rest as constants, and its criteria count those too."""
+    data, top, model = question.trial.data, question.value_of(parse("mle(loglik())")), question.scope.model
+    constants = sorted(names_in(apply("all", model.pdf, *model.x_range)) - {"x", *model.parameters})
+    ways = [
+        (top, data.units, ""),
+        (top + _log_orderings(question), data.units, "It includes the combinatorial constant."),
+        (top, data.failures, "It takes the number of failures for the sample's size."),
+    ]
+    for extra, (height, size, words) in product(range(len(constants) * ("k" in names_in(rule)) + 1), ways):
+        roles = {"L": height, "k": len(model.parameters) + extra, "n": size}
+        with suppress(NoValue):
+            value = question.value_of(substitute(rule, {name: Number(repr(one)) for name, one in roles.items()}))
+            yield Convention(value, " ".join(filter(None, [_counted(model.parameters, constants, extra), words])))
 
-    def value(height: float, size: int) -> float:
-        roles = {"L": height, "k": len(question.scope.parameters), "n": size}
-        return question.value_of(substitute(rule, {name: Number(repr(one)) for name, one in roles.items()}))
 
-    yield Convention(value(top + _log_orderings(question), data.units), "It includes the combinatorial constant.")
-    yield Convention(value(top, data.failures), "It takes the number of failures for the sample's size.")
+def _counted(parameters: Sequence[str], constants: Sequence[str], extra: int) -> str:
+    """Say which names a criterion counts, if `extra` of the model's constants are among them."""
+    if not extra:
+        return ""
+    which = "the constant" + "s" * (len(constants) > 1)
+    which = which if extra == len(constants) else f"{extra} of {which}"
+    return (
+        f"It counts {len(parameters) + extra} parameters: {', '.join(parameters)}, and {which} {', '.join(constants)}. "
+        "That is right only if the paper fitted that many."
+    )
 
 
 def _log_orderings(question: Question) -> float:
@@ -127,9 +146,11 @@ def why_absent(question: Question) -> str:
     if not question.case.claim.reference.from_posterior:
         try:
             question.value_of(apply("mle", Name(scope.parameters[0])))
-        except _FAILURES:
-            return "There is no MLE: the likelihood keeps rising towards a limit, or has no peak that could be found."
-    return "It needs a smooth peak, and on these data that lies on a bound or a kink, or does not exist."
+        except _FAILURES as failure:
+            if isinstance(cause := failure.__context__, NoPeak):
+                return f"There is no MLE: the log-likelihood {cause.seen}."
+            return "No MLE was found, though there may be one."
+    return "It needs a smooth peak, and on these data that lies on a bound or a kink, or was not found."
 
 
 def _estimated(question: Question) -> str | None:

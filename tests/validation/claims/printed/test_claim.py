@@ -112,6 +112,28 @@ def test_a_likelihood_without_a_peak():
     assert (found.verdict, "no MLE" in found.reason) == ("undecided", True)
 
 
+def test_an_mle_on_a_long_bent_ridge():
+    model = Model(parameters=["a", "r", "g"], pdf="g*r^(a*g)*x^(a*g - 1)*exp(-(r*x)^g)/gamma(a)")
+    x = [0.465, 0.587, 0.667, 0.734, 0.796, 0.854, 0.913, 0.972, 1.035, 1.103, 1.179, 1.269, 1.381, 1.539, 1.852]
+    top = stats.gengamma.logpdf(x, 22.3147, 0.59228, scale=1 / 189.72).sum()
+    given = ClaimSet(model=model, data={"x": x})
+    verdicts = [judged(f"{one:.4f}", "log-likelihood", given).verdict for one in (top, top - 0.01)]
+    assert verdicts == ["holds", "refuted"]
+
+
+@pytest.mark.parametrize(("quantity", "penalty"), [("aic", 2), ("bic", math.log(4))])
+def test_a_criterion_may_count_the_constants_of_the_model_but_not_those_of_the_prior(quantity, penalty):
+    x = np.array([0.5, 1, 1.5, 3])
+    model = Model(parameter="r", pdf="r*c*(x/s)^(c - 1)/s*exp(-r*(x/s)^c)", prior="exp(-b*r)")
+    given = ClaimSet(model=model, constants={"c": 2, "s": 3, "b": 1}, data={"x": x.tolist()})
+    top = stats.weibull_min.logpdf(x, 2, scale=np.sqrt(np.mean(x**2))).sum()
+    found = [judged(f"{count * penalty - 2 * top:.3f}", quantity, given) for count in range(5)]
+    assert [one.verdict for one in found] == ["refuted", "holds", "holds", "holds", "refuted"]
+    assert "counts" not in found[1].reason
+    assert "It counts 2 parameters: r, and 1 of the constants c, s." in found[2].reason
+    assert "It counts 3 parameters: r, and the constants c, s." in found[3].reason
+
+
 def test_three_parameters_whose_far_reaches_are_lost_in_rounding():
     power = Model(
         parameters=["k", "s", "t"],
