@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 
-from validation.expressions import log_functions
+from validation.expressions import log_functions, log_gamma, tensor_gamma
 from validation.expressions.evaluate import PLAIN_OPERATORS, Arithmetic
 from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.log_poles import snapped
@@ -32,11 +32,13 @@ def floats(xp: Any, xspecial: Any) -> Arithmetic:
         "max": lambda *values: reduce(xp.maximum, values),
         "gamma": xspecial.gamma,
         "factorial": lambda x: xspecial.gamma(x + 1),
-        "beta": lambda a, b: xp.exp(xspecial.gammaln(a) + xspecial.gammaln(b) - xspecial.gammaln(a + b)),
+        "beta": partial(_symbolic_beta, xp),
         "lgamma": xspecial.gammaln,
         "digamma": xspecial.psi,
         "trigamma": partial(xspecial.polygamma, 1),
         **{name: getattr(xspecial, name) for name in ("gammainc", "gammaincc", "betainc", "erf", "erfc")},
+        "upper_gamma": partial(tensor_gamma.upper_gamma, xp, xspecial),
+        "lower_gamma": partial(tensor_gamma.lower_gamma, xp, xspecial),
         "besselk": xspecial.kv,
         "normal_cdf": lambda z: xspecial.erfc(-z / math.sqrt(2)) / 2,
         "normal_ppf": lambda probability: -math.sqrt(2) * xspecial.erfcinv(2 * probability),
@@ -49,6 +51,11 @@ def floats(xp: Any, xspecial: Any) -> Arithmetic:
         operations |= {"gammaincc": special.gammaincc, "binom": _binom}
     reductions = {name: partial(getattr(xp, name), axis=-1, keepdims=True) for name in ("sum", "prod", "min", "max")}
     return Arithmetic(np.float64, operations, reductions)
+
+
+def _symbolic_beta(xp: ModuleType, a: "Tensor", b: "Tensor") -> "Tensor":
+    turns = sum(xp.floor(xp.minimum(one, 0)) for one in (a, b, a + b))
+    return (1 - 2 * (turns % 2)) * xp.exp(xp.gammaln(a) + xp.gammaln(b) - xp.gammaln(a + b))
 
 
 def _symbolic_binom(xp: ModuleType, n: "Tensor", k: "Tensor") -> "Tensor":
@@ -83,12 +90,6 @@ def _gamma(x: LogNumber, shift: int = 0) -> LogNumber:
     if np.any(x.sign < 0):
         value = np.where(value < 0, snapped(value), value)
     return LogNumber(special.gammasgn(value + shift), special.gammaln(value + shift))
-
-
-def _gammainc(a: LogNumber, x: LogNumber) -> LogNumber:
-    lower, upper = special.gammainc(a.value, x.value), special.gammaincc(a.value, x.value)
-    series = a.value * x.log - special.gammaln(a.value + 1) - x.value
-    return LogNumber(1.0, np.where(lower > 0.5, np.log1p(-upper), np.where(lower > 0, np.log(lower), series)))
 
 
 def _normal_cdf(z: LogNumber) -> LogNumber:
@@ -131,7 +132,7 @@ def _constant(text: str) -> LogNumber:
     return LogNumber.of(np.float64(text))
 
 
-_NO_OVERFLOW: tuple[str, ...] = ("lgamma", "digamma", "trigamma", "betainc", "gamma_ppf", "chi2_ppf", "normal_ppf")
+_NO_OVERFLOW: tuple[str, ...] = ("lgamma", "digamma", "trigamma", "betainc", "chi2_ppf", "normal_ppf")
 _NO_OVERFLOW += ("sin", "cos", "tan", "arctan", "tanh")
 
 LOGARITHMS = Arithmetic(
@@ -149,8 +150,8 @@ LOGARITHMS = Arithmetic(
         "max": _extreme(1.0),
         "gamma": _gamma,
         "factorial": partial(_gamma, shift=1),
-        "beta": lambda a, b: LogNumber(1.0, special.betaln(a.value, b.value)),
-        "gammainc": _gammainc,
+        "gammainc": log_gamma.gammainc,
+        "gamma_ppf": log_gamma.gamma_ppf,
         "normal_cdf": _normal_cdf,
         "erf": _erf,
         "erfc": lambda x: 2 * _normal_cdf(-math.sqrt(2) * x),

@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 from flint import acb, arb, ctx
 
+from validation.expressions.ball_gamma import lower_gamma, upper_gamma
 from validation.expressions.ball_guards import NoValue, capped, remembered
 from validation.expressions.ball_hypergeometric import hyp1f1, hyp2f1
 from validation.expressions.ball_quantiles import beta_ppf, f_ppf, gamma_ppf, normal_ppf, t_ppf
@@ -31,6 +32,15 @@ def _off_poles(argument: arb) -> arb:
 @capped(2048)
 def _gamma(argument: arb) -> arb:
     return _off_poles(argument).gamma()
+
+
+@capped(2048)
+def _beta(a: arb, b: arb) -> arb:
+    """It is 0 where only a + b is a pole. B(a, m) = (m - 1)!/(a·(a + 1)·…·(a + m - 1)) holds at poles of Γ(a) too."""
+    total = a + b
+    if a.is_integer() and b.is_integer() and total <= 0 and (whole := a.max(b)) > 0:
+        return (-1 if _whole(whole) % 2 else 1) * _beta(1 - total, whole)
+    return _gamma(a) * _gamma(b) * total.rgamma()
 
 
 @capped(512)
@@ -81,15 +91,17 @@ def _lambertw(z: arb, branch: arb | None = None) -> arb:
 _erfc = capped(1024)(arb.erfc)
 _root_two = capped(1024)(lambda: arb(2).sqrt())
 
-FUNCTIONS: dict[str, Callable[..., arb]] = {
+FUNCTIONS: dict[str, Callable[..., arb | acb]] = {
     "gamma": _gamma,
     "factorial": lambda x: _gamma(x + 1),
-    "beta": lambda a, b: _gamma(a) * _gamma(b) / _gamma(a + b),
+    "beta": _beta,
     "lgamma": capped(2048)(lambda x: acb(_off_poles(x)).lgamma().real),
     "digamma": capped(2048)(lambda x: _off_poles(x).digamma()),
     "trigamma": capped(1024)(lambda x: acb(_off_poles(x)).polygamma(1).real),
     "gammainc": gammainc,
     "gammaincc": gammaincc,
+    "upper_gamma": upper_gamma,
+    "lower_gamma": lower_gamma,
     "binom": _binom,
     "hyp1f1": hyp1f1,
     "hyp2f1": hyp2f1,

@@ -10,6 +10,8 @@ import operator
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from fractions import Fraction
 from functools import lru_cache, reduce
 
 from flint import acb, arb, ctx
@@ -20,12 +22,13 @@ from validation.expressions.ball_functions import NoValue, TooLarge, capped
 from validation.expressions.ball_guards import DividesByZero
 from validation.expressions.evaluate import Arithmetic
 from validation.expressions.log_numbers import LogNumber
-from validation.expressions.tree import PI, Node
+from validation.expressions.tree import PI, Node, applications
 
 Ball = arb | acb
 Value = Ball | list[Ball]
 
 _LARGEST_EXPONENT = 1e100
+_HIGHEST_ROOT = 9999
 _precision_lock = threading.RLock()  # Arb has one precision for the whole process
 
 
@@ -117,6 +120,19 @@ def _power(base: Ball, exponent: Ball) -> Ball:
     return _exp(exponent * _log(base))
 
 
+def _real_power(base: Ball, exponent: Ball) -> Ball:
+    """As `_power`, but an odd root of a negative number is the real one.
+
+    The exponent must be exactly p/q, as 1/3 and a typed 0.2 are. A constant or parameter that is the float 0.2 is not.
+    """
+    is_negative = isinstance(base, arb) and base < 0
+    if is_negative and isinstance(exponent, arb) and abs(exponent) < 1e6 and exponent.rad() < 1e-12:
+        top, index = Fraction(float(exponent)).limit_denominator(_HIGHEST_ROOT).as_integer_ratio()
+        if index % 2 and (exponent * index).contains(top):
+            return _power(-base, exponent) * (-1 if top % 2 else 1)
+    return _power(base, exponent)
+
+
 def _power_near_zero(base: arb, exponent: arb) -> arb:
     """Arb gives up on any power of a ball that holds zero."""
     if exponent == 0:
@@ -135,8 +151,8 @@ def real_if_possible(number: Ball) -> Ball:
     return number.real if isinstance(number, acb) and number.imag.contains(0) else number
 
 
-def _of_reals(function: Callable[..., arb], name: str | None = None) -> Callable[..., arb]:
-    def guarded(*arguments: Ball) -> arb:
+def _of_reals(function: Callable[..., Ball], name: str | None = None) -> Callable[..., Ball]:
+    def guarded(*arguments: Ball) -> Ball:
         time_limit.check()
         reals = [real_if_possible(one) for one in arguments]
         if not all(one.is_finite() for one in reals):
@@ -153,7 +169,7 @@ def _of_reals(function: Callable[..., arb], name: str | None = None) -> Callable
     return guarded
 
 
-def _extreme(pick: Callable[[arb, arb], arb]) -> Callable[..., arb]:
+def _extreme(pick: Callable[[arb, arb], arb]) -> Callable[..., Ball]:
     def of(*values: arb) -> arb:
         if not values:
             raise NoValue
@@ -187,7 +203,7 @@ _OPERATIONS: dict[str, Callable[..., Ball]] = {
     "-": operator.sub,
     "*": operator.mul,
     "/": _divide,
-    "^": _slow(_power),
+    "^": _slow(_real_power),
     "neg": operator.neg,
     "exp": _slow(_exp),
     "log": _slow(_log),
@@ -199,8 +215,20 @@ _OPERATIONS: dict[str, Callable[..., Ball]] = {
     **{name: _of_reals(function, name) for name, function in special.FUNCTIONS.items()},
 }
 
-_SINGLE_BALLS = Arithmetic(lambda text: _literal(text, ctx.prec), _OPERATIONS, {})
-BALLS = Arithmetic(
+
+class _RealRootsFirst(Arithmetic):
+    """Odd roots are real, unless that leaves the whole complex: then a factor (-1)^(1/3) may be there to cancel it."""
+
+    def evaluate(self, node: Node, values: Mapping[str, Value]) -> Value:
+        found = super().evaluate(node, values)
+        if isinstance(found, acb) and not found.imag.contains(0) and any(applications(node, "^")):
+            principal = replace(self, operations={**self.operations, "^": _elementwise(_slow(_power))})
+            return Arithmetic.evaluate(principal, node, values)
+        return found
+
+
+_SINGLE_BALLS = _RealRootsFirst(lambda text: _literal(text, ctx.prec), _OPERATIONS, {})
+BALLS = _RealRootsFirst(
     _SINGLE_BALLS.number,
     {name: _elementwise(function) for name, function in _OPERATIONS.items()} | {"all": lambda *values: list(values)},
     {

@@ -19,7 +19,7 @@ _USAGE = {
     "diff": "diff(e, theta), with one name for each order up to the fourth",
     "at": "at(e, name, value), with up to five such pairs",
     "at_max": "at_max(e, f) for e where f is highest",
-    "gamma": "gamma(a), or gamma(a)*gammaincc(a, x) for the upper incomplete one",
+    "gamma": "gamma(a), or upper_gamma(a, z) and lower_gamma(a, z) for the incomplete ones",
     "log": "log(a)/log(b) for the base b",
     "prior": "prior(), or at(prior(), theta, 2) for another value of the parameter",
     "loglik": "loglik(), or at(loglik(), theta, 2) for another value of the parameter",

@@ -48,6 +48,8 @@ _SLOPES = {
     "normal_ppf": "exp(f^2/2)*sqrt(2*pi)",
     "gammainc": "u^(a - 1)*exp(-u)/gamma(a)",
     "gammaincc": "-u^(a - 1)*exp(-u)/gamma(a)",
+    "upper_gamma": "-u^(a - 1)*exp(-u)",
+    "lower_gamma": "u^(a - 1)*exp(-u)",
     "betainc": "u^(a - 1)*(1 - u)^(b - 1)/beta(a, b)",
     "besselk": "-(besselk(a - 1, u) + besselk(a + 1, u))/2",
     "hyp1f1": "a/b*hyp1f1(a + 1, b + 1, u)",
@@ -179,6 +181,8 @@ def _partial(node: Apply, index: int) -> Node:
         roles = {"f": node, "u": argument, "pi": PI, **dict(zip("abc", node.arguments, strict=False))}
         return substitute(parse(_SLOPES[node.head]), roles)
     before, after = node.arguments[:index], node.arguments[index + 1 :]
+    if node.head == "upper_gamma":  # its shape may be 0, so the steps cannot be shares of it
+        return _difference(lambda one: apply(node.head, apply("+", argument, apply("-", one, ONE)), *after), ONE, _STEP)
     return _difference(lambda value: apply(node.head, *before, value, *after), argument, _STEP)
 
 

@@ -14,7 +14,7 @@ _WRITE = {
     "D deriv derivative grad": "diff(e, theta) for a derivative",
     "gammaln loggamma lngamma": "lgamma(x)",
     "lbeta betaln": "log(beta(a, b))",
-    "poch pochhammer": "gamma(a + k)/gamma(a)",
+    "poch pochhammer": "prod(a + j, j, 0, k - 1), or gamma(a + k)/gamma(a) if a > 0",
     "qchisq chi2inv": "chi2_ppf(p, df), where p is the lower tail",
     "qgamma gaminv gammaincinv": "gamma_ppf(p, shape)/rate",
     "qnorm norminv ndtri probit": "normal_ppf(p)",
@@ -26,8 +26,10 @@ _WRITE = {
     "pgamma gamcdf": "gammainc(shape, rate*x)",
     "pchisq chi2cdf": "gammainc(df/2, x/2)",
     "pbeta betacdf betaregularized": "betainc(a, b, x)",
-    "igamma uppergamma lowergamma incgamma": "gamma(a)*gammaincc(a, x) for the upper incomplete gamma function, "
-    "and gamma(a)*gammainc(a, x) for the lower",
+    "igamma incgamma incompletegamma gammaupper gammalower": "upper_gamma(a, z) or lower_gamma(a, z) for an incomplete "
+    "gamma function",
+    "ibeta incbeta incompletebeta": "betainc(a, b, x) for the regularised incomplete beta function, "
+    "and x^a/a*hyp2f1(a, 1 - b, a + 1, x) for the plain one, whose b may be negative",
     "Q gammaregularized": "gammaincc(a, x) for the regularised upper incomplete gamma function",
     "W productlog lambert": "lambertw(z), or lambertw(z, -1) for the lower branch of Lambert's function",
     "M kummer kummerm hypergeometric1f1": "hyp1f1(a, b, z) for Kummer's function",
@@ -53,8 +55,7 @@ _WRITE = {
     "acos arccos": "pi/2 - arctan(x/sqrt(1 - x^2))",
     "besseli iv": "(x/2)^v*exp(-x)*hyp1f1(v + 1/2, 2*v + 1, 2*x)/gamma(v + 1) for the Bessel function I of order v",
     "zeta": "sum(1/j^s, j, 1, inf) for Riemann's function",
-    "ei expi expint exp1 e1 expintegrale expintegralei": "integral(exp(-u)/u, u, x, inf) for E1(x), "
-    "which is -Ei(-x), where x > 0",
+    "ei expi expint exp1 e1 expintegrale expintegralei": "upper_gamma(0, x) for E1(x), which is -Ei(-x), where x > 0",
     "polygamma psigamma": "digamma(x), trigamma(x), or (-1)^(m + 1)*factorial(m)*sum(1/(x + j)^(m + 1), j, 0, inf)",
 }
 _ADVICE = {name: f"Write {text}." for names, text in _WRITE.items() for name in names.split()}

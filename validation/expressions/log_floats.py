@@ -10,6 +10,7 @@ from functools import cache
 from types import ModuleType
 from typing import TypeAlias
 
+from validation.expressions import tensor_gamma
 from validation.expressions.arrays import floats
 from validation.expressions.log_numbers import Floats
 from validation.expressions.tree import ONE, Apply, Name, Node, Number, apply, names_in
@@ -62,6 +63,10 @@ class LogFloats:
                 return self.log(inner)
             case Apply("gamma", (inner,)):
                 return self._special.gammaln(self.value(inner))
+            case Apply("upper_gamma", arguments):
+                return tensor_gamma.log_upper_gamma(xp, self._special, *map(self.value, arguments))
+            case Apply("lower_gamma", arguments):
+                return tensor_gamma.log_lower_gamma(xp, self._special, *map(self.value, arguments))
             case Apply("normal_cdf", (inner,)):
                 return self._log_normal_cdf(self.value(inner))
             case Apply("-", (left, Apply("normal_cdf", (inner,)))) if left == ONE:

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
+from validation.expressions import log_gamma
 from validation.expressions.log_hypergeometric import hyp1f1, hyp2f1
 from validation.expressions.log_numbers import Floats, LogNumber
 from validation.expressions.log_poles import UNKNOWN, choose, difference, gamma, is_pole, snapped
 
-_SMALLEST = 1e-280  # below this, SciPy's results begin to lose digits to underflow
 _LOG_RANGE = 640.0
 
 
@@ -26,17 +26,17 @@ def binom(upper: LogNumber, lower: LogNumber) -> LogNumber:
     return LogNumber(np.where(zero, 1.0, sign), np.where(zero, -np.inf, np.where(unknown, np.nan, log)))
 
 
-def _gammaincc(shape: LogNumber, point: LogNumber) -> LogNumber:
-    a, x = shape.value, point.value
-    lower = np.where(point.log < -_LOG_RANGE, np.exp(a * point.ln() - special.gammaln(a + 1)), special.gammainc(a, x))
-    upper = np.where(point.log < -_LOG_RANGE, 1 - lower, special.gammaincc(a, x))
-    log = np.where(lower < 0.5, np.log1p(-lower), np.log(upper))
-    if np.any(far := (upper < _SMALLEST) & (x > a + 1) & (x < np.inf)):
-        fraction = x - a
-        for depth in range(60, 0, -1):  # Legendre's continued fraction
-            fraction = x - a + 2 * depth - 1 + depth * (a - depth) / fraction
-        log = np.where(far, a * point.log - x - special.gammaln(a) - np.log(fraction), log)
-    return LogNumber(1.0, np.where(a > 0, log, np.nan))
+def _beta(first: LogNumber, second: LogNumber) -> LogNumber:
+    a, b = first.value, second.value
+    if np.all(a > 0) and np.all(b > 0):
+        return LogNumber(1.0, special.betaln(a, b))
+    least, most = snapped(np.minimum(a, b)), snapped(np.maximum(a, b))
+    total = difference(least, -most)
+    found = LogNumber((gamma(least) * gamma(most) / gamma(total)).sign, special.betaln(least, most))
+    found = choose(is_pole(total), LogNumber(1.0, -np.inf), found)
+    # A pole over a pole: B(a, m) = (m - 1)!/(a·(a + 1)·…·(a + m - 1)) for a whole m > 0.
+    reflected = LogNumber(np.where(most % 2 == 1, -1.0, 1.0), special.betaln(1 - total, most))
+    return choose(is_pole(least) | is_pole(most), choose(is_pole(total) & (most > 0), reflected, UNKNOWN), found)
 
 
 def _lambertw(z: LogNumber, branch: LogNumber | None = None) -> LogNumber:
@@ -82,7 +82,10 @@ def _t_ppf(probability: LogNumber, df: LogNumber) -> LogNumber:
 
 FUNCTIONS: dict[str, Callable[..., LogNumber]] = {
     "binom": binom,
-    "gammaincc": _gammaincc,
+    "beta": _beta,
+    "gammaincc": log_gamma.gammaincc,
+    "upper_gamma": log_gamma.upper_gamma,
+    "lower_gamma": log_gamma.lower_gamma,
     "hyp1f1": hyp1f1,
     "hyp2f1": hyp2f1,
     "lambertw": _lambertw,

@@ -72,7 +72,10 @@ class LogNumber:
             return LogNumber(1.0, log)
         whole = np.abs(power - np.round(power)) < 1e-12  # exp(log(3)) is not quite 3
         real = whole | (self.sign > 0) | (self.log == -np.inf)
-        return LogNumber(self.sign ** np.round(power), np.where(real, log, np.nan))
+        if np.all(real):
+            return LogNumber(self.sign ** np.round(power), log)
+        top = np.where(real, np.round(power), _over_odd_index(power))
+        return LogNumber(np.where(top % 2 == 1, self.sign, 1.0), np.where(np.isnan(top), np.nan, log))
 
     def exp(self) -> "LogNumber":
         return LogNumber(1.0, self.value)
@@ -88,3 +91,13 @@ class LogNumber:
         peak = np.where(np.isfinite(peak), peak, 0.0)
         total = LogNumber.of(np.sum(sign * np.exp(log - peak), axis=-1, keepdims=True))
         return LogNumber(total.sign, total.log + peak)
+
+
+def _over_odd_index(power: Floats) -> Floats:
+    """Return p where the power is p/3, or ±1 over any odd number, so that a negative base has a real root; else NaN.
+
+    A float cannot tell 2/5 from a shape that happens to be 0.4, and so such a power is left without a value.
+    """
+    thirds, index = 3 * np.asarray(power), np.reciprocal(np.asarray(power, dtype=float))
+    is_root = (np.abs(index - np.round(index)) < 1e-11) & (np.round(index) % 2 == 1) & (np.abs(index) < 1e4)
+    return np.where(is_root, 1.0, np.where(np.abs(thirds - np.round(thirds)) < 1e-12, np.round(thirds), np.nan))

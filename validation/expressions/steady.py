@@ -56,7 +56,7 @@ class Steadier:
             case Apply("sqrt", (inner,)):
                 return apply("/", self.logarithm(inner), TWO)
             case Apply("^", (base, power)):
-                whole = whole_number(power)
+                whole = _numerator(power)
                 log = self.logarithm(base) if whole is None else self._of_size(base, signs if whole % 2 else [])
                 return apply("*", self.value(power), log)
             case Apply("abs", (inner,)):
@@ -85,7 +85,7 @@ class Steadier:
     def _is_exponential(self, node: Node) -> bool:
         match node:
             case Apply("^", (base, power)):
-                return whole_number(power) is None or self.sign(base) == 1
+                return _numerator(power) is None or self.sign(base) == 1
         return isinstance(node, Apply) and node.head == "exp"
 
     def _sign(self, node: Node) -> int:
@@ -98,7 +98,7 @@ class Steadier:
             case Apply("exp" | "sqrt" | "abs", _):
                 return 1
             case Apply("^", (base, power)):
-                return self.sign(base) if (whole_number(power) or 0) % 2 else 1
+                return self.sign(base) if (_numerator(power) or 0) % 2 else 1
             case Apply("*" | "/", (left, right)):
                 return self.sign(left) * self.sign(right)
             case Apply("+" | "-" as head, (left, right)):
@@ -127,6 +127,14 @@ def whole_number(node: Node) -> int | None:
         case Apply("neg", (Number(text),)) if float(text).is_integer():
             return -int(float(text))
     return None
+
+
+def _numerator(power: Node) -> int | None:
+    """Return p if the power is typed as p, or as p over an odd number: then a negative base has a real power."""
+    match power:
+        case Apply("/", (top, index)) if (whole_number(index) or 0) % 2:
+            return whole_number(top)
+    return whole_number(power)
 
 
 def either(condition: Flags, one: LogNumber, other: LogNumber) -> LogNumber:

@@ -44,6 +44,7 @@ FUNCTIONS: dict[str, tuple[int, ...]] = {
     **dict.fromkeys(("exp", "log", "sqrt", "abs", "gamma", "lgamma", "digamma", "factorial"), (1,)),
     **dict.fromkeys(("sign", "trigamma", "erf", "erfc", "normal_cdf", "normal_ppf", *TRIGONOMETRIC), (1,)),
     **dict.fromkeys(("beta", "binom", "gammainc", "gammaincc", "chi2_ppf", "gamma_ppf", "t_ppf", "besselk"), (2,)),
+    **dict.fromkeys(("upper_gamma", "lower_gamma"), (2,)),
     **dict.fromkeys(("betainc", "hyp1f1", "beta_ppf", "f_ppf"), (3,)),
     **dict.fromkeys(("hyp2f1", "integral"), (4,)),
     "lambertw": (1, 2),

@@ -24,6 +24,8 @@ _FUNCTIONS = {
     "log": "ln",
     "gammainc": "P",
     "gammaincc": "Q",
+    "upper_gamma": "Γ",
+    "lower_gamma": "γ",
     "chi2_ppf": "χ²",
     "trigamma": "ψ′",
     "besselk": "K",

@@ -91,6 +91,9 @@ def test_any_text_parses_or_is_refused_with_a_position(text):
         ("θ⁻²", 6.25),
         ("[1 + 1]^{2}", 4),
         ("Γ(5)", 24),
+        ("(-8)^(1/3)", -2),
+        ("(-32)^(2/5)", 4),
+        ("abs(1 + (-128)^(-1/7))", 0.5),
     ],
 )
 def test_text_is_read_as_in_print(text, expected):
@@ -126,6 +129,7 @@ def test_a_refusal_says_what_to_write(text, advice):
         *("a^theta/(1 + a)", "exp(-a^2)*sqrt(a)", "abs(theta - a) - log(a)", "gamma(a)*max(a, theta, 1)", "theta^a"),
         *(f"{name}(a/2)" for name, counts in FUNCTIONS.items() if counts == (1,) and name not in SHORTHANDS),
         *("hyp1f1(a, 2, -a)", "hyp2f1(a, 1, 3, -a)", "beta(a, a^2)", "binom(a, 3)", "gammaincc(a, a)", "lambertw(a)"),
+        *("upper_gamma(-a, a)", "upper_gamma(a - 1.7, 2)", "lower_gamma(a, a^2)", "(1 - a)^(1/3)", "(-a)^(-2/5)"),
         *("gammainc(a, 2*a)", "betainc(a, 2*a, a/3)", "besselk(a, a^2)", "gamma_ppf(a/2, a)", "min(3, a^2, 2*a)"),
     ],
 )

@@ -15,7 +15,9 @@ from validation.expressions.function_advice import advice
         ("qgamma", "gamma_ppf(p, shape)"),
         ("Hypergeometric2F1", "hyp2f1(a, b, c, z)"),
         ("log10", "log(x)/log(10)"),
-        ("Ei", "integral("),
+        ("Ei", "upper_gamma(0, x)"),
+        ("UpperGamma", "'upper_gamma'"),
+        ("igamma", "lower_gamma(a, z)"),
         ("floor", "no rounding"),
     ],
 )

@@ -20,6 +20,9 @@ mp.dps = 120
 EXACT = {
     "binom": mp.binomial,
     "gammaincc": lambda a, x: mp.gammainc(a, x, regularized=True),
+    "upper_gamma": mp.gammainc,
+    "lower_gamma": lambda a, z: mp.gamma(a) - mp.gammainc(a, z) if a < 0 else mp.gammainc(a, 0, z).real,
+    "beta": mp.beta,
     "hyp1f1": mp.hyp1f1,
     "hyp2f1": mp.hyp2f1,
     "lambertw": lambda z, branch=0: mp.lambertw(z, int(branch)).real,
@@ -27,6 +30,12 @@ EXACT = {
 VALUES = {
     "binom": ["5 2", "-2 3", "-1 0", "0.3 300", "-2.5 301", "7.5 2.25", "2 3.5", "2000 1000", "1e12 -1.5", "3.3 -4.5"],
     "gammaincc": ["3 1e-30", "3.5 2", "0.01 1e-30", "3.5 5000", "1e4 1e4", "1e4 2e4", "2 1e6"],
+    "upper_gamma": [
+        *("0 1e-30", "0 0.99", "0 700", "-0.5 1", "-2 0.01", "-2.0000001 0.5", "-40.3 30", "-3 1e6", "1e-9 0.5"),
+        *("300.5 2", "2.5 0", "3 -0.7"),
+    ],
+    "lower_gamma": ["3.5 2", "300.5 3000", "60 1e-6", "-0.5 0.3", "-2.5 40", "3 -30"],
+    "beta": ["2.5 3", "-0.5 2", "-1.5 -0.25", "3.5 -2.25", "-3 2", "3 -4"],
     "hyp1f1": [
         *("1.3 2.5 -5", "2 3 1e4", "2.5 3 -1e30", "300.5 1000.5 -1e5", "-3 2 40", "-2 -3 1.5", "7.5 0.5 -300"),
         *("-2.5 1e4 300", "2 1e4 -1e4", "1 1e4 3000"),
@@ -128,6 +137,7 @@ def test_a_quantiles_ball_holds_the_root(name, cdf, shapes, probability):
     [
         *("binom -2 0.5", "gammaincc -1 2", "gammaincc 2 -1", "hyp1f1 1 -2 1", "hyp1f1 -3 -2 1", "hyp2f1 1 2 -3 0.5"),
         *("hyp2f1 1 2 3.5 2", "hyp2f1 1 2 3 1", "lambertw -0.4", "lambertw 1 -1", "lambertw 0 -1", "lambertw 1 1"),
+        *("upper_gamma -1 0", "upper_gamma 0 0", "lower_gamma -2 1", "lower_gamma 0 1", "beta -2 3", "beta -1 -2"),
         *("t_ppf 0 3", "t_ppf 1 3", "t_ppf 0.3 -1", "beta_ppf 1.5 1 1", "beta_ppf 0.5 0 1", "f_ppf 1 2 3"),
     ],
 )
@@ -155,7 +165,8 @@ def test_a_wide_ball_holds_every_value_in_it():
 
 
 @pytest.mark.parametrize(
-    "text", ["hyp1f1 1 1e4 3000", "hyp2f1 1 1e4 3.3 0.3", "hyp2f1 1e30 2 3 -1e30", "t_ppf 0.1 1e30"]
+    "text",
+    ["hyp1f1 1 1e4 3000", "hyp2f1 1 1e4 3.3 0.3", "hyp2f1 1e30 2 3 -1e30", "t_ppf 0.1 1e30", "upper_gamma -1e12 3"],
 )
 def test_what_arb_would_integrate_is_quick(text):
     name, *arguments = text.split()
@@ -192,3 +203,29 @@ def test_pytensor_has_what_is_called_sampleable():
     assert value.eval(given, mode="FAST_COMPILE") == pytest.approx(FLOATS.operations["binom"](*given.values()))
     slope = tensor.grad(value[0], n).eval(given, mode="FAST_COMPILE")
     assert slope[0] == pytest.approx(4.5)
+
+
+def test_a_shape_that_may_or_may_not_be_whole():
+    with precision(128):
+        value = FUNCTIONS["upper_gamma"](-20 * arb("0.1"), arb(2))
+    low, high = ends(value)
+    assert low < mp.gammainc(-2, 2) < high < low + 1e-15
+
+
+def test_beta_is_zero_where_only_the_sum_is_a_pole():
+    assert ball("beta", ["-0.5", "-1.5"]) == 0 == logarithm("beta", ["-0.5", "-1.5"]).value
+
+
+@pytest.mark.parametrize("name", ["upper_gamma", "lower_gamma"])
+def test_pytensor_has_the_incomplete_gammas_at_any_shape(name):
+    tensor = pytest.importorskip("pytensor.tensor")
+    a, z = tensor.dvectors("a", "z")
+    given = {a: np.array([2.5, -0.5, -30.5, -1.25]), z: np.array([1.5, 1e-4, 2, 20])}
+    value = floats(tensor, tensor).operations[name](a, z)
+    found = tensor.stack([value, tensor.grad(value.sum(), a)]).eval(given, mode="FAST_COMPILE")
+    with mp.workdps(30):
+        points = list(zip(*given.values(), strict=True))
+        values = [float(EXACT[name](*point)) for point in points]
+        slopes = [float(mp.diff(EXACT[name], point, (1, 0))) for point in points]
+    assert found[0] == pytest.approx(values, rel=1e-9, abs=0)
+    assert found[1, 1:] == pytest.approx(slopes[1:], rel=1e-9, abs=0)  # at a positive shape the slope is PyTensor's own

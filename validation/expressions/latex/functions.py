@@ -191,9 +191,10 @@ def _lettered(reader: "Reader") -> Node | None:
     arguments = _arguments(reader, reader.take_many(count + 1)[-1])
     if key in _LETTERS:
         return calls.call(_LETTERS[key], arguments, at)
-    if is_gamma or is_slope:
-        other = "digamma" if is_slope else "gammaincc" if letter.text == "Gamma" else "gammainc"
-        return Apply("*", (calls.call("gamma", arguments[:1], at), calls.call(other, arguments, at)), at)
+    if is_gamma:
+        return calls.call("upper_gamma" if letter.text == "Gamma" else "lower_gamma", arguments, at)
+    if is_slope:
+        return Apply("*", (calls.call("gamma", arguments, at), calls.call("digamma", arguments, at)), at)
     order = reader.read_argument(script)
     if letter.text == "K":
         return calls.call("besselk", [order, *arguments], at)

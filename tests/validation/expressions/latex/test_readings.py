@@ -59,7 +59,7 @@ n\ln\theta - \theta\sum x_i ~~ n*log(theta) - theta*sum(x)
 \ln a^2 + \ln^2 a + \log a \log b + \ln(a) b + b\log{a} ~~ log(a^2) + log(a)^2 + log(a)*log(b) + 2*log(a)*b
 \log_{10} a + \log_e b + \ln\ln n + \ln a / \ln b ~~ log(a)/log(10) + log(b) + log(log(n)) + log(a)/log(b)
 \Gamma(n+a)^2 \Gamma\left(\frac12\right) / \Gamma n ~~ gamma(n + a)^2*gamma(1/2)/gamma(n)
-\Gamma(a, T) + \gamma(a, T) + \Gamma^2(a) ~~ gamma(a)*gammaincc(a, T) + gamma(a)*gammainc(a, T) + gamma(a)^2
+\Gamma(a, T) + \gamma(a, T) + \Gamma^2(a) ~~ upper_gamma(a, T) + lower_gamma(a, T) + gamma(a)^2
 \psi(n) + \psi'(n) + \psi^{(1)}(a) + \Gamma'(b) ~~ digamma(n) + trigamma(n) + trigamma(a) + gamma(b)*digamma(b)
 \Phi(a) \Phi^{-1}(p) \tan^{-1} b ~~ normal_cdf(a)*normal_ppf(p)*arctan(b)
 K_{n-1}(2\sqrt{T}) W_{-1}(a) I_p(a, b) ~~ besselk(n - 1, 2*sqrt(T))*lambertw(a, -1)*betainc(a, b, p)
