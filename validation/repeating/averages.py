@@ -5,6 +5,7 @@ digits. Any other is integrated over tests with one or two failures, and simulat
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
@@ -18,6 +19,7 @@ from validation.repeating import simulation
 from validation.repeating.counts import over_counts
 from validation.repeating.repetitions import UNDEFINED, Average, Repetitions, Setting
 from validation.repeating.stopped_tests import by_number_of_failures
+from validation.repeating.totals import Exposures, GammaTerms, Total, gamma_terms
 
 _MOST_SPACINGS = 2  # one more would take a million estimates
 _RARE = np.array([-8.0, 8.0])  # log-odds of the extremes of a few thousand lifetimes
@@ -25,10 +27,21 @@ _RARE = np.array([-8.0, 8.0])  # log-odds of the extremes of a few thousand life
 
 @np.errstate(all="ignore")
 def expectation(tests: Repetitions) -> Average:
-    if (reverse := total_direction(tests)) is None:
+    return average(tests, total_of(tests))
+
+
+@np.errstate(all="ignore")
+def average(tests: Repetitions, total: Total | None) -> Average:
+    """Return the average, exactly if the estimator depends on the times only through `total`."""
+    if total is None:
         return without_total(tests)
     _require_sharp(tests.setting)
-    return _over_total(tests, reverse)
+    try:
+        return _over_total(tests, total)
+    except Unsure:
+        if isinstance(total, Exposures):
+            raise
+        return without_total(tests)  # very small terms may be beyond floating point
 
 
 @np.errstate(all="ignore")
@@ -43,24 +56,31 @@ def without_total(tests: Repetitions) -> Average:
 
 
 @np.errstate(all="ignore")
-def total_direction(tests: Repetitions, *others: Repetitions) -> bool | None:
-    """Whether the one total that all depend on is of -log cdf (True) or of -log survival. None if there is none."""
+def total_of(tests: Repetitions, *others: Repetitions) -> Total | None:
+    """Return the one total through which all of them depend on the times, if there is one."""
     setting = tests.setting
-    directions = () if setting.lifetime.trees.is_discrete else setting.lifetime.trees.plan.totals
-    # Ordinary totals may put a time within rounding of a bound. What is smooth shows itself on small ones too.
-    for scale, reverse in product((1.0, 0.03)[: 1 + tests.is_smooth], directions):
-        found = [_at_equal_totals(one, reverse, scale) for one in (tests, *others)]
+    for total, scale in _candidates(tests):
+        found = [_at_equal_totals(one, total, scale) for one in (tests, *others)]
         if _is_constant(found[0]) and tests.uses_times and not others:
             larger = Setting(
                 setting.lifetime, setting.truth, setting.units + 3, setting.failures + 3, setting.seed, setting.removals
             )
-            if not tests.is_smooth or not _is_constant(
-                _at_equal_totals(replace(tests, setting=larger), reverse, scale)
-            ):
+            if not tests.is_smooth or not _is_constant(_at_equal_totals(replace(tests, setting=larger), total, scale)):
                 raise NotTried  # (d - 1)/T at d = 1 ignores the times: no formula for its risk has that in mind
         if all(np.ptp(one, axis=1).max() <= 1e-9 * np.ptp(one) or _is_constant(one) for one in found):
-            return reverse
+            return total
     return None
+
+
+def _candidates(tests: Repetitions) -> Iterator[tuple[Total, float]]:
+    """Yield each total that may serve, with how large it is to be in the tests that try it."""
+    setting = tests.setting
+    directions = () if setting.lifetime.trees.is_discrete else setting.lifetime.trees.plan.totals
+    # Ordinary totals may put a time within rounding of a bound. What is smooth shows itself on small ones too.
+    for scale, reverse in product((1.0, 0.03)[: 1 + tests.is_smooth], directions):
+        yield Exposures(reverse), scale
+    if setting.units == setting.failures:
+        yield from ((terms, 1.0) for terms in gamma_terms(setting.lifetime, setting.truth))
 
 
 @np.errstate(all="ignore")
@@ -68,7 +88,7 @@ def is_flat(tests: Repetitions) -> bool:
     """Whether the times hardly move the estimate, or it has no value."""
     if tests.setting.lifetime.trees.is_discrete or not tests.setting.lifetime.trees.plan.totals:
         return True
-    found = _at_equal_totals(tests, tests.setting.lifetime.trees.plan.totals[0], 1.0)
+    found = _at_equal_totals(tests, Exposures(tests.setting.lifetime.trees.plan.totals[0]), 1.0)
     return not np.ptp(found) > 1e-6 * np.abs(found).max()
 
 
@@ -93,33 +113,29 @@ def _is_constant(found: Floats) -> bool:
     return bool(np.ptp(found) <= 1e-13 * np.abs(found).max())
 
 
-def _times(tests: Repetitions, label: str, exposures: Floats, reverse: bool) -> Floats:
-    return np.sort(tests.at_exposures(label, exposures, reverse), axis=-1)
-
-
-def _at_equal_totals(tests: Repetitions, reverse: bool, scale: float) -> Floats:
-    """Estimates from tests that share one total exposure out differently, a row for each total."""
-    failures = tests.setting.failures
-    shares = np.random.default_rng(0).dirichlet(np.ones(failures), (4, 5))
-    shares[:, 0] = np.arange(failures) == 0
-    totals = scale * failures * np.array([0.2, 0.7, 1.3, 3.0])[:, None, None]
-    times = _times(
-        replace(tests, second=False), f"shared at {scale}", tests.setting.exposures(totals * shares), reverse
-    )
+def _at_equal_totals(tests: Repetitions, total: Total, scale: float) -> Floats:
+    """Estimates from tests that share one total out differently, a row for each total."""
+    failures, first = tests.setting.failures, replace(tests, second=False)
+    shares = np.random.default_rng(0).dirichlet(np.full(failures, max(total.shape, 1)), (4, 5))
+    totals = scale * failures * total.shape * np.array([0.2, 0.7, 1.3, 3.0])[:, None] ** min(total.shape**-0.5, 1)
+    times = total.times(first, f"shared at {scale}", totals[..., None] * shares)
+    times[:, 0] = total.tied_time(first, f"tied at {scale}", totals)
     return tests.estimates(times.reshape(-1, failures)).reshape(4, 5)
 
 
-def _over_total(tests: Repetitions, reverse: bool) -> Average:
-    """For any continuous model the total exposure is Gamma(d). The first reference gives it all to one spacing."""
+def _over_total(tests: Repetitions, total: Total) -> Average:
+    """Integrate over the gamma distribution of the total. Only the first reference makes all times equal."""
     failures = tests.setting.failures
-    step = min(0.08, 0.25 / math.sqrt(failures)) * (0.83 if tests.second else 1)
-    reach = 12 / math.sqrt(failures)
-    total = failures * np.exp(np.arange(-min(reach + 75 / failures, 18), math.log1p(reach + 50 / failures), step))
-    weights = step * np.exp(failures * np.log(total) - total - math.lgamma(failures))
-    shares = np.full(failures, 1 / failures) if tests.second else np.eye(failures)[0]
-    exposures = tests.setting.exposures(total[:, None] * shares)
-    times = _times(tests, "total", exposures if tests.second else exposures[:, :1], reverse)
-    values, rounding = tests.outcomes(np.broadcast_to(times, exposures.shape))
+    shape = failures * total.shape
+    step = min(0.08, 0.25 / math.sqrt(shape)) * (0.83 if tests.second else 1)
+    reach = 12 / math.sqrt(shape)
+    nodes = shape * np.exp(np.arange(-min(reach + 75 / shape, total.depth), math.log1p(reach + 50 / shape), step))
+    weights = step * np.exp(shape * np.log(nodes) - nodes - math.lgamma(shape))
+    if tests.second:
+        times = total.times(tests, "total", nodes[:, None] * total.shares(failures))
+    else:
+        times = np.broadcast_to(total.tied_time(tests, "total", nodes[:, None]), (len(nodes), failures))
+    values, rounding = tests.outcomes(times)
     terms = weights * values
     if not np.isfinite(terms).all():
         raise Unsure(UNDEFINED)
@@ -128,7 +144,7 @@ def _over_total(tests: Repetitions, reverse: bool) -> Average:
     for way, (outer, inner, inmost) in zip((-1, 1), ends, strict=True):
         if outer > max(0.999 * inner, 1e-12 * size):
             slows = outer * inmost < 0.99 * inner**2 or inmost == 0
-            if slows or (way < 0 and _levels_off(tests, total[0], abs(values[0]), reverse)):
+            if slows or (way < 0 and _levels_off(tests, total, nodes[0], abs(values[0]))):
                 raise Unsure("rare tests decide the average")
             raise Divergent
     beyond = sum(outer / (1 - min(outer / inner, 0.999) ** 0.1) for outer, inner, _ in ends if inner)
@@ -138,12 +154,15 @@ def _over_total(tests: Repetitions, reverse: bool) -> Average:
     return Average(float(terms.sum()), float(error + 1e-9 * size), float(size))
 
 
-def _levels_off(tests: Repetitions, total: float, value: float, reverse: bool) -> bool:
+def _levels_off(tests: Repetitions, total: Total, least: float, value: float) -> bool:
     """Whether what grows as the total shrinks stops growing much further on, as a bounded estimator's error does."""
-    units, failures, shrunk = tests.setting.units, tests.setting.failures, 1e-60
-    times = _times(replace(tests, second=False), "deepest", np.full((1, failures), total * shrunk / units), reverse)
+    failures, shrunk = tests.setting.failures, 1e-60 ** min(1 / total.shape, 1)
+    time = total.tied_time(replace(tests, second=False), "deepest", np.full((1, 1), least * shrunk))
+    times, steepest = np.repeat(time, failures, axis=1), -failures * total.shape * math.log(shrunk)
+    if isinstance(total, GammaTerms) and total.course == "folded":
+        return False  # floats cannot come much nearer to the median
     is_reached = not tests.is_beyond_reach(times)[0]
-    return bool(is_reached and np.log(np.abs(tests.values(times)[0]) / value) < -0.9 * failures * math.log(shrunk))
+    return bool(is_reached and np.log(np.abs(tests.values(times)[0]) / value) < 0.9 * steepest)
 
 
 def _over_spacings(tests: Repetitions) -> Average:
@@ -153,7 +172,7 @@ def _over_spacings(tests: Repetitions) -> Average:
     spacing = np.exp(t - np.exp(-t))  # a double-exponential rule
     index = np.indices([len(t)] * failures).reshape(failures, -1).T
     weights = (step * spacing * (1 + np.exp(-t)) * np.exp(-spacing))[index].prod(axis=-1)
-    values, rounding = tests.outcomes(_times(tests, "spacings", tests.setting.exposures(spacing[index]), reverse))
+    values, rounding = tests.outcomes(Exposures(reverse).times(tests, "spacings", spacing[index]))
     terms = weights * values
     size = np.abs(terms).sum()
     halved = 2**failures * np.bincount(index % 2 @ 2 ** np.arange(failures), terms)

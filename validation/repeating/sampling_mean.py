@@ -2,9 +2,11 @@
 
 In a complete or type-II test, most expressions depend on the times only through their total exposure, which is
 Gamma(d) for any continuous model. Then every test may as well have all its times equal, and the mean is an ordinary
-integral over that one time, which can lie inside others. Any other is averaged as an estimator's error is.
+integral over that one time, which can lie inside others. So it is with the other gamma totals of `totals.py`. Any
+other is averaged as an estimator's error is.
 """
 
+import math
 from collections.abc import Hashable, Mapping
 from functools import lru_cache
 
@@ -20,6 +22,7 @@ from validation.expressions.tree import (
     Apply,
     Name,
     Node,
+    Number,
     apply,
     assign,
     names_in,
@@ -29,11 +32,15 @@ from validation.models.lifetime import Lifetime
 from validation.models.trees import ModelTrees
 from validation.models.values import Given, on_rows
 from validation.quadrature.panels import NotTried, Unsure
-from validation.repeating.averages import expectation, is_flat, total_direction, without_total
+from validation.repeating.averages import average, expectation, is_flat, total_of, without_total
 from validation.repeating.repetitions import Repetitions, Setting, turning_points
 from validation.repeating.ties import with_equal_times
+from validation.repeating.totals import Exposures, GammaTerms, Total
 
 _DENSITY_OF_THE_TIME = parse("n*f*S^(n - 1) * (-n*log(S))^(d - 1)/gamma(d)")
+_DENSITY_BY_TERMS = parse("f*n^(n*k)*gamma(k)/gamma(n*k) * g^(k*(n - 1))*exp(-(n - 1)*g)")  # g is the time's term
+# It is 1, but makes a cut before floats lose the tail. Without it, a scan can step over all that lies beyond a jump.
+_MARK_OF_THE_TAIL = parse("max(sign(1 - P - 1e-100), 1)")
 _MOST_ROWS_ONE_BY_ONE = 8
 _ROWS_SAMPLED = 8
 _MOST_UNITS = 20_000
@@ -101,11 +108,17 @@ class SamplingMeans:
         sampled = [[tests(row, node, rescaled=True) for node in watched] for row in _some_rows(columns) if watched]
         # Where a prior or a constant swamps the data, a row tells nothing about the others.
         telling = sampled if len(columns) == 1 else [one for one in sampled if not is_flat(one[0])]
+        totals = []
         for checked in telling or sampled[:1]:
-            if (reverse := total_direction(*checked)) is not None:
-                integral = _as_integral(form, self._trees, self._names, reverse)
+            if isinstance(total := total_of(*checked), Exposures):
+                integral = _as_integral(form, self._trees, self._names, total)
                 evaluate.integrals_for |= {key: integral} if telling and len(columns) > 1 else {}
                 return integral
+            totals.append(total)
+        terms = _common(totals) if np.allclose(columns[:, 0], columns[:, 1]) else None
+        # A gamma total of a smooth expression is quicker to integrate row by row.
+        if terms and (turns or len(columns) > _MOST_ROWS_ONE_BY_ONE):
+            return _as_integral(form, self._trees, self._names, terms)
         if len(columns) > _MOST_ROWS_ONE_BY_ONE:
             need = (
                 "depend on the times through one total alone"
@@ -113,7 +126,10 @@ class SamplingMeans:
                 else "be of a complete or type-II test of times"
             )
             raise Unsure(f"inside an integral, a sampling_mean must {need}")
-        found = [(without_total if can_tie or turns else expectation)(tests(row)) for row in range(len(columns))]
+        if terms:
+            found = [average(tests(row), terms) for row in range(len(columns))]
+        else:
+            found = [(without_total if can_tie or turns else expectation)(tests(row)) for row in range(len(columns))]
         self._simulated |= {
             float(f"{truth:.12g}") for truth, one in zip(columns[:, 2], found, strict=True) if one.simulated
         }
@@ -141,14 +157,30 @@ def _some_rows(columns: Floats) -> list[int]:
     return ranked[:: len(ranked) // _ROWS_SAMPLED + 1]
 
 
+def _common(totals: list[Total | None]) -> GammaTerms | None:
+    """Return the gamma terms of most rows, if no row has others. At an extreme row, rounding may hide them."""
+    found = [one for one in totals if isinstance(one, GammaTerms)]
+    if 2 * len(found) <= len(totals):
+        return None
+    is_same = (one.course == found[0].course and math.isclose(one.shape, found[0].shape) for one in found)
+    return found[0] if all(is_same) else None
+
+
 @lru_cache(maxsize=512)
-def _as_integral(form: Apply, trees: ModelTrees, names: tuple[str, ...], reverse: bool) -> Node:
-    """In `reverse`, the total is of -log cdf, not of -log survival."""
+def _as_integral(form: Apply, trees: ModelTrees, names: tuple[str, ...], total: Total) -> Node:
+    """Return the mean as an integral over the one time of a test whose times are all equal."""
     body, units, failures, *model = form.arguments
     time = Name("time" + "′" * (1 + max((name.count("′") for name in form.names), default=0)))
     values = {**dict(zip(names, model, strict=True)), "x": time}
-    pdf, tail = (assign(one, values) for one in (trees.pdf, trees.cdf if reverse else trees.survival))
+    pdf, cdf, survival = (assign(one, values) for one in (trees.pdf, trees.cdf, trees.survival))
     sizes = {"n": units, "d": failures}
-    density = assign(_DENSITY_OF_THE_TIME, {"f": pdf, "S": tail, **sizes})
+    if isinstance(total, Exposures):
+        density = assign(_DENSITY_OF_THE_TIME, {"f": pdf, "S": cdf if total.reverse else survival, **sizes})
+    else:
+        below = {"rising": cdf, "falling": survival, "folded": apply("abs", apply("-", cdf, survival))}[total.course]
+        shape = Number(f"{total.shape:.12g}")
+        density = assign(_DENSITY_BY_TERMS, {"f": pdf, "g": apply("gamma_ppf", below, shape), "k": shape, **sizes})
+        if turning_points(body):
+            density = apply("*", density, assign(_MARK_OF_THE_TAIL, {"P": below}))
     tied = assign(with_equal_times(body, trees.plan, time), sizes)
     return apply("integral", apply("*", tied, density), time, *(assign(end, values) for end in trees.x_range))

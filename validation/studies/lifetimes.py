@@ -45,14 +45,19 @@ class Lifetimes:
         return _shared(lifetime.trees, tuple(lifetime.constants.items()), truth)
 
     def at(self, exposures: Floats, reverse: bool = False) -> Floats:
-        log_odds = (exposures + np.log(-np.expm1(-exposures))) * (-1 if reverse else 1)
+        return self.at_log_odds((exposures + np.log(-np.expm1(-exposures))) * (-1 if reverse else 1))
+
+    def at_log_odds(self, log_odds: Floats) -> Floats:
+        """Return the times at which log(cdf / survival) takes these values."""
         if self._lifetime.trees.is_discrete:
             return self._lifetime.time_at(self._truth, log_odds)
         return self._support.from_line(self._forth(np.arcsinh(log_odds).clip(*self._knots[[0, -1]]))).value
 
     def exposures(self, times: Floats, reverse: bool = False) -> Floats:
-        log_odds = np.sinh(self._back(self._support.to_line(times).clip(*self._positions[[0, -1]])))
-        return np.logaddexp(0, -log_odds if reverse else log_odds)
+        return np.logaddexp(0, self.log_odds(times) * (-1 if reverse else 1))
+
+    def log_odds(self, times: Floats) -> Floats:
+        return np.sinh(self._back(self._support.to_line(times).clip(*self._positions[[0, -1]])))
 
 
 @lru_cache(maxsize=64)

@@ -3,6 +3,7 @@
 Every test may then as well have all its times equal, and the distribution of that one time is known for any model.
 With a set number of failures the total exposure is gamma. In a type-I test it is a sum of exponentials that are cut
 off at the stop. Under random censoring with proportional hazards it is gamma again, and counts are simply added up.
+A complete test may have another gamma total too, which `repeating/totals.py` finds.
 """
 
 import math
@@ -17,6 +18,7 @@ from validation.expressions.log_numbers import Floats
 from validation.expressions.measured import Indices
 from validation.expressions.tree import BEATEN, REMOVALS, Name, Node, Number
 from validation.repeating.ties import with_equal_times
+from validation.repeating.totals import GammaTerms, gamma_terms
 from validation.studies.lifetimes import Lifetimes
 from validation.studies.setting import Setting
 
@@ -34,13 +36,15 @@ class Rule:
     times: Floats
     weights: Floats
     reverse: bool = False
+    terms: GammaTerms | None = None
+    """Of the total, if they are not exposures."""
 
     def finer(self) -> "Rule | None":
         """With many more nodes in each row, if there is room for them."""
         times = _MOST_NODES // self.weights.size
         if times < 2 or self.setting.trees.is_discrete:
             return None
-        return next(one for one in rules(self.setting, times) if one.reverse == self.reverse)
+        return next(one for one in rules(self.setting, times) if (one.reverse, one.terms) == (self.reverse, self.terms))
 
     @property
     def given(self) -> Columns:
@@ -59,6 +63,9 @@ class Rule:
         if setting.trees.is_discrete:
             return failures, given["x"].mean(axis=1, keepdims=True)
         lifetimes = Lifetimes.of(setting.lifetime, setting.truth)
+        if self.terms:
+            each = self.terms.terms(lifetimes.log_odds(given["x"])).mean(axis=1, keepdims=True)
+            return failures, lifetimes.at_log_odds(self.terms.log_odds(each))
         signs = {"x": 1, "xc": int(setting.lifetime.stop.time is None), BEATEN: -1}
         vectors = [(sign, given[name]) for name, sign in signs.items() if sign and name in given]
         total = sum(sign * lifetimes.exposures(one, self.reverse).sum(axis=1, keepdims=True) for sign, one in vectors)
@@ -88,6 +95,10 @@ def rules(setting: Setting, fineness: int = 1) -> Iterator[Rule]:
         totals, weights = _gamma(failures, 800 * fineness + 1, 1e-25)
         sharing = plan.at_risk(sizes.units, np.array(sizes.removals, dtype=float))[0]
         yield Rule(setting, np.array([failures]), lifetimes.at(totals / sharing, reverse)[None], weights[None], reverse)
+    for terms in gamma_terms(lifetime, setting.truth) if failures == sizes.units else ():
+        totals, weights = _gamma(failures * terms.shape, 800 * fineness + 1, 1e-25)
+        times = lifetimes.at_log_odds(terms.log_odds(totals / failures))
+        yield Rule(setting, np.array([failures]), times[None], weights[None], terms=terms)
     if plan.name == "type-I" and sizes.units <= _MOST_STOPPED:
         limit = -float(lifetime.survival(setting.truth, lifetime.stop.time).log)
         if 1e-100 < limit < math.inf:
@@ -107,7 +118,7 @@ def rules(setting: Setting, fineness: int = 1) -> Iterator[Rule]:
             yield Rule(setting, counts, times, np.outer(chances, weights))
 
 
-def _gamma(shape: int, nodes: int, reach: float) -> tuple[Floats, Floats]:
+def _gamma(shape: float, nodes: int, reach: float) -> tuple[Floats, Floats]:
     totals = np.geomspace(max(special.gammaincinv(shape, reach), 1e-20), special.gammainccinv(shape, reach), nodes)
     return totals, special.softmax(shape * np.log(totals) - totals)
 
