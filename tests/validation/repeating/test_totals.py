@@ -77,3 +77,10 @@ def test_a_wrong_shape_that_is_taken_on_trust_refutes_nothing(monkeypatch):
     claim = Claim(label="it", quantity="bias", estimator="n/sum(x^2)", formula="2*theta/(n - 2)", at=AT)
     given = ClaimSet(model=HALF_NORMAL, claims=[claim])
     assert verify(given, mcmc=False).claims[0].verdict == "undecided"
+
+
+def test_a_table_is_exact_too():
+    columns = {"mse": {"quantity": "mse", "estimator": "n/sum((x - 3)^2)"}}
+    table = {"text": "n;theta;mse\n10;1;0.58333", "columns": columns, "replications": "exact"}
+    (cell,) = verify(ClaimSet(model=NORMAL, tables=[table]), mcmc=False).tables[0].cells
+    assert (cell.exact, cell.is_simulated) == (pytest.approx(7 / 12, rel=1e-5), False)
