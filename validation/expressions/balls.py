@@ -227,8 +227,8 @@ class _RealRootsFirst(Arithmetic):
         return found
 
 
-_SINGLE_BALLS = _RealRootsFirst(lambda text: _literal(text, ctx.prec), _OPERATIONS, {})
-BALLS = _RealRootsFirst(
+_SINGLE_BALLS: Arithmetic = _RealRootsFirst(lambda text: _literal(text, ctx.prec), _OPERATIONS, {})
+BALLS: Arithmetic = _RealRootsFirst(
     _SINGLE_BALLS.number,
     {name: _elementwise(function) for name, function in _OPERATIONS.items()} | {"all": lambda *values: list(values)},
     {

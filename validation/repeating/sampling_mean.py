@@ -7,7 +7,7 @@ other is averaged as an estimator's error is.
 """
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -157,7 +157,7 @@ def _some_rows(columns: Floats) -> list[int]:
     return ranked[:: len(ranked) // _ROWS_SAMPLED + 1]
 
 
-def _common(totals: list[Total | None]) -> GammaTerms | None:
+def _common(totals: Sequence[Total | None]) -> GammaTerms | None:
     """Return the gamma terms of most rows, if no row has others. At an extreme row, rounding may hide them."""
     found = [one for one in totals if isinstance(one, GammaTerms)]
     if 2 * len(found) <= len(totals):
