@@ -17,6 +17,7 @@ Height = Callable[[Floats, Indices], Floats]
 
 _REACH = 300.0  # from 1e-130 to 1e130
 _CLOSEST = 1e-11  # to an end other than zero, relative to it
+_BESIDE_A_CUT = 1e-3
 _MOST_ZOOMS = 16
 _ZOOM = np.array([-0.8, -0.6, -0.4, -0.2, 0.2, 0.4, 0.6, 0.8])
 _RESOLVED_DROP = 8.0
@@ -88,10 +89,13 @@ def on_grid(height: Height, grid: Floats, wanted: Flags | None = None) -> Floats
 
 
 def with_cuts(grid: Floats, cuts: Floats) -> Floats:
-    """With a point between each two cuts, where alone the function may be other than zero."""
+    """Add points between each two cuts and beside the outermost, where alone the function may be other than zero."""
+    if not cuts.size:
+        return grid
     cuts = np.sort(cuts, axis=1)
-    between = (cuts[:, 1:] + cuts[:, :-1]) / 2
-    return np.sort(np.hstack([grid, np.where(np.isnan(between), grid[:, :1], between)]), axis=1)
+    beside = [cuts[:, :1] - _BESIDE_A_CUT, np.fmax.reduce(cuts, axis=1, keepdims=True) + _BESIDE_A_CUT]
+    more = np.hstack([(cuts[:, 1:] + cuts[:, :-1]) / 2, *beside]).clip(grid[:, :1], grid[:, -1:])
+    return np.sort(np.hstack([grid, np.where(np.isnan(more), grid[:, :1], more)]), axis=1)
 
 
 def summits(height: Height, grid: Floats, heights: Floats) -> tuple[Floats, Floats]:

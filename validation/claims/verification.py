@@ -42,7 +42,7 @@ from validation.models.spec import ClaimSet
 from validation.run_defaults import SEED
 
 MOST_CLAIMS, MOST_TABLES = 200, 30
-_SECONDS_A_CLAIM, _SECONDS_A_FILE = 15.0, 52.0
+_SECONDS_A_CLAIM, _SECONDS_A_FILE = 15.0, 60.0
 _SECONDS_WITH_THREE_PARAMETERS = 35.0  # the first claim integrates the posteriors for all
 _SECONDS_A_REPAIR = 8.0
 

@@ -39,8 +39,6 @@ from validation.repeating.totals import Exposures, GammaTerms, Total
 
 _DENSITY_OF_THE_TIME = parse("n*f*S^(n - 1) * (-n*log(S))^(d - 1)/gamma(d)")
 _DENSITY_BY_TERMS = parse("f*n^(n*k)*gamma(k)/gamma(n*k) * g^(k*(n - 1))*exp(-(n - 1)*g)")  # g is the time's term
-# It is 1, but makes a cut before floats lose the tail. Without it, a scan can step over all that lies beyond a jump.
-_MARK_OF_THE_TAIL = parse("max(sign(1 - P - 1e-100), 1)")
 _MOST_ROWS_ONE_BY_ONE = 8
 _ROWS_SAMPLED = 8
 _MOST_UNITS = 20_000
@@ -180,7 +178,5 @@ def _as_integral(form: Apply, trees: ModelTrees, names: tuple[str, ...], total: 
         below = {"rising": cdf, "falling": survival, "folded": apply("abs", apply("-", cdf, survival))}[total.course]
         shape = Number(f"{total.shape:.12g}")
         density = assign(_DENSITY_BY_TERMS, {"f": pdf, "g": apply("gamma_ppf", below, shape), "k": shape, **sizes})
-        if turning_points(body):
-            density = apply("*", density, assign(_MARK_OF_THE_TAIL, {"P": below}))
     tied = assign(with_equal_times(body, trees.plan, time), sizes)
     return apply("integral", apply("*", tied, density), time, *(assign(end, values) for end in trees.x_range))

@@ -33,6 +33,8 @@ _SYMBOLS = {
     **dict.fromkeys(("normal_cdf", "normal_ppf"), "Φ is the standard normal distribution function."),
     "gammainc": "P(a, z) is the regularised lower incomplete gamma function.",
     "gammaincc": "Q(a, z) is the regularised upper incomplete gamma function.",
+    "lower_gamma": "γ(a, z) is the lower incomplete gamma function.",
+    "upper_gamma": "Γ(a, z) is the upper incomplete gamma function.",
     "betainc": "I(a, b, z) is the regularised incomplete beta function.",
     "digamma": "ψ is the digamma function.",
     "besselk": "K(ν, z) is the modified Bessel function of the second kind.",

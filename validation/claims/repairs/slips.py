@@ -45,6 +45,8 @@ _BY_HEAD: dict[str, dict[str, float]] = {
     "digamma": {"trigamma(@0)": 1.2, "log(@0)": 1.5},
     "trigamma": {"digamma(@0)": 1.2},
     "gammainc": {"gammaincc(@0, @1)": 1.0, "gammainc(@1, @0)": 1.2},
+    "lower_gamma": {"upper_gamma(@0, @1)": 1.0, "gammainc(@0, @1)": 1.0, "lower_gamma(@1, @0)": 1.2},
+    "upper_gamma": {"lower_gamma(@0, @1)": 1.0, "gammaincc(@0, @1)": 1.0, "upper_gamma(@1, @0)": 1.2},
     "gammaincc": {"gammainc(@0, @1)": 1.0, "gammaincc(@1, @0)": 1.2},
     "chi2_ppf": {"chi2_ppf(@1, @0)": 1.2},
 }
