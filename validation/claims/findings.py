@@ -157,6 +157,8 @@ class Finding(Displayed):
     """Of a claim about a number, or an interval's two."""
     rests_on_outside_file: bool = field(default=False, repr=False)
     """Whether its data are in a file outside the claim file's folder."""
+    parameters: tuple[str, ...] = field(default=(), repr=False)
+    """The names of its model's parameters."""
 
     def __str__(self) -> str:
         lines = [f"{self.label}: {self.verdict}"]

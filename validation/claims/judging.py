@@ -126,6 +126,7 @@ class _Inquiry:
             definition=typed if is_shown and not callable(typed) else None,
             is_inequality=claim.is_inequality,
             up_to=claim.up_to,
+            parameters=scope.parameters,
             approximation=Approximation(method="large-n", order=self._order) if is_large_n else None,
         )
 

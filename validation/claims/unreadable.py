@@ -23,6 +23,7 @@ Read = Callable[[ClaimSet], Reading]
 _SECONDS_A_CLAIM = SECONDS_TO_READ / 2
 _IMPLICIT = ("level", "p", "y")  # a claim may rest on a constant of such a name without mentioning it
 _NO_VALUE = "unreadable_entry_"
+_OFFERED = re.compile(rf", {_NO_VALUE}\d+(?=[,.])| Did you mean '{_NO_VALUE}\d+'\?")  # among the names that may be used
 
 
 class Unreadable:
@@ -49,9 +50,10 @@ class Unreadable:
 
     def setback(self, error: Exception, where: str) -> Setback:
         """Word a failure as `Setback.of` does, but name the refused entry that caused it, if one did."""
-        if found := re.search(rf"{_NO_VALUE}\d+", str(error)):
+        if found := re.search(rf"{_NO_VALUE}\d+", _without_offers(str(error))):
             return Setback("unreadable", f"{where}: it uses {self._entries.get(found[0])}, which cannot be read.")
-        return Setback.of(error, where)
+        verdict, message = Setback.of(error, where)
+        return Setback(verdict, _without_offers(message))
 
     def _without_claims(self) -> Reading | None:
         """Read the model, constants and definitions, with a stand-in for each that is refused."""
@@ -59,7 +61,7 @@ class Unreadable:
             try:
                 return self._read(replace(self.stated, claims=(), tables=()))
             except InvalidInput as error:
-                refusal, define = str(error), self.stated.define
+                refusal, define = _without_offers(str(error)), self.stated.define
                 if any(
                     isinstance(one, RefusedEntry) and _is_about(refusal, "define", key) for key, one in define.items()
                 ):
@@ -110,6 +112,11 @@ class Unreadable:
         except Exception as error:
             return Setback("unreadable", f"{where}: it could not be read. {crash(error)} Try another spelling.")
         return None
+
+
+def _without_offers(refusal: str) -> str:
+    """Return the refusal without the stand-ins that it offers for use. Any that remains is its cause."""
+    return _OFFERED.sub("", refusal)
 
 
 def _is_about(refusal: str, section: str, key: object) -> bool:

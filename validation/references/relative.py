@@ -9,6 +9,11 @@ from validation.expressions.ball_functions import NoValue
 from validation.expressions.balls import Ball
 from validation.references.probes import Answer, Evaluate, Probe
 
+_REMOVED_BY = {
+    "factor": "Each side is divided by its value",
+    "constant": "Both numbers are differences, so that the constant drops out: the value here minus the value",
+}
+
 
 def relative(probes: Sequence[Probe], up_to: str) -> list[Probe]:
     """To the first that has a usable answer. Those that have none are left as they are."""
@@ -40,12 +45,11 @@ def _against(probe: Probe, answer: Answer, anchor: Probe, base: Answer, up_to: s
 
     moved = [name for name, value in anchor.point.items() if value != probe.point[name]] or list(anchor.point)[:1]
     place = ", ".join(f"{name} = {anchor.point[name]:.12g}" for name in moved)
-    how = "divided by" if up_to == "factor" else "less"
     return replace(
         probe,
         compute=compute,
         claimed=claimed,
         confirm=probe.confirm and confirm,
         sampled=None,
-        remark=f"Each side is {how} its value at {place}.",
+        remark=f"{_REMOVED_BY[up_to]} at {place}.",
     )

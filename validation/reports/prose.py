@@ -10,6 +10,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import fields
+from functools import partial
 from itertools import pairwise
 
 from markupsafe import Markup, escape
@@ -24,9 +25,13 @@ from validation.reports.mathml import LETTERS, typeset
 LEFT_OUT = "A technical remark is left out here."
 
 _KEYS = {one.name for one in (*fields(Claim), *fields(Model))} - {"level"}  # a formula may use the level
+_SHORTENED = r"`[^`]{27,28} … [^`]{27,28}`"  # as `edits.quoted` gives a long expression
 _IN_WORDS = {
     r"(?<=condition) `when`": "",
     r"`when`": "its stated condition",
+    r"\bIf (the paper states) that condition, it (is too wide)": r"That condition \2, if \1 it",
+    rf"\bthe (\w+) {_SHORTENED}(?= left out)": r"a long \1",
+    _SHORTENED: "a long expression",
     r"^\[data\]": "The data",
     r"\bare not in \[table\.rows\]": "were not described",
     r"(?<=rounding): read": ", we read",
@@ -37,6 +42,13 @@ _IN_WORDS = {
     r"\bx_range\b": "the range of x",
     r"\bmc_error\b": "the stated error",
     r"\bstop_failures\b": "a stop at a fixed failure",
+}
+_COMPOUND_NAME = r"\b[A-Za-z]\w*_\w+"
+# Clauses that give the model's own names without backticks, and which of their words are such names.
+_NAMES_WITHIN = {
+    r"(?<=\d parameters: )[\w, ]+": r"\b(?!(?:and|the|of)\b|(?<=the )constants?\b)[A-Za-z]\w*",
+    r"(?<=a distribution for x from )[^`]+?(?=\.(?: |$))": _COMPOUND_NAME,
+    r"(?<=no MLE: the log-likelihood )[^`]+?(?=\.(?: |$))": _COMPOUND_NAME,
 }
 _VERBATIM = re.compile(r"`[^`]*`|(?<!\w)'[^']*'(?!\w)")
 _ASIDE = re.compile(r" \([^()]*\)")
@@ -72,8 +84,14 @@ def for_authors(message: str | None) -> str:
     text = one_line(message or "")
     for ours, words in _IN_WORDS.items():
         text = re.sub(ours, words, text)
+    for clause, name in _NAMES_WITHIN.items():
+        text = re.sub(clause, partial(_with_names_marked, name), text)
     sentences = [_statement_of(one.strip()) for one in _split(text, r"(?<=[.!?])(?= )")]
     return " ".join(dict.fromkeys(filter(None, sentences)))
+
+
+def _with_names_marked(name: str, clause: re.Match[str]) -> str:
+    return re.sub(name, r"`\g<0>`", clause[0])
 
 
 def _statement_of(sentence: str) -> str:

@@ -23,6 +23,12 @@ MODEL_PARTS = {
     "censoring_pdf": "density of censoring",
     "censoring_survival": "its survival function",
 }
+CROSS_CHECK = (
+    "The tables below test our own numerical integration (quadrature). They are computed on data that we simulated "
+    "from the model, and not on the paper's data, so their numbers are not to be compared with the paper's. The "
+    "tolerance is how far NUTS may differ from quadrature by chance. The detectable error is the smallest error in "
+    "quadrature that the comparison would reveal 99 times in 100."
+)
 _FITS_HALF_A_PAGE = 30
 _SYMBOLS = {
     "chi2_ppf": "χ²(p, m) is the chi-square quantile with probability p below it.",
@@ -105,7 +111,8 @@ def in_short(finding: "Finding") -> str:
     if finding.counterexample:
         text = table_wording.difference(finding) if finding.printed else difference(finding)
         text = text.format(*values(finding.counterexample))
-        return f"{text[0].upper()}{text[1:]}."
+        both_ends = " The upper end is wrong too." * (sum(one.verdict == "refuted" for one in finding.printed) > 1)
+        return f"{text[0].upper()}{text[1:]}.{both_ends}"
     if finding.verdict != "holds":
         return remarks(finding)
     return "With a remark." if prose.for_authors(finding.reason) and not finding.printed else ""

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 from markupsafe import Markup, escape
 
-from validation.expressions.tree import Node
+from validation.expressions.printing import as_text
+from validation.expressions.tree import Name, Node, names_in, replace_subtree, substitute
 from validation.inert import one_line
 from validation.reports.prose import in_print, is_plain, tree_of
 
@@ -36,6 +37,7 @@ QUANTITIES = {
     "mse": "the mean squared error",
 }
 _LOSSES = {"squared": "squared-error", "absolute": "absolute-error", "linex": "LINEX", "al-bayyati": "Al-Bayyati's"}
+_OTHER_ESTIMATES = ("g_hat", "h_hat", "u_hat", "delta_hat")
 _TITLE = re.compile(
     rf"(?:(?P<quantity>{'|'.join(QUANTITIES)})(?: of (?P<of>.+?))?(?:, loss (?P<loss>.+?))?"
     r"|(?P<relation>equal to|below) (?P<other>.+?))"
@@ -74,8 +76,23 @@ def _phrases(title: re.Match[str], finding: "Finding") -> Iterator[str]:
             yield f"under {_LOSSES.get(name, name)} loss"
             yield f"with the constant `{loss.partition(':')[2]}`" if constant else ""
         else:
-            yield f"under the loss `{loss}`"
+            yield _written_loss(loss, title["of"], finding)
     is_beside_definition = finding.definition is not None and finding.up_to
     yield from (one for one in title["manner"].split(", ") if not (is_beside_definition and one.startswith("up to")))
     if title["when"]:
         yield f"provided that `{title['when']}`"
+
+
+def _written_loss(text: str, of: str | None, finding: "Finding") -> str:
+    """Return the phrase for a typed loss, in which the estimate is its parameter with a hat, or else a new letter."""
+    loss, target = tree_of(text), tree_of(of or next(iter(finding.parameters), ""))
+    if loss is None or "estimate" not in names_in(loss):
+        return f"under the loss `{text}`"
+    if target and len(finding.parameters) == 1:  # in the loss, the parameter's name stands for what is estimated
+        (parameter,) = finding.parameters
+        loss = substitute(replace_subtree(loss, target, Name(parameter)), {parameter: target})
+    own = [f"{target.name}_hat"] if isinstance(target, Name) else []
+    taken = {*names_in(loss), *finding.definitions}
+    symbol = next((one for one in (*own, *_OTHER_ESTIMATES) if one not in taken), "estimate")
+    meaning = "" if symbol in own else f", where `{symbol}` is the estimate"
+    return f"under the loss `{as_text(substitute(loss, {'estimate': Name(symbol)}))}`{meaning}"

@@ -110,8 +110,8 @@ def verify(console: Console, verification: "Verification", verbose: bool) -> Non
     checks = verification.reference_checks
     show(console, "")
     for result in checks if verbose else ():
-        show(console, f"NUTS against quadrature at {result.name}")
-        _comparisons(console, result, verbose)
+        show(console, f"NUTS against quadrature, on simulated data with {result.name}")
+        _comparisons(console, wording.against_quadrature(result), verbose, has_exact=False)
     show(console, wording.confirmation(verification), style="dim")
     if verification.nuts_note:
         show_quoting(console, f"Note: {verification.nuts_note}", 0, "dim")

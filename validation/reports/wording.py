@@ -1,6 +1,7 @@
 """Phrases that the terminal, HTML and Markdown reports share."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from importlib import metadata
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
@@ -111,6 +112,12 @@ def confirmation(verification: "Verification") -> str:
     agreeing = sum(result.verdict == "agree" for result in checks)
     confirmed = f"NUTS confirmed the quadrature posterior at {agreeing} of {len(checks)} settings."
     return confirmed if checks else "NUTS was not run."
+
+
+def against_quadrature(check: "Result") -> "Result":
+    """Return a reference check with its values under `quadrature`. It was judged with them in the place of `exact`."""
+    moved = (replace(one, exact=None, quadrature=one.exact) for one in check.comparisons)
+    return replace(check, comparisons=tuple(moved))
 
 
 def pasted(verification: "Verification") -> dict[str, Node]:

@@ -34,9 +34,9 @@ class Purpose(Enum):
 
     ORDINARY = "with ordinary data"
     CORNER = "in the smallest tests"
-    PRIOR = "at the prior's scale"
-    BOUND = "around a bound"
-    CONSTANT = "at a constant's scale"
+    PRIOR = "with a parameter of a size that the prior suggests"
+    BOUND = "with a parameter near or past a limit of its range or of its prior"
+    CONSTANT = "with a parameter of a size that a constant suggests"
     TOGETHER = "with all parameters large or small"
     OUTLIER = "with an outlier"
     FAR = "at extreme scales"

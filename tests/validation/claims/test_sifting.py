@@ -78,6 +78,14 @@ def test_every_unreadable_claim_is_listed_at_once_and_the_rest_are_judged(going_
     assert "unreadable_entry" not in str(found)
 
 
+@pytest.mark.parametrize(("formula", "unknown"), [("sum(x) + typo", "typo"), ("S + 1", "S"), ("unreadable",) * 2])
+def test_an_entry_is_not_blamed_on_an_earlier_one_that_it_does_not_use(going_on, formula, unknown):
+    found = going_on(f'{MODEL}[constants]\nz = "1/0"\n[define]\nS = "{formula}"\n{RIGHT}')
+    assert found.unreadable_sections[1].startswith("[define] S, at character")
+    assert f"unknown name '{unknown}'" in found.unreadable_sections[1]
+    assert "unreadable_entry" not in " ".join(found.refusals)
+
+
 def test_by_default_python_still_raises(write):
     for text in (MODEL + RIGHT + MEAN.replace("n/", "q/"), MODEL.replace('"theta*', '"2*theta*') + RIGHT):
         with pytest.raises(InvalidInput, match=r"unknown name 'q'|no claim was judged"):

@@ -16,7 +16,7 @@ from validation.expressions.parser import parse
 from validation.expressions.tree import FUNCTIONS, Name, apply
 from validation.reports import as_html, subjects
 from validation.reports.mathml import typeset
-from validation.reports.prose import LEFT_OUT
+from validation.reports.prose import LEFT_OUT, in_print
 
 TESTS = Path(__file__).parents[1]
 EXAMPLES = ("derivation", "latex", "numbers", "salman", "simulation")
@@ -102,6 +102,45 @@ def test_the_edges_of_censoring_are_among_the_settings_and_not_all_of_them():
 def test_the_cross_check_by_nuts_is_in_symbols_too():
     found = verify(ClaimSet(model=MODEL, claims=[Claim(label="A", quantity="mean", formula="(n + 1)/sum(x)")]))
     assert (our_syntax(found), "θ: mean" in visible(found)) == ([], True)
+    check, text = found.reference_checks[0], visible(found)
+    assert "not on the paper's data" in text
+    assert (
+        f"on simulated data with {check.name} quantity quadrature NUTS tolerance detectable error verdict "
+        f"θ: mean {check.comparisons[0].exact:.8g} {check.comparisons[0].mcmc:.5g} "
+    ) in text
+
+
+@pytest.mark.parametrize(
+    ("title", "parameters", "words"),
+    [
+        ("estimate, loss (estimate - theta)^2", ("theta",), "`(theta_hat - theta)^2`"),
+        ("estimate of b, loss (estimate - b)^2/a", ("a", "b"), "`(b_hat - b)^2/a`"),
+        ("estimate of 1/a, loss (estimate - a)^2", ("a",), "`(g_hat - 1/a)^2`, where `g_hat` is the estimate"),
+        ("estimate of 1/a, loss (estimate - 1/a)^2", ("a",), "`(g_hat - 1/a)^2`, where `g_hat` is the estimate"),
+        ("estimate, loss estimate/a_hat - a", ("a",), "`g_hat/a_hat - a`, where `g_hat` is the estimate"),
+    ],
+)
+def test_the_estimate_in_a_loss_wears_a_hat(title, parameters, words):
+    finding = Finding(label="A", quantity=title, verdict="holds", parameters=parameters)
+    assert subjects.subject(finding).endswith(in_print(f"under the loss {words}"))
+
+
+def test_a_loss_and_a_dropped_constant_are_put_plainly():
+    claims = [
+        Claim(label="A", quantity="estimate", loss="(estimate - theta)^2", formula="n/sum(x)"),
+        Claim(label="B", equals="loglik()", up_to="constant", formula="2*n*log(theta) - theta*sum(x)"),
+    ]
+    text = visible(verify(ClaimSet(model=MODEL, claims=claims), mcmc=False, repairs=False))
+    assert "under the loss (θ^−θ)2" in text
+    assert "so that the constant drops out: the value here minus the value at θ = " in text
+
+
+def test_an_interval_with_both_ends_wrong_says_so():
+    # The MLE is 2/3 and its standard error 1/3, so the upper end is (2 + 1.96)/3.
+    claims = [Claim(label="A", quantity="wald", printed=["0.118", "1.215"])]
+    text = visible(verify(ClaimSet(model=MODEL, claims=claims, data={"x": [0.5, 1, 1.5, 3]}), mcmc=False))
+    assert "The upper end is wrong too. " in text
+    assert "The upper end is wrong too: it is printed as 1.215, and should be 1.32." in text
 
 
 def test_every_quantity_and_function_has_a_form_for_print():

@@ -4,7 +4,10 @@ import re
 
 import pytest
 
+from validation.expressions.edits import quoted
+from validation.expressions.parser import parse
 from validation.reports.prose import LEFT_OUT, for_authors, in_print
+from validation.trials.scales import Purpose
 
 
 @pytest.mark.parametrize(
@@ -74,3 +77,41 @@ def test_what_is_not_known_to_be_plain_leaves_only_a_trace(message):
 )
 def test_symbols_are_typeset_and_the_rest_stays_text(text, expected):
     assert re.sub("<[^>]*>", "", str(in_print(text)).replace("<sup>", "^")) == expected
+
+
+LONG = quoted(parse(" + ".join(f"a{place}*b" for place in range(12))))
+
+
+@pytest.mark.parametrize(
+    ("message", "expected"),
+    [
+        (
+            f"It matches, but would also match with {LONG} for `c`, or the term {LONG} left out.",
+            "It matches, but would also match with a long expression for `c`, or a long term left out.",
+        ),
+        (
+            "If the paper states that condition, it is too wide.",
+            "That condition is too wide, if the paper states it.",
+        ),
+        (
+            "It counts 4 parameters: lambda, beta, shape, and 1 of the constants rate_one, k.",
+            "It counts 4 parameters: `lambda`, `beta`, `shape`, and 1 of the constants `rate_one`, `k`.",
+        ),
+        (
+            "Its range may be what is wrong: it is a distribution for x from x_min to infinity.",
+            "Its range may be what is wrong: it is a distribution for x from `x_min` to infinity.",
+        ),
+        (
+            "There is no MLE: the log-likelihood keeps rising as shape_one nears 0.5.",
+            "There is no MLE: the log-likelihood keeps rising as `shape_one` nears 0.5.",
+        ),
+    ],
+)
+def test_a_finding_is_not_lost_for_the_way_it_is_spelled(message, expected):
+    assert for_authors(message) == expected
+
+
+@pytest.mark.parametrize("purpose", Purpose)
+def test_why_a_setting_was_tried_reaches_the_authors(purpose):
+    said = for_authors(f"Untested at 1 setting ({purpose.value}).")
+    assert said == f"Untested at 1 setting ({purpose.value.replace('your data', 'the data supplied')})."

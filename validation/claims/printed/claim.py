@@ -52,6 +52,7 @@ class PrintedClaim:
             formulas={cell.column: Number(cell.printed) for cell in cells},
             definition=None if callable(typed) else typed,
             printed=tuple(cells),
+            parameters=question.scope.parameters,
         )
 
 
@@ -60,7 +61,8 @@ def _about(cell: Cell, is_counterexample: bool) -> str | None:
         return cell.reason
     digits = max(round(math.log10(abs(cell.exact) / cell.last_digit or 1)) + 2, 3)
     what = "right value" if cell.column == "formula" else f"{cell.column} end"
-    value = None if is_counterexample else f"The {what} is {cell.exact:.{min(digits, 9)}g}."
+    fault = f" wrong too: it is printed as {cell.printed}, and should be" * (cell.verdict == "refuted")
+    value = None if is_counterexample else f"The {what} is{fault} {cell.exact:.{min(digits, 9)}g}."
     spread = f"MCMC could give {cell.low:.4g} to {cell.high:.4g}." if cell.standard_error else None
     cut = f"{cell.printed} is cut off, not rounded." if cell.is_cut_off else None
     return " ".join(filter(None, [value, cut, spread, cell.reason]))
