@@ -32,6 +32,7 @@ Memory = dict[Hashable, object]
 
 _TERMS_IN_AN_INTEGRAL = 20  # as work goes, it counts for so many terms
 _HOISTING_BITS = 1024
+_HAIRS = (70, 100)  # so many bits off an index, it still picks the same time and ends the same sum
 
 
 class InBalls:
@@ -118,7 +119,7 @@ class InBalls:
             self._spend(1)
             spent = self._terms
             try:
-                value = self(node, {**parts, form.variable: first + step})
+                value = _or_limit(lambda index: self(node, {**parts, form.variable: index}), first + step)
             except Unsure:
                 self._terms = spent if count == math.inf else self._terms  # a far term of a series may be done without
                 raise
@@ -244,6 +245,24 @@ def real_value(node: Node, values: Mapping[str, arb], memory: Memory | None = No
         return _real(InBalls(memory=memory)(node, values))
     except (NoValue, Divergent, Unsure, NotTried):
         return arb.nan()
+
+
+def _or_limit(term: Callable[[arb], Value], index: arb) -> Value:
+    """Return the term, or its limit at an index where it has no value: 1/(j - 1)! and j·log j are 0 at j = 0."""
+    try:
+        return term(index)
+    except NoValue as failure:
+        with precision(ctx.prec + 2 * _HAIRS[-1]):
+            try:
+                near, nearer = (term(index + arb(2) ** -bits) for bits in _HAIRS)
+            except (NoValue, Divergent, Unsure):
+                raise failure from None
+            assert not isinstance(near, list) and not isinstance(nearer, list)
+            if abs(nearer) <= abs(near) / 1000:
+                return arb(0)
+            if abs(nearer - near) < 1e-12 * abs(near):
+                return within(nearer.real, abs(nearer - near) + abs(nearer.imag))
+        raise
 
 
 def _for_each_unit(inputs: list[Value], compute: Callable[[int], Ball]) -> Value:

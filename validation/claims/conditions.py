@@ -1,9 +1,9 @@
 """Trials for a claim with `when`. A formula for one piece is most likely to fail at that piece's edge."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import cycle, islice, pairwise
+from itertools import cycle, islice, pairwise, zip_longest
 
 import numpy as np
 
@@ -58,7 +58,7 @@ def trials(claim: Assertion, design: Design, pinned: Constants | None = None) ->
     if claim.when is None:
         return
     sizes = list(design.of_every_size(claim.uses, claim.numbers, pinned))
-    met = list(islice((trial for trial in sizes if is_met(claim, trial)), _SIZES))
+    met = _of_each_kind(trial for trial in sizes if is_met(claim, trial))[:_SIZES]
     yield from met[: _SIZES // len(design.trees.parameters) ** 2 + design.trees.is_joint]
     for name in design.trees.parameters:
         yield from _at_its_numbers(claim, sizes[2:4], name) if name in claim.when.needs else ()
@@ -79,6 +79,24 @@ def trials(claim: Assertion, design: Design, pinned: Constants | None = None) ->
         return
     if fitting := list(dict.fromkeys(Size(trial.data.units, trial.data.failures) for trial in met))[:5]:
         yield from design.wide(claim.uses, claim.numbers, pinned, fitting)
+
+
+def _of_each_kind(trials: Iterable[Trial]) -> list[Trial]:
+    """Let tests with survivors and tests without take turns, so that neither kind crowds the other out."""
+    kinds: dict[bool, list[Trial]] = {}
+    for trial in trials:
+        kinds.setdefault(trial.data.censored > 0, []).append(trial)
+    return [trial for row in zip_longest(*kinds.values()) for trial in row if trial]
+
+
+def is_well_inside(claim: Assertion, trial: Trial, point: Mapping[str, float]) -> bool:
+    """Tell whether the condition still holds a little way off. At its very edge, an integral may seem to diverge."""
+    at = {**trial.truths, **point}
+    return claim.when is None or all(
+        trial.values.satisfies(claim.when, at | {name: at[name] * factor})
+        for name in claim.when.needs & at.keys() - trial.constants.keys()
+        for factor in (0.999, 1.001)
+    )
 
 
 def _at_its_numbers(claim: Assertion, likes: Sequence[Trial], name: str) -> Iterator[Trial]:

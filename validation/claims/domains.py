@@ -21,7 +21,7 @@ from validation.claims.confirming import (
     seems_absent_again,
 )
 from validation.claims.evidence import Refuted, Undecided
-from validation.claims.outcomes import Outcome, Status
+from validation.claims.outcomes import Outcome, Status, is_at_an_edge
 from validation.expressions.ball_functions import NoValue
 from validation.expressions.ball_guards import DividesByZero
 from validation.expressions.balls import as_float
@@ -38,22 +38,22 @@ _BESIDE_AN_EDGE = (0.05, -0.05)  # on the parameter's line; any closer, a moment
 
 def refute_one_sided(claim: Assertion, outcomes: Sequence[Outcome]) -> None:
     """Raise `Refuted` at the plainest of these outcomes where one side's lack of a value makes the formula wrong."""
-    for outcome in _plainest([one for one in outcomes if _fails_without_value(one)]):
+    for outcome in _plainest([one for one in outcomes if _fails_without_value(claim, one)]):
         if certainly_undefined(outcome) and certainly_finite(outcome):
             reason = f"The quantity is finite here, but {outcome.reason}."
             if any(one.status is Status.MATCHES for one in outcomes):
                 reason += " It matches at other settings. If it is meant only for those, say so with `when`."
             raise Refuted(outcome, reason)
-    numbers = [one for one in outcomes if claim.stated.everywhere and _is_idle_number(one)]
+    numbers = [one for one in outcomes if _is_forbidden_number(claim, one)]
     if example := next(filter(certainly_absent, _plainest(numbers)), None):
         raise Refuted(example, "The quantity is infinite or undefined here, yet the formula gives a number.")
 
 
 def require_settled(claim: Assertion, outcomes: Sequence[Outcome]) -> None:
     """Raise `Undecided` if a lack of value would have refuted the formula, had it been confirmed."""
-    if any(map(_fails_without_value, outcomes)):
+    if any(_fails_without_value(claim, one) for one in outcomes):
         raise Undecided("The formula seems to have no value where the quantity has one, but that was not confirmed.")
-    if claim.stated.everywhere and any(map(_is_idle_number, outcomes)):
+    if any(_is_forbidden_number(claim, one) and one.trial.purpose is not Purpose.FAR for one in outcomes):
         raise Undecided("The formula gives a number where the quantity seems not to exist, but that was not confirmed.")
 
 
@@ -105,7 +105,7 @@ def _beside_edges(claim: Assertion, like: Outcome, name: str) -> Iterator[Trial]
         yield from filter(None, (trial.design.near(trial, found + step, name) for step in _BESIDE_AN_EDGE))
 
 
-def _fails_without_value(outcome: Outcome) -> bool:
+def _fails_without_value(claim: Assertion, outcome: Outcome) -> bool:
     trial, answer, failure = outcome.trial, outcome.answer, outcome.failure
     if outcome.status is not Status.NO_FORMULA or trial.purpose is Purpose.FAR:
         return False
@@ -113,7 +113,9 @@ def _fails_without_value(outcome: Outcome) -> bool:
         return False
     if isinstance(failure, FunctionFailed):
         return trial.is_ordinary and as_float(answer.value) is not None
-    return isinstance(failure, Infinite) or (isinstance(failure, DividesByZero) and _has_enough_data(outcome))
+    if isinstance(failure, Infinite):
+        return not is_at_an_edge(claim, outcome)
+    return isinstance(failure, DividesByZero) and _has_enough_data(outcome)
 
 
 def _has_enough_data(outcome: Outcome) -> bool:
@@ -125,9 +127,12 @@ def _has_enough_data(outcome: Outcome) -> bool:
     return is_spread and all(times.any() for times in vectors)
 
 
-def _is_idle_number(outcome: Outcome) -> bool:
+def _is_forbidden_number(claim: Assertion, outcome: Outcome) -> bool:
+    """Tell whether a formula that is claimed `everywhere` gives a number where the quantity has none."""
     is_absent = outcome.status is Status.NO_QUANTITY and outcome.reason != OFF_SUPPORT
-    return is_absent and outcome.claimed is not None and outcome.trial.purpose is not Purpose.FAR
+    return bool(
+        claim.stated.everywhere and is_absent and outcome.claimed is not None and not is_at_an_edge(claim, outcome)
+    )
 
 
 def _plainest(outcomes: Sequence[Outcome]) -> list[Outcome]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from validation.claims.assertions import Assertion
 from validation.claims.confirming import certainly_absent, certainly_undefined
-from validation.claims.outcomes import SHARP, Outcome, Status
+from validation.claims.outcomes import SHARP, Outcome, Status, is_at_an_edge
 from validation.claims.remarks import settings, where
 from validation.trials.scales import Purpose
 from validation.trials.trial import Trial
@@ -95,14 +95,20 @@ def require_enough(claim: Assertion, outcomes: Sequence[Outcome]) -> None:
 def _unsure(claim: Assertion, doubts: Sequence[Outcome], matches: Sequence[Outcome]) -> str:
     """Say which side could not be computed, where, and why."""
     reason = Counter(one.reason for one in doubts).most_common(1)[0][0]
-    is_formula = all(one.answer and one.claimed is None for one in doubts if one.reason == reason)
+    is_formula = all(map(_is_the_formulas_fault, (one for one in doubts if one.reason == reason)))
     side = "The formula could not be computed" if is_formula else "The reference is unsure"
     return f"{side}{f' ({where(claim, doubts, matches)})' if matches else ''}: {reason}."
+
+
+def _is_the_formulas_fault(outcome: Outcome) -> bool:
+    answer, claimed = outcome.answer, outcome.claimed
+    return answer is not None and answer.value.is_finite() and (claimed is None or claimed.rad() > answer.value.rad())
 
 
 def _require_fitting_condition(claim: Assertion, right: Sequence[Outcome], absent: Sequence[Outcome]) -> None:
     """A condition on the parameter says where the quantity exists, so it may not admit more."""
     numbers = [one for one in absent if one.claimed is not None and not one.reason]
+    numbers = [one for one in numbers if not is_at_an_edge(claim, one)]
     states_domain = claim.definition and claim.when and right[0].trial.truths.keys() & claim.when.needs
     if numbers and states_domain and not claim.is_inequality and certainly_absent(numbers[0]):
         raise Undecided(

@@ -226,7 +226,14 @@ def _is_informative(outcome: Outcome) -> bool:
 
 def _matches(outcomes: Sequence[Outcome]) -> bool:
     """Exactly, and not only within the tolerance."""
-    return all(one.status is Status.MATCHES and one.gap < 10 * one.error + 1e-11 for one in outcomes)
+    return all(
+        one.status is Status.MATCHES and one.gap < 10 * one.error + 1e-11 and not _is_blurred(one) for one in outcomes
+    )
+
+
+def _is_blurred(outcome: Outcome) -> bool:
+    """Tell whether it matches only within a Python function's own noise."""
+    return outcome.formula is not None and callable(outcome.formula.source) and outcome.error > SHARP
 
 
 def _matches_after(adjusted: Callable[[Outcome], arb]) -> Callable[[Sequence[Outcome]], bool]:

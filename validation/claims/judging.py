@@ -150,6 +150,8 @@ class _Inquiry:
         self._try(conditions.trials(claim, design))
         if design.trees.is_joint and len(self._matched()) < _FEW_TRIALS:
             self._try(design.larger(claim.uses) if claim.definition and claim.reference.from_data else ())
+        if claim.stated.everywhere:
+            self._try(design.corners(claim.uses))
         if self.is_python or claim.stated.everywhere:
             self._try(list(domains.trials_at_guards(claim, self.outcomes)))
         if claim.is_inequality:

@@ -1,8 +1,10 @@
 """One claim at one trial. A formula differs only if its error bar and the reference's are apart."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from itertools import chain
 from typing import Literal
 
 import numpy as np
@@ -134,6 +136,11 @@ def compare(formula: Compiled, trial: Trial, probe: Probe, answer: Answer, relat
     return outcome
 
 
+def is_at_an_edge(claim: Assertion, outcome: Outcome) -> bool:
+    """Tell whether it only just meets the claim's condition."""
+    return not conditions.is_well_inside(claim, outcome.trial, outcome.probe.point if outcome.probe else {})
+
+
 def _without_value(outcome: Outcome, failure: NoValue) -> Outcome:
     """Look a hair away from where the formula has no value: there 0/0 shows its limit, and a pole its size."""
     formula, trial, probe = outcome.formula, outcome.trial, outcome.probe
@@ -144,16 +151,25 @@ def _without_value(outcome: Outcome, failure: NoValue) -> Outcome:
     if isinstance(failure, Infinite | TooLarge) or trial.design.scope.calls_python(formula):
         return undefined
     try:
-        limit = _evaluated(formula, trial.values.nearby, probe, 1e-12 * outcome.scale)
+        limit = _evaluated(formula, trial.values.nearby(formula.needs), probe, 1e-12 * outcome.scale)
     except NoValue:
         return undefined
     except Unresolved:
         return replace(undefined, failure=None)
     if abs(limit) > _POLE * outcome.scale > 0:
         return replace(undefined, reason=reason if reason in causes.values() else _AT_A_POLE, failure=Infinite())
-    beside = judged(replace(outcome, claimed=limit.real, reason=AS_A_LIMIT))
-    is_right = beside.status is Status.MATCHES and not abs(limit.imag) > TOLERANCE * outcome.scale
-    return beside if is_right else replace(undefined, failure=None)  # the limit may depend on the direction
+    for found in chain([limit], _limits_in_each_name(formula, trial, probe)):
+        beside = judged(replace(outcome, claimed=found.real, reason=AS_A_LIMIT))
+        if beside.status is Status.MATCHES and not abs(found.imag) > TOLERANCE * outcome.scale:
+            return beside
+    return replace(undefined, failure=None)
+
+
+def _limits_in_each_name(formula: Compiled, trial: Trial, probe: Probe) -> Iterator[Ball]:
+    """A ratio of two poles has another limit in each direction."""
+    for name in sorted(formula.needs & {*trial.constants, *probe.point, "n", "d"}):
+        with suppress(NoValue, Unresolved):
+            yield _evaluated(formula, trial.values.nearby(frozenset([name])), probe, 1e-300)
 
 
 def judged(outcome: Outcome) -> Outcome:
@@ -176,7 +192,10 @@ def judged(outcome: Outcome) -> Outcome:
         return replace(outcome, status=Status.DIFFERS)
     if outcome.error < _USELESS:
         return replace(outcome, status=Status.MATCHES)
-    culprit = "the formula cancels" if claimed.rad() > outcome.right.rad() else "the reference is too coarse"
+    blur = (
+        "the function is too noisy" if outcome.formula and callable(outcome.formula.source) else "the formula cancels"
+    )
+    culprit = blur if claimed.rad() > outcome.right.rad() else "the reference is too coarse"
     return replace(outcome, status=Status.OUT_OF_REACH, reason=culprit)
 
 

@@ -101,7 +101,8 @@ def caveats(claim: Assertion, outcomes: Sequence[Outcome], is_python: bool) -> I
         yield f"It was allowed a relative error of {max(rtol, TOLERANCE):g}."
     if limits := [one for one in right if one.reason == AS_A_LIMIT]:
         others = [one for one in right if one.reason != AS_A_LIMIT]
-        yield f"At {_count(limits)} ({where(claim, limits, others)}) {AS_A_LIMIT}, which is right."
+        place = f"At {_count(limits)} ({where(claim, limits, others)})" if others else "At every setting"
+        yield f"{place} {AS_A_LIMIT}, which is right."
     numbers = [one for one in having(Status.NO_QUANTITY) if one.claimed is not None]
     if any(one.reason == OFF_SUPPORT for one in numbers):
         yield f"It is not judged {OFF_SUPPORT}, and does not give 0 there."
@@ -132,7 +133,7 @@ def hiding_constants(hidden: Sequence[Edit], wrong_at: Mapping[str, float], desi
         if name in involved
     )
     if hidden:
-        yield f"The listed constants ({listed}) hide mistakes: it would also hold with {_listed(hidden)}."
+        yield f"The listed constants{f' ({listed})' * bool(listed)} hide mistakes: it would also hold with {_listed(hidden)}."
     if wrong_at:
         yield f"It is wrong at {describe(wrong_at)}{'' if hidden else f', and was judged only at {listed}'}."
     if hidden or wrong_at:
@@ -176,8 +177,13 @@ def where(claim: Assertion, outcomes: Sequence[Outcome], matches: Sequence[Outco
     """What sets these settings apart from those that matched."""
     trials = list(dict.fromkeys(one.trial for one in outcomes))
     matched = {item for one in matches for item in one.trial.constants.items()}
-    if never := dict(item for trial in trials for item in trial.constants.items() if item not in matched):
-        return f"always at {describe(never)}"
+    never: dict[str, list[str]] = {}
+    for name, value in dict.fromkeys(
+        item for trial in trials for item in trial.constants.items() if item not in matched
+    ):
+        never.setdefault(name, []).append(f"{value:.6g}")
+    if never and matches:
+        return f"always at {', and at '.join(f'{name} = ' + ' or '.join(values) for name, values in never.items())}"
     for name in trials[0].truths:
         is_free = claim.exact is None and all(one.probe and name in one.probe.point for one in (*outcomes, *matches))
         if is_free and (

@@ -64,10 +64,10 @@ def received(
 def call(function: Function, arguments: Mapping[str, Floats | float]) -> Floats | complex:
     """Return the function's finite value, or raise `FunctionFailed` with what it did instead."""
     try:
-        returned = function(**arguments)
+        returned = _with_whole_numbers_if_needed(function, arguments)
     except OutOfTime:
         raise
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         said = shortened(one_line(str(error)), 200)
         raise FunctionFailed(f"the function raises {type(error).__name__}{f' ({said})' * bool(said)}") from error
     try:
@@ -78,3 +78,13 @@ def call(function: Function, arguments: Mapping[str, Floats | float]) -> Floats 
     if not np.isfinite(result).all():
         raise FunctionFailed(f"the function returns {shortened(one_line(str(returned)), 60)}")
     return complex(result) if np.iscomplexobj(result) and not result.ndim else np.asarray(result.real)
+
+
+def _with_whole_numbers_if_needed(function: Function, arguments: Mapping[str, Floats | float]) -> object:
+    """Constants and counts are floats here, which `range` and `math.comb` do not take."""
+    try:
+        return function(**arguments)
+    except (TypeError, IndexError):
+        whole = {name: np.asarray(one) for name, one in arguments.items() if np.all((one % 1 == 0) & (abs(one) < 1e15))}
+        as_integers = {name: one.astype(int) if one.ndim else int(one) for name, one in whole.items()}
+        return function(**{**arguments, **as_integers})

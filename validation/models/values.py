@@ -71,17 +71,16 @@ class Values:
         self._is_second = second
         self._exact = {name: _as_ball(value) for name, value in given.items()}
         self._known: dict[int, dict[str, Value]] = {}
-        self._is_nearby = False
+        self._raised: frozenset[str] = frozenset()
 
     @cached_property
     def second(self) -> "Values":
         return Values(self._scope, self._given, self._sampling, self._memory, second=True)
 
-    @cached_property
-    def nearby(self) -> "Values":
-        """With every input a hair higher. A formula that is 0/0 just here gives its limit there."""
+    def nearby(self, names: frozenset[str]) -> "Values":
+        """Return these values with those inputs a hair higher, where a formula that is 0/0 here gives its limit."""
         values = Values(self._scope, self._given, self._sampling, self._memory, self._is_second)
-        values._exact, values._is_nearby = _nudged(self._exact, 0), True
+        values._exact, values._raised = _nudged(self._exact, names, 0), names
         return values
 
     def __call__(self, formula: Compiled, point: At, negligible: arb | float = 0.0) -> Ball:
@@ -160,7 +159,7 @@ class Values:
     def _at_precision(self, formula: Compiled, point: At, bits: int) -> Ball:
         known = self._known.setdefault(bits, dict(self._exact))
         at = {name: _as_ball(value) for name, value in point.items()}
-        values = known | (_nudged(at, -len(at)) if self._is_nearby else at)
+        values = known | (_nudged(at, self._raised, -len(at)) if self._raised else at)
         evaluate = InBalls(self._sampling, self._memory, self._is_second)
         try:
             for name, defined in self._scope.defined.items():
@@ -239,15 +238,19 @@ def _evaluate(formula: Compiled, values: Mapping[str, Value], evaluate: InBalls)
     return acb(result) if isinstance(result, complex) else _as_ball(result)
 
 
-def _nudged(values: Mapping[str, Value], start: int) -> dict[str, Value]:
-    """Return each number raised by a hair, and no two by the same."""
+def _nudged(values: Mapping[str, Value], names: frozenset[str], start: int) -> dict[str, Value]:
+    """Return the values with those that are named raised by a hair, and no two by the same."""
     turns = count(start)
 
     def raised(one: Ball) -> Ball:
         return one + (abs(one) if one != 0 else 1) * _HAIR * (1 + next(turns) * 0.618034 % 1)
 
     with precision(_PRECISIONS[1]):
-        return {name: list(map(raised, one)) if isinstance(one, list) else raised(one) for name, one in values.items()}
+        chosen = ((name, one) for name, one in values.items() if name in names)
+        return {
+            **values,
+            **{name: list(map(raised, one)) if isinstance(one, list) else raised(one) for name, one in chosen},
+        }
 
 
 def _as_ball(value: Floats | float | arb) -> Value:

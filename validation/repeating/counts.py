@@ -16,6 +16,7 @@ def over_counts(tests: Repetitions) -> Average:
     table = tests.setting.lifetime.counts(tests.setting.truth)
     if not table.is_whole:
         raise Unsure("the counts have too long a tail")
+    _require_value_at_the_ends(tests)
     if units * len(table.values) ** min(units, 20) <= _MOST_CELLS and (units == 1 or tests.second):
         return _average(tests, *_every_sample(table.values, table.masses, units))
     if units * len(table.values) <= _MOST_TOTALS and units * units * len(table.values) <= _MOST_CELLS:
@@ -26,6 +27,14 @@ def over_counts(tests: Repetitions) -> Average:
     if units * len(table.values) ** min(units, 20) > _MOST_CELLS:
         raise NotTried("there are too many samples of this size to go through")
     return _average(tests, *_every_sample(table.values, table.masses, units))
+
+
+def _require_value_at_the_ends(tests: Repetitions) -> None:
+    """1/mean(x) has no average if all counts can be 0, however rare that is."""
+    lifetime, truth = tests.setting.lifetime, tests.setting.truth
+    ends = [end for end in lifetime.ends(truth) if np.isfinite(end) and lifetime.pdf(truth, end).ln() > -np.inf]
+    if ends and not np.isfinite(tests.estimates(np.outer(ends, np.ones(tests.setting.units)))).all():
+        raise Unsure(UNDEFINED)
 
 
 def _average(tests: Repetitions, samples: Floats, chances: Floats) -> Average:

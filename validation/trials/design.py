@@ -189,6 +189,11 @@ class Design:
             spot = Spot(truths[names[0]], Purpose.FAR if step > scales.ORDINARY_REACH or is_dear else Purpose.TOGETHER)
             yield from filter(None, [self._simulated(constants, spot, Size(5 + turn % 3), None, truths)])
 
+    def corners(self, used: frozenset[str]) -> Iterator[Trial]:
+        """The smallest tests at every combination of the constants, where a posterior's moments fail to exist."""
+        for turn, (constants, size) in enumerate(product(self.combinations(used), _CORNERS[:2])):
+            yield from filter(None, [self._ordinary(constants, size, turn, Purpose.CORNER)])
+
     def around(self, like: Trial) -> Iterator[Trial]:
         """Tests of the same size with other data, from parameters close by."""
         steps = product((0.05, -0.05, 0.2, -0.2, 0.6, -0.6), like.truths)
@@ -209,11 +214,9 @@ class Design:
         listed = [value for name, values in self.scope.constants.items() if name in used for value in values]
         named = [int(number) + step for number in (*numbers, *listed) for step in (0, 1, -1, 3)]
         counts = dict.fromkeys(n for n in (*range(1, 13), *named, 50, 100, 1000) if 0 < n <= MOST_OWN_UNITS)
-        kinds = 5 if self.trees.plan.censors else 1
-        sizes = [
-            size for n in counts for size in (Size(n, n), Size(n), Size(n + 2, n), Size(n, 0), Size(n + 1, 1))[:kinds]
-        ]
-        for turn, size in enumerate(sizes[:200]):
+        kinds = ((Size(n, n), Size(n), Size(n + 2, n), Size(n, 0), Size(n + 1, 1), Size(n + 1, n)) for n in counts)
+        sizes = dict.fromkeys(size for row in kinds for size in (row if self.trees.plan.censors else row[:1]))
+        for turn, size in enumerate(islice(sizes, 240)):
             if trial := self._ordinary(self._in_turn(combinations, turn), size, turn, Purpose.SOUGHT):
                 yield trial
 

@@ -27,15 +27,8 @@ def test_a_pole_at_one_size_is_refuted_there():
     assert "divides by zero" in finding.reason
 
 
-@pytest.mark.parametrize(
-    ("formula", "equals"),
-    [
-        ("(1 - exp(-k*theta))/k", "integral(exp(-k*u), u, 0, theta)"),
-        ("sum(gamma(k + 1)/gamma(k + 1 - j)/factorial(j)*theta^j, j, 0, 4)", "(1 + theta)^k"),
-    ],
-)
-def test_a_formula_that_is_right_as_a_limit_holds(formula, equals):
-    finding = identity(formula, equals, constants={"k": [0, 2]})
+def test_a_formula_that_is_right_as_a_limit_holds():
+    finding = identity("(1 - exp(-k*theta))/k", "integral(exp(-k*u), u, 0, theta)", constants={"k": [0, 2]})
     assert finding.verdict == "holds"
     assert "only as a limit" in finding.reason
 
@@ -78,3 +71,46 @@ def test_a_match_at_one_setting_is_too_few():
     finding = identity("0", only_at_five, at={"a": 2, "b": 3})
     assert finding.verdict == "undecided"
     assert "too few" in finding.reason
+
+
+@pytest.mark.parametrize(
+    ("formula", "equals"),
+    [
+        ("sum(exp(-theta)*theta^j/factorial(j - 1), j, 0, inf)", "theta"),
+        ("sum((-1)^j*gamma(4)/(gamma(4 - j)*factorial(j))*theta^j, j, 0, inf)", "(1 - theta)^3"),
+        ("sum((1 - exp(-j*theta))/j, j, 0, 1)", "theta + 1 - exp(-theta)"),
+        ("theta*sum(j*log(j), j, 0, 2)", "theta*log(4)"),
+    ],
+)
+def test_a_term_stands_for_its_limit_in_the_index(formula, equals):
+    assert identity(formula, equals, when="theta < 100").verdict == "holds"
+
+
+def test_a_ratio_of_poles_may_take_its_limit_in_one_name():
+    finding = identity("gamma(1 - k)/gamma(2 - k - m)", "prod(1 - k - j, j, 1, m - 1)", constants={"k": 1, "m": 3})
+    assert finding.verdict == "holds"
+
+
+def test_everywhere_reaches_no_failures_at_each_value_of_a_constant():
+    fields = {"quantity": "mean", "of": "1/theta", "formula": "(T + b)/(d + a - 1)", "everywhere": True}
+    finding = stated(with_model(censoring="random"), {"a": [3, 1, 0.5]}, **fields)
+    assert (finding.verdict, finding.counterexample.inputs["d"]) == ("refuted", 0)
+
+
+def test_an_exact_condition_for_existence_is_not_called_too_wide():
+    burr = Model(parameters=["c", "k"], pdf="c*k*x^(c - 1)/(1 + x^c)^(k + 1)", survival="(1 + x^c)^(-k)")
+    moment = {"formula": "k*beta(k - 1/c, 1 + 1/c)", "equals": "integral(u*pdf(u), u, 0, inf)", "when": "c*k > 1"}
+    assert stated(ClaimSet(model=burr), everywhere=True, **moment).verdict == "holds"
+    assert stated(ClaimSet(model=burr), at={"c": 0.4}, **moment).verdict == "holds"
+
+
+@pytest.mark.parametrize("when", ["d/n > 0.9", "d >= n - 1 and n > 25"])
+def test_a_condition_that_admits_few_survivors_is_tried_with_some(when):
+    finding = stated(quantity="mean", formula="(d + a)/(sum(x) + b)", when=when)
+    assert finding.verdict == "refuted"
+
+
+def test_an_estimator_with_no_value_when_all_counts_are_zero_has_no_average():
+    poisson = ClaimSet(model=Model(parameter="theta", pmf="theta^x*exp(-theta)/factorial(x)"))
+    finding = stated(poisson, formula="sampling_mean(1/mean(x))", below="2/theta", at={"n": 20, "theta": 8})
+    assert finding.verdict == "undecided"

@@ -110,3 +110,11 @@ def test_refusals(fields, said):
     with pytest.raises(InvalidInput) as refusal:
         stated(RATE, quantity="mean", **fields)
     assert said in str(refusal.value)
+
+
+def test_a_function_that_needs_integers_gets_them():
+    binomial = ClaimSet(
+        model=Model(parameter="q", pmf="binom(m, x)*q^x*(1 - q)^(m - x)", x_range=[0, "m"], parameter_range=[0, 1]),
+        constants={"m": [5, 12]},
+    )
+    assert identity(lambda m, y, q: math.comb(m, y) * q**y * (1 - q) ** (m - y), "pmf(y)", binomial).verdict == "holds"
