@@ -115,8 +115,8 @@ def _around_rivals(height: Height, scan: _Scan, lines: Lines) -> list[Floats]:
     if not valleys.any():
         return []
     bottom = np.where(valleys, scan.heights, np.inf).argmin(axis=1)[:, None]
-    columns = np.arange(scan.grid.shape[1])
-    sides = [(columns <= bottom) & valleys.any(axis=1)[:, None], (columns >= bottom) & valleys.any(axis=1)[:, None]]
+    columns, has_valley = np.arange(scan.grid.shape[1]), np.any(valleys, axis=1, keepdims=True)
+    sides = [(columns <= bottom) & has_valley, (columns >= bottom) & has_valley]
     found = [summits(height, scan.grid, np.where(side, scan.heights, np.nan)) for side in sides]
     do_count = np.minimum(found[0][1], found[1][1]) > scan.floor
     narrow = [(places, do_count[:, None] & (_width(places) < 0.05)) for places, _ in found]

@@ -133,7 +133,8 @@ def hiding_constants(hidden: Sequence[Edit], wrong_at: Mapping[str, float], desi
         if name in involved
     )
     if hidden:
-        yield f"The listed constants{f' ({listed})' * bool(listed)} hide mistakes: it would also hold with {_listed(hidden)}."
+        which = f" ({listed})" * bool(listed)
+        yield f"The listed constants{which} hide mistakes: it would also hold with {_listed(hidden)}."
     if wrong_at:
         yield f"It is wrong at {describe(wrong_at)}{'' if hidden else f', and was judged only at {listed}'}."
     if hidden or wrong_at:

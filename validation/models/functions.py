@@ -85,6 +85,9 @@ def _with_whole_numbers_if_needed(function: Function, arguments: Mapping[str, Fl
     try:
         return function(**arguments)
     except (TypeError, IndexError):
-        whole = {name: np.asarray(one) for name, one in arguments.items() if np.all((one % 1 == 0) & (abs(one) < 1e15))}
-        as_integers = {name: one.astype(int) if one.ndim else int(one) for name, one in whole.items()}
+        arrays = {name: np.asarray(one) for name, one in arguments.items()}
+        whole = {name: one for name, one in arrays.items() if np.all((one % 1 == 0) & (np.abs(one) < 1e15))}
+        as_integers: dict[str, object] = {
+            name: one.astype(int) if one.ndim else int(one) for name, one in whole.items()
+        }
         return function(**{**arguments, **as_integers})
