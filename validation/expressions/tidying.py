@@ -40,6 +40,8 @@ def _tidied_on_top(node: Node) -> Node:
         found = _power(*node.arguments)
     elif isinstance(first, Apply) and (node.head, first.head) in _INVERSES:
         found = first.arguments[0]
+    elif node.head == "sqrt" and isinstance(first, Apply) and (first.head, first.arguments[1:]) == ("^", (TWO,)):
+        found = _marked(apply("abs", first.arguments[0]))
     else:
         return node
     return _marked(found) if node.marked or not _has_mark(found) else found
@@ -94,13 +96,24 @@ def _product(node: Apply) -> Node:
         top, bottom = (_marked(Number(str(part))) for part in (ratio.numerator, ratio.denominator))
         front = top
         if below:
-            kept[below[0]] = bottom
-        elif bottom != ONE:
+            kept[min(below, key=lambda place: factors[place].node.marked)] = bottom  # in the author's own place
+        elif bottom != ONE:  # only decimals leave a denominator here
             front = _marked(Number(f"{float(ratio):.15g}"))
     elif above and above[0] and kept[above[0]].marked:
         front, kept[above[0]] = kept[above[0]], ONE
-    whole = _joined("*", front, _refilled(node, PRODUCT, iter(kept)), rebracket=True)
+    whole = _joined("*", front, _refilled(node, PRODUCT, iter(_under_one_bar(kept, ways))), rebracket=True)
     return _negated(whole) if sum(sign < 0 for sign, _ in unsigned) % 2 else whole
+
+
+def _under_one_bar(factors: list[Node], ways: list[int]) -> list[Node]:
+    """Move a new number that divides to the front of the denominator, if there is one: 3*n/(2*a) for 3/2*n/a."""
+    below = [place for place, one in enumerate(factors) if ways[place] < 0 and one != ONE]
+    number = next((place for place in below if factors[place].marked and _value(factors[place])), None)
+    home = next((place for place in below if _value(factors[place]) is None), None)
+    if number is None or home is None:
+        return factors
+    moved = {number: ONE, home: apply("*", factors[number], factors[home])}
+    return [moved.get(place, one) for place, one in enumerate(factors)]
 
 
 def _with_powers_merged(factors: list[Node], ways: list[int]) -> list[Node]:

@@ -6,12 +6,23 @@ from itertools import permutations
 from typing import NamedTuple
 
 from validation.expressions.characters import GREEK
+from validation.expressions.tree import Node
 
 
 class Values(NamedTuple):
     extremes: tuple[float, ...]
     are_listed: bool = False
     """Whether these are all, as of a constant. Otherwise any between them may be tried."""
+
+
+class Support(NamedTuple):
+    """The model's range of a lifetime, with its ends as they are stated."""
+
+    lifetimes: frozenset[str]
+    """The names that are sure to lie in it."""
+    lower: Node
+    upper: Node
+    is_discrete: bool
 
 
 @dataclass(frozen=True)
@@ -30,6 +41,7 @@ class Vocabulary:
     """The vectors that are times, so that their order statistics are known."""
     misses_the_first: bool = False
     """Whether the test leaves its first failures unseen."""
+    support: Support | None = None
 
 
 def spelled_as(parts: Sequence[str], names: Collection[str]) -> list[str]:

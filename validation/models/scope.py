@@ -21,7 +21,7 @@ from validation.expressions.hoisting import cost, nesting
 from validation.expressions.parser import parse, parse_condition
 from validation.expressions.tokens import ExpressionError, canonical, is_latex, tokenise
 from validation.expressions.tree import REMOVALS, SHORTHANDS, VECTORS, Apply, Name, Node
-from validation.expressions.vocabulary import Values, Vocabulary
+from validation.expressions.vocabulary import Support, Values, Vocabulary
 from validation.inert import one_line
 from validation.models import functions, naming
 from validation.models.operators import LINDLEY_VARIANTS, OF_THE_MODEL, OVER_THE_PARAMETERS, Operators
@@ -308,7 +308,7 @@ class Scope:
     def _vocabulary(self, allowed: Collection[str]) -> Vocabulary:
         names = frozenset({*allowed, *self._declared})
         if "xc" not in allowed:  # x is one lifetime here
-            return Vocabulary(names, frozenset(self._sources), values=self._values(names))
+            return Vocabulary(names, frozenset(self._sources), values=self._values(names), support=self._support(names, allowed))
         vectors = {"x": "x", "xc": "xc"} | {name: one.vector for name, one in self.defined.items() if one.vector}
         counts = {"d"} if self.model.plan.censors else {"d", "n"}
         counts |= {name for name, source in self._sources.items() if isinstance(source, Name) and source.name in counts}
@@ -322,7 +322,23 @@ class Scope:
             values=self._values(names),
             ordered=frozenset({"x", "xc", *times}),
             misses_the_first=tree.LEFT_CENSORED in self.model.plan.vectors.values(),
+            support=self._support(names, allowed),
         )
+
+    def _support(self, names: frozenset[str], allowed: Collection[str]) -> Support | None:
+        """Read the ends of `x_range` without writing them out, since the definitions may not all be known yet."""
+        if not set(self.parameters) <= set(allowed):  # a predicted y is bound by no one value of them
+            return None
+        if any(key.startswith("censoring") for key in self._being_read):  # those times have a range of their own
+            return None
+        try:
+            ends = [parse(end, Vocabulary(names)) for end in self.model.typed_ends]
+            lower, upper = (naming.resolved(end, names, (), is_end=True) for end in ends)
+        except (InvalidInput, ValueError):  # the model says what is wrong with its range
+            return None
+        aliases = (name for name, source in self._sources.items() if source == Name("x"))
+        lifetimes = frozenset({"x", *aliases, *({"y"} - self._declared)})
+        return Support(lifetimes, lower, upper, self.model.is_discrete)
 
     def _values(self, names: frozenset[str]) -> frozenset[tuple[str, Values]]:
         spans = {"p": (1e-300, 1 - 1e-16), "n": (1, 1e300), "d": (0, 1e300), **self.model.spans}

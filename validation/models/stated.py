@@ -142,6 +142,12 @@ class Stated:
         lifetimes = dict.fromkeys("xy", span(self._model.x_range, self.is_discrete))
         return lifetimes | {name: span(named.get(name, default)) for name in self.parameters}
 
+    @property
+    def typed_ends(self) -> list[str]:
+        """Of `x_range`, unchecked."""
+        ends = self._model.x_range
+        return [_typed(end) for end in ends] if isinstance(ends, Sequence) else []
+
     def range_of(self, kind: str) -> tuple[Node, ...]:
         return self.censoring_range if kind.startswith("censoring") else self.x_range
 
@@ -158,7 +164,7 @@ class Stated:
     def _range(self, stated: object, name: str, allowed: list[str]) -> tuple[Node, ...]:
         if isinstance(stated, str) or not isinstance(stated, Sequence) or len(stated) != 2:
             raise InvalidInput(f"[model] {name} must be a pair, such as [0, inf].")
-        texts = [str(end).strip().lstrip("+").replace("∞", "inf") for end in stated]
+        texts = map(_typed, stated)
         return tuple(
             Number(text) if text in ("inf", "-inf") else self._closed(end, name, allowed)
             for end, text in zip(stated, texts, strict=True)
@@ -171,6 +177,10 @@ class Stated:
         if has_form(node := self._read(stated, name, allowed)):
             raise InvalidInput(f"[model] {name} cannot hold a sum or an integral: write it in closed form.")
         return node
+
+
+def _typed(end: object) -> str:
+    return str(end).strip().lstrip("+").replace("∞", "inf")
 
 
 def _plan(model: Model) -> Plan:

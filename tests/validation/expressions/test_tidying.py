@@ -40,6 +40,9 @@ def edited(text):
         ("n + a + new(n)", "2*n + a"),
         ("a*new(1/gamma(b))", "a/gamma(b)"),
         ("new(1)/(a/b)", "b/a"),
+        ("new(3/new(2))*n/theta^2", "3*n/(2*theta^2)"),
+        ("n/a/new(2)", "n/(2*a)"),
+        ("new(sqrt(a^2))", "abs(a)"),
     ],
 )
 def test_the_arithmetic_around_a_change_is_tidied(text, tidy):

@@ -6,7 +6,7 @@ A *piece* is one such factor or term. Those of a density, a cdf or an integrand 
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import islice
 from typing import NamedTuple
 
@@ -28,6 +28,7 @@ from validation.expressions.tree import (
     assign,
     has_form,
     names_in,
+    rewritten,
     size,
     vector_in,
     walk,
@@ -49,7 +50,8 @@ def edits(sites: Sites, trees: ModelTrees, about: Sequence[Node], names: Collect
 
     `about` are the claim's definition and the like, and `names` those that have a value in it, the data's included.
     """
-    source, roots = _Source(trees, about), tuple(sites.roots.values())
+    operators = {site.node.head for site in sites.every if isinstance(site.node, Apply) and is_operator(site.node)}
+    source, roots = _Source(trees, about, operators), tuple(sites.roots.values())
     outer = _usable(source.outside(names), names)
     found = [Edit(roots, template, _COST_IN_THE_WHOLE + extra) for template, extra in _templates(outer)]
     typed = [site for site in sites.every if site.parent is not None and not site.within]
@@ -94,8 +96,9 @@ def _usable(pieces: _Pieces, names: Collection[str], running: str | None = None)
 
 
 class _Source:
-    def __init__(self, trees: ModelTrees, about: Sequence[Node]) -> None:
-        self._trees, self._about = trees, about
+    def __init__(self, trees: ModelTrees, about: Sequence[Node], operators: Collection[str]) -> None:
+        """`operators` are those that the paper's formula uses. No piece brings in another."""
+        self._trees, self._about, self._operators = trees, about, operators
         calls = [part for tree in about for part in walk(tree) if isinstance(part, Apply)]
         bodies = [assign(call.arguments[0], {call.variable: _X}) for call in calls if call.is_binder]
         self._functions = [*(one for one in (trees.pdf, trees.survival, trees.cdf) if not has_form(one)), *bodies]
@@ -106,9 +109,8 @@ class _Source:
         """Give the pieces of the functions of one variable, at that value of it."""
         factors = [factor for function in self._functions for factor in _factors(function)]
         terms = [*map(_log, factors), *(term for function in self._functions for term in _inner(function, SUM))]
-        return _Pieces(
-            *([assign(piece, {"x": time}) for piece in parts] for parts in (factors, self._with_slopes(terms)))
-        )
+        kinds = map(self._in_its_symbols, ([*factors, *self._of_chain_rules], self._with_slopes(terms)))
+        return _Pieces(*([assign(piece, {"x": time}) for piece in parts] for parts in kinds))
 
     def outside(self, names: Collection[str]) -> _Pieces:
         """Give the pieces that may stand outside any sum or integral, the likeliest first."""
@@ -124,7 +126,30 @@ class _Source:
         for time in [*islice((one for one in self._times if names_in(one) <= set(names)), _MOST_TIMES), _X]:
             found = self.at(time)  # at x itself, only those that are free of it will be usable
             factors, terms = factors + found.factors, terms + found.terms
-        return _Pieces(factors, terms)
+        return _Pieces(self._in_its_symbols(factors), self._in_its_symbols(terms))
+
+    def _in_its_symbols(self, pieces: Iterable[Node]) -> list[Node]:
+        """Write out the model's functions that the paper does not call, and leave out what cannot be written so."""
+
+        def is_foreign(part: Node) -> bool:
+            return isinstance(part, Apply) and is_operator(part) and part.head not in self._operators
+
+        def written(part: Node) -> Node:
+            if isinstance(part, Apply) and part.head in OF_A_TIME and is_foreign(part):
+                return assign(self._trees.function(part.head), {"x": part.arguments[0]})
+            return part
+
+        short = (rewritten(one, written) for one in pieces if size(one) <= _LARGEST_PIECE)
+        return [one for one in short if size(one) <= _LARGEST_PIECE and not any(map(is_foreign, walk(one)))]
+
+    @cached_property
+    def _of_chain_rules(self) -> list[Node]:
+        """Each sum in the density over its slope, which is what the derivative of its logarithm divides by."""
+        found: list[Node] = []
+        for base in (one for one in _factors(self._trees.pdf) if is_chain(one, SUM) and "x" in names_in(one)):
+            with suppress(InvalidInput):
+                found += [apply("/", base, derivative(base, "x"))] if size(base) <= _LARGEST_PIECE else []
+        return found
 
     def _of_the_likelihood(self) -> Iterator[tuple[Node, Node]]:
         """Yield each of its factors with its logarithm."""

@@ -5,6 +5,7 @@ An edit is a template in which `@` is the part to be edited, and `@0` and `@1` a
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
 from functools import cache
 from itertools import product
 
@@ -147,8 +148,8 @@ def _slips(site: Site, names: Sequence[str], failures: str | None) -> Iterator[S
     if not _has_a_sign_of_its_own(site):
         del texts["-@"]
     if isinstance(site.parent, Apply) and site.parent.head == "sum" and site.parent.arguments[0] is node:
-        lost = f"(-1)^{site.bound[-1]}" if site.parent.is_binder else "log(x)"
-        yield apply("*", template(lost), Name(HERE)), 1.2
+        lost, cost = (f"(-1)^{site.bound[-1]}", 0.9) if site.parent.is_binder else ("log(x)", 1.2)
+        yield apply("*", template(lost), Name(HERE)), cost
     if isinstance(node, Apply):
         yield from _of_an_application(site, node, failures is not None)
     yield from ((template(text), cost) for text, cost in texts.items())
@@ -168,7 +169,9 @@ def _other_numbers(node: Number) -> Iterator[Slip]:
         return
     near = {value + 1: 0.95, value - 1: 0.95, 2 * value: 1.05, value / 2: 1.05}
     near = dict.fromkeys(map(float, range(1, 7)), 1.2) | {value + 0.5: 1.2, value - 0.5: 1.2} | near
-    yield from ((Number(f"{one:.12g}"), cost) for one, cost in near.items() if 0 < one != value)
+    for one, cost in near.items():
+        if 0 < one != value:  # a whole number gives way to a fraction, and a decimal to a decimal
+            yield template(str(Fraction(one))) if node.text.isdigit() else Number(f"{one:.12g}"), cost
     if 0.5 < value < 1:  # one tail for two
         yield from ((Number(f"{one:.12g}"), 1.05) for one in ((1 + value) / 2, 2 * value - 1))
     if 1 < value < 4 and not (2 * value).is_integer():

@@ -128,8 +128,10 @@ def _length_of_the_number(pieces: Pieces) -> int:
         is_apart = number.gap >= QUAD and before.ends_a_factor
     elif leader[0].is_sign("-"):
         is_apart = len(leader) > 2 and before.ends_a_factor
-    else:  # n(n - 1)…(1) is a product
-        is_set_off = leader[0].gap >= WIDE or len(leader) > 1 or before.is_braces or before.braced
+    else:  # n(n - 1)…(1) is a product, and so may be any two factors before the dots
+        member = split(rest, *EQUALITIES)[-1]
+        is_one_fraction = len(member) == 3 and member[0].is_command("frac")
+        is_set_off = leader[0].gap >= WIDE or number.gap >= QUAD or len(leader) > 1 or is_one_fraction
         is_apart = is_set_off and before.ends_a_factor
     return len(leader) + 1 if is_apart or (is_punctuated and spelled(leader) != "-") else 0
 

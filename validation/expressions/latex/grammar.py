@@ -212,6 +212,9 @@ class Reader(Cursor):
         if shown.peek().kind == "number":
             problem = "two numbers stand side by side: join their digits, or put \\times between them."
             raise ExpressionError(problem, following.position)
+        if piece.text == "1" and shown.peek().is_bracket:  # its bold type has been dropped
+            remedy = "Delete the 1 if it is a factor. For an indicator, use the claim's `when` or the model's ranges."
+            raise TwoReadings("1*(…)", "an indicator function", remedy, piece.position)
         exponent = [self.peek(1), self.peek(2)][: 1 + self.peek(1).is_sign("+", "-")]
         is_tight = not any(one.gap for one in (following, *exponent)) and exponent[-1].text.isdigit()
         is_scientific = following.kind == "letter" and following.text in ("e", "E") and is_tight

@@ -2,8 +2,10 @@
 
 import operator
 import re
+from dataclasses import replace
 
-from validation.expressions.latex.pieces import WIDE, Piece, Pieces, spelled
+from validation.expressions.latex import supports
+from validation.expressions.latex.pieces import FAR, WIDE, Piece, Pieces, spelled, split
 from validation.expressions.vocabulary import Values, Vocabulary
 
 _LINKS = ("for", "and", "for all", "where", "with")
@@ -23,10 +25,21 @@ def are_met(remarks: Pieces, vocabulary: Vocabulary) -> bool:
         is_met = one and one.are_listed and all(value >= int(found[2]) and value % 1 == 0 for value in one.extremes)
         return "" if is_met else found[0]
 
+    def is_met(left: Pieces, sign: Piece, right: Pieces) -> bool:
+        found = _BOUNDS.fullmatch(_text([*left, sign, *right]))
+        is_known = found and found[3] in values and _is_met(values[found[3]], found)
+        return bool(is_known) or supports.is_an_end(left, sign.text, right, vocabulary)
+
     if _opens_with_a_stray_name(remarks):
         return False
+    left_over: list[str] = []
+    for pieces in supports.without_its_counts(_clauses(remarks), vocabulary):
+        members, signs = split(pieces, *_COMPARED), [one for one in pieces if one.is_sign(*_COMPARED)]
+        is_shared = bool(left_over) and left_over[-1].isidentifier()
+        if is_shared or not signs or not all(map(is_met, members, signs, members[1:])):
+            left_over.append(_text(pieces))
     waiting: list[str] = []  # the a of "a, b > 0"
-    for clause in filter(None, _COUNTING.sub(settled, ";".join(_clauses(remarks))).split(";")):
+    for clause in filter(None, _COUNTING.sub(settled, ";".join(left_over)).split(";")):
         if not (found := _BOUNDS.fullmatch(clause)) or found[3] not in values:
             return False
         waiting.append(found[3])
@@ -51,14 +64,21 @@ def _is_met(values: Values, bounds: re.Match[str]) -> bool:
     )
 
 
-def _clauses(remarks: Pieces) -> list[str]:
+def _text(clause: Pieces) -> str:
+    return spelled([one for one in clause if not one.is_sign("_")])
+
+
+def _clauses(remarks: Pieces) -> list[list[Piece]]:
+    """Split them at marks and wide gaps. A clause gets a far gap if more than a comma stands before it."""
     clauses: list[list[Piece]] = [[]]
+    is_parted = False
     for piece in remarks:
         is_apart = piece.gap >= WIDE and piece.kind != "sign" and clauses[-1] and clauses[-1][-1].kind != "sign"
         is_mark = piece.is_sign(",", ";", "\\\\") or piece.is_command("forall")
         is_mark |= piece.kind == "prose" and piece.text.strip(" ,;").lower() in _LINKS
         if is_apart or is_mark:
             clauses.append([])
-        if not (is_mark or piece.is_sign("_")):
-            clauses[-1].append(piece)
-    return [spelled(clause) for clause in clauses if clause]
+        if not is_mark:
+            clauses[-1].append(replace(piece, gap=FAR) if is_parted else piece)
+        is_parted = is_mark and (is_parted or not piece.is_sign(","))
+    return [clause for clause in clauses if clause]

@@ -76,3 +76,15 @@ def test_only_the_new_factor_is_marked():
     repair = repair_in(GAMMA, formula="lambda^a/gamma(a)*y^(a - 1)", equals="pdf(y)")
     assert as_text(repair.formulas["formula"], ("<", ">")) == "lambda^a/gamma(a)*y^(a - 1)*<exp(-lambda*y)>"
     assert repair.changes == ("multiply the whole by `exp(-lambda*y)`",)
+
+
+def test_a_function_of_the_model_is_written_out():
+    density = "a*b*c*y^(a - 1)*(1 - y^a)^(b - 1)*(1 - (1 - y^a)^b)^(c - 1)"
+    repair = repair_in(KUMARASWAMY, formula=density, equals="pdf(y)/survival(y)")
+    assert str(repair) == f"{density}/(1 - (1 - (1 - y^a)^b)^c)"
+
+
+def test_the_slope_of_a_logarithm_comes_back():
+    lomax = ClaimSet(model=Model(parameters=["a", "b"], pdf="a/b*(1 + x/b)^(-a - 1)"), claims=[])
+    repair = repair_in(lomax, formula="2*a*log(1 + y/b)", equals="diff(a*log(1 + y/b)^2, y)")
+    assert fingerprint(repair.formulas["formula"]) == fingerprint(parse("2*a*log(1 + y/b)/(b + y)"))

@@ -138,3 +138,17 @@ def test_definitions_that_double_are_never_written_out(first, formula, right):
     doubling = {f"D{step + 1}": f"(D{step} + D{step}*1)/2" for step in range(27)}
     given = replace(GIVEN, define={**GIVEN.define, "D0": first, **doubling})
     assert str(repair_of(given, quantity="mean", formula=formula)) == right
+
+
+@pytest.mark.parametrize(
+    ("formula", "right", "words"),
+    [
+        ("3*a/theta^2", "3*a/(2*theta^2)", "write `2*theta^2` for `theta^2`"),
+        ("b - (a + 1)/(y + 3)", "b - 2*(a + 1)/(y + 3)", "write `2*(a + 1)` for `a + 1`"),
+        ("b*(a - y)", "b*abs(a - y)", "write `abs(a - y)` for `a - y`"),
+    ],
+)
+def test_a_repair_is_written_as_an_author_would_and_the_words_quote_it(formula, right, words):
+    repair = repair_of(formula=formula, equals=right)
+    assert str(repair) == right
+    assert repair.changes == (words,)

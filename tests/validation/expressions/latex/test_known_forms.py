@@ -73,6 +73,8 @@ READ = rows(r"""
 \frac{n}{T} \qquad ------(12) ~~ n/T
 \frac{n}{T} \quad\text{---}\,(12) ~~ n/T
 \frac{n}{T} ......(3.1) ~~ n/T
+\hat\theta = \frac{n}{T}\ldots(3) ~~ n/T
+\frac{a}{1}(n + 1) c_1(a + b) a^1(n + 2) ~~ a*(n + 1)*c1*(a + b)*a^1*(n + 2)
 \frac{n}{T} \hspace{2cm} \left( {3.2} \right) ~~ n/T
 a + \ln(2) \psi'(1) ~~ a + log(2)*trigamma(1)
 \left( \begin{gathered} n + 1 \hfill \\ n \hfill \\ \end{gathered} \right) ~~ binom(n + 1, n)
@@ -96,6 +98,14 @@ REFUSED = rows(r"""
 \frac{n}{T} \qquad 3 ~~ equation's number
 \frac{n}{T}(3) ~~ equation's number
 n(n-1)\cdots(1) ~~ equation's number
+\frac12\frac13\cdots(3) ~~ equation's number
+\frac{1}{2} \cdot \frac{1}{3} \ldots (3) ~~ equation's number
+a^{n} a^{n-1}\cdots(1) ~~ equation's number
+\mathbf{1}(a) ~~ indicator
+b\,{\bf 1}\{a\} ~~ indicator
+b \boldsymbol 1\left[a\right] ~~ indicator
+{\mathbf{1}}{(a)} ~~ indicator
+\mathrm{1}(a) ~~ indicator
 \frac{n}{T} -- 12 ~~ two signs
 \frac{n}{T} \quad \frac{S}{n} ~~ wide space
 \frac{n}{T} \quad a, \quad y > 0 ~~ a condition
