@@ -88,3 +88,9 @@ def test_the_slope_of_a_logarithm_comes_back():
     lomax = ClaimSet(model=Model(parameters=["a", "b"], pdf="a/b*(1 + x/b)^(-a - 1)"), claims=[])
     repair = repair_in(lomax, formula="2*a*log(1 + y/b)", equals="diff(a*log(1 + y/b)^2, y)")
     assert fingerprint(repair.formulas["formula"]) == fingerprint(parse("2*a*log(1 + y/b)/(b + y)"))
+
+
+def test_the_alternating_sign_of_a_long_series_comes_back():
+    series = "b*c*sum({}binom(c - 1, j)*beta(1 + 1/a, b*(j + 1)), j, 0, inf)"
+    repair = repair_in(KUMARASWAMY, formula=series.format(""), equals="integral(u*pdf(u), u, 0, 1)")
+    assert str(repair) == series.format("(-1)^j*")
