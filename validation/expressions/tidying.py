@@ -112,7 +112,7 @@ def _under_one_bar(factors: list[Node], ways: list[int]) -> list[Node]:
     home = next((place for place in below if _value(factors[place]) is None), None)
     if number is None or home is None:
         return factors
-    moved = {number: ONE, home: apply("*", factors[number], factors[home])}
+    moved: dict[int, Node] = {number: ONE, home: apply("*", factors[number], factors[home])}
     return [moved.get(place, one) for place, one in enumerate(factors)]
 
 

@@ -308,7 +308,9 @@ class Scope:
     def _vocabulary(self, allowed: Collection[str]) -> Vocabulary:
         names = frozenset({*allowed, *self._declared})
         if "xc" not in allowed:  # x is one lifetime here
-            return Vocabulary(names, frozenset(self._sources), values=self._values(names), support=self._support(names, allowed))
+            return Vocabulary(
+                names, frozenset(self._sources), values=self._values(names), support=self._support(names, allowed)
+            )
         vectors = {"x": "x", "xc": "xc"} | {name: one.vector for name, one in self.defined.items() if one.vector}
         counts = {"d"} if self.model.plan.censors else {"d", "n"}
         counts |= {name for name, source in self._sources.items() if isinstance(source, Name) and source.name in counts}

@@ -136,7 +136,8 @@ class _Source:
 
         def written(part: Node) -> Node:
             if isinstance(part, Apply) and part.head in OF_A_TIME and is_foreign(part):
-                return assign(self._trees.function(part.head), {"x": part.arguments[0]})
+                function = self._trees.function("pdf" if part.head == "pmf" else part.head)
+                return assign(function, {"x": part.arguments[0]})
             return part
 
         short = (rewritten(one, written) for one in pieces if size(one) <= _LARGEST_PIECE)

@@ -94,3 +94,8 @@ def test_the_alternating_sign_of_a_long_series_comes_back():
     series = "b*c*sum({}binom(c - 1, j)*beta(1 + 1/a, b*(j + 1)), j, 0, inf)"
     repair = repair_in(KUMARASWAMY, formula=series.format(""), equals="integral(u*pdf(u), u, 0, 1)")
     assert str(repair) == series.format("(-1)^j*")
+
+
+def test_a_definition_may_call_the_pmf():
+    poisson = ClaimSet(model=Model(parameter="a", pmf="exp(-a)*a^x/factorial(x)"), claims=[])
+    assert str(repair_in(poisson, formula="a^2", equals="sum(j*pmf(j), j, 0, inf)")) == "a"
