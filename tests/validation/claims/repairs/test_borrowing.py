@@ -76,3 +76,26 @@ def test_only_the_new_factor_is_marked():
     repair = repair_in(GAMMA, formula="lambda^a/gamma(a)*y^(a - 1)", equals="pdf(y)")
     assert as_text(repair.formulas["formula"], ("<", ">")) == "lambda^a/gamma(a)*y^(a - 1)*<exp(-lambda*y)>"
     assert repair.changes == ("multiply the whole by `exp(-lambda*y)`",)
+
+
+def test_a_function_of_the_model_is_written_out():
+    density = "a*b*c*y^(a - 1)*(1 - y^a)^(b - 1)*(1 - (1 - y^a)^b)^(c - 1)"
+    repair = repair_in(KUMARASWAMY, formula=density, equals="pdf(y)/survival(y)")
+    assert str(repair) == f"{density}/(1 - (1 - (1 - y^a)^b)^c)"
+
+
+def test_the_slope_of_a_logarithm_comes_back():
+    lomax = ClaimSet(model=Model(parameters=["a", "b"], pdf="a/b*(1 + x/b)^(-a - 1)"), claims=[])
+    repair = repair_in(lomax, formula="2*a*log(1 + y/b)", equals="diff(a*log(1 + y/b)^2, y)")
+    assert fingerprint(repair.formulas["formula"]) == fingerprint(parse("2*a*log(1 + y/b)/(b + y)"))
+
+
+def test_the_alternating_sign_of_a_long_series_comes_back():
+    series = "b*c*sum({}binom(c - 1, j)*beta(1 + 1/a, b*(j + 1)), j, 0, inf)"
+    repair = repair_in(KUMARASWAMY, formula=series.format(""), equals="integral(u*pdf(u), u, 0, 1)")
+    assert str(repair) == series.format("(-1)^j*")
+
+
+def test_a_definition_may_call_the_pmf():
+    poisson = ClaimSet(model=Model(parameter="a", pmf="exp(-a)*a^x/factorial(x)"), claims=[])
+    assert str(repair_in(poisson, formula="a^2", equals="sum(j*pmf(j), j, 0, inf)")) == "a"
