@@ -1,7 +1,7 @@
 """Trials for a claim with `when`. A formula for one piece is most likely to fail at that piece's edge."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import cycle, islice, pairwise, zip_longest
 
@@ -89,9 +89,9 @@ def _of_each_kind(trials: Iterable[Trial]) -> list[Trial]:
     return [trial for row in zip_longest(*kinds.values()) for trial in row if trial]
 
 
-def is_well_inside(claim: Assertion, trial: Trial, point: Mapping[str, float]) -> bool:
+def is_well_inside(claim: Assertion, trial: Trial, probe: Probe | None) -> bool:
     """Tell whether the condition still holds a little way off. At its very edge, an integral may seem to diverge."""
-    at = {**trial.truths, **point}
+    at = {**trial.truths, **(probe.point if probe else {})}
     return claim.when is None or all(
         trial.values.satisfies(claim.when, at | {name: at[name] * factor})
         for name in claim.when.needs & at.keys() - trial.constants.keys()

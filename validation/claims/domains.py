@@ -21,7 +21,7 @@ from validation.claims.confirming import (
     seems_absent_again,
 )
 from validation.claims.evidence import Refuted, Undecided
-from validation.claims.outcomes import Outcome, Status, is_at_an_edge
+from validation.claims.outcomes import Outcome, Status
 from validation.expressions.ball_functions import NoValue
 from validation.expressions.ball_guards import DividesByZero
 from validation.expressions.balls import as_float
@@ -38,7 +38,7 @@ _BESIDE_AN_EDGE = (0.05, -0.05)  # on the parameter's line; any closer, a moment
 
 def refute_one_sided(claim: Assertion, outcomes: Sequence[Outcome]) -> None:
     """Raise `Refuted` at the plainest of these outcomes where one side's lack of a value makes the formula wrong."""
-    for outcome in _plainest([one for one in outcomes if _fails_without_value(claim, one)]):
+    for outcome in _plainest([one for one in outcomes if _fails_without_value(one)]):
         if certainly_undefined(outcome) and certainly_finite(outcome):
             reason = f"The quantity is finite here, but {outcome.reason}."
             if any(one.status is Status.MATCHES for one in outcomes):
@@ -51,7 +51,7 @@ def refute_one_sided(claim: Assertion, outcomes: Sequence[Outcome]) -> None:
 
 def require_settled(claim: Assertion, outcomes: Sequence[Outcome]) -> None:
     """Raise `Undecided` if a lack of value would have refuted the formula, had it been confirmed."""
-    if any(_fails_without_value(claim, one) for one in outcomes):
+    if any(map(_fails_without_value, outcomes)):
         raise Undecided("The formula seems to have no value where the quantity has one, but that was not confirmed.")
     if any(_is_forbidden_number(claim, one) and one.trial.purpose is not Purpose.FAR for one in outcomes):
         raise Undecided("The formula gives a number where the quantity seems not to exist, but that was not confirmed.")
@@ -105,7 +105,7 @@ def _beside_edges(claim: Assertion, like: Outcome, name: str) -> Iterator[Trial]
         yield from filter(None, (trial.design.near(trial, found + step, name) for step in _BESIDE_AN_EDGE))
 
 
-def _fails_without_value(claim: Assertion, outcome: Outcome) -> bool:
+def _fails_without_value(outcome: Outcome) -> bool:
     trial, answer, failure = outcome.trial, outcome.answer, outcome.failure
     if outcome.status is not Status.NO_FORMULA or trial.purpose is Purpose.FAR:
         return False
@@ -113,9 +113,7 @@ def _fails_without_value(claim: Assertion, outcome: Outcome) -> bool:
         return False
     if isinstance(failure, FunctionFailed):
         return trial.is_ordinary and as_float(answer.value) is not None
-    if isinstance(failure, Infinite):
-        return not is_at_an_edge(claim, outcome)
-    return isinstance(failure, DividesByZero) and _has_enough_data(outcome)
+    return isinstance(failure, Infinite) or (isinstance(failure, DividesByZero) and _has_enough_data(outcome))
 
 
 def _has_enough_data(outcome: Outcome) -> bool:
@@ -130,9 +128,7 @@ def _has_enough_data(outcome: Outcome) -> bool:
 def _is_forbidden_number(claim: Assertion, outcome: Outcome) -> bool:
     """Tell whether a formula that is claimed `everywhere` gives a number where the quantity has none."""
     is_absent = outcome.status is Status.NO_QUANTITY and outcome.reason != OFF_SUPPORT
-    return bool(
-        claim.stated.everywhere and is_absent and outcome.claimed is not None and not is_at_an_edge(claim, outcome)
-    )
+    return bool(claim.stated.everywhere and is_absent and outcome.claimed is not None)
 
 
 def _plainest(outcomes: Sequence[Outcome]) -> list[Outcome]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from validation.claims.assertions import Assertion
 from validation.claims.confirming import certainly_absent, certainly_undefined
-from validation.claims.outcomes import SHARP, Outcome, Status, is_at_an_edge
+from validation.claims.outcomes import SHARP, Outcome, Status
 from validation.claims.remarks import settings, where
 from validation.trials.scales import Purpose
 from validation.trials.trial import Trial
@@ -108,7 +108,6 @@ def _is_the_formulas_fault(outcome: Outcome) -> bool:
 def _require_fitting_condition(claim: Assertion, right: Sequence[Outcome], absent: Sequence[Outcome]) -> None:
     """A condition on the parameter says where the quantity exists, so it may not admit more."""
     numbers = [one for one in absent if one.claimed is not None and not one.reason]
-    numbers = [one for one in numbers if not is_at_an_edge(claim, one)]
     states_domain = claim.definition and claim.when and right[0].trial.truths.keys() & claim.when.needs
     if numbers and states_domain and not claim.is_inequality and certainly_absent(numbers[0]):
         raise Undecided(

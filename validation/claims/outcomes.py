@@ -32,6 +32,7 @@ DIVERGES = "a series or an integral in the formula diverges"
 AS_A_LIMIT = "it has a value only as a limit"
 _POLE = 1e9  # a hair away from a pole, a formula is larger than the right value by more than this
 _AT_A_POLE = "the formula is at a pole"
+_AT_THE_EDGE = "so near the edge of its condition, slow convergence cannot be told from none"
 _USELESS = 0.1
 _TIE = 1e-8
 
@@ -106,7 +107,10 @@ def try_claim(claim: Assertion, trial: Trial) -> Iterator[Outcome]:
     for probe in probes:
         answer = probe.answer
         if isinstance(answer, Answer):
-            yield compare(claim.formulas[probe.part], trial, probe, answer, relation)
+            outcome = compare(claim.formulas[probe.part], trial, probe, answer, relation)
+            if outcome.reason == DIVERGES and not conditions.is_well_inside(claim, trial, probe):
+                outcome = replace(outcome, status=Status.OUT_OF_REACH, reason=_AT_THE_EDGE, failure=None)
+            yield outcome
         else:
             yield from _without_answer(claim, trial, probe, answer)
 
@@ -134,11 +138,6 @@ def compare(formula: Compiled, trial: Trial, probe: Probe, answer: Answer, relat
             return replace(outcome, status=Status.OUT_OF_REACH, reason="floating point may fail the function")
         return judged(replace(outcome, claimed=claimed + within(0, (rounding or 0) + 1e-300)))
     return outcome
-
-
-def is_at_an_edge(claim: Assertion, outcome: Outcome) -> bool:
-    """Tell whether it only just meets the claim's condition."""
-    return not conditions.is_well_inside(claim, outcome.trial, outcome.probe.point if outcome.probe else {})
 
 
 def _without_value(outcome: Outcome, failure: NoValue) -> Outcome:
@@ -234,7 +233,9 @@ def _probes(claim: Assertion, trial: Trial) -> list[Probe]:
 
 
 def _without_answer(claim: Assertion, trial: Trial, probe: Probe | None, failure: Exception) -> Iterator[Outcome]:
-    if isinstance(failure, Divergent) or (claim.stated.everywhere and isinstance(failure, Improper | Undefined)):
+    if isinstance(failure, Divergent) and not conditions.is_well_inside(claim, trial, probe):
+        yield Outcome(trial, Status.OUT_OF_REACH, probe, reason=_AT_THE_EDGE)
+    elif isinstance(failure, Divergent) or (claim.stated.everywhere and isinstance(failure, Improper | Undefined)):
         yield Outcome(trial, Status.NO_QUANTITY, probe, claimed=_any_value(claim, trial, probe), failure=failure)
     elif _was_asked_for(trial, failure) or not isinstance(failure, Improper | Impossible | NotTried):
         status = Status.IN_DOUBT if isinstance(failure, Ambiguous) else Status.OUT_OF_REACH
