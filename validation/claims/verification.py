@@ -162,7 +162,7 @@ class Verifier:
     def finding(self, index: int, seconds: float | None = None) -> Finding:
         """Of one claim alone. With no limit on its `seconds`, its repair has none either."""
         finding = self._by_quadrature(index, self._seconds_for(index) if seconds is None else seconds)
-        finding = self._repaired(index, finding, math.inf if seconds == math.inf else _SECONDS_A_REPAIR)
+        finding = self._repaired(index, finding, math.inf if seconds == math.inf else self._seconds_to_repair(index))
         return self._with_nuts(index, finding)
 
     def findings(self, on_claim: Callable[[], None] = lambda: None) -> tuple[Finding, ...]:
@@ -184,7 +184,9 @@ class Verifier:
             if OUT_OF_TIME in (found[index].reason or "") and more > 0:
                 found[index], spent[index] = self._by_quadrature(index, more), spent[index] + more
         for index in wanted:
-            found[index] = self._repaired(index, found[index], min(_SECONDS_A_REPAIR, end - time.thread_time()))
+            found[index] = self._repaired(
+                index, found[index], min(self._seconds_to_repair(index), end - time.thread_time())
+            )
         for index in wanted:
             done[index] = self._with_nuts(index, found[index])
             was_hurried = OUT_OF_TIME in (done[index].reason or "") and spent[index] < self._seconds_for(index)
@@ -195,6 +197,10 @@ class Verifier:
     def _seconds_for(self, index: int) -> float:
         count = len(self._readings.as_typed.cases[index].design.trees.parameters)
         return _SECONDS_WITH_THREE_PARAMETERS if count == 3 else _SECONDS_A_CLAIM
+
+    def _seconds_to_repair(self, index: int) -> float:
+        """A repair is judged as a claim is, so it gets the same extra time for three parameters."""
+        return _SECONDS_A_REPAIR + self._seconds_for(index) - _SECONDS_A_CLAIM
 
     def _by_quadrature(self, index: int, seconds: float) -> Finding:
         try:

@@ -160,7 +160,7 @@ def test_a_prior_that_needs_a_few_failures_is_fine():
 
 def test_formulas_may_be_python_functions():
     def density(theta, d, a, b, T):
-        return (T + b) ** (d + a) / math.gamma(d + a) * theta ** (d + a - 1) * math.exp(-theta * (T + b))
+        return math.exp((d + a) * math.log(theta * (T + b)) - math.lgamma(d + a) - theta * (T + b)) / theta
 
     claims = [
         claim("posterior-pdf", density),

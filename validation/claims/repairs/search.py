@@ -13,6 +13,7 @@ import numpy as np
 from analytic import InvalidInput
 from validation import time_limit
 from validation.claims.assertions import Assertion, assertion
+from validation.claims.economy import is_dear
 from validation.claims.findings import Repair
 from validation.claims.judging import judge
 from validation.claims.outcomes import Outcome, Status, compare
@@ -98,7 +99,8 @@ class _Search:
     def judged(self, candidate: Candidate) -> Repair | None:
         """As the user would type it in, on trials that the search has not seen."""
         formulas = {part: tidied(node) for part, node in self._sites.edited(candidate).items()}
-        fresh = self._design.fresh
+        # A joint posterior is dear. The file's own trials are shared by its claims, and few of them are witnesses.
+        fresh = self._design if self._design.trees.is_joint and is_dear(self._claim) else self._design.fresh
         stated = replace(self._claim.stated, **{part: as_text(node) for part, node in formulas.items()})  # type: ignore[arg-type]
         try:
             finding = judge(
