@@ -67,7 +67,8 @@ class _Patterns:
     def __init__(self, claim: Assertion, compared: Sequence[Outcome]) -> None:
         self._claim, self._design = claim, compared[0].trial.design
         self._wrong = [one for one in compared if one.status is Status.DIFFERS]
-        self._seen = list(dict.fromkeys(one.trial for one in self._wrong if one.trial.data.units < LARGE))[::-1][:3]
+        trials = list(dict.fromkeys(one.trial for one in self._wrong))[::-1]
+        self._seen = [one for one in trials if one.data.units < LARGE][:3] or trials[:1]
 
     def __iter__(self) -> Iterator[str]:
         if text := self._removals_as_constant():

@@ -132,9 +132,8 @@ def compare(formula: Compiled, trial: Trial, probe: Probe, answer: Answer, relat
     outcome = judged(replace(outcome, claimed=claimed))
     if outcome.status is Status.DIFFERS and trial.design.scope.calls_python(formula):
         rounding = trial.values.rounding_error(formula, probe.point)
-        if trial.purpose is Purpose.FAR or (
-            rounding is None and trial.purpose not in (Purpose.ORDINARY, Purpose.TYPICAL, Purpose.OWN)
-        ):
+        is_modest = trial.is_ordinary or trial.purpose is Purpose.CORNER
+        if trial.purpose is Purpose.FAR or (rounding is None and not is_modest):
             return replace(outcome, status=Status.OUT_OF_REACH, reason="floating point may fail the function")
         return judged(replace(outcome, claimed=claimed + within(0, (rounding or 0) + 1e-300)))
     return outcome

@@ -35,6 +35,15 @@ class Size(NamedTuple):
         return Size(units, self.failures and min(self.failures, units))
 
 
+class Outlier(NamedTuple):
+    """One failure far from the others."""
+
+    chance: float
+    """Of a time that late; or, if it is negative, that early."""
+    stretch: float = 1.0
+    """A late one then lies so many times as far from the first, if the support allows it."""
+
+
 def plain_number(value: float, within: Range, digits: int = 2, room: float = math.inf) -> float:
     """Rounded to few digits, but never onto or near the edge of a range, nor by more than a fifth of `room`."""
     room = min(value - within.lower, within.upper - value, room)
@@ -44,28 +53,28 @@ def plain_number(value: float, within: Range, digits: int = 2, room: float = mat
 
 @np.errstate(all="ignore")
 def simulate(
-    lifetime: Lifetime, truth: float, size: Size, rng: np.random.Generator, outlier: float = 0.0
+    lifetime: Lifetime, truth: float, size: Size, rng: np.random.Generator, outlier: Outlier | None = None
 ) -> Observations | None:
-    """Return a test's data, or None where the model gives no lifetimes that floating point can hold and tell apart.
-
-    With an `outlier`, the last failure has only that chance of being outlasted; if it is negative, the first failure
-    has only that chance of being preceded.
-    """
+    """Return a test's data, or None where the model gives no lifetimes that floating point can hold and tell apart."""
     ends, stop = lifetime.ends(truth), lifetime.stop
     if not ends[0] < ends[1] or size.units < (stop.failures or 0):
         return None
     support, failures = Range(*ends), _failures(lifetime, Range(*ends), size, rng)
     chances = np.sort(rng.uniform(1e-6, 1 - 1e-6, size.units))
-    if outlier > 0:
-        late = chances[max(failures - 1, 0) :]
-        late[:] = 1 - outlier * (1 - late) / (1 - late[0])
+    late = slice(max(failures - 1, 0), None)
+    if outlier and outlier.chance > 0:
+        chances[late] = 1 - outlier.chance * (1 - chances[late]) / (1 - chances[late][0])
     elif outlier:
-        chances[0] = min(-outlier, chances[0])
+        chances[0] = min(-outlier.chance, chances[0])
     if stop.time is not None and failures:
         chances *= float(lifetime.cdf(truth, stop.time).value)
     below_stop = Range(support.lower, min(support.upper, stop.time if stop.time and failures else math.inf))
     if (times := _times_at(chances, lifetime, truth, below_stop)) is None:
         return None
+    if outlier and outlier.stretch > 1:
+        times[late] += np.ceil((outlier.stretch - 1) * (times[late][0] - times[0]))
+        if not (times[-1] < below_stop.upper and _are_possible(lifetime, truth, times)):
+            return None
     data = lifetime.trees.plan.observe(times, failures, stop, rng)
     if lifetime.trees.censoring_law and data.censored:
         # From their own distribution, whose scale may be far from the lifetimes'.

@@ -26,7 +26,16 @@ from validation.quadrature.panels import Divergent, Unsure
 from validation.repeating.sampling_mean import SamplingMeans
 from validation.trials import scales
 from validation.trials.combinations import MOST_COMBINATIONS, Constants, combinations
-from validation.trials.data_sets import MOST_OWN_UNITS, Size, by_hand, plain_number, require_possible, simulate, typical
+from validation.trials.data_sets import (
+    MOST_OWN_UNITS,
+    Outlier,
+    Size,
+    by_hand,
+    plain_number,
+    require_possible,
+    simulate,
+    typical,
+)
 from validation.trials.scales import Purpose, Spot
 from validation.trials.trial import Improper, Trial
 
@@ -37,8 +46,15 @@ _SMALL, _MEDIUM = (3, 2, 5, 4), (12, 8, 30, 20)
 _CORNERS = (Size(1, 1), Size(3, 0), Size(4, 4), Size(1, 0), Size(9, 1), Size(1, 1), Size(LARGE, 0), Size(2, 2))
 # Seven, so that the cycle does not keep step with the two directions of the decades.
 _WIDE_SIZES = (Size(3), Size(5, 5), Size(6), Size(2, 0), Size(10), Size(1, 1), Size(4))
-_OUTLIERS = ((Size(5), 1e-6), (Size(4), -1e-6), (Size(2), 1e-6), (Size(12), 1e-12), (Size(2), -1e-12))
-_STEPS_TOGETHER = (2.8, 1.6, 4.4, 9.5)  # on each parameter's line
+_OUTLIERS = (
+    (Size(5), Outlier(1e-6)),
+    (Size(4), Outlier(-1e-6)),
+    (Size(2), Outlier(1e-6)),
+    (Size(12), Outlier(1e-12)),
+    (Size(2), Outlier(-1e-12)),
+    (Size(6), Outlier(1e-6, stretch=100)),
+)
+_STEPS_TOGETHER = (2.8, 1.6, 4.4, 9.5, 18.5)  # on each parameter's line
 _MOST_NUMBERS = 32
 _NEAR_ONE = (2.0, 0.7, 1.5)
 
@@ -57,7 +73,7 @@ class _Allowance(NamedTuple):
 
 
 _ALLOWANCES = {
-    1: _Allowance(MOST_COMBINATIONS, 8, 6, tuple(range(10)), 32, 5),
+    1: _Allowance(MOST_COMBINATIONS, 8, 6, tuple(range(10)), 32, 6),
     2: _Allowance(6, 6, 1, (0, 3, 7), 10, 2),
     3: _Allowance(4, 4, 0, (1, 6), 4, 1),
 }
@@ -168,10 +184,10 @@ class Design:
             if is_usual and spot.purpose is Purpose.BOUND and not self.trees.is_joint:
                 chosen = [Size(3), Size(1, 1), Size(9)]
             yield from filter(None, (self._simulated(constants, spot, size) for size in chosen))
-        for turn, (size, chance) in enumerate(_OUTLIERS[: self._allowance.outliers]):
+        for turn, (size, outlier) in enumerate(_OUTLIERS[: self._allowance.outliers]):
             constants = self._in_turn(combinations, turn)
             truths = self._usual(constants, turn)
-            spot = Spot(truths[self.trees.parameter], Purpose.OUTLIER, outlier=chance)
+            spot = Spot(truths[self.trees.parameter], Purpose.OUTLIER, outlier=outlier)
             if trial := self._simulated(constants, spot, size if is_usual else sizes[turn % len(sizes)], None, truths):
                 yield trial
 

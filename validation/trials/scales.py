@@ -17,7 +17,7 @@ from validation.quadrature.crossings import crossing
 from validation.quadrature.distribution import NumericDistribution
 from validation.quadrature.panels import Divergent, Unsure
 from validation.quadrature.ranges import Range
-from validation.trials.data_sets import plain_number
+from validation.trials.data_sets import Outlier, plain_number
 
 # On the line. None gives θ = 1, which hides wrong powers.
 _ORDINARY = (0.9, -0.6, 0.45, 1.6, -1.3)
@@ -50,8 +50,7 @@ class Spot(NamedTuple):
     purpose: Purpose
     parameter: str | None = None
     """Which one has that value, if not the first."""
-    outlier: float = 0.0
-    """The chance of a time as extreme as one of the data's. It is negative for the lower tail, and 0 for none."""
+    outlier: Outlier | None = None
 
 
 def ordinary(within: Range) -> list[float]:

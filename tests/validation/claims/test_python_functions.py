@@ -118,3 +118,16 @@ def test_a_function_that_needs_integers_gets_them():
         constants={"m": [5, 12]},
     )
     assert identity(lambda m, y, q: math.comb(m, y) * q**y * (1 - q) ** (m - y), "pmf(y)", binomial).verdict == "holds"
+
+
+def test_a_wrong_number_for_one_unit_is_refuted():
+    finding = stated(RATE, quantity="mean", formula=lambda x: len(x) / x.sum() if len(x) > 1 else 0.0)
+    assert (finding.verdict, finding.counterexample.inputs["n"]) == ("refuted", 1)
+
+
+def test_a_function_that_drops_a_gross_outlier_is_refuted():
+    def trimmed(x):
+        kept = x[:-1] if len(x) > 3 and x[-1] > 200 * x[-2] else x
+        return len(kept) / kept.sum()
+
+    assert stated(RATE, quantity="mean", formula=trimmed).verdict == "refuted"
