@@ -30,8 +30,26 @@ def series(term: Term, marks: Sequence[int] = (), second: bool = False, sample: 
 
     `sample` gives the same terms, for a look ahead that does not count as work on the sum.
     """
-    term, total, taken = cache(term), arb(0), 0
-    sample = cache(sample or term)
+    term = cache(term)
+    try:
+        return _summed(term, marks, second, cache(sample or term))
+    except Divergent:
+        if _dies_away_at_last(term):
+            raise Unsure("its series converges, but only after more terms than can be summed") from None
+        raise
+
+
+def _dies_away_at_last(term: Term) -> bool:
+    """Look as far as a float can set a scale: exp(-j·y²) is 1 for 1e260 terms if y is 1e-130."""
+    with suppress(Unsure, NoValue):
+        sizes = (_far(term, 1 << bits).abs_upper() * 2**bits for bits in (200, 1000, 1900))
+        near = next(sizes)
+        return near.is_finite() and any(size < near / 1e6 for size in sizes)
+    return False
+
+
+def _summed(term: Term, marks: Sequence[int], second: bool, sample: Term) -> arb:
+    total, taken = arb(0), 0
     for count in _CHECKED_AT:
         count += 7 * second
         total, taken = sum(map(term, range(taken, count)), total), count

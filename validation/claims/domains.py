@@ -33,6 +33,7 @@ from validation.trials.scales import ORDINARY_REACH, Purpose
 from validation.trials.trial import Trial
 
 _MOST_CONFIRMED = 4
+_MOST_DECADES = 20
 _BESIDE_AN_EDGE = (0.05, -0.05)  # on the parameter's line; any closer, a moment's integral hardly converges
 
 
@@ -113,7 +114,17 @@ def _fails_without_value(outcome: Outcome) -> bool:
         return False
     if isinstance(failure, FunctionFailed):
         return trial.is_ordinary and as_float(answer.value) is not None
-    return isinstance(failure, Infinite) or (isinstance(failure, DividesByZero) and _has_enough_data(outcome))
+    if isinstance(failure, Infinite):
+        return not _has_extreme_input(outcome)
+    return isinstance(failure, DividesByZero) and _has_enough_data(outcome)
+
+
+def _has_extreme_input(outcome: Outcome) -> bool:
+    """Tell whether an input is so large or small that a tail may end beyond where it is followed."""
+    assert outcome.formula is not None and outcome.probe is not None
+    inputs = {**outcome.trial.observed, **outcome.probe.point}
+    sizes = np.abs(np.hstack([1.0, *(value for name, value in inputs.items() if name in outcome.formula.needs)]))
+    return bool(np.abs(np.log10(sizes[sizes > 0])).max() > _MOST_DECADES)
 
 
 def _has_enough_data(outcome: Outcome) -> bool:

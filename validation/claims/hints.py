@@ -200,6 +200,8 @@ class _Patterns:
 
     def _gap_vanishes(self) -> bool:
         """On fresh data, repeated many times over."""
+        if self._design.trees.stop_failures is not None:  # more units would bring no more failures
+            return False
         repeats = (1, 30, 300) if self._claim.reference.from_data else (1, 6, 60)
         trials = [one for one in self._design.fresh.ordinary(self._claim.uses) if 3 < one.data.units <= 12]
         shrinks = []

@@ -61,6 +61,11 @@ def test_terms_that_rise_for_very_long_are_not_called_divergent():
         value("sum((-1)^j*binom(4e42, j)/(j + 1)^2, j, 0, inf)")
 
 
+def test_terms_that_stay_level_for_very_long_are_not_called_divergent():
+    with pytest.raises(Unresolved):
+        value("sum(exp(-j*1e-260)/sqrt(j), j, 1, inf)")
+
+
 def test_a_second_peak_out_of_reach_is_not_left_out():
     with pytest.raises(Unresolved):
         value("sum((2^j*exp(-2) + 10000^j*exp(-10000))/factorial(j), j, 0, inf)")

@@ -114,3 +114,13 @@ def test_an_estimator_with_no_value_when_all_counts_are_zero_has_no_average():
     poisson = ClaimSet(model=Model(parameter="theta", pmf="theta^x*exp(-theta)/factorial(x)"))
     finding = stated(poisson, formula="sampling_mean(1/mean(x))", below="2/theta", at={"n": 20, "theta": 8})
     assert finding.verdict == "undecided"
+
+
+def test_a_series_that_converges_late_at_a_tiny_time_is_not_called_divergent():
+    rayleigh = Model(
+        parameters=["theta", "k"],
+        pdf="2*theta*k^2*x*exp(-(k*x)^2)*(1 - exp(-(k*x)^2))^(theta - 1)",
+        cdf="(1 - exp(-(k*x)^2))^theta",
+    )
+    series = "2*theta*k^2*y*sum((-1)^j*binom(theta - 1, j)*exp(-(j + 1)*(k*y)^2), j, 0, inf)"
+    assert identity(series, "pdf(y)", ClaimSet(model=rayleigh), at={"theta": [0.02, 2.5]}).verdict != "refuted"
