@@ -62,6 +62,8 @@ def total_of(tests: Repetitions, *others: Repetitions) -> Total | None:
     for total, scale in _candidates(tests):
         found = [_at_equal_totals(one, total, scale) for one in (tests, *others)]
         if _is_constant(found[0]) and tests.uses_times and not others:
+            if len(setting.removals) > 1:  # they are built into the estimator, so no larger test can be tried
+                raise NotTried
             larger = Setting(
                 setting.lifetime, setting.truth, setting.units + 3, setting.failures + 3, setting.seed, setting.removals
             )

@@ -184,3 +184,19 @@ def test_a_cdf_whose_integral_diverges_is_refused():
 def test_the_new_words_stay_free_as_names_of_constants():
     names = dict.fromkeys(("mean", "inf", "diff", "pdf", "prior", "at", "integral", "y"), 2)
     assert identity(f"sum(j, j, 1, inf) + {' + '.join(names)}", "19", constants=names).verdict == "holds"
+
+
+def test_a_risk_under_progressive_censoring_is_read_and_judged_at_every_scale():
+    model = Model(
+        parameter="theta",
+        pdf="theta*c/x*log(x/k)^(c - 1)*exp(-theta*log(x/k)^c)",
+        cdf="1 - exp(-theta*log(x/k)^c)",
+        x_range=["k", "inf"],
+        censoring="progressive",
+    )
+    given = ClaimSet(model=model, constants={"c": [0.8, 2], "k": [2, 0.5]}, define={"T": "sum((1 + R)*log(x/k)^c)"})
+    risk = {"quantity": "risk", "estimator": "(d - 1)/T", "loss": "squared"}
+    finding = stated(given, formula=r"$R(\hat\theta) = \frac{\theta^2}{d - 1}$", **risk)
+    example = finding.counterexample
+    assert finding.verdict == "refuted"
+    assert example.reference == pytest.approx(example.inputs["theta"] ** 2 / (example.inputs["d"] - 2), rel=1e-6)

@@ -124,7 +124,8 @@ def _is_named(side: Pieces, vocabulary: Vocabulary) -> bool:
     if is_product and stem not in _ALSO_FUNCTIONS:
         return False
     is_of_an_estimate = bool(arguments) and any(one.is_command("hat", "tilde") for one in walk(arguments[0]))
-    if is_of_an_estimate and (is_number or stem not in _OF_AN_ESTIMATE):
+    may_multiply = is_number and not (stem == "R" and stem in vocabulary.defined)  # a progressive test's removals
+    if is_of_an_estimate and (may_multiply or stem not in _OF_AN_ESTIMATE):
         return False
     return all(_is_argument(one, names) for one in arguments)
 
