@@ -37,6 +37,19 @@ def distortion(lifetime: Lifetime, data: Observations, thetas: Floats) -> float:
     return tilt
 
 
+@np.errstate(all="ignore")
+def log_tails(lifetime: Lifetime, theta: float, time: float) -> tuple[float, float, float]:
+    """Return log cdf and log survival at a time, from balls, and the relative error of the cdf there in floats."""
+    rough = np.array([float(tail(theta, time).log) for tail in (lifetime.cdf, lifetime.survival)])
+    if not lifetime.can_be(time, theta):
+        return float(rough[0]), float(rough[1]), 0.0
+    exact = np.array(
+        [_exact_log(lifetime, node, theta, time) for node in (lifetime.trees.cdf, lifetime.trees.survival)]
+    )
+    below, above = np.where(np.isfinite(exact), exact, rough).tolist()
+    return below, above, abs(below - float(rough[0])) if np.isfinite(below) else 0.0
+
+
 def has_blurred_tail(lifetime: Lifetime, theta: float) -> bool:
     support = lifetime.x_range(theta)
     times = support.from_line(np.clip([-40.0, -25, 25, 40], *support.limits())).value
@@ -57,5 +70,6 @@ def _errors(lifetime: Lifetime, node: Node, theta: float, times: Floats) -> Floa
 def _exact_log(lifetime: Lifetime, node: Node, theta: float, time: float) -> float:
     """NaN where the expression is not positive, which is no matter of rounding."""
     values = {**lifetime.constants, lifetime.trees.parameter: theta, "x": time}
+    balls = {name: arb(float(one)) for name, one in values.items()}
     with precision(512):
-        return float(real_value(node, {name: arb(float(one)) for name, one in values.items()}).log())
+        return float(sharpened(partial(real_value, node, balls)).log())

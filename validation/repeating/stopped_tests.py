@@ -13,13 +13,14 @@ from numpy.polynomial import legendre
 from scipy import linalg, special
 
 from validation.expressions.log_numbers import Floats
+from validation.models.rounding import log_tails
 from validation.quadrature.panels import NotTried, Unsure
 from validation.repeating import simulation
 from validation.repeating.repetitions import UNDEFINED, Average, Repetitions
 
 _MOST_SIMULATED, _MOST_SUMMED = 12, 120
 _ORDERS = {False: (24, 20, 15), True: (29, 23, 18)}
-_TOO_RARE = 1e-30
+_TOO_RARE, _WORST_BLUR = 1e-30, 1e-9
 _SHARED = [3, 10]  # the nodes at which the total is also shared out unevenly
 
 Rule = tuple[Floats, Floats]
@@ -31,7 +32,10 @@ def by_number_of_failures(tests: Repetitions) -> Average:
     units, lifetime = setting.units, setting.lifetime
     if units > _MOST_SUMMED:
         raise NotTried(f"a type-I test may have {_MOST_SUMMED} units here")
-    failing, lasting = (float(one(setting.truth, lifetime.stop_time).log) for one in (lifetime.cdf, lifetime.survival))
+    assert lifetime.stop_time is not None
+    failing, lasting, blur = log_tails(lifetime, setting.truth, lifetime.stop_time)
+    if tests.uses_times and not blur < _WORST_BLUR:  # the failure times come from the cdf in floats
+        raise Unsure("rounding blurs the model's cdf before the test stops")
     counts = np.arange(units + 1)
     logs = np.where(counts > 0, counts * failing, 0) + np.where(counts < units, (units - counts) * lasting, 0)
     chances = special.binom(units, counts) * np.exp(logs)

@@ -200,3 +200,20 @@ def test_a_risk_under_progressive_censoring_is_read_and_judged_at_every_scale():
     example = finding.counterexample
     assert finding.verdict == "refuted"
     assert example.reference == pytest.approx(example.inputs["theta"] ** 2 / (example.inputs["d"] - 2), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("formula", "averaged"),
+    [("n*cdf(tau)", "d"), ("2*n/theta*gammainc(3, theta*tau)", "sum(x)")],
+    ids=["count", "times"],
+)
+def test_a_type_one_average_is_right_where_one_minus_survival_cancels(formula, averaged):
+    model = Model(
+        parameter="theta",
+        pdf="theta^2*x*exp(-theta*x)",
+        survival="(1 + theta*x)*exp(-theta*x)",
+        censoring="type-I",
+        stop_time="tau",
+    )
+    given = ClaimSet(model=model, constants={"tau": [0.8, 2]})
+    assert identity(formula, f"sampling_mean({averaged})", given).verdict == "holds"
