@@ -112,6 +112,8 @@ class Earning:
             within = [path for path in leaves if path[: len(place)] == place]
             if within and not any(map(matters, within)):
                 return True
+            if not all(map(matters, _terms_around(node, place))):  # the edit has turned a term of the paper's into 0
+                return True
         kept = [path for path, leaf in leaves.items() if not leaf.marked]
         needed = (len(kept) + 1) // 2
         return len(list(islice(filter(matters, kept), needed))) < needed
@@ -170,6 +172,14 @@ def _edited_places(node: Node, path: Path = ()) -> Iterator[Path]:
     elif isinstance(node, Apply):
         for place, argument in enumerate(node.arguments):
             yield from _edited_places(argument, (*path, place))
+
+
+def _terms_around(node: Node, path: Path) -> Iterator[Path]:
+    """Yield the path of each term of a sum that the place lies strictly inside."""
+    for depth, place in enumerate(path[:-1], 1):
+        assert isinstance(node, Apply)
+        yield from [path[:depth]] * (node.head in ("+", "-"))
+        node = node.arguments[place]
 
 
 def _nudged(node: Node, path: Path) -> Node:

@@ -6,7 +6,7 @@ import pytest
 
 from tests.validation.claims.exponential import EXPONENTIAL
 from tests.validation.claims.repairs.asking import repair_in
-from validation import ClaimSet, Model
+from validation import Claim, ClaimSet, Model, verify
 
 NADARAJAH_HAGHIGHI = ClaimSet(
     model=Model(
@@ -56,3 +56,17 @@ def test_a_step_of_a_derivation_may_keep_its_operators():
 def test_a_part_that_was_always_idle_does_not_stand_in_the_way():
     given = replace(EXPONENTIAL, define={**EXPONENTIAL.define, "z": "normal_ppf(1/2)"})
     assert str(repair_in(given, quantity="mean", formula="(d - a)/(T + b) + z*b")) == "(d + a)/(T + b) + z*b"
+
+
+def test_no_repair_turns_the_papers_sum_into_zero_and_pastes_a_definition_on():
+    model = Model(
+        parameter="theta",
+        pdf="2*theta*exp(-x)*(1 - exp(-x))^(theta - 1)/(1 + exp(-x))^(theta + 1)",
+        cdf="((1 - exp(-x))/(1 + exp(-x)))^theta",
+        censoring="lower-records",
+    )
+    claim = Claim(label="it", quantity="mle", formula="-n/sum(log((1 - exp(-x))/(1 + exp(-x))))")
+    stated = ClaimSet(model=model, define={"W": "log((1 + exp(-x[n]))/(1 - exp(-x[n])))"}, claims=[claim])
+    (finding,) = verify(stated, mcmc=False).claims
+    assert finding.verdict == "refuted"
+    assert "/1 +" not in str(finding.repair)
