@@ -20,7 +20,8 @@ from validation.expressions.tree import JOINT_FORMS, Apply, Node, applications, 
 from validation.models.scope import Compiled, Scope
 from validation.models.values import Unresolved
 from validation.references.probes import Probe
-from validation.trials.design import Design
+from validation.trials.data_sets import MOST_OWN_UNITS
+from validation.trials.design import LARGE, Design
 from validation.trials.scales import Purpose
 from validation.trials.trial import Trial
 
@@ -93,7 +94,10 @@ def telling_trials(claim: Assertion, variants: Sequence[Variant], design: Design
     with_scales = not claim.reference.from_data or any(turns_on_times(one.edit, design) for one in wanted)
     most, stride = (_MOST_SIZES_IF_JOINT, _STRIDE_IF_JOINT) if design.trees.is_joint else (None, 1)
     scales = design.of_every_scale(claim.uses, stride) if with_scales or most else ()
-    for trial in chain(islice(design.of_every_size(claim.uses, claim.numbers), most), scales) if wanted else ():
+    small = islice(design.of_every_size(claim.uses, claim.numbers, units=range(LARGE)), most)
+    # A test of thousands of units is dear, so it is kept for what nothing else brings into play.
+    large = () if most else design.of_every_size(claim.uses, claim.numbers, units=range(LARGE, 2 * MOST_OWN_UNITS))
+    for trial in chain(small, scales, large) if wanted else ():
         told = [index for index in found if changes(claim, wanted[index], trial, like)]
         if told:
             yield trial

@@ -223,9 +223,13 @@ class Design:
         return self._simulated(like.constants, spot, Size(like.data.units, like.data.failures), None, like.truths)
 
     def of_every_size(
-        self, used: frozenset[str], numbers: Sequence[float], pinned: Constants | None = None
+        self,
+        used: frozenset[str],
+        numbers: Sequence[float],
+        pinned: Constants | None = None,
+        units: range = range(1, 2 * MOST_OWN_UNITS),
     ) -> Iterator[Trial]:
-        """Every small size, and those around each number that the claim names."""
+        """Every small size, and those around each number that the claim names, as far as they have so many `units`."""
         combinations = self.combinations(used, pinned)
         listed = [value for name, values in self.scope.constants.items() if name in used for value in values]
         named = [int(number) + step for number in (*numbers, *listed) for step in (0, 1, -1, 3)]
@@ -233,8 +237,8 @@ class Design:
         kinds = ((Size(n, n), Size(n), Size(n + 2, n), Size(n, 0), Size(n + 1, 1), Size(n + 1, n)) for n in counts)
         sizes = dict.fromkeys(size for row in kinds for size in (row if self.trees.plan.censors else row[:1]))
         for turn, size in enumerate(islice(sizes, 240)):
-            if trial := self._ordinary(self._in_turn(combinations, turn), size, turn, Purpose.SOUGHT):
-                yield trial
+            if size.units in units:
+                yield from filter(None, [self._ordinary(self._in_turn(combinations, turn), size, turn, Purpose.SOUGHT)])
 
     def of_every_scale(self, used: frozenset[str], stride: int = 1) -> Iterator[Trial]:
         combinations = self.combinations(used)
